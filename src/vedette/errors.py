@@ -1,0 +1,52 @@
+"""The two ways in which Vedette fails on purpose."""
+
+import difflib
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from numbers import Real
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file, the place in it and the cure."""
+
+
+class SolverError(RuntimeError):
+    """A solver failed, so there is no answer to trust."""
+
+
+@contextmanager
+def blame(place: object) -> Iterator[None]:
+    """Put `place` in front of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def suggest(word: object, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or lists the known ones."""
+    by_folded = {name.casefold(): name for name in known}
+    nearest = difflib.get_close_matches(str(word)[:100].casefold(), by_folded, n=1)
+    if nearest:
+        return f"Did you mean {by_folded[nearest[0]]!r}?"
+    names = list(by_folded.values())
+    return f"Use one of: {', '.join(names[:12])}{', ...' if len(names) > 12 else '.'}"
+
+
+def require_choice(name: str, given: object, choices: tuple[str, ...]) -> None:
+    if given not in choices:
+        raise InputError(f"there is no {name} {given!r}. {suggest(given, choices)}")
+
+
+def require_between(name: str, given: object, least: float, most: float) -> None:
+    if not isinstance(given, Real) or not least <= float(given) <= most:
+        reach = f"from {least:g} to {most:g}" if most < math.inf else f"of at least {least:g}"
+        raise InputError(f"{name} must be a number {reach}, not {given!r}.")
+
+
+def missing_extra(extra: str, purpose: str) -> InputError:
+    return InputError(
+        f"{purpose} needs the '{extra}' extra. "
+        f"Install it from Vedette's folder with: pip install '.[{extra}]'"
+    )

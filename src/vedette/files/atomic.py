@@ -1,0 +1,47 @@
+"""Writing a file whole or not at all."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+from vedette.errors import InputError
+
+
+def require_writable(path: Path) -> None:
+    """Fail before a long computation rather than after it."""
+    folder = next(parent for parent in path.absolute().parents if parent.exists())
+    if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise InputError(f"{path}: cannot be written. Name a file in a folder that you may write.")
+
+
+@contextmanager
+def replacing(path: Path, *, binary: bool = False) -> Iterator[IO[Any]]:
+    """A file that takes the place of `path` once the block has ended without an error."""
+    require_writable(path)
+    target = path.resolve()
+    mode, text_options = ("wb", {}) if binary else ("w", {"encoding": "utf-8", "newline": ""})
+    if target.exists() and not target.is_file():  # A device or a pipe must not be replaced.
+        with path.open(mode, **text_options) as stream:  # type: ignore[call-overload]
+            yield stream
+        return
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft = target.with_name(f".{secrets.token_hex(6)}.tmp")
+    try:
+        with draft.open(mode, **text_options) as stream:  # type: ignore[call-overload]
+            if target.exists():
+                shutil.copymode(target, draft)
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as stream:
+        stream.write(text)

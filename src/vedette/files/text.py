@@ -1,0 +1,89 @@
+"""Reading a file's bytes and text, whatever saved it."""
+
+import codecs
+import logging
+import os
+import re
+from pathlib import Path
+
+from vedette import limits
+from vedette.errors import InputError
+
+log = logging.getLogger(__name__)
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_ENCODING_CURE = "Save it as UTF-8, or name its code page, as in VEDETTE_ENCODING=cp1251."
+
+
+def beside(file: Path, written: str) -> Path:
+    """The path that `written` means inside `file`; Windows separators are accepted."""
+    return file.parent / written.strip().replace("\\", "/")
+
+
+def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
+    try:
+        size = path.stat().st_size
+        if not path.is_file():
+            raise InputError(f"{path}: this is not a file. Give the path of a file.")
+        limits.require_at_most(size, limit, f"bytes in {path}", "Crop or split the file.")
+        return path.read_bytes()
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{path}: cannot be read ({reason}). Check the path.") from None
+
+
+def read_text(path: Path, limit: int = limits.FILE_BYTES) -> str:
+    return decode(read_bytes(path, limit), path)
+
+
+def decode(data: bytes, path: Path) -> str:
+    """The text of `data`, with plain newlines."""
+    encoding = _evident_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(f"{path}: this is not valid {encoding}. Save it as UTF-8.") from None
+        text = _decode_code_page(data, path, error.start)
+    if "\0" in text:
+        raise InputError(f"{path}: this is not a text file. Check that it is the file you meant.")
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def _evident_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:400]
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if head[offset::2].count(0) > len(head) / 4:
+            return encoding
+    return None
+
+
+def _decode_code_page(data: bytes, path: Path, first_odd_byte: int) -> str:
+    line = data.count(b"\n", 0, first_odd_byte) + 1
+    named = os.environ.get("VEDETTE_ENCODING")
+    # Western words hold an accent or two; whole runs of high bytes are another script.
+    if named or not re.search(rb"[\x80-\xff]{4}", data):
+        try:
+            text = data.decode(named or "cp1252")
+        except (UnicodeDecodeError, LookupError):
+            pass
+        else:
+            if not named:
+                sample = text[max(0, first_odd_byte - 10) : first_odd_byte + 10]
+                log.warning(
+                    f"{path}, line {line}: not UTF-8, so read as Windows-1252 ({sample!r}). "
+                    f"Is that wrong? {_ENCODING_CURE}"
+                )
+            return text
+    raise InputError(f"{path}, line {line}: the text's encoding is unknown. {_ENCODING_CURE}")

@@ -1,0 +1,75 @@
+"""Dates and times as people and spreadsheets spell them."""
+
+import re
+import warnings
+from collections.abc import Iterable
+from datetime import UTC, datetime, timedelta
+from typing import Literal
+
+from dateutil import parser
+
+from vedette.errors import InputError
+
+DateOrder = Literal["day-first", "month-first"]
+
+_NUMERIC_DATE = re.compile(r"(?<![\d:./-])(\d{1,2})([/.-]) ?(\d{1,2})\2 ?(\d{4}|\d{2})(?![\d:])")
+_UNIT_SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86_400, "w": 604_800}
+_ZONES = {"UTC": 0, "GMT": 0, "Z": 0}
+
+
+def evident_order(texts: Iterable[str]) -> DateOrder | None:
+    """The order that dates such as 25/04/2026 prove for their column."""
+    orders: set[DateOrder] = set()
+    for text in texts:
+        if found := _NUMERIC_DATE.search(text):
+            if int(found[3]) > 12:
+                orders.add("month-first")
+            elif int(found[1]) > 12 or found[2] == ".":  # Nobody puts the month first with dots.
+                orders.add("day-first")
+    return orders.pop() if len(orders) == 1 else None
+
+
+def parse_time(text: str, order: DateOrder | None = None) -> datetime:
+    """Naive if `text` names no offset."""
+    if re.fullmatch(r"\d{10}(\.\d+)?", text):
+        return datetime.fromtimestamp(float(text), UTC)
+    try:
+        return datetime.fromisoformat(text)
+    except ValueError:
+        pass
+    spelled = text
+    if found := _NUMERIC_DATE.search(text):
+        first, second, year = (
+            int(found[1]),
+            int(found[3]),
+            found[4].rjust(4, "_").replace("__", "20"),
+        )
+        if order is None and first != second:
+            raise InputError(
+                f"{text!r} could have the day or the month first. Write dates as 2026-04-03, "
+                "or pass --dates day-first or --dates month-first."
+            )
+        day, month = (second, first) if order == "month-first" else (first, second)
+        spelled = (
+            f"{year}-{month:02}-{day:02} {text[found.end() :].lstrip(' ,T')}" if month <= 12 else ""
+        )
+    # dateutil would read GMT+2 the POSIX way, as two hours behind.
+    spelled = re.sub(r"(?:UTC|GMT)(?=[+-]\d)", "", spelled)
+    try:
+        with warnings.catch_warnings(action="error"):  # It only warns of a zone that it ignores.
+            readings = {
+                parser.parse(spelled, default=datetime(*filler), tzinfos=_ZONES)
+                for filler in ((2001, 1, 1), (2002, 3, 2))
+            }
+    except (ValueError, ArithmeticError, Warning):
+        readings = set()
+    if len(readings) != 1:  # Two readings mean that a part of the date was filled in.
+        raise InputError(f"{text[:40]!r} is not a full date. Write one such as 2026-04-03 14:30.")
+    return readings.pop()
+
+
+def parse_duration(text: str, default_unit: str) -> timedelta:
+    found = re.fullmatch(r"(\d{1,6}\.?\d*|\.\d+) *([smhdw]?)", text.strip().lower())
+    if not found or float(found[1]) < 1e-5:
+        raise InputError(f"{text!r} is not a duration. Write one such as 30d, 12h or 2w.")
+    return timedelta(seconds=float(found[1]) * _UNIT_SECONDS[found[2] or default_unit])

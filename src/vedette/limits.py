@@ -1,0 +1,24 @@
+"""Sizes past which input is refused before memory is spent on it (docs/files.md)."""
+
+from vedette.errors import InputError
+
+FILE_BYTES = 256 * 2**20
+YAML_BYTES = 32 * 2**20
+YAML_VALUES = 2_000_000
+NESTING = 32
+TABLE_ROWS = 2_000_000
+PIXELS = 80_000_000
+CELLS = 40_000_000
+NODES = 5_000_000
+SENSORS = 20_000
+ORIENTATIONS = 360
+COVERED_NODES = 200_000_000
+ROUTES = 20_000
+MATRIX_ENTRIES = 60_000_000
+MAGNITUDE = 1e12
+
+
+def require_at_most(count: float, limit: float, what: str, cure: str) -> None:
+    if not count <= limit:
+        shown = f"{count:,.0f}" if count < 1e15 else "too many"
+        raise InputError(f"{shown} {what}: the limit is {limit:,.0f}. {cure}")
