@@ -1,0 +1,62 @@
+"""A defender's strategy in the one form from which its true miss probability follows."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy import sparse
+
+from vedette.arrays import Floats, Ints, starts_of
+from vedette.game.model import Game
+from vedette.game.routes import Routes
+from vedette.game.sensors import Views
+
+
+@dataclass(frozen=True, eq=False)
+class Defence:
+    """Independent lotteries, each of which draws one of its outcomes.
+
+    Sensors that draw on their own make a lottery each, whose outcomes are views. A coordinated
+    plan is a single lottery, whose outcomes are configurations.
+    """
+
+    lotteries: Views
+    chances: Floats
+    hazards: sparse.csr_array
+    """[outcome, view]: the hazard per look of the views that an outcome takes."""
+
+    @classmethod
+    def independent(cls, game: Game, aim: Floats) -> Self:
+        used = np.flatnonzero(aim > 0)
+        lotteries = Views(starts_of(np.bincount(game.views.sensor[used])))
+        return cls(lotteries, aim[used], hazards_of(game, used[:, None]))
+
+    @classmethod
+    def coordinated(cls, game: Game, configurations: Ints, chances: Floats) -> Self:
+        used = chances > 0
+        lottery = Views(np.array([0, used.sum()]))
+        return cls(lottery, chances[used], hazards_of(game, configurations[used]))
+
+    def log_miss(self, routes: Routes) -> Floats:
+        """ln P(miss) on each route."""
+        return np.asarray(self._given_miss(routes)[0].sum(axis=1)).clip(max=0.0)
+
+    def tangents(self, routes: Routes) -> Floats:
+        """[route, view]: hazards under which lighter routes than this one are missed more often."""
+        return np.asarray(self._given_miss(routes)[1] @ self.hazards)
+
+    def _given_miss(self, routes: Routes) -> tuple[Floats, Floats]:
+        """Per route: each lottery's ln P(miss), and each outcome's chance given a miss."""
+        logs = np.log(self.chances) - (routes.looks @ self.hazards.T).toarray()
+        largest = self.lotteries.max(logs)
+        terms = np.exp(logs - largest[:, self.lotteries.sensor])
+        sums = self.lotteries.sum(terms)
+        return largest + np.log(sums), terms / sums[:, self.lotteries.sensor]
+
+
+def hazards_of(game: Game, configurations: Ints) -> sparse.csr_array:
+    """[configuration, view], from rows of view indices."""
+    count, width = configurations.shape
+    views = configurations.ravel().astype(np.int32)
+    contents = game.hazards[views], views, np.arange(count + 1, dtype=np.int32) * width
+    return sparse.csr_array(contents, shape=(count, len(game.views)))

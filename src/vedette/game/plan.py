@@ -1,0 +1,136 @@
+"""The frozen result of every solver."""
+
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any, TypeVar
+
+from vedette.game.model import Objective
+
+PLAN_VERSION = 1
+Value = TypeVar("Value")
+
+
+class FrozenMap(Mapping[str, Value]):
+    """A read-only mapping that, unlike a mapping proxy, can be pickled."""
+
+    def __init__(self, items: Mapping[str, Value]) -> None:
+        self._items = dict(items)
+
+    def __getitem__(self, key: str) -> Value:
+        return self._items[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __repr__(self) -> str:
+        return repr(self._items)
+
+
+@dataclass(frozen=True)
+class Configuration:
+    """One orientation for every sensor, taken together."""
+
+    probability: float
+    orientations: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class PlannedRoute:
+    """A route in the intruder's mix. `index` is its place in the game's list, if there is one."""
+
+    nodes: tuple[Hashable, ...]
+    probability: float
+    index: int | None = None
+    name: str | None = None
+
+
+@dataclass(frozen=True)
+class Miss:
+    """Bounds on the true chance of missing an intruder who takes the worst route.
+
+    `route` attains `lower`. `index` is its place in the game's list, if there is one.
+    """
+
+    lower: float
+    upper: float
+    route: tuple[Hashable, ...] = field(repr=False)
+    index: int | None = None
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A detection rate, its 95% interval, and the (perhaps discounted) looks behind it."""
+
+    detect: float
+    lower: float
+    upper: float
+    looks: float
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """For a plan made from walk tests: what it guarantees if every rate is at its `lower`."""
+
+    estimates: Mapping[str, Estimate]
+    pessimistic_value: float
+    pessimistic_miss: float
+    test_next: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Both players' strategies, and what each guarantees.
+
+    `upper` is what the defender's strategy guarantees against the best route, and `lower` what
+    the mix in `routes` guarantees against the best aim. The game's value lies between them.
+    """
+
+    objective: Objective
+    method: str
+    converged: bool
+    seconds: float
+    lower: float
+    upper: float
+    sensors: Mapping[str, Mapping[str, float]] = field(repr=False)
+    configurations: tuple[Configuration, ...] | None = field(repr=False)
+    routes: tuple[PlannedRoute, ...] = field(repr=False)
+    miss: Miss
+    rounds: int | None = None
+    evidence: Evidence | None = field(default=None, repr=False)
+
+    @property
+    def value(self) -> float:
+        return self.upper
+
+    def to_dict(self) -> dict[str, Any]:
+        """The plan as it is stored, ready for `json.dump`."""
+        configurations = self.configurations and [
+            {"probability": joint.probability, "orientations": dict(joint.orientations)}
+            for joint in self.configurations
+        ]
+        evidence = self.evidence and vars(self.evidence) | {
+            "estimates": {name: asdict(rate) for name, rate in self.evidence.estimates.items()}
+        }
+        return {
+            "version": PLAN_VERSION,
+            "objective": self.objective,
+            "method": self.method,
+            "converged": self.converged,
+            "seconds": self.seconds,
+            "rounds": self.rounds,
+            "value": self.value,
+            "lower": self.lower,
+            "upper": self.upper,
+            "sensors": {name: dict(chances) for name, chances in self.sensors.items()},
+            "configurations": configurations,
+            "routes": [_present(route) for route in self.routes],
+            "miss": _present(self.miss),
+            "evidence": evidence,
+        }
+
+
+def _present(record: PlannedRoute | Miss) -> dict[str, Any]:
+    return {key: value for key, value in vars(record).items() if value is not None}

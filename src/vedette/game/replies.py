@@ -1,0 +1,40 @@
+"""Best replies under the `log` payoff. Every bound on the game's value comes from these."""
+
+import numpy as np
+
+from vedette.arrays import Floats
+from vedette.game.model import Game
+from vedette.game.network import Paths
+from vedette.game.routes import Routes
+
+
+def payoffs(game: Game, aim: Floats, routes: Routes) -> Floats:
+    """The expected payoff of `aim` against each route."""
+    return np.asarray(game.costs @ aim - routes.looks @ (game.hazards * aim) - routes.costs)
+
+
+def best_route(game: Game, aim: Floats) -> Routes:
+    """The intruder's best reply."""
+    if game.listed is not None:
+        return game.listed.take(np.argmax(payoffs(game, aim, game.listed), keepdims=True))
+    ground = game.terrain
+    path, _ = ground.network.lightest_route(ground.field(game.hazards * aim))
+    return ground.walk(Paths.of([path]))
+
+
+def upper_bound(game: Game, aim: Floats) -> float:
+    """What `aim` guarantees the defender."""
+    return float(payoffs(game, aim, best_route(game, aim))[0])
+
+
+def lower_bound(game: Game, routes: Routes, mix: Floats) -> float:
+    """What playing `routes` with the probabilities `mix` guarantees the intruder."""
+    by_view = game.costs - game.hazards * (mix @ routes.looks)
+    return float(game.views.min(by_view).sum() - mix @ routes.costs)
+
+
+def unseen_route(game: Game) -> Routes | None:
+    """An allowed route that no view of any sensor touches, if there is one."""
+    probe = game.without_costs().with_detect(np.full(len(game.sensors), 0.5))
+    route = best_route(probe, game.views.uniform())
+    return route if route.looks.sum() == 0 else None

@@ -1,0 +1,78 @@
+"""A finite set of routes, as the looks that each view gets at each."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from vedette import limits
+from vedette.arrays import Bools, Floats, Ints
+from vedette.game.network import Network, Paths
+
+
+@dataclass(frozen=True, eq=False)
+class Routes:
+    looks: sparse.csr_array
+    """The paper's V, as [route, view]."""
+    costs: Floats
+    paths: Paths | None = None
+    listed_as: Ints | None = None
+    """Each route's index in the game's list, where the game has one."""
+    names: tuple[str | None, ...] = ()
+    """On a game's own list only."""
+
+    def __len__(self) -> int:
+        return len(self.costs)
+
+    @cached_property
+    def dense_looks(self) -> Floats:
+        limits.require_at_most(
+            np.prod(self.looks.shape, dtype=float),
+            limits.MATRIX_ENTRIES,
+            "pairs of a route and an orientation",
+            "List fewer routes, or use `routes: all`.",
+        )
+        return np.asarray(self.looks.toarray(), float)
+
+    def looks_at(self, route: int) -> Floats:
+        """Per view."""
+        own = slice(*self.looks.indptr[route : route + 2])
+        return np.bincount(self.looks.indices[own], self.looks.data[own], self.looks.shape[1]) * 1.0
+
+    def take(self, indices: Ints) -> "Routes":
+        return Routes(
+            self.looks[indices],
+            self.costs[indices],
+            None if self.paths is None else self.paths.take(indices),
+            None if self.listed_as is None else self.listed_as[indices],
+        )
+
+    def then(self, more: "Routes") -> "Routes":
+        """These routes and `more`, which come from the same game."""
+        return Routes(
+            sparse.vstack([self.looks, more.looks], format="csr"),
+            np.concatenate([self.costs, more.costs]),
+            None if self.paths is None or more.paths is None else self.paths.then(more.paths),
+            None
+            if self.listed_as is None or more.listed_as is None
+            else np.append(self.listed_as, more.listed_as),
+        )
+
+
+def walk(
+    paths: Paths, network: Network, watchers: sparse.csr_array, continues: Bools | None = None
+) -> Routes:
+    """The looks and costs along `paths`. `watchers` is [node, view].
+
+    A path that `continues` another is not looked at again on its first node.
+    """
+    steps = network.steps(paths)
+    looks = network.looks(steps)
+    if continues is not None:
+        looks[paths.starts[:-1][continues]] = 0.0
+    visits = sparse.csr_array(
+        (looks, paths.nodes, paths.starts.astype(np.int32)), shape=(len(paths), network.size)
+    )
+    lengths = np.add.reduceat(steps, paths.starts[:-1]) if len(paths) else np.zeros(0)
+    return Routes(visits @ watchers, network.step_cost * lengths, paths)

@@ -1,0 +1,100 @@
+"""Sensors, and the flat numbering of their views that all arrays use.
+
+A view is one orientation of one sensor. A mixed strategy matters to the paper's payoff only
+through its marginals: `aim[view]`, the chance that the view's sensor takes it.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from vedette.arrays import Floats, Ints, owners_of, starts_of
+
+DEFAULT_DETECT_BOUNDS = (0.05, 0.95)
+
+
+@dataclass(frozen=True)
+class Orientation:
+    name: str
+    cost: float = 0.0
+    preset: str | None = None
+    heading: float | None = None
+    fov: float | None = None
+    range: float | None = None
+
+
+@dataclass(frozen=True)
+class Sensor:
+    name: str
+    orientations: tuple[Orientation, ...]
+    detect: float | None
+    detect_bounds: tuple[float, float] = DEFAULT_DETECT_BOUNDS
+    position: tuple[float, float] | None = None
+    """Metres east and north in the site's own frame."""
+
+    def free_to_turn(self) -> "Sensor":
+        ways = tuple(replace(way, cost=0.0) if way.cost else way for way in self.orientations)
+        return replace(self, orientations=ways)
+
+
+def bounds_holding(detect: float | None, bounds: tuple[float, float]) -> tuple[float, float]:
+    return bounds if detect is None else (min(bounds[0], detect), max(bounds[1], detect))
+
+
+def hazard_of(detect: Floats) -> Floats:
+    """The hazard per look, -ln(1 - detect)."""
+    return -np.log1p(-detect)
+
+
+@dataclass(frozen=True, eq=False)
+class Views:
+    """Sensor q owns the views `starts[q]:starts[q + 1]`."""
+
+    starts: Ints
+
+    @classmethod
+    def of(cls, sensors: tuple[Sensor, ...]) -> "Views":
+        return cls(starts_of([len(sensor.orientations) for sensor in sensors]))
+
+    def __len__(self) -> int:
+        return int(self.starts[-1])
+
+    @cached_property
+    def sizes(self) -> Ints:
+        return np.diff(self.starts)
+
+    @cached_property
+    def sensor(self) -> Ints:
+        return owners_of(self.starts)
+
+    def uniform(self) -> Floats:
+        return 1.0 / self.sizes[self.sensor]
+
+    def sum(self, values: Floats) -> Floats:
+        """Per sensor, over the last axis; likewise `min` and `max`."""
+        return np.add.reduceat(values, self.starts[:-1], axis=-1)
+
+    def min(self, values: Floats) -> Floats:
+        return np.minimum.reduceat(values, self.starts[:-1], axis=-1)
+
+    def max(self, values: Floats) -> Floats:
+        return np.maximum.reduceat(values, self.starts[:-1], axis=-1)
+
+    def argmax(self, values: Floats) -> Ints:
+        """Each sensor's view of greatest value: a configuration."""
+        return np.lexsort((-values, self.sensor))[self.starts[:-1]]
+
+    def normalise(self, weights: Floats) -> Floats:
+        """Exact distributions from a solver's nearly exact ones; uniform where it gave none."""
+        kept = np.where(weights > 1e-12 * self.max(weights)[self.sensor], weights, 0.0).clip(0)
+        kept[(self.sum(kept) == 0)[self.sensor]] = 1.0
+        return np.asarray(kept / self.sum(kept)[self.sensor])
+
+    def draw(self, aim: Floats, random: np.random.Generator) -> Ints:
+        """A configuration, each sensor drawing on its own."""
+        return self.argmax(aim / random.exponential(size=len(aim)))
+
+    def marginals(self, configurations: Ints, probabilities: Floats) -> Floats:
+        weights = np.repeat(probabilities, configurations.shape[1])
+        return np.bincount(configurations.ravel(), weights, len(self)).astype(float)
