@@ -1,0 +1,1 @@
+"""The scenario's schema, and turning a checked scenario into a game."""

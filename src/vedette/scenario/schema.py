@@ -1,0 +1,247 @@
+"""The scenario format, version 1. Descriptions here become an editor's completion hints."""
+
+import json
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    Tag,
+    WithJsonSchema,
+    model_validator,
+)
+
+from vedette import limits
+from vedette.files.cells import parse_number
+from vedette.files.validation import Model, NonNegative, Number, Positive, Text, Whole
+from vedette.game.model import Objective
+from vedette.sites.regions import Side
+
+SCENARIO_VERSION = 1
+SITE_KINDS = ("grid", "map", "edges", "graph", "buildings")
+
+
+def _percent(value: Any) -> Any:
+    return parse_number(value.strip()) if isinstance(value, str) and "%" in value else value
+
+
+def _chance(value: float) -> float:
+    if 1 < value < 100:
+        raise ValueError(f"{value:g} is not a chance. Write {value / 100:g} or {value:g}%.")
+    if not 0 < value < 1:
+        raise ValueError(f"{value:g} is not strictly between 0 and 1. Write one such as 0.8.")
+    return value
+
+
+def _ordered(bounds: tuple[float, float]) -> tuple[float, float]:
+    if bounds[0] > bounds[1]:
+        raise ValueError("the lower bound is above the upper one. Swap them.")
+    return bounds
+
+
+def _node_id(value: Any) -> Any:
+    if isinstance(value, bool) or not isinstance(value, str | int):
+        raise ValueError(f"{str(value)[:40]!r} is not a node id. Write a word or a whole number.")
+    return value
+
+
+def _edge(value: Any) -> Any:
+    if not isinstance(value, list) or len(value) not in (2, 3):
+        raise ValueError("an edge is written [u, v] or [u, v, length].")
+    return (*value, 1.0)[:3]
+
+
+def _listed(value: Any) -> Any:
+    if isinstance(value, str | int | dict):
+        return [value]
+    return list(value) if hasattr(value, "__iter__") else value
+
+
+def _shape_of(value: Any) -> str:
+    if isinstance(value, dict):
+        return "<mapping>"
+    return "<list>" if isinstance(value, list | tuple) else "<word>"
+
+
+def _by_shape(expected: str) -> Discriminator:
+    return Discriminator(_shape_of, custom_error_type="shape", custom_error_message=expected)
+
+
+_ID_SCHEMA = {"type": ["string", "integer"]}
+_POINT_SCHEMA = {"type": "array", "items": {"type": "number"}, "minItems": 2, "maxItems": 2}
+_CHANCE_SCHEMA = {"type": ["number", "string"], "exclusiveMinimum": 0, "exclusiveMaximum": 1}
+
+Place = Annotated[Any, WithJsonSchema({"anyOf": [_ID_SCHEMA, _POINT_SCHEMA]})]
+Point = Annotated[Any, WithJsonSchema(_POINT_SCHEMA)]
+NodeId = Annotated[Any, AfterValidator(_node_id)]
+Edge = Annotated[
+    tuple[NodeId, NodeId, NonNegative],
+    BeforeValidator(_edge),
+    WithJsonSchema({"type": "array", "minItems": 2, "maxItems": 3}),
+]
+Chance = Annotated[
+    float, BeforeValidator(_percent), AfterValidator(_chance), WithJsonSchema(_CHANCE_SCHEMA)
+]
+Fov = Annotated[Positive, Field(le=360)]
+Column = Literal["from", "to", "length", "directed", "geometry", "id", "x", "y", "lon", "lat"]
+
+
+class Region(Model):
+    """Every walkable place inside a shape. Give one of the three."""
+
+    rectangle: tuple[Point, Point] | None = Field(default=None, description="Two opposite corners.")
+    polygon: Annotated[list[Point], Field(min_length=3, max_length=10_000)] | None = None
+    boundary: Side | None = Field(None, description="The site's outer edge, or one side of it.")
+
+    @model_validator(mode="after")
+    def _one_shape(self) -> Self:
+        if len(self.model_fields_set) != 1:
+            raise ValueError("give exactly one of `rectangle`, `polygon` and `boundary`.")
+        return self
+
+
+_Spot = Annotated[
+    Annotated[Region, Tag("<region>")] | Annotated[Place, Tag("<place>")],
+    Discriminator(lambda value: "<region>" if isinstance(value, dict | Region) else "<place>"),
+]
+Spots = Annotated[list[_Spot], BeforeValidator(_listed, list[_Spot] | Region | str | int)]
+
+
+class SiteSpec(Model):
+    """Where the intruder can walk. Give exactly one of grid, map, edges, graph and buildings."""
+
+    grid: (
+        Annotated[
+            Annotated[str, Tag("<word>")] | Annotated[list[str], Tag("<list>")],
+            _by_shape("expected rows of '#' and '.'"),
+        ]
+        | None
+    ) = Field(None, description="Rows of '#' (blocked) and '.' (free).")
+    map: Text | None = Field(None, description="A Moving AI .map, a ROS .yaml or a floor plan.")
+    edges: list[Edge] | None = Field(None, description="Each [u, v] or [u, v, length].")
+    graph: Text | None = Field(None, description="A GraphML file or a table of edges.")
+    buildings: Text | None = Field(None, description="GeoJSON footprints, as obstacles.")
+    moves: Literal[4, 8] = Field(4, description="8 allows diagonal steps.")
+    cell_size: Positive | None = Field(None, description="Metres per cell, or per piece of edge.")
+    look_every: Positive | None = Field(None, description="Metres walked in view per look.")
+    pixel_size: Positive | None = Field(None, description="Metres per pixel of a floor plan.")
+    directed: bool | None = Field(None, description="Whether edges are one-way.")
+    nodes: Text | None = Field(None, description="A table of the nodes' coordinates.")
+    columns: dict[Column, Text] = Field({}, description="Your headings for the tables' columns.")
+    crs: Text | None = Field(None, description="Such as EPSG:32616, or `metres`.")
+    margin: NonNegative | None = Field(None, description="Metres of ground around the buildings.")
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if sum(getattr(self, kind) is not None for kind in SITE_KINDS) != 1:
+            raise ValueError(
+                f"give exactly one of {', '.join(SITE_KINDS)}. (A grid starts with `grid: |`.)"
+            )
+        return self
+
+
+class OrientationSpec(Model):
+    """One way in which a sensor can face: by `heading`, or by the places that it `covers`."""
+
+    name: Text | None = None
+    heading: Number | None = Field(None, description="Compass degrees; north is up.")
+    fov: Fov | None = Field(None, description="Field of view in degrees.")
+    range: Positive | None = Field(None, description="Metres.")
+    covers: Spots | None = Field(None, description="The places seen, instead of geometry.")
+    cost: NonNegative = Field(0.0, description="Added to the `log` payoff.")
+    preset: Text | None = Field(None, description="The camera's preset, by name or token.")
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        if (self.heading is None) == (self.covers is None):
+            raise ValueError("give either `heading` or `covers` (`covers: []` sees nothing).")
+        return self
+
+
+class SensorDefaults(Model):
+    """What a sensor, or a column of its table, may leave out."""
+
+    detect: Chance | None = Field(None, description="The chance of detection per look.")
+    detect_bounds: Annotated[tuple[Chance, Chance], AfterValidator(_ordered)] | None = Field(
+        None, description="The range in which a learned rate is taken to lie."
+    )
+    range: Positive | None = Field(None, description="Metres.")
+    fov: Fov | None = Field(None, description="Degrees; by default 360 / orientations.")
+    heading: Number | None = Field(None, description="Of the first evenly spaced orientation.")
+    orientations: (
+        Annotated[
+            Annotated[Whole, Field(ge=1, le=limits.ORIENTATIONS), Tag("<word>")]
+            | Annotated[
+                list[OrientationSpec],
+                Field(min_length=1, max_length=limits.ORIENTATIONS),
+                Tag("<list>"),
+            ],
+            _by_shape("expected a count or a list"),
+        ]
+        | None
+    ) = Field(None, description="A count, evenly spaced clockwise from north, or a list.")
+
+
+class SensorSpec(SensorDefaults):
+    """A camera or another directional sensor."""
+
+    name: Text | None = None
+    at: Place = Field(None, description="Where it stands.")
+
+
+class GeneratedRoutes(Model):
+    """A seeded list of distinct, varied routes."""
+
+    count: Annotated[Whole, Field(ge=1, le=limits.ROUTES)]
+    seed: Whole = 0
+
+
+class RouteSpec(Model):
+    """One route, step by step from an entry to a target."""
+
+    nodes: list[Place] = Field(min_length=1)
+    cost: NonNegative | None = Field(None, description="By default, step_cost times its length.")
+    name: Text | None = None
+
+
+class IntruderSpec(Model):
+    """Where the intruder starts and ends, and which routes are open."""
+
+    entries: Spots = Field(min_length=1, description="Places or regions.")
+    targets: Spots = Field(min_length=1, description="Places or regions.")
+    step_cost: NonNegative = Field(0.0, description="What a metre costs the intruder.")
+    routes: Annotated[
+        Annotated[Literal["all"], Tag("<word>")]
+        | Annotated[GeneratedRoutes, Tag("<mapping>")]
+        | Annotated[list[RouteSpec], Field(min_length=1, max_length=limits.ROUTES), Tag("<list>")],
+        _by_shape("expected `all`, a count or a list"),
+    ] = "all"
+
+
+class Contest(Model):
+    """A scenario without its site."""
+
+    name: Text | None = None
+    objective: Objective = Field("log", description="The paper's payoff, or the miss probability.")
+    sensor_defaults: SensorDefaults = SensorDefaults.model_construct()
+    sensors: Annotated[
+        Annotated[list[SensorSpec], Field(min_length=1, max_length=limits.SENSORS), Tag("<list>")]
+        | Annotated[Text, Tag("<word>")],
+        _by_shape("expected a list of sensors or the path of a file"),
+    ] = Field(description="A list, or the path of a table or of GeoJSON points.")
+    intruder: IntruderSpec
+
+
+class Scenario(Contest):
+    """A Vedette scenario: a site, its sensors and an intruder."""
+
+    version: Literal[1]
+    site: SiteSpec
+    schema_link: str | None = Field(None, alias="$schema")
+
+
+def json_schema() -> str:
+    dialect = "https://json-schema.org/draft/2020-12/schema"
+    return json.dumps({"$schema": dialect, **Scenario.model_json_schema()}, indent=1) + "\n"

@@ -1,0 +1,116 @@
+"""Sensors listed in a table or as GeoJSON points."""
+
+import logging
+from collections.abc import Callable
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from vedette import limits
+from vedette.arrays import Floats
+from vedette.errors import InputError, blame
+from vedette.files.cells import is_blank
+from vedette.files.tables import Columns, Row, Table, heading_key, read_table
+from vedette.files.validation import validate
+from vedette.scenario.schema import SensorSpec
+from vedette.scenario.site_choice import GEOJSON
+from vedette.sites.edge_tables import POINT_COLUMNS, point_columns
+from vedette.sites.frames import GeoFrame
+from vedette.sites.geojson import read_features
+from vedette.sites.site import Site
+
+log = logging.getLogger(__name__)
+
+_NAMES = ("sensor", "camera", "sensor_name", "camera_name", "sensor_id", "camera_id", "id")
+_NUMBERS = ("detect", "range", "orientations", "fov", "heading")
+_COLUMNS: Columns = {
+    "name": _NAMES,
+    "node": ("node_id",),
+    **POINT_COLUMNS,
+    **dict.fromkeys(_NUMBERS, ()),
+    "range": ("range_m",),
+    "fov": ("field_of_view", "fov_deg"),
+}
+
+
+class ListedSensor(NamedTuple):
+    spec: SensorSpec
+    where: Callable[..., str]
+
+
+def read_sensors(path: Path, site: Site) -> list[ListedSensor]:
+    sensors = (_from_points if path.suffix.lower() in GEOJSON else _from_table)(path, site)
+    if not sensors:
+        raise InputError(f"{path}: it lists no sensors. Add at least one.")
+    return sensors
+
+
+def _require_few(count: int, path: Path) -> None:
+    limits.require_at_most(count, limits.SENSORS, f"sensors in {path}", "Split the site.")
+
+
+def _from_table(path: Path, site: Site) -> list[ListedSensor]:
+    table = read_table(path, _COLUMNS, required=[])
+    _require_few(len(table.lines), path)
+    axes = point_columns(table)
+    if axes is None and "node" not in table:
+        raise InputError(f"{path}: no columns `x` and `y`, `lon` and `lat`, or `node`. Add them.")
+    _warn_of_misspelt_headings(table)
+    return [
+        ListedSensor(validate(SensorSpec, _fields(row, axes, site), row.where), row.where)
+        for row in table
+    ]
+
+
+def _fields(row: Row, axes: tuple[str, str] | None, site: Site) -> dict[str, Any]:
+    at: Any
+    if axes is None or row.text("node") is not None:
+        at = row.required_text("node")
+    else:
+        at = [row.required_number(axis) for axis in axes]
+        if "lon" in axes:
+            with blame(row.where("lon")):
+                at = _in_site_coordinates(np.array([at]), None, site)
+    return {"name": row.text("name"), "at": at} | {key: row.number(key) for key in _NUMBERS}
+
+
+def _warn_of_misspelt_headings(table: Table) -> None:
+    absent = [column for column in _NUMBERS if column not in table]
+    for position, heading in enumerate(table.header):
+        key = heading_key(heading)
+        near = get_close_matches(key, absent, 1, 0.75) or [c for c in absent if key.startswith(c)]
+        if near and position not in table.positions.values():
+            log.warning(f"{table.path}: the column {heading!r} is ignored. Is it {near[0]!r}?")
+
+
+def _from_points(path: Path, site: Site) -> list[ListedSensor]:
+    features, crs = read_features(path)
+    _require_few(len(features), path)
+    sensors = []
+    for feature in features:
+        if feature.kind != "Point":
+            raise InputError(f"{feature.where}: a sensor must be a Point. Remove this feature.")
+        given = {
+            heading_key(key): value
+            for key, value in feature.properties.items()
+            if not is_blank(str(value))
+        }
+        names = (given[key] for key in map(heading_key, ("name", *_NAMES)) if key in given)
+        point = feature.points([feature.coordinates])
+        with blame(feature.where):
+            fields = {"name": next(names, None), "at": _in_site_coordinates(point, crs, site)}
+        fields |= {key: given.get(key) for key in _NUMBERS}
+
+        def where(*keys: object, feature_place: str = feature.where) -> str:
+            return ", ".join([feature_place, *map(str, keys[:1])])
+
+        sensors.append(ListedSensor(validate(SensorSpec, fields, where), where))
+    return sensors
+
+
+def _in_site_coordinates(point: Floats, crs: str | None, site: Site) -> list[float]:
+    if not isinstance(site.frame, GeoFrame):
+        raise InputError("this site is not tied to the globe. Give `x` and `y` in a table instead.")
+    return [float(value) for value in site.frame.from_crs(point, crs)[0]]

@@ -1,0 +1,189 @@
+"""A site made of nodes and edges."""
+
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from vedette import limits
+from vedette.arrays import Floats, Ints
+from vedette.errors import InputError, suggest
+from vedette.game.network import arcs_between
+from vedette.game.shortest import Arcs
+from vedette.sites.frames import FlatFrame, Frame
+from vedette.sites.site import SLACK, Position, Sighting, Site, compass_bearings
+
+DEFAULT_SPACING = 5.0
+_BOUNDARY_SHARE = 0.02
+
+
+@dataclass(frozen=True)
+class Edge:
+    tail: int
+    head: int
+    length: float
+    two_way: bool
+    shape: Floats | None = None
+    """Its line from tail to head in metres, where nodes have coordinates."""
+
+
+class GraphSite(Site):
+    """The user's nodes come first; those that subdivide long edges follow, and have no id."""
+
+    def __init__(
+        self,
+        ids: Sequence[Hashable],
+        edges: Sequence[Edge],
+        positions: Floats | None = None,
+        frame: Frame | None = None,
+        spacing: float | None = None,
+    ) -> None:
+        self.ids = list(ids)
+        self.edges = _paired(edges)
+        self.frame = frame or FlatFrame()
+        self.directed = not all(edge.two_way for edge in self.edges)
+        self._index: dict[Hashable, int] = {str(id_): node for node, id_ in enumerate(ids)}
+        self._index |= {id_: node for node, id_ in enumerate(ids)}
+        self._between: dict[tuple[int, int], tuple[float, Sequence[int]]] = {}
+        self._positions = positions
+        self._arcs = self._subdivide(spacing if positions is not None else None)
+
+    @property
+    def arcs(self) -> Arcs:
+        return self._arcs
+
+    @property
+    def positions(self) -> Floats | None:
+        return self._positions
+
+    def has_id(self, place: Any) -> bool:
+        return self._by_id(place) is not None
+
+    def node_at(self, place: Any) -> int:
+        if (node := self._by_id(place)) is not None:
+            return node
+        if not isinstance(place, list | tuple | np.ndarray) or self.positions is None:
+            known = map(str, self.ids[:2000])
+            raise InputError(f"the site has no node {str(place)[:60]!r}. {suggest(place, known)}")
+        return int(self._finder.query(self._nearby(place))[1])
+
+    def places(self, nodes: Ints) -> list[Any]:
+        added = nodes[nodes >= len(self.ids)]
+        points = iter(self.frame.written(self.coordinates()[added]) if len(added) else ())
+        return [self.ids[at] if at < len(self.ids) else next(points) for at in nodes.tolist()]
+
+    def mount(self, place: Any) -> Position | None:
+        if self.positions is None:
+            self.node_at(place)
+            return None
+        by_point = isinstance(place, list | tuple | np.ndarray) and not self.has_id(place)
+        point = self._nearby(place) if by_point else self.positions[self.node_at(place)]
+        return float(point[0]), float(point[1])
+
+    def sight(self, position: Position, range_metres: float) -> Sighting:
+        """A graph has no walls. As on a grid, a sensor does not see where it stands."""
+        near = self._finder.query_ball_point(position, range_metres + 2 * SLACK)
+        nodes = np.array(sorted(near), np.int32)
+        east, north = (self.coordinates()[nodes] - position).T
+        distances = np.hypot(east, north)
+        apart = distances > SLACK
+        return Sighting(nodes[apart], distances[apart], compass_bearings(east, north)[apart])
+
+    def boundary(self) -> Ints:
+        """The nodes near the convex hull."""
+        from scipy.spatial import ConvexHull
+
+        positions = self.coordinates()
+        if len(positions) < 4:
+            return np.arange(len(positions))
+        depth = np.full(len(positions), np.inf)
+        for *normal, offset in ConvexHull(positions, qhull_options="QJ").equations:
+            depth = np.minimum(depth, -(positions @ normal + offset))
+        return np.flatnonzero(depth <= _BOUNDARY_SHARE * np.ptp(positions, axis=0).max())
+
+    def outline(self) -> Floats:
+        return self._box
+
+    def route_along(self, places: list[Any]) -> Ints:
+        named = super().route_along(places).tolist()
+        nodes = named[:1]
+        for step in pairwise(named):
+            nodes += [*self._between.get(step, (0, ()))[1], step[1]]
+        return np.array(nodes, np.int32)
+
+    @cached_property
+    def _box(self) -> Floats:
+        return np.array([self.coordinates().min(axis=0), self.coordinates().max(axis=0)])
+
+    @cached_property
+    def _finder(self) -> Any:
+        from scipy.spatial import KDTree
+
+        return KDTree(self.coordinates())
+
+    def _by_id(self, place: Any) -> int | None:
+        for key in (tuple(place) if isinstance(place, list) else place, str(place)):
+            try:
+                if key in self._index:
+                    return self._index[key]
+            except TypeError:  # Unhashable, so no id.
+                continue
+        return None
+
+    def _nearby(self, place: Any) -> Floats:
+        metres = self.metres_of(place)
+        if not self.holds(metres, margin=max(100.0, float(np.ptp(self._box, axis=0).max()) / 2)):
+            raise self.off_site(place)
+        return metres
+
+    def _subdivide(self, spacing: float | None) -> Arcs:
+        pieces = [
+            max(1, math.ceil(edge.length / spacing - SLACK)) if spacing else 1
+            for edge in self.edges
+        ]
+        total = len(self.ids) + sum(pieces) - len(pieces)
+        limits.require_at_most(total, limits.NODES, "nodes", "Set a larger `site.cell_size`.")
+        tails: list[int] = []
+        heads: list[int] = []
+        lengths: list[float] = []
+        added = []
+        next_node = len(self.ids)
+        for edge, count in zip(self.edges, pieces, strict=True):
+            inner = range(next_node, next_node + count - 1)
+            next_node += len(inner)
+            if inner and edge.shape is not None:
+                added.append(_points_along(edge.shape, np.arange(1, count) / count))
+            chain = [edge.tail, *inner, edge.head]
+            for way in (chain, chain[::-1]) if edge.two_way else (chain,):
+                tails += way[:-1]
+                heads += way[1:]
+                lengths += [edge.length / count] * count
+                ends = way[0], way[-1]
+                if spacing and edge.length < self._between.get(ends, (math.inf,))[0]:
+                    self._between[ends] = edge.length, way[1:-1]
+        if added:
+            self._positions = np.vstack([self.coordinates(), *added])
+        return arcs_between(total, np.array(tails, int), np.array(heads, int), np.array(lengths))
+
+
+def _paired(edges: Sequence[Edge]) -> list[Edge]:
+    """Without self-loops, and with a street's two directions as one edge, so they share nodes."""
+    streets: dict[tuple[Any, ...], Edge] = {}
+    for edge in edges:
+        if edge.tail == edge.head:
+            continue
+        line = () if edge.shape is None else edge.shape.mean(axis=0).round(1).tolist()
+        key = (*sorted((edge.tail, edge.head)), f"{edge.length:.9g}", *line)
+        twin = streets.setdefault(key, edge)
+        if edge.two_way or twin.tail != edge.tail:
+            streets[key] = Edge(twin.tail, twin.head, twin.length, True, twin.shape)
+    return list(streets.values())
+
+
+def _points_along(line: Floats, shares: Floats) -> Floats:
+    travelled = np.concatenate([[0], np.hypot(*np.diff(line, axis=0).T).cumsum()])
+    return np.column_stack([np.interp(shares * travelled[-1], travelled, axis) for axis in line.T])

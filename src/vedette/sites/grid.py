@@ -1,0 +1,205 @@
+"""A site made of square cells."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from vedette import limits
+from vedette.arrays import Bools, Floats, Ints, starts_of
+from vedette.errors import InputError
+from vedette.game.shortest import Arcs
+from vedette.sites.frames import FlatFrame, Frame
+from vedette.sites.sight import visible_offsets
+from vedette.sites.site import SLACK, Position, Sighting, Site, compass_bearings
+
+Cell = tuple[int, int]
+"""Column, then row."""
+
+_STRAIGHT = ((0, -1), (-1, 0), (1, 0), (0, 1))
+_DIAGONAL = ((-1, -1), (1, -1), (-1, 1), (1, 1))
+_NUDGE_CELLS = 2
+COARSER = "Set a larger `site.cell_size`, or crop the map."
+
+
+@dataclass(eq=False)
+class GridSite(Site):
+    free: Bools
+    """[row, column], from the top left."""
+    cell_size: float
+    frame: Frame
+    corner: Position
+    """The top left corner, in metres."""
+    yaw: float = 0.0
+    moves: int = 4
+    look_every: float | None = None
+    finer: "GridSite | None" = None
+    """The true shape of the walls, where `free` is a coarse copy in which they have grown."""
+
+    @classmethod
+    def of_units(cls, free: Bools, size: float, axis_names: tuple[str, str]) -> "GridSite":
+        """A grid whose places count its own cells from the top left."""
+        return cls(free, size, FlatFrame(size, True, axis_names, 2), (-size / 2, size / 2))
+
+    @cached_property
+    def cells(self) -> Ints:
+        """Each node's column and row."""
+        count = int(np.count_nonzero(self.free))
+        limits.require_at_most(count, limits.NODES, "free cells", COARSER)
+        rows, columns = np.nonzero(self.free)
+        return np.column_stack([columns, rows]).astype(np.int32)
+
+    @cached_property
+    def node_of(self) -> Ints:
+        """[row, column]; -1 where blocked."""
+        nodes = np.full(self.free.shape, -1, np.int32)
+        nodes[self.free] = np.arange(len(self.cells))
+        return nodes
+
+    @cached_property
+    def arcs(self) -> Arcs:
+        padded = np.pad(self.node_of, 1, constant_values=-1)
+        height, width = self.free.shape
+
+        def beside(dx: int, dy: int) -> Ints:
+            return padded[1 + dy : 1 + dy + height, 1 + dx : 1 + dx + width][self.free]
+
+        steps = _STRAIGHT + _DIAGONAL[: self.moves - 4]
+        neighbours = np.column_stack([beside(dx, dy) for dx, dy in steps])
+        for way, (dx, dy) in enumerate(steps[4:], start=4):
+            neighbours[(beside(dx, 0) < 0) | (beside(0, dy) < 0), way] = -1
+        exists = neighbours >= 0
+        lengths = self.cell_size * np.hypot(*np.transpose(steps))
+        start = starts_of(exists.sum(axis=1)).astype(np.int32)
+        return Arcs(start, neighbours[exists], np.broadcast_to(lengths, exists.shape)[exists])
+
+    @cached_property
+    def positions(self) -> Floats:
+        return self.metres_at(self.cells + 0.5)
+
+    @cached_property
+    def _axes(self) -> Floats:
+        """The directions in which columns and rows grow."""
+        cos, sin = math.cos(self.yaw), math.sin(self.yaw)
+        return np.array([[cos, sin], [sin, -cos]])
+
+    def metres_at(self, grid_points: Floats) -> Floats:
+        """Metres for points measured in cells from the top left corner."""
+        across, down = grid_points[..., :1], grid_points[..., 1:]
+        along_axes = across * self._axes[0] + down * self._axes[1]
+        return np.asarray(self.corner + self.cell_size * along_axes)
+
+    def grid_point(self, metres: Floats | Position) -> Floats:
+        return np.asarray(self._axes @ np.subtract(metres, self.corner) / self.cell_size)
+
+    def cell_at(self, metres: Floats | Position) -> Cell:
+        column, row = (math.floor(value + SLACK) for value in self.grid_point(metres))
+        return column, row
+
+    def is_free(self, cell: Cell) -> bool:
+        return self._on_grid(cell) and bool(self.free[cell[1], cell[0]])
+
+    def node_at(self, place: Any) -> int:
+        metres, cell = self._locate(place)
+        if not self.is_free(cell) and self.finer and self.finer.is_free(self.finer.cell_at(metres)):
+            cell = self._nudged(metres) or cell
+            if not self.is_free(cell):
+                raise InputError(
+                    f"{_shown(place)} is in a gap that cells of {self.cell_size:g} m close. "
+                    "Set a smaller `site.cell_size`, or move it into the open."
+                )
+        if not self.is_free(cell):
+            nearest = np.argmin(np.square(self.positions - metres).sum(axis=1), keepdims=True)
+            raise InputError(
+                f"{_shown(place)} is in a wall or another blocked cell. "
+                f"The nearest free place is {_shown(self.places(nearest)[0])}."
+            )
+        return int(self.node_of[cell[1], cell[0]])
+
+    def places(self, nodes: Ints) -> list[Any]:
+        return self.frame.written(self.positions[nodes])
+
+    def mount(self, place: Any) -> Position:
+        metres, cell = self._locate(place)
+        if self.finer and not self.is_free(cell):
+            cell = self._nudged(metres) or cell
+        east, north = self.metres_at(np.add(cell, 0.5)).tolist()
+        return east, north
+
+    def sight(self, position: Position, range_metres: float) -> Sighting:
+        column, row = self.cell_at(position)
+        reach = (range_metres + 2 * SLACK) / self.cell_size
+        across, down = visible_offsets(self.free, column, row, reach)
+        return Sighting(
+            self.node_of[row + down, column + across],
+            self.cell_size * np.sqrt(across * across + down * down),
+            compass_bearings(across.astype(float), -down.astype(float), self.yaw),
+        )
+
+    def boundary(self) -> Ints:
+        nodes = self.node_of
+        edge = np.concatenate([nodes[0], nodes[-1], nodes[:, 0], nodes[:, -1]])
+        return np.unique(edge[edge >= 0])
+
+    def outline(self) -> Floats:
+        height, width = self.free.shape
+        return self.metres_at(np.array([[0, 0], [width, 0], [width, height], [0, height]], float))
+
+    def resampled(self, cell_size: float) -> "GridSite":
+        """A cell is free only if all that it overlaps is free, so that no thin wall vanishes."""
+        ratio = cell_size / self.cell_size
+        if math.isclose(ratio, 1):
+            return self
+        limits.require_at_most(self.free.size / ratio**2, limits.CELLS, "cells", COARSER)
+        free = _shrink_rows(_shrink_rows(self.free, ratio).T, ratio).T
+        if not free.any():
+            raise InputError(
+                f"no free cell is left at a cell size of {cell_size:g} m. Set a smaller one."
+            )
+        return replace(self, free=np.ascontiguousarray(free), cell_size=cell_size, finer=self)
+
+    def _on_grid(self, cell: Cell) -> bool:
+        return cell[0] in range(self.free.shape[1]) and cell[1] in range(self.free.shape[0])
+
+    def _locate(self, place: Any) -> tuple[Floats, Cell]:
+        metres = self.metres_of(place)
+        cell = self.cell_at(metres)
+        if not self._on_grid(cell):
+            raise self.off_site(place)
+        return metres, cell
+
+    def _nudged(self, metres: Floats) -> Cell | None:
+        """The nearest free cell on the same side of the true walls, if one is near.
+
+        From inside a wall, the search leaves by the nearest face.
+        """
+        assert self.finer is not None
+        fine = self.finer
+        steps = math.ceil(_NUDGE_CELLS * math.sqrt(2) * self.cell_size / fine.cell_size) + 1
+        frontier = [fine.cell_at(metres)]
+        seen = set(frontier)
+        for _ in range(min(steps, 200)):
+            open_ground = [cell for cell in frontier if fine.is_free(cell)]
+            for cell in open_ground:
+                coarse = self.cell_at(fine.metres_at(np.add(cell, 0.5)))
+                if self.is_free(coarse):
+                    return coarse
+            around = {(x + dx, y + dy) for x, y in open_ground or frontier for dx, dy in _STRAIGHT}
+            frontier = sorted(
+                cell for cell in around - seen if not open_ground or fine.is_free(cell)
+            )
+            seen |= around
+        return None
+
+
+def _shrink_rows(free: Bools, ratio: float) -> Bools:
+    edges = np.arange(max(1, math.ceil(len(free) / ratio - SLACK)) + 1) * ratio
+    first = np.floor(edges[:-1] + SLACK).astype(int)
+    last = np.minimum(np.ceil(edges[1:] - SLACK), len(free)).astype(int) - 1
+    return np.asarray(np.logical_and.reduceat(free, first) & free[last])
+
+
+def _shown(place: Any) -> str:
+    return f"[{place[0]}, {place[1]}]"

@@ -1,0 +1,48 @@
+"""The nodes inside a region. Edges count as inside."""
+
+from typing import Any, Literal
+
+import numpy as np
+
+from vedette.arrays import Bools, Floats, Ints
+from vedette.sites.site import Site
+
+Side = Literal["all", "north", "east", "south", "west"]
+_ON_EDGE_METRES = 1e-6
+
+
+def in_rectangle(site: Site, corner: Any, opposite: Any) -> Ints:
+    for point in (corner, opposite):
+        site.metres_of(point)  # Proves that it is a pair, before it is taken apart.
+    around = [corner, [opposite[0], corner[1]], opposite, [corner[0], opposite[1]]]
+    return in_polygon(site, around)
+
+
+def in_polygon(site: Site, corners: list[Any]) -> Ints:
+    ring = np.array([site.metres_of(corner) for corner in corners])
+    positions = site.coordinates()
+    low, high = ring.min(axis=0) - _ON_EDGE_METRES, ring.max(axis=0) + _ON_EDGE_METRES
+    near = np.flatnonzero(((positions >= low) & (positions <= high)).all(axis=1))
+    return near[_inside(positions[near], ring)]
+
+
+def on_boundary(site: Site, side: Side) -> Ints:
+    nodes = site.boundary()
+    if side == "all" or not len(nodes):
+        return nodes
+    outline, points = site.outline(), site.coordinates()[nodes]
+    west, south = (points - outline.min(axis=0)).T
+    east, north = (outline.max(axis=0) - points).T
+    gaps = {"north": north, "east": east, "south": south, "west": west}
+    return nodes.compress(gaps[side] <= np.min(list(gaps.values()), axis=0) + _ON_EDGE_METRES)
+
+
+def _inside(points: Floats, ring: Floats) -> Bools:
+    inside, on_edge = np.zeros((2, len(points)), bool)
+    for start, end in zip(ring, np.roll(ring, -1, axis=0), strict=True):
+        edge, offset = end - start, points - start
+        along = np.clip(offset @ edge / max(edge @ edge, 1e-300), 0, 1)
+        on_edge |= np.hypot(*(offset - along[:, None] * edge).T) <= _ON_EDGE_METRES
+        straddles = (start[1] > points[:, 1]) != (end[1] > points[:, 1])
+        inside ^= straddles & ((offset[:, 0] * edge[1] < offset[:, 1] * edge[0]) == (edge[1] > 0))
+    return np.asarray(inside | on_edge)

@@ -1,0 +1,120 @@
+"""What every kind of site can answer."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from vedette import limits
+from vedette.arrays import Floats, Ints
+from vedette.errors import InputError
+from vedette.game.shortest import Arcs
+from vedette.sites.frames import Frame, GeoFrame
+
+Position = tuple[float, float]
+SLACK = 1e-9
+"""Range and field of view are inclusive, to within this."""
+
+
+class Sighting(NamedTuple):
+    """The nodes visible from a position, with their distances and compass bearings."""
+
+    nodes: Ints
+    distances: Floats
+    bearings: Floats
+
+    def within(self, heading: float, fov: float, range_metres: float) -> Ints:
+        turn = np.abs(self.bearings - heading % 360)
+        ahead = (turn <= fov / 2 + SLACK) | (turn >= 360 - fov / 2 - SLACK)
+        return self.nodes.compress(ahead & (self.distances <= range_metres + SLACK))
+
+
+def compass_bearings(east: Floats, north: Floats, turned_by: float = 0.0) -> Floats:
+    """Bearings in [0, 360], from axes that are turned `turned_by` radians anticlockwise."""
+    bearings = np.degrees(np.arctan2(east, north)) - (math.degrees(turned_by) + 180) % 360 + 180
+    return np.asarray(bearings + 360 * (bearings < 0))
+
+
+class Site(ABC):
+    """A walkable graph whose nodes the user names as places."""
+
+    frame: Frame
+    directed: bool = False
+    look_every: float | None = None
+    """The default for this kind of site."""
+
+    @property
+    @abstractmethod
+    def arcs(self) -> Arcs: ...
+
+    @property
+    @abstractmethod
+    def positions(self) -> Floats | None:
+        """Metres east and north, a row per node; None where nodes have no coordinates."""
+
+    @abstractmethod
+    def node_at(self, place: Any) -> int:
+        """The node that the user means by `place`."""
+
+    @abstractmethod
+    def places(self, nodes: Ints) -> list[Any]:
+        """Nodes as the user writes them."""
+
+    @abstractmethod
+    def mount(self, place: Any) -> Position | None:
+        """From where a sensor at `place` looks."""
+
+    @abstractmethod
+    def sight(self, position: Position, range_metres: float) -> Sighting: ...
+
+    @abstractmethod
+    def boundary(self) -> Ints:
+        """The nodes on the site's outer edge."""
+
+    @abstractmethod
+    def outline(self) -> Floats:
+        """Points, in metres, whose bounding box holds the site."""
+
+    def route_along(self, places: list[Any]) -> Ints:
+        return np.array([self.node_at(place) for place in places], np.int32)
+
+    def coordinates(self) -> Floats:
+        """`positions`, for the work that cannot do without them."""
+        if self.positions is None:
+            raise InputError(
+                "the site's nodes have no coordinates. Name nodes by id and give sensors "
+                "`covers`, or supply coordinates (`site.nodes` for an edge CSV)."
+            )
+        return self.positions
+
+    def metres_of(self, place: Any) -> Floats:
+        try:
+            listed = isinstance(place, list | tuple | np.ndarray) and len(place) == 2
+            point = np.array([[float(value) for value in place]]) if listed else None
+        except (TypeError, ValueError, OverflowError):
+            point = None
+        if point is None or not (np.abs(point) <= limits.MAGNITUDE).all():
+            raise InputError(f"{str(place)[:60]!r} is not a place. Write two numbers: [x, y].")
+        return np.asarray(self.frame.to_metres(point)[0])
+
+    def holds(self, metres: Floats, margin: float = 0.0) -> bool:
+        outline = self.outline()
+        above, below = (
+            metres >= outline.min(axis=0) - margin,
+            metres <= outline.max(axis=0) + margin,
+        )
+        return bool(above.all() and below.all())
+
+    def off_site(self, place: Any) -> InputError:
+        x, y = (float(value) for value in place)
+        low, high = np.sort(self.frame.from_metres(self.outline()), axis=0)[[0, -1]]
+        extent = " and ".join(
+            f"{name} from {least:.8g} to {most:.8g}"
+            for name, least, most in zip(self.frame.axis_names, low, high, strict=True)
+        )
+        cure = "Move it onto the site."
+        if self.holds(self.metres_of([y, x])):
+            order = "longitude, then latitude" if isinstance(self.frame, GeoFrame) else "x, then y"
+            cure = f"Its coordinates look swapped: write {order}."
+        return InputError(f"[{x:.10g}, {y:.10g}] is outside the site, which has {extent}. {cure}")
