@@ -1,0 +1,1 @@
+"""An algorithm per module. `solve.solve` chooses one and certifies what it finds."""

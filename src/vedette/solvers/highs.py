@@ -1,0 +1,147 @@
+"""The one door to HiGHS. A failed LP is an error, never an answer."""
+
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from vedette.arrays import Floats, Ints
+from vedette.errors import SolverError
+from vedette.game.sensors import Views
+from vedette.solvers.budget import Budget
+
+_SLICE_SECONDS = 0.25
+_Status = highspy.HighsModelStatus
+
+
+class LinearProgram:
+    """Minimises. After any change it is solved again from the last basis."""
+
+    def __init__(self) -> None:
+        self._highs = highspy.Highs()
+        for option, value in {
+            "output_flag": False,
+            "solver": "simplex",
+            "presolve": "off",
+            "primal_feasibility_tolerance": 1e-9,
+            "dual_feasibility_tolerance": 1e-9,
+            "small_matrix_value": 1e-12,
+        }.items():
+            self._highs.setOptionValue(option, value)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self._highs.getNumRow(), self._highs.getNumCol()
+
+    def add_columns(
+        self, costs: Floats, lower: Floats | float, entries: sparse.csr_array | None = None
+    ) -> None:
+        """`entries` is [new column, row]. No column has an upper bound."""
+        count = len(costs)
+        packed = _packed(entries) if entries is not None else (0, np.zeros(count, np.int32), [], [])
+        _check(
+            self._highs.addCols(count, costs, _each(lower, count), _each(np.inf, count), *packed)
+        )
+
+    def add_rows(
+        self, rows: sparse.csr_array, lower: Floats | float, upper: Floats | float
+    ) -> None:
+        count = rows.shape[0]
+        _check(self._highs.addRows(count, _each(lower, count), _each(upper, count), *_packed(rows)))
+
+    def delete_rows(self, rows: Ints) -> None:
+        _check(self._highs.deleteRows(len(rows), rows.astype(np.int32)))
+
+    def delete_columns(self, columns: Ints) -> None:
+        _check(self._highs.deleteCols(len(columns), columns.astype(np.int32)))
+
+    def set_costs(self, costs: Floats) -> None:
+        """Of the first columns."""
+        _check(self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs))
+
+    def set_equalities(self, values: Floats) -> None:
+        """Of the first rows."""
+        for row, value in enumerate(values.tolist()):
+            _check(self._highs.changeRowBounds(row, value, value))
+
+    def replace(
+        self, costs: Floats, column_lower: Floats, rows: Floats, lower: Floats, upper: Floats
+    ) -> None:
+        """Take a whole model with dense `rows`, keeping the basis if the shape is the same."""
+        basis = self._highs.getBasis() if self.shape == rows.shape else None
+        present = rows != 0
+        starts = np.concatenate([[0], present.sum(axis=1).cumsum()]).astype(np.int32)
+        columns = np.nonzero(present)[1].astype(np.int32)
+        height, width = rows.shape
+        row_wise, minimise = 2, 1
+        _check(
+            self._highs.passModel(
+                *(width, height, len(columns), row_wise, minimise, 0.0),
+                *(costs, column_lower, _each(np.inf, width), lower, upper),
+                *(starts, columns, rows[present], np.zeros(width, np.int32)),
+            )
+        )
+        if basis is not None and basis.valid:
+            self._highs.setBasis(basis)
+
+    def solve(self, budget: Budget) -> bool:
+        """True at an optimum, False if the budget ran out first."""
+        retried = False
+        while not budget.spent:
+            # In slices, since HiGHS does not see Ctrl-C. Each must outlast HiGHS's own set-up.
+            allowed = min(budget.remaining, _SLICE_SECONDS + self._highs.getNumNz() * 2e-7)
+            self._highs.setOptionValue("time_limit", self._highs.getRunTime() + allowed)
+            self._highs.run()
+            status = self._highs.getModelStatus()
+            if status == _Status.kOptimal:
+                return True
+            if status == _Status.kTimeLimit:
+                continue
+            if retried:
+                raise SolverError(f"HiGHS failed: {self._highs.modelStatusToString(status)}.")
+            retried = True
+            self._highs.clearSolver()  # A stale basis is the usual cause.
+        return False
+
+    def solve_in_integers(self, integers: int, budget: Budget) -> tuple[Floats | None, float]:
+        """With the first columns whole: the best values found in time, and a bound on any."""
+        columns = np.arange(integers, dtype=np.int32)
+        _check(self._highs.changeColsIntegrality(integers, columns, np.ones(integers, np.uint8)))
+        limit = min(budget.remaining, 1e6)
+        options = {"solver": "choose", "presolve": "on", "mip_rel_gap": 0.0, "time_limit": limit}
+        for option, value in options.items():
+            self._highs.setOptionValue(option, value)
+        self._highs.run()
+        status = self._highs.getModelStatus()
+        if status not in (_Status.kOptimal, _Status.kTimeLimit):
+            raise SolverError(f"HiGHS failed: {self._highs.modelStatusToString(status)}.")
+        if not self._highs.getSolution().value_valid:
+            return None, -np.inf
+        return self.solution()[0], self._highs.getInfo().mip_dual_bound
+
+    def solution(self) -> tuple[Floats, Floats]:
+        """The columns' values and the rows' duals."""
+        solution = self._highs.getSolution()
+        return np.array(solution.col_value), np.array(solution.row_dual)
+
+
+def one_each(views: Views) -> sparse.csr_array:
+    """The rows that add up each sensor's views."""
+    return sparse.csr_array((np.ones(len(views)), np.arange(len(views)), views.starts))
+
+
+def _each(values: Floats | float, count: int) -> Floats:
+    return np.full(count, values, float)
+
+
+def _packed(matrix: sparse.csr_array) -> tuple[Any, ...]:
+    starts, indices = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+    return matrix.nnz, starts, indices, matrix.data
+
+
+def _check(status: Any) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise SolverError(
+            "HiGHS refused the linear program. Its numbers may span too wide a range."
+        )

@@ -1,0 +1,26 @@
+"""The exact solver of the `log` game, on listed routes or on all of them."""
+
+from vedette.game.model import Game
+from vedette.solvers.budget import Budget
+from vedette.solvers.matrix_lp import MatrixLp
+from vedette.solvers.segments.cuts import SegmentCuts
+from vedette.solvers.strategies import Strategies, from_weights, unsolved
+
+
+class ExactSolver:
+    """Keeps its basis, so a game that differs only in its detection rates is solved warm."""
+
+    def __init__(self, game: Game) -> None:
+        self._engine = SegmentCuts(game) if game.listed is None else MatrixLp()
+
+    def solve(self, game: Game, tolerance: float, budget: Budget) -> Strategies:
+        if isinstance(self._engine, SegmentCuts):
+            return self._engine.solve(game, tolerance, budget)
+        routes = game.listed
+        assert routes is not None
+        found = self._engine.solve(game.views, game.sub_games(routes), -routes.costs, budget)
+        return unsolved(game) if found is None else from_weights(game, found[0], routes, found[1])
+
+
+def solve_exactly(game: Game, tolerance: float, budget: Budget) -> Strategies:
+    return ExactSolver(game).solve(game, tolerance, budget)

@@ -1,0 +1,266 @@
+"""The defender's best reply to a mix of routes: minimise sum_j y_j exp(-hazard_j(configuration)).
+
+Local search finds good configurations. Branch and bound on the convex relaxation, in which a
+sensor may split its aim, proves that none is much better.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from vedette.arrays import Floats, Ints
+from vedette.compiled import kernel
+from vedette.game.model import Game
+from vedette.game.routes import Routes
+from vedette.solvers.budget import Budget, Pace
+
+_BARRED = -1.0
+"""Stands in a relaxed aim for a view that a branch has ruled out."""
+_SWEEPS = 12
+_FAST = {"reassoc", "contract", "arcp", "nsz"}
+
+
+class Reply(NamedTuple):
+    """Each view's hazard on each route, row by row, and the log of each route's probability."""
+
+    view_starts: Ints
+    starts: Ints
+    routes: Ints
+    hazards: Floats
+    log_mix: Floats
+
+
+def reply_problem(game: Game, routes: Routes, mix: Floats) -> Reply:
+    used = np.flatnonzero(mix > 0)
+    by_view = routes.looks[used].T.tocsr()
+    hazards = by_view.data * np.repeat(game.hazards, np.diff(by_view.indptr))
+    starts, indices = by_view.indptr.astype(np.uint32), by_view.indices.astype(np.uint32)
+    return Reply(game.views.starts, starts, indices, hazards, np.log(mix[used]))
+
+
+@kernel(fastmath=_FAST)
+def improve(reply: Reply, configuration: Ints) -> float:
+    """Turn one sensor at a time while that helps, in place; return ln P(miss)."""
+    view_starts, starts, routes, hazards, log_mix = reply
+    logs = log_mix.copy()
+    for view in configuration:
+        for at in range(starts[view], starts[view + 1]):
+            logs[routes[at]] -= hazards[at]
+    caught = -np.expm1(-hazards)
+    for _ in range(50):
+        turned, shift = False, logs.max()
+        terms = np.exp(logs - shift)
+        for sensor, held in enumerate(configuration):
+            for at in range(starts[held], starts[held + 1]):
+                logs[routes[at]] += hazards[at]
+                terms[routes[at]] = np.exp(min(logs[routes[at]] - shift, 600.0))
+            best, best_gain, held_gain = held, 0.0, 0.0
+            for view in range(view_starts[sensor], view_starts[sensor + 1]):
+                gain = 0.0
+                for at in range(starts[view], starts[view + 1]):
+                    gain += terms[routes[at]] * caught[at]
+                held_gain = gain if view == held else held_gain
+                if gain > best_gain:
+                    best, best_gain = view, gain
+            if best_gain > held_gain * (1 + 1e-12):
+                configuration[sensor], turned = best, True
+            for at in range(starts[configuration[sensor]], starts[configuration[sensor] + 1]):
+                logs[routes[at]] -= hazards[at]
+                terms[routes[at]] = np.exp(min(logs[routes[at]] - shift, 600.0))
+        if not turned:
+            break
+    return float(logs.max() + np.log(np.exp(logs - logs.max()).sum()))
+
+
+def prove(
+    game: Game, reply: Reply, known: float, goal: float, budget: Budget
+) -> tuple[float, Ints | None]:
+    """A bound on every configuration's ln P(miss); and one that is below `goal`, if met.
+
+    Depth-first search proves nothing until it ends, so it aims at ever higher thresholds
+    between the `known` bound and `goal`.
+    """
+    start = _without_dominated(game, reply)
+    stack = np.empty((2 * len(start) + 2, len(start)) if len(start) < 2000 else (2000, len(start)))
+    found = np.full(len(game.sensors), -1)
+    proven, share, pace = known, 0.5, Pace()
+    while proven < goal and not budget.spent:
+        threshold = goal if share >= 1 else known + share * (goal - known)
+        began = budget.elapsed
+        stack[0], depth, least = start, 1, np.inf
+        while depth > 0 and not budget.spent:
+            with pace.timing(pace.steps):
+                depth, pruned = _branch(reply, stack, depth, threshold, pace.steps, found)
+            least = min(least, pruned)
+            if found[0] >= 0:
+                return proven, found
+        if depth != 0:
+            break
+        proven = max(proven, least, threshold)
+        quick = budget.elapsed - began < budget.remaining / 300
+        share += 0.25 if quick else 0.05
+    return proven, None
+
+
+def _without_dominated(game: Game, reply: Reply) -> Floats:
+    """Uniform aim over the views that no other view of the same sensor beats on every route."""
+    allowed = np.ones(len(game.views))
+    _bar_dominated(reply, allowed)
+    return np.where(allowed > 0, game.views.normalise(allowed), _BARRED)
+
+
+@kernel()
+def _bar_dominated(reply: Reply, allowed: Floats) -> None:
+    view_starts, starts, routes, hazards, log_mix = reply
+    spread = np.zeros(len(log_mix))
+    for sensor in range(len(view_starts) - 1):
+        for rival in range(view_starts[sensor], view_starts[sensor + 1]):
+            if allowed[rival] == 0:
+                continue
+            for at in range(starts[rival], starts[rival + 1]):
+                spread[routes[at]] = hazards[at]
+            for view in range(view_starts[sensor], view_starts[sensor + 1]):
+                at = starts[view]
+                while at < starts[view + 1] and hazards[at] <= spread[routes[at]]:
+                    at += np.uint32(1)
+                if view != rival and at == starts[view + 1]:
+                    allowed[view] = 0
+            for at in range(starts[rival], starts[rival + 1]):
+                spread[routes[at]] = 0.0
+
+
+@kernel(fastmath=_FAST)
+def _branch(
+    reply: Reply, stack: Floats, depth: int, threshold: float, nodes: int, found: Ints
+) -> tuple[int, float]:
+    """Work on the stack of relaxed aims. Return its depth (-1: full) and the least bound cut."""
+    view_starts, starts, routes, hazards, log_mix = reply
+    sensors, least = len(view_starts) - 1, np.inf
+    logs, terms, scratch = np.empty(len(log_mix)), np.empty(len(log_mix)), np.zeros(len(log_mix))
+    gains, best_gains = np.empty(stack.shape[1]), np.empty(sensors)
+    for _ in range(nodes):
+        if depth == 0 or depth == len(stack):
+            return (0 if depth == 0 else -1), least
+        aim = stack[depth - 1]
+        logs[:] = log_mix
+        for view in range(len(aim)):
+            if aim[view] > 0:
+                for at in range(starts[view], starts[view + 1]):
+                    logs[routes[at]] -= aim[view] * hazards[at]
+        for sweep in range(_SWEEPS):
+            shift, total = logs.max(), 0.0
+            for route in range(len(logs)):
+                terms[route] = np.exp(logs[route] - shift)
+                total += terms[route]
+            # ln P(miss) is convex in the aim, so its tangent here bounds it from below.
+            value = bound = shift + np.log(total)
+            for sensor in range(sensors):
+                best_gains[sensor], mean = _gains(reply, sensor, aim, terms, gains)
+                bound -= (best_gains[sensor] - mean) / total
+            hopeless = value < threshold and value - bound < threshold - value
+            if bound >= threshold or hopeless or sweep == _SWEEPS - 1:
+                break
+            for sensor in range(sensors):
+                _descend(reply, sensor, aim, logs, terms, shift, gains, scratch)
+        if bound >= threshold:
+            least, depth = min(least, bound), depth - 1
+            continue
+        pick, widest = -1, -1.0
+        for sensor in range(sensors):
+            own, allowed = range(view_starts[sensor], view_starts[sensor + 1]), 0
+            for view in own:
+                if aim[view] == 0:
+                    if_taken = bound + (best_gains[sensor] - gains[view]) / total
+                    if if_taken >= threshold and gains[view] < best_gains[sensor]:
+                        aim[view], least = _BARRED, min(least, if_taken)
+                allowed += aim[view] >= 0
+            for view in own:
+                if allowed > 1 and aim[view] > 0:
+                    spread = 0.0
+                    for at in range(starts[view], starts[view + 1]):
+                        spread += terms[routes[at]] * hazards[at] ** 2
+                    spread *= aim[view] * (1.001 - aim[view])
+                    if spread > widest:
+                        pick, widest = view, spread
+        if pick < 0:
+            if value < threshold:
+                found[:] = np.flatnonzero(aim > 0)
+                return depth, least
+            least, depth = min(least, value), depth - 1
+            continue
+        _split(view_starts, aim, stack[depth], pick, gains)
+        depth += 1
+    return depth, least
+
+
+@kernel(fastmath=_FAST)
+def _gains(
+    reply: Reply, sensor: int, aim: Floats, terms: Floats, gains: Floats
+) -> tuple[float, float]:
+    """Fill in the slope for each of a sensor's open views; return the greatest, and their mean."""
+    first, last = reply.view_starts[sensor], reply.view_starts[sensor + 1]
+    choices = 0
+    for view in range(first, last):
+        choices += aim[view] >= 0
+        gains[view] = 0.0
+    best, mean = 0.0, 0.0
+    for view in range(first, last if choices > 1 else first):
+        if aim[view] >= 0:
+            gain = 0.0
+            for at in range(reply.starts[view], reply.starts[view + 1]):
+                gain += terms[reply.routes[at]] * reply.hazards[at]
+            gains[view], best, mean = gain, max(best, gain), mean + aim[view] * gain
+    return best, mean
+
+
+@kernel(fastmath=_FAST)
+def _descend(
+    reply: Reply,
+    sensor: int,
+    aim: Floats,
+    logs: Floats,
+    terms: Floats,
+    shift: float,
+    gains: Floats,
+    change: Floats,
+) -> None:
+    """A Newton step that moves aim from a sensor's worst used view to its best."""
+    view_starts, starts, routes, hazards, _ = reply
+    top, _ = _gains(reply, sensor, aim, terms, gains)
+    best, worst = -1, -1
+    for view in range(view_starts[sensor], view_starts[sensor + 1]):
+        if aim[view] >= 0 and gains[view] == top:
+            best = view
+        if aim[view] > 0 and (worst < 0 or gains[view] < gains[worst]):
+            worst = view
+    if best < 0 or not gains[worst] < top * (1 - 1e-4):
+        return
+    curvature = 1e-300
+    for view, sign in ((best, 1.0), (worst, -1.0)):
+        for at in range(starts[view], starts[view + 1]):
+            change[routes[at]] += sign * hazards[at]
+    for view, sign in ((best, 1.0), (worst, -1.0)):
+        for at in range(starts[view], starts[view + 1]):
+            curvature += terms[routes[at]] * change[routes[at]] * sign * hazards[at]
+    step = min(aim[worst], (top - gains[worst]) / max(curvature, 1e-300))
+    aim[best], aim[worst] = aim[best] + step, aim[worst] - step
+    for view in (best, worst):
+        for at in range(starts[view], starts[view + 1]):
+            route = routes[at]
+            if change[route] != 0:
+                logs[route] -= step * change[route]
+                terms[route], change[route] = np.exp(min(logs[route] - shift, 300.0)), 0.0
+
+
+@kernel()
+def _split(view_starts: Ints, without: Floats, with_it: Floats, view: int, gains: Floats) -> None:
+    """Make `with_it` the branch that takes `view`, and bar the view in `without`."""
+    sensor = np.searchsorted(view_starts, view, side="right") - 1
+    with_it[:] = without
+    heir = -1
+    for other in range(view_starts[sensor], view_starts[sensor + 1]):
+        with_it[other] = _BARRED
+        if other != view and without[other] >= 0 and (heir < 0 or gains[other] > gains[heir]):
+            heir = other
+    with_it[view] = 1.0
+    without[heir], without[view] = without[heir] + without[view], _BARRED

@@ -1,0 +1,75 @@
+"""The best that sensors can do without ever turning. All games here have no costs."""
+
+import math
+
+import numpy as np
+from scipy import sparse
+
+from vedette.arrays import Floats, Ints
+from vedette.game.model import Game
+from vedette.game.replies import best_route, lower_bound, payoffs, upper_bound
+from vedette.game.routes import Routes
+from vedette.solvers.budget import Budget
+from vedette.solvers.highs import LinearProgram, one_each
+from vedette.solvers.log_game import solve_exactly
+from vedette.solvers.strategies import Strategies
+
+_DIVE_TOLERANCE = 0.01
+
+
+def dive(game: Game, aim: Floats, budget: Budget) -> tuple[Ints, float]:
+    """A good configuration and its ln P(miss): fix the surest sensors, solve again, and repeat."""
+    views = game.views
+    allowed = np.ones(len(views), bool)
+    best, least = views.argmax(aim), np.inf
+    while True:
+        configuration = views.argmax(aim)
+        if (log_miss := upper_bound(game, _pure(game, configuration))) < least:
+            best, least = configuration, log_miss
+        sureness = aim[configuration]
+        undecided = np.flatnonzero(sureness < 0.999)
+        if not len(undecided) or budget.spent:
+            return best, least
+        fixed = undecided[np.argsort(-sureness[undecided])[: math.ceil(len(undecided) / 5)]]
+        allowed[np.isin(views.sensor, fixed)] = False
+        allowed[configuration[fixed]] = True
+        aim = np.zeros(len(views))
+        aim[allowed] = solve_exactly(game.with_views(allowed), _DIVE_TOLERANCE, budget).aim
+
+
+def best_fixed_aim(game: Game, mixed: Strategies, budget: Budget) -> tuple[Ints, float, float]:
+    """A configuration, a bound on any configuration's ln P(miss), and its own.
+
+    A mixed-integer program over the routes found so far proposes; a best reply answers.
+    """
+    best, upper = dive(game, mixed.aim, budget.part(budget.remaining / 2))
+    lower = lower_bound(game, mixed.routes, mixed.mix)
+    routes = game.listed or mixed.routes
+    while upper - lower > 1e-6 and not budget.spent:
+        proposal, bound = _best_against(game, routes, budget)
+        lower = max(lower, bound)
+        if proposal is None:
+            break
+        reply = best_route(game, _pure(game, proposal))
+        log_miss = payoffs(game, _pure(game, proposal), reply)[0]
+        if log_miss < upper:
+            best, upper = proposal, float(log_miss)
+        if game.listed is not None or log_miss <= bound + 1e-5:
+            break
+        routes = routes.then(reply)
+    return best, (upper if upper - lower <= 1e-5 else lower), upper
+
+
+def _pure(game: Game, configuration: Ints) -> Floats:
+    return game.views.marginals(configuration[None], np.ones(1))
+
+
+def _best_against(game: Game, routes: Routes, budget: Budget) -> tuple[Ints | None, float]:
+    program, width = LinearProgram(), len(game.views)
+    program.add_columns(np.zeros(width), 0.0)
+    program.add_columns(np.ones(1), -np.inf)
+    program.add_rows(one_each(game.views), 1.0, 1.0)
+    rows = sparse.hstack([routes.looks * game.hazards, np.ones((len(routes), 1))], format="csr")
+    program.add_rows(rows, 0.0, np.inf)
+    values, bound = program.solve_in_integers(width, budget)
+    return (None if values is None else game.views.argmax(values[:width])), bound

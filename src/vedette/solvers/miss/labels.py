@@ -1,0 +1,221 @@
+"""Best-first search over partial routes for the one most likely to be missed.
+
+A label is a partial route's hazard under each outcome of the defence. Its key, at most
+-ln P(miss) of any completion, lets each outcome finish by its own lightest way.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from vedette.arrays import Bools, Floats, Ints
+from vedette.compiled import kernel
+from vedette.game.defence import Defence
+from vedette.game.model import Ground
+from vedette.game.network import Paths
+from vedette.game.shortest import Arcs, climb
+from vedette.solvers.budget import Budget, Pace
+from vedette.solvers.miss.contraction import Contraction
+
+_MOST_NUMBERS = 40_000_000
+_SECONDS_PER_ARC = 1e-7
+"""About what contracting costs, so that it is not begun without the time to finish."""
+_SETTLED, _QUEUED, _FOUND = range(3)
+
+
+class _Problem(NamedTuple):
+    arcs: Arcs
+    looks: Floats
+    is_target: Bools
+    hazard: Floats
+    """[node, outcome], per look."""
+    onward: Floats
+    """[node, outcome]: the lightest way to a target, minus the log of the outcome's chance."""
+    lotteries: Ints
+
+
+class _Store(NamedTuple):
+    hazard: Floats
+    """[settled label, outcome]."""
+    node: Ints
+    parent: Ints
+    earlier: Ints
+    """The label settled before this one at the same node; `latest` holds each node's last."""
+    latest: Ints
+    keys: Floats
+    moves: Ints
+    """A heap, with `keys`, of (label, arc) steps not yet taken."""
+    counts: Ints
+
+
+def search_labels(
+    ground: Ground, defence: Defence, floor: float, budget: Budget
+) -> tuple[Paths | None, float]:
+    """The worst route, if it is found and its ln P(miss) is above `floor`; and an upper bound."""
+    outcomes = len(defence.chances)
+    if len(ground.network.arcs.other) * _SECONDS_PER_ARC > budget.remaining:
+        return None, 0.0
+    watched = ground.field(defence.chances @ defence.hazards) > 0
+    if watched.sum() * outcomes > min(_MOST_NUMBERS, budget.remaining / 2e-8):
+        return None, 0.0
+    contraction = Contraction(ground.network, watched)
+    problem = _problem(contraction, ground, defence, budget)
+    network = contraction.network
+    capacity = _MOST_NUMBERS // (outcomes + 10)
+    store = _Store(
+        np.empty((capacity, outcomes)),
+        np.empty(capacity, np.int32),
+        np.empty(capacity, np.int32),
+        np.empty(capacity, np.int32),
+        np.full(network.size, -1, np.int32),
+        np.empty(2 * capacity + len(network.entries)),
+        np.empty(2 * capacity + len(network.entries), np.int64),
+        np.array([0, 0, -1]),
+    )
+    first_looks = network.tariff.looks_per_node
+    _begin(problem, store, network.entries, first_looks)
+    pace, going = Pace(), True
+    while going and not budget.spent:
+        steps = min(pace.steps * 16, max(64, int(budget.part(1).remaining * 1e5)))
+        with pace.timing(steps // 16):
+            going = _advance(problem, store, first_looks, -floor, steps)
+    if store.counts[_FOUND] >= 0:
+        last = int(store.counts[_FOUND])
+        path = store.node[climb(store.parent, last)[::-1]]
+        key = _key(problem, store.hazard[last], store.node[last])
+        return Paths.of([contraction.expand(path)]).without_loops(), -key
+    return None, max(floor, -store.keys[0]) if store.counts[_QUEUED] else floor
+
+
+def _problem(
+    contraction: Contraction, ground: Ground, defence: Defence, budget: Budget
+) -> _Problem:
+    network = contraction.network
+    hazard = (ground.watchers[contraction.members] @ defence.hazards.T).toarray()
+    onward = np.zeros_like(hazard)
+    onward += network.to_targets(np.zeros(network.size)).distance[:, None]
+    if len(defence.lotteries.sizes) == 1:  # One view alone can nearly always be avoided.
+        for outcome in np.argsort(-defence.chances):
+            if not budget.spent:
+                onward[:, outcome] = network.to_targets(hazard[:, outcome].copy()).distance
+    is_target = np.zeros(network.size, bool)
+    is_target[network.targets] = True
+    looks = network.looks(network.arcs.length)
+    onward -= np.log(defence.chances)
+    return _Problem(network.arcs, looks, is_target, hazard, onward, defence.lotteries.starts)
+
+
+@kernel()
+def _begin(problem: _Problem, store: _Store, entries: Ints, first_looks: float) -> None:
+    for entry in entries:
+        _push(store, _key(problem, first_looks * problem.hazard[entry], entry), -1 - entry)
+
+
+@kernel()
+def _advance(
+    problem: _Problem, store: _Store, first_looks: float, cutoff: float, steps: int
+) -> bool:
+    """Settle labels in order of key. False once the search is over, or out of room."""
+    arcs, counts = problem.arcs, store.counts
+    outcomes = store.hazard.shape[1]
+    trial = np.empty(outcomes)
+    for _ in range(steps):
+        label = counts[_SETTLED]
+        if counts[_QUEUED] == 0 or store.keys[0] >= cutoff or label == len(store.node):
+            return False
+        move = store.moves[0]
+        parent, arc = (-1, 0) if move < 0 else (move >> 32, move & 0xFFFFFFFF)
+        node = -1 - move if move < 0 else arcs.other[arc]
+        if counts[_QUEUED] + arcs.start[node + 1] - arcs.start[node] > len(store.keys):
+            return False
+        _pop(store)
+        own = store.hazard[label]
+        for outcome in range(outcomes):
+            step = problem.hazard[node, outcome]
+            own[outcome] = (
+                first_looks * step
+                if move < 0
+                else store.hazard[parent, outcome] + problem.looks[arc] * step
+            )
+        if _dominated(problem.lotteries, store, own, node):
+            continue
+        store.node[label], store.parent[label] = node, parent
+        store.earlier[label], store.latest[node] = store.latest[node], label
+        counts[_SETTLED] += 1
+        if problem.is_target[node]:
+            counts[_FOUND] = label
+            return False
+        for arc in range(arcs.start[node], arcs.start[node + 1]):
+            head = arcs.other[arc]
+            if parent >= 0 and head == store.node[parent]:
+                continue
+            for outcome in range(outcomes):
+                trial[outcome] = own[outcome] + problem.looks[arc] * problem.hazard[head, outcome]
+            key = _key(problem, trial, head)
+            if key < cutoff:
+                _push(store, key, (label << 32) | arc)
+    return True
+
+
+@kernel()
+def _key(problem: _Problem, hazard: Floats, node: int) -> float:
+    onward, key = problem.onward[node], 0.0
+    if onward[0] == np.inf:
+        return np.inf
+    for lottery in range(len(problem.lotteries) - 1):
+        own = range(problem.lotteries[lottery], problem.lotteries[lottery + 1])
+        least, most, total = np.inf, 0.0, 0.0
+        for outcome in own:
+            least, most = min(least, hazard[outcome] + onward[outcome]), max(most, hazard[outcome])
+        if most == 0 and len(problem.lotteries) > 2:
+            continue
+        for outcome in own:
+            total += np.exp(least - hazard[outcome] - onward[outcome])
+        key += least - np.log(total)
+    return key
+
+
+@kernel()
+def _dominated(lotteries: Ints, store: _Store, hazard: Floats, node: int) -> bool:
+    """Whether a settled label here does at least as well, however the route goes on."""
+    rival = store.latest[node]
+    while rival >= 0:
+        lead = 1e-12
+        for lottery in range(len(lotteries) - 1):
+            least = np.inf
+            for outcome in range(np.uint64(lotteries[lottery]), np.uint64(lotteries[lottery + 1])):
+                least = min(least, hazard[outcome] - store.hazard[np.uint64(rival), outcome])
+                if lead + least < 0:
+                    break
+            lead += least
+            if lead < 0:
+                break
+        if lead >= 0:
+            return True
+        rival = store.earlier[rival]
+    return False
+
+
+@kernel()
+def _push(store: _Store, key: float, move: int) -> None:
+    at = store.counts[_QUEUED]
+    store.counts[_QUEUED] += 1
+    while at > 0 and store.keys[(at - 1) // 2] > key:
+        above = (at - 1) // 2
+        store.keys[at], store.moves[at], at = store.keys[above], store.moves[above], above
+    store.keys[at], store.moves[at] = key, move
+
+
+@kernel()
+def _pop(store: _Store) -> None:
+    store.counts[_QUEUED] -= 1
+    size, at = store.counts[_QUEUED], 0
+    key, move = store.keys[size], store.moves[size]
+    while 2 * at + 1 < size:
+        below = 2 * at + 1
+        if below + 1 < size and store.keys[below + 1] < store.keys[below]:
+            below += 1
+        if store.keys[below] >= key:
+            break
+        store.keys[at], store.moves[at], at = store.keys[below], store.moves[below], below
+    store.keys[at], store.moves[at] = key, move

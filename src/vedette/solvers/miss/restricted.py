@@ -1,0 +1,102 @@
+"""The `miss` game restricted to the configurations and routes found so far."""
+
+import numpy as np
+from scipy import sparse
+
+from vedette.arrays import Floats, Ints
+from vedette.errors import SolverError
+from vedette.game.defence import hazards_of
+from vedette.game.model import Game
+from vedette.game.routes import Routes
+from vedette.solvers.budget import Budget
+from vedette.solvers.highs import LinearProgram
+
+_WIDEST, _NARROWEST = np.log(1e9), np.log(1e3)
+"""Entries are cut off at this multiple of the value, and sooner if HiGHS cannot cope. That may
+cost a little optimality but no truth, since values are recomputed from the uncut entries."""
+_RESCALE_AT = np.log(30)
+
+Solution = tuple[Floats, Floats, float]
+"""The chances of the configurations and of the routes, and the worst route's ln P(miss)."""
+
+
+class RestrictedGame:
+    """max sum(w)  such that  P(miss)[route, configuration] / scale @ w <= 1.
+
+    The scale follows the value, which may lie far below any LP's tolerance.
+    """
+
+    def __init__(self, game: Game, routes: Routes, configurations: Ints) -> None:
+        self._game, self._width = game, _WIDEST
+        self.routes, self.configurations = routes, np.unique(configurations, axis=0)
+        self._log_miss = self._entries(routes, self.configurations)
+        self._rebuild(float(self._log_miss.max(axis=0).min()))
+        self._unused = np.zeros(len(self.configurations), int)
+
+    def add_routes(self, routes: Routes) -> None:
+        rows = self._entries(routes, self.configurations)
+        self.routes, self._log_miss = self.routes.then(routes), np.vstack([self._log_miss, rows])
+        self._program.add_rows(self._scaled(rows), -np.inf, 1.0)
+
+    def add_configurations(self, configurations: Ints) -> int:
+        """How many of them were new."""
+        known = {row.tobytes() for row in self.configurations}
+        new = np.unique(configurations, axis=0)
+        new = new[[row.tobytes() not in known for row in new]]
+        if len(new):
+            columns = self._entries(self.routes, new)
+            self.configurations = np.vstack([self.configurations, new])
+            self._log_miss = np.hstack([self._log_miss, columns])
+            self._unused = np.append(self._unused, np.zeros(len(new), int))
+            if (best := float(columns.max(axis=0).min())) < self._scale - _RESCALE_AT:
+                self._rebuild(best)
+            else:
+                self._program.add_columns(-np.ones(len(new)), 0.0, self._scaled(columns.T))
+        return len(new)
+
+    def solve(self, budget: Budget) -> Solution | None:
+        """None if out of time."""
+        self._forget_unused()
+        for _ in range(100):
+            if not self._run(budget):
+                return None
+            weights, duals = self._program.solution()
+            drift = -np.log(max(weights.sum(), 1e-12))
+            if abs(drift) < _RESCALE_AT:
+                break
+            self._rebuild(self._scale + drift)
+        chances = np.where(weights > 2 * np.exp(-self._width) * weights.sum(), weights, 0.0)
+        chances /= chances.sum()
+        used = chances > 0
+        self._unused = np.where(used, 0, self._unused + 1)
+        by_route = np.logaddexp.reduce(self._log_miss[:, used] + np.log(chances[used]), axis=1)
+        mix = np.maximum(-duals, 0.0)
+        return chances, mix / mix.sum(), float(by_route.max())
+
+    def _run(self, budget: Budget) -> bool:
+        while True:
+            try:
+                return self._program.solve(budget)
+            except SolverError:
+                if self._width <= _NARROWEST:
+                    raise
+                self._width -= np.log(100)
+                self._rebuild(self._scale)
+
+    def _forget_unused(self) -> None:
+        stale = self._unused > 20
+        if stale.sum() > max(100, len(stale) / 3):
+            self._program.delete_columns(np.flatnonzero(stale))
+            self.configurations, self._unused = self.configurations[~stale], self._unused[~stale]
+            self._log_miss = self._log_miss[:, ~stale]
+
+    def _entries(self, routes: Routes, configurations: Ints) -> Floats:
+        return np.asarray(-(routes.looks @ hazards_of(self._game, configurations).T).toarray())
+
+    def _scaled(self, log_miss: Floats) -> sparse.csr_array:
+        return sparse.csr_array(np.exp(np.clip(log_miss - self._scale, -self._width, self._width)))
+
+    def _rebuild(self, scale: float) -> None:
+        self._scale, self._program = scale, LinearProgram()
+        self._program.add_columns(-np.ones(len(self.configurations)), 0.0)
+        self._program.add_rows(self._scaled(self._log_miss), -np.inf, 1.0)

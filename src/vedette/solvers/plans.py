@@ -1,0 +1,94 @@
+"""Between strategies as arrays and a Plan in the user's own names."""
+
+import math
+from collections.abc import Hashable, Mapping
+
+import numpy as np
+
+from vedette.arrays import Floats, Ints
+from vedette.errors import InputError
+from vedette.game.defence import Defence
+from vedette.game.model import Game
+from vedette.game.plan import Configuration, FrozenMap, Miss, Plan, PlannedRoute
+from vedette.game.routes import Routes
+from vedette.solvers.miss.worst_route import WorstRoute
+
+
+def named_aim(game: Game, aim: Floats) -> Mapping[str, Mapping[str, float]]:
+    chances = iter(aim.tolist())
+    return FrozenMap(
+        {
+            sensor.name: FrozenMap({way.name: next(chances) for way in sensor.orientations})
+            for sensor in game.sensors
+        }
+    )
+
+
+def named_configurations(
+    game: Game, configurations: Ints, chances: Floats
+) -> tuple[Configuration, ...]:
+    views = [(sensor.name, way.name) for sensor in game.sensors for way in sensor.orientations]
+    return tuple(
+        Configuration(chance, FrozenMap(dict(views[view] for view in configuration)))
+        for configuration, chance in zip(configurations.tolist(), chances.tolist(), strict=True)
+    )
+
+
+def named_routes(game: Game, routes: Routes, mix: Floats) -> tuple[PlannedRoute, ...]:
+    nodes: list[tuple[Hashable, ...]] = [()] * len(routes)
+    if routes.paths is not None:
+        ground = game.terrain
+        visited = np.zeros(ground.network.size, bool)
+        visited[routes.paths.nodes] = True
+        places = np.empty(len(visited), object)
+        places[visited] = np.fromiter(ground.places(np.flatnonzero(visited)), object)
+        nodes = [tuple(places[routes.paths[at]].tolist()) for at in range(len(routes))]
+    indices = [None] * len(routes) if routes.listed_as is None else routes.listed_as.tolist()
+    names = dict(enumerate(game.listed.names if game.listed else ()))
+    return tuple(
+        PlannedRoute(path, chance, index, None if index is None else names.get(index))
+        for path, chance, index in zip(nodes, mix.tolist(), indices, strict=True)
+    )
+
+
+def named_miss(game: Game, worst: WorstRoute) -> Miss:
+    (route,) = named_routes(game, worst.route, np.ones(1))
+    return Miss(math.exp(worst.lower), math.exp(worst.upper), route.nodes, route.index)
+
+
+def aim_of(game: Game, plan: Plan) -> Floats:
+    """The plan's marginals, in the game's order of views."""
+    ours = {(sensor.name, way.name) for sensor in game.sensors for way in sensor.orientations}
+    theirs = {(sensor, way) for sensor, chances in plan.sensors.items() for way in chances}
+    if ours != theirs:
+        sensor, way = min(ours ^ theirs)
+        raise InputError(
+            f"the plan and the scenario differ in sensor {sensor!r}, orientation {way!r}. "
+            "Solve this scenario again, and use that plan."
+        )
+    return np.array(
+        [plan.sensors[s.name][way.name] for s in game.sensors for way in s.orientations]
+    )
+
+
+def configurations_of(game: Game, plan: Plan) -> tuple[Ints, Floats] | None:
+    """A coordinated plan's rows of views, and their chances."""
+    aim_of(game, plan)
+    if plan.configurations is None:
+        return None
+    names = ((sensor.name, way.name) for sensor in game.sensors for way in sensor.orientations)
+    view_of = {name: view for view, name in enumerate(names)}
+    rows = [
+        [view_of[sensor.name, joint.orientations[sensor.name]] for sensor in game.sensors]
+        for joint in plan.configurations
+    ]
+    return np.array(rows), np.array([joint.probability for joint in plan.configurations])
+
+
+def defence_of(game: Game, plan: Plan) -> Defence:
+    joint = configurations_of(game, plan)
+    return (
+        Defence.coordinated(game, *joint)
+        if joint
+        else Defence.independent(game, aim_of(game, plan))
+    )

@@ -1,0 +1,1 @@
+"""Segment cuts: the exact `log` game over every route (docs/method.md)."""

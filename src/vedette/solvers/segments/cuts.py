@@ -1,0 +1,118 @@
+"""The loop that alternates between the master problem and shortest-path trees."""
+
+from functools import partial
+
+import numpy as np
+
+from vedette.arrays import Bools, Floats
+from vedette.compiled import together
+from vedette.errors import SolverError
+from vedette.game.model import Game
+from vedette.game.replies import best_route, lower_bound
+from vedette.solvers.budget import Budget
+from vedette.solvers.flows import conserve
+from vedette.solvers.segments.first_order import FirstOrderMaster
+from vedette.solvers.segments.pool import Pool
+from vedette.solvers.segments.pricing import SINK, SOURCE, promising_segments
+from vedette.solvers.segments.simplex import SimplexMaster
+from vedette.solvers.segments.tiles import tiles_of
+from vedette.solvers.strategies import Strategies, from_weights
+
+FIRST_ORDER_FROM_SENSORS = 40
+_TILES_PER_SENSOR = 0.5
+_THREADED_FROM_NODES = 10_000
+_IDLE_ROUNDS = 5
+_SMALL_POOL = 1000
+_PATIENCE = 60
+"""Rounds in which first-order steps must halve the gap, or else hand over to the simplex."""
+_ROUNDING = 1e-9
+
+
+class SegmentCuts:
+    """Solves one game, or a sequence of games that differ only in their detection rates."""
+
+    def __init__(self, game: Game) -> None:
+        self._ground = game.terrain
+        network = self._ground.network
+        self._tiles = tiles_of(network, max(4, _TILES_PER_SENSOR * len(game.sensors)))
+        self._pool = Pool.empty(self._ground)
+        self._idle = np.zeros(0, int)
+        self._aim = game.views.uniform()
+        self._simplex: SimplexMaster | None = None
+
+    def solve(self, game: Game, tolerance: float, budget: Budget) -> Strategies:
+        # Below 1, the tolerance turns absolute; a game of tiny payoffs needs a finer one.
+        unit = float(game.hazards.max()) * (self._ground.network.looks(np.ones(1))[0])
+        master: SimplexMaster | FirstOrderMaster
+        if self._simplex is None and len(game.sensors) >= FIRST_ORDER_FROM_SENSORS:
+            master = FirstOrderMaster(game, self._aim)
+        else:
+            master = self._simplex = self._simplex or SimplexMaster(game, unit)
+            master.set_rates(game)
+        lower, upper, gaps = -np.inf, np.inf, []
+        proof: tuple[Pool, Floats] | None = None
+        proposal = query = self._aim
+        while True:
+            known = len(self._pool)
+            guarantee = self._price(game, query, lower)
+            if guarantee < upper:
+                upper, self._aim = guarantee, query
+            budget.report(lower, upper)
+            size = max(abs(upper), min(1.0, 10 * unit))
+            gaps.append((upper - lower) / size)
+            if gaps[-1] <= tolerance * (1 - 1e-6):
+                break
+            nothing_new = len(self._pool) == known
+            if isinstance(master, FirstOrderMaster):
+                if self._simplex_would_be_faster(gaps):
+                    master = self._simplex = SimplexMaster(game, unit)
+                    nothing_new = False
+            elif nothing_new and query is proposal and proof is not None:
+                if gaps[-1] > max(tolerance, 1e-5) and upper - lower > 1e-6 * unit:
+                    raise SolverError(f"segment cuts stalled between {lower} and {upper}.")
+                break  # Exact, but for the LP's own rounding.
+            found = master.solve(self._pool, budget)
+            if found is None:
+                break
+            proposal, flow, slack = found
+            flow = conserve(self._pool.tails, self._pool.heads, flow, SOURCE, SINK)
+            bound = lower_bound(game, self._pool.pieces, flow) if flow.any() else -np.inf
+            improved = bound > lower + _ROUNDING * size
+            if bound > lower:
+                lower, proof = bound, (self._pool, flow)
+            if upper - lower <= tolerance * size * (1 - 1e-6) or budget.spent:
+                break
+            self._idle = np.where(slack, self._idle + 1, 0)
+            if improved or isinstance(master, FirstOrderMaster):  # Else the simplex might cycle.
+                master.keep(self._drop_idle())
+            steady = 0.8 if isinstance(master, SimplexMaster) else 0.5
+            query = proposal if nothing_new else steady * self._aim + (1 - steady) * proposal
+        if proof is None:
+            return Strategies(self._aim, best_route(game, self._aim), np.ones(1), len(gaps))
+        return from_weights(game, self._aim, *proof[0].routes(proof[1], self._ground), len(gaps))
+
+    def _price(self, game: Game, aim: Floats, lower: float) -> float:
+        """Add the segments that beat the master's bound; return what `aim` guarantees."""
+        network = self._ground.network
+        hazard = self._ground.field(game.hazards * aim)
+        forward, backward = together(
+            partial(network.from_entries, hazard),
+            partial(network.to_targets, hazard),
+            worth_a_thread=network.size >= _THREADED_FROM_NODES,
+        )
+        target = int(network.targets[np.argmin(forward.distance[network.targets])])
+        aiming = float(game.costs @ aim)
+        found = promising_segments(self._tiles, forward, backward, target, aiming - lower)
+        self._pool = self._pool.extended(found, self._ground)
+        self._idle = np.append(self._idle, np.zeros(len(self._pool) - len(self._idle), int))
+        return aiming - float(forward.distance[target])
+
+    def _drop_idle(self) -> Bools:
+        keep = self._idle < _IDLE_ROUNDS
+        if not keep.all():
+            self._pool, self._idle = self._pool.only(keep), self._idle[keep]
+        return keep
+
+    def _simplex_would_be_faster(self, gaps: list[float]) -> bool:
+        stalled = len(gaps) > _PATIENCE and not gaps[-1] < gaps[-_PATIENCE] / 2
+        return stalled or (gaps[-1] < 0.01 and len(self._pool) < _SMALL_POOL)
