@@ -1,0 +1,1 @@
+"""Learning detection rates while playing: estimates, learners, intruders and regret."""

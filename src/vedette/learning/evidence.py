@@ -1,0 +1,38 @@
+"""What a plan made on estimates is worth if the estimates flatter, and what to test next."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from vedette.game.model import Game
+from vedette.game.plan import Estimate, Evidence, Plan
+from vedette.game.replies import upper_bound
+from vedette.game.sensors import hazard_of
+from vedette.learning.estimates import RATE_MARGIN
+from vedette.solvers.budget import Budget
+from vedette.solvers.log_game import solve_exactly
+from vedette.solvers.miss.worst_route import worst_route
+from vedette.solvers.plans import aim_of, defence_of
+
+_MOST_NAMED = 5
+
+
+def with_evidence(
+    game: Game, plan: Plan, estimates: Mapping[str, Estimate], budget: Budget
+) -> Plan:
+    ends = [(estimates[s.name].lower, estimates[s.name].upper) for s in game.sensors]
+    lower, upper = np.clip(np.transpose(ends), RATE_MARGIN**2, 1 - RATE_MARGIN)
+    gloomy = game.with_detect(lower)
+    attack = solve_exactly(gloomy, 1e-2, budget.part(budget.remaining / 2))
+    worst = worst_route(gloomy.without_costs(), defence_of(gloomy, plan), budget)
+    miss = math.exp(worst.upper)
+    value = miss if plan.objective == "miss" else upper_bound(gloomy, aim_of(game, plan))
+    # The most that the pessimistic value could gain if this sensor alone proved to be at its best.
+    stakes = game.views.max(attack.mix @ attack.routes.looks) * (
+        hazard_of(upper) - hazard_of(lower)
+    )
+    ranked = np.argsort(-stakes, kind="stable")[:_MOST_NAMED]
+    test_next = tuple(game.sensors[at].name for at in ranked if stakes[at] > 0)
+    return replace(plan, evidence=Evidence(estimates, value, miss, test_next))

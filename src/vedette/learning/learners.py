@@ -1,0 +1,135 @@
+"""The learner's interface, and the three learners that Vedette ships."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Literal, Protocol
+
+import numpy as np
+from scipy import sparse
+
+from vedette.arrays import Floats, Ints
+from vedette.errors import InputError
+from vedette.game.model import Game
+from vedette.game.plan import Plan
+from vedette.game.sensors import hazard_of
+from vedette.learning.estimates import OptimisticBound, Tally, beta_bound
+from vedette.solvers.budget import Budget
+from vedette.solvers.dwm import distributed_majority
+from vedette.solvers.log_game import ExactSolver
+from vedette.solvers.majority import Theorem4, play
+
+InnerMethod = Literal["lp", "dwm"]
+Solve = Callable[[Game], Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Feedback:
+    """One crossing, with an entry per sensor. `route` indexes the game's list, if it has one."""
+
+    orientations: Ints
+    looks: Floats
+    detections: Floats
+    route: int | None
+
+
+class Learner(Protocol):
+    """Made as `learner(game, rounds)`, from a game whose `detect` rates are all None."""
+
+    def propose(self) -> Plan | Floats:
+        """A plan, or the chance of each orientation of each sensor, in order."""
+
+    def observe(self, feedback: Feedback) -> None:
+        """Take in what the sensors saw."""
+
+
+def inner_solver(game: Game, method: InnerMethod = "lp", epsilon: float = 1e-3) -> Solve:
+    if method == "dwm":
+        theorem = Theorem4.for_gap(game, epsilon)
+        return lambda guess: (
+            play(
+                guess, distributed_majority(guess, theorem), theorem, Budget(), full_rounds=False
+            ).aim
+        )
+    warm = ExactSolver(game)
+    return lambda guess: warm.solve(guess, 1e-4, Budget()).aim
+
+
+class _Counting:
+    def __init__(self, game: Game, rounds: int, solve: Solve | None = None) -> None:
+        self._game, self._rounds = game, rounds
+        self._solve = solve or inner_solver(game)
+        self._tally, self._round = Tally(game), 1
+
+    def observe(self, feedback: Feedback) -> None:
+        self._tally.add(feedback.looks, feedback.detections)
+        self._round += 1
+
+
+class Homogeneous(_Counting):
+    """Algorithm 2: one clipped average for all sensors, and no exploration."""
+
+    def propose(self) -> Floats:
+        return self._solve(self._game.with_detect(self._tally.average(pooled=True)))
+
+
+class Pooled(_Counting):
+    """Plans as if each sensor were as good as all of its looks together allow."""
+
+    def __init__(
+        self,
+        game: Game,
+        rounds: int,
+        solve: Solve | None = None,
+        bound: OptimisticBound = beta_bound,
+    ) -> None:
+        super().__init__(game, rounds, solve)
+        self._bound = bound
+
+    def propose(self) -> Floats:
+        hopeful = self._tally.clip(self._bound(self._tally, self._round))
+        return self._solve(self._game.with_detect(hopeful))
+
+
+class Ucb(_Counting):
+    """Algorithm 3. With counts per (sensor, orientation, route), its bonus separates by sensor.
+
+    The defender minimises, so optimism subtracts the bonus: it acts as extra hazard.
+    """
+
+    def __init__(self, game: Game, rounds: int, solve: Solve | None = None) -> None:
+        if game.listed is None:
+            raise InputError(
+                "the learner `ucb` keeps a count for each route, so it needs listed or generated "
+                "routes. Set `intruder.routes: {count: 50}`, or use the learner `pooled`."
+            )
+        super().__init__(game, rounds, solve)
+        self._routes, views = game.listed, game.views
+        self._plays = np.zeros(self._routes.looks.shape)
+        delta = 1 / (2 * rounds**2 * self._plays.size)
+        most_looks = views.max(self._routes.dense_looks.max(axis=0))
+        width = most_looks / (1 - self._tally.most) * math.sqrt(math.log(2 / delta) / 2)
+        self._first_bonus = width[views.sensor]
+        self._one_hazard_per_look = game.with_detect(np.full(len(game.sensors), -math.expm1(-1)))
+
+    def optimistic_game(self) -> Game:
+        per_look = hazard_of(self._tally.average())[self._game.views.sensor]
+        bonus = self._first_bonus / np.sqrt(self._plays.clip(1))
+        hazards = sparse.csr_array(self._routes.dense_looks * per_look + bonus)
+        return replace(self._one_hazard_per_look, listed=replace(self._routes, looks=hazards))
+
+    def propose(self) -> Floats:
+        return self._solve(self.optimistic_game())
+
+    def observe(self, feedback: Feedback) -> None:
+        super().observe(feedback)
+        played = feedback.route, self._game.views.starts[:-1] + feedback.orientations
+        # Lemma 8 counts a play only if the sensor covers part of the route (docs/paper.md).
+        self._plays[played] += self._routes.dense_looks[played] > 0
+
+
+LEARNERS: dict[str, Callable[[Game, int, Solve], Learner]] = {
+    "pooled": Pooled,
+    "ucb": Ucb,
+    "homogeneous": Homogeneous,
+}

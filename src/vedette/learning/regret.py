@@ -1,0 +1,159 @@
+"""Playing a learner against an intruder, and counting its regret."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal, get_args
+
+import numpy as np
+
+from vedette.arrays import Floats
+from vedette.errors import InputError, require_between, require_choice
+from vedette.game.model import Game
+from vedette.game.plan import Estimate, Plan
+from vedette.game.replies import payoffs, upper_bound
+from vedette.game.routes import Routes
+from vedette.learning.estimates import Tally
+from vedette.learning.intruders import IntruderName, make_intruder
+from vedette.learning.learners import LEARNERS, Feedback, InnerMethod, Learner, inner_solver
+from vedette.solvers.budget import Budget
+from vedette.solvers.log_game import solve_exactly
+from vedette.solvers.plans import aim_of
+from vedette.solvers.strategies import Strategies
+from vedette.workers import Workers
+
+LearnerChoice = Literal["pooled", "ucb", "homogeneous"] | Callable[[Game, int], Learner]
+
+_MOST_ROUNDS_IN_ALL = 100_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Learning:
+    """`regrets[run, round]` is the paper's cumulative regret, and `value` the true game's.
+
+    `estimates` are those of the first run: what one defender would know by the end.
+    """
+
+    value: float
+    regrets: Floats = field(repr=False)
+    estimates: Mapping[str, Estimate] = field(repr=False)
+
+    @property
+    def regret(self) -> Floats:
+        """The mean over runs."""
+        return np.asarray(self.regrets.mean(axis=0))
+
+    @property
+    def regret_std(self) -> Floats:
+        """The standard deviation over runs; zero for a single run."""
+        return np.asarray(self.regrets.std(axis=0, ddof=min(1, len(self.regrets) - 1)))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "value": self.value,
+            "regret": self.regret.tolist(),
+            "regret_std": self.regret_std.tolist(),
+            "final_regrets": self.regrets[:, -1].tolist(),
+            "estimates": {name: asdict(estimate) for name, estimate in self.estimates.items()},
+        }
+
+
+@dataclass(frozen=True)
+class Trial:
+    game: Game
+    equilibrium: Strategies
+    learner: LearnerChoice
+    intruder: IntruderName
+    rounds: int
+    method: InnerMethod = "lp"
+    epsilon: float = 1e-3
+
+
+def learn(
+    game: Game,
+    learner: LearnerChoice = "pooled",
+    intruder: IntruderName = "nash",
+    *,
+    rounds: int = 1000,
+    runs: int = 1,
+    seed: int = 0,
+    method: InnerMethod = "lp",
+    epsilon: float = 1e-3,
+    workers: int | None = 1,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Learning:
+    """Simulate a defender who must learn the game's `detect` rates while it plays.
+
+    `method` and `epsilon` choose how the built-in learners solve each round's game. The result
+    depends on `seed` alone, not on the `workers` (None: one per core) or the Dask `scheduler`.
+    """
+    if not callable(learner):
+        require_choice("learner", learner, tuple(LEARNERS))
+    require_choice("intruder", intruder, get_args(IntruderName))
+    require_choice("method", method, get_args(InnerMethod))
+    require_between("epsilon", epsilon, 1e-8, 1)
+    require_between("rounds", rounds, 1, _MOST_ROUNDS_IN_ALL)
+    require_between("runs", runs, 1, _MOST_ROUNDS_IN_ALL // rounds)
+    require_between("seed", seed, 0, np.inf)
+    if unknown := [sensor.name for sensor in game.sensors if sensor.detect is None]:
+        raise InputError(
+            f"sensor {unknown[0]!r} has no `detect`. A simulation needs true rates to draw "
+            "detections from (the learner never sees them), so give it one."
+        )
+    trial = Trial(game, true_equilibrium(game), learner, intruder, rounds, method, epsilon)
+    _make_learner(trial)  # Bad choices fail here, not in a worker.
+    results = Workers(workers, scheduler, progress).map(
+        play_run, trial, [(seed, run) for run in range(runs)]
+    )
+    value = upper_bound(game, trial.equilibrium.aim)
+    return Learning(value, np.array([regret for regret, _ in results]), results[0][1])
+
+
+def true_equilibrium(game: Game) -> Strategies:
+    return solve_exactly(game, 1e-7, Budget())
+
+
+def play_run(trial: Trial, seed: tuple[int, int]) -> tuple[Floats, Mapping[str, Estimate]]:
+    """One run's cumulative regret, sum of x_t' A y_t - V*, and its final estimates."""
+    game, random = trial.game, np.random.default_rng(list(seed))
+    learner, tally = _make_learner(trial), Tally(game)
+    intruder = make_intruder(trial.intruder, game, trial.equilibrium, random)
+    value = upper_bound(game, trial.equilibrium.aim)
+    regret = np.empty(trial.rounds)
+    for round_ in range(trial.rounds):
+        aim = _checked_aim(game, learner.propose())
+        routes, mix = intruder(aim)
+        regret[round_] = mix @ payoffs(game, aim, routes) - value
+        feedback = _cross(game, aim, routes, int(random.choice(len(mix), p=mix)), random)
+        tally.add(feedback.looks, feedback.detections)
+        learner.observe(feedback)
+    return regret.cumsum(), tally.estimates()
+
+
+def _make_learner(trial: Trial) -> Learner:
+    hidden = trial.game.with_detect([None] * len(trial.game.sensors))
+    if callable(trial.learner):
+        return trial.learner(hidden, trial.rounds)
+    solve = inner_solver(hidden, trial.method, trial.epsilon)
+    return LEARNERS[trial.learner](hidden, trial.rounds, solve)
+
+
+def _checked_aim(game: Game, proposal: Plan | Floats) -> Floats:
+    aim = aim_of(game, proposal) if isinstance(proposal, Plan) else np.ravel(proposal).astype(float)
+    valid = len(aim) == len(game.views) and aim.min() >= 0
+    if not valid or not np.abs(game.views.sum(aim) - 1).max() < 1e-6:
+        raise InputError(
+            f"a learner must propose a Plan, or {len(game.views)} chances that sum to 1 per sensor."
+        )
+    return aim
+
+
+def _cross(
+    game: Game, aim: Floats, routes: Routes, route: int, random: np.random.Generator
+) -> Feedback:
+    configuration = game.views.draw(aim, random)
+    expected = routes.looks_at(route)[configuration]
+    looks = np.floor(expected + random.random(len(expected)))  # Part of a look is a chance of one.
+    detections = random.binomial(looks.astype(int), game.detect).astype(float)
+    index = None if routes.listed_as is None else int(routes.listed_as[route])
+    return Feedback(configuration - game.views.starts[:-1], looks, detections, index)

@@ -1,0 +1,43 @@
+"""The paper's bounds on cumulative regret."""
+
+import math
+
+from vedette.errors import require_between
+
+
+def theorem_6_bound(
+    rounds: int, *, most_looks: float, most_detect: float, alpha: float = 0.05, nash: bool = True
+) -> float:
+    """What Algorithm 2's regret stays under, with a chance of at least 1 - `alpha`.
+
+    k sqrt(2) V_max / (1 - p_max) sqrt(T ln(2 T / alpha)), where k is 5 against an intruder who
+    plays a Nash strategy and 2 against any other.
+    """
+    require_between("alpha", alpha, 1e-300, 1)
+    scale = _scale(rounds, most_looks, most_detect)
+    return (5 if nash else 2) * scale * math.sqrt(2 * rounds * math.log(2 * rounds / alpha))
+
+
+def theorem_9_bound(
+    rounds: int,
+    *,
+    sensors: int,
+    orientations: int,
+    routes: int,
+    most_looks: float,
+    most_detect: float,
+) -> float:
+    """What Algorithm 3's regret stays under, once T >= |S| |Theta| |J|.
+
+    1 + V_max / (1 - p_max) |S| sqrt(2 |Theta| |J| T ln(4 T^2 |S| |Theta| |J|)).
+    """
+    require_between("each count", min(sensors, orientations, routes), 1, math.inf)
+    scale, pairs = _scale(rounds, most_looks, most_detect), orientations * routes
+    logarithm = math.log(4 * rounds**2 * sensors * pairs)
+    return 1 + scale * sensors * math.sqrt(2 * pairs * rounds * logarithm)
+
+
+def _scale(rounds: int, most_looks: float, most_detect: float) -> float:
+    require_between("rounds", rounds, 1, math.inf)
+    require_between("most_detect", most_detect, 0, 1 - 1e-12)
+    return most_looks / (1 - most_detect)
