@@ -1,0 +1,1 @@
+"""Putting a plan to work: the journal, schedules, simulated crossings and cameras."""

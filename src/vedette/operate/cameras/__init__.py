@@ -1,0 +1,1 @@
+"""Driving ONVIF pan-tilt cameras by a plan."""

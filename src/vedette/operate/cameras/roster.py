@@ -1,0 +1,116 @@
+"""The cameras file: where each sensor's camera is, and which preset each orientation means."""
+
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Literal
+from urllib.parse import urlsplit
+
+import numpy as np
+from pydantic import AfterValidator, Field
+
+from vedette.errors import InputError, suggest
+from vedette.files.documents import read_document
+from vedette.files.text import beside
+from vedette.files.validation import Model, Positive, Text, require_version, validate
+from vedette.game.model import Game
+
+_DEVICE_PATH = "/onvif/device_service"
+
+
+def _device_url(address: str) -> str:
+    """Errors do not repeat the address, which may hold a password."""
+    try:
+        parts = urlsplit(address if "://" in address else f"http://{address}")
+        usable = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+    except ValueError:
+        usable = False
+    if "@" in address:
+        raise ValueError("an address must not hold a login. Use `username` and `password_env`.")
+    if not usable or re.search(r"\s", address):
+        raise ValueError("this is not an address. Write host, host:port or an http(s):// URL.")
+    return parts._replace(path=parts.path.rstrip("/") or _DEVICE_PATH).geturl()
+
+
+class _Login(Model):
+    username: Text | None = None
+    password_env: Text | None = None
+    timeout: Annotated[Positive, Field(le=600)] = 5.0
+    certificate: Text | None = None
+
+
+class _Camera(_Login):
+    address: Annotated[Text, AfterValidator(_device_url)]
+    profile: Text | None = None
+    presets: dict[str, Text] = Field({})
+
+
+class _Roster(Model):
+    version: Literal[1] = 1
+    defaults: _Login = _Login.model_construct()
+    cameras: dict[str, _Camera] = Field(min_length=1)
+
+
+@dataclass(frozen=True)
+class CameraSettings:
+    sensor: str
+    url: str
+    username: str | None
+    password_env: str | None
+    timeout: float
+    certificate: Path | None
+    profile: str | None
+    presets: dict[str, str]
+    """By orientation. One that sees nothing may lack a preset: the camera then stays as it is."""
+    where: str
+
+    def password(self) -> str:
+        if self.username is None:
+            return ""
+        if self.password_env not in os.environ:
+            # The value is not shown: it may be the password itself, put in the wrong place.
+            raise InputError(
+                f"{self.where}: `password_env` must name an environment variable that holds the "
+                "password, and no such variable is set. Set it."
+            )
+        return os.environ[str(self.password_env)]
+
+
+def read_roster(path: Path, game: Game) -> list[CameraSettings]:
+    document = read_document(path)
+    require_version(document.content, 1, path)
+    roster = validate(_Roster, document.content, document.where)
+    names = [sensor.name for sensor in game.sensors]
+    for name in roster.cameras.keys() - set(names):
+        where = document.where("cameras", name)
+        raise InputError(f"{where}: the scenario has no sensor {name!r}. {suggest(name, names)}")
+    sees = np.split(np.diff(game.terrain.coverage.indptr) > 0, game.views.starts[1:-1])
+    cameras = []
+    for sensor, its_views_see in zip(game.sensors, sees, strict=True):
+        where = document.where("cameras", sensor.name)
+        if sensor.name not in roster.cameras:
+            if len(sensor.orientations) == 1:
+                continue
+            raise InputError(f"{where}: this sensor turns, but has no camera. Add its `address`.")
+        own = roster.cameras[sensor.name]
+        inherited = roster.defaults.model_dump(exclude=own.model_fields_set)
+        camera = own.model_copy(update=inherited)
+        ways = [way.name for way in sensor.orientations]
+        for name in camera.presets.keys() - set(ways):
+            raise InputError(f"{where}: there is no orientation {name!r}. {suggest(name, ways)}")
+        presets = {
+            way.name: way.preset for way in sensor.orientations if way.preset
+        } | camera.presets
+        for name, matters in zip(ways, its_views_see, strict=True):
+            if matters and name not in presets:
+                raise InputError(
+                    f"{where}: the orientation {name!r} has no preset. List one under `presets` "
+                    "here, or as its `preset` in the scenario."
+                )
+        certificate = beside(path, camera.certificate) if camera.certificate else None
+        login = camera.username, camera.password_env, camera.timeout, certificate
+        cameras.append(
+            CameraSettings(sensor.name, camera.address, *login, camera.profile, presets, where)
+        )
+    return cameras

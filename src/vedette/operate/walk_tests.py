@@ -1,0 +1,71 @@
+"""Reading a log of walk tests."""
+
+from collections.abc import Collection
+from datetime import UTC
+from pathlib import Path
+from typing import NamedTuple
+
+from vedette.errors import InputError, blame, suggest
+from vedette.files.tables import Columns, Row, read_table
+from vedette.files.times import DateOrder, evident_order, parse_time
+
+_COLUMNS: Columns = {
+    "time": ("timestamp", "datetime", "date"),
+    "date": (),
+    "sensor": ("camera", "name"),
+    "looks": (),
+    "detections": ("detected", "hits"),
+}
+
+
+class WalkTest(NamedTuple):
+    time: str
+    """UTC in ISO 8601. A time written without an offset counts as UTC, on every machine."""
+    sensor: str
+    looks: int
+    detections: int
+    where: str
+
+
+def read_walk_tests(
+    path: Path, sensors: Collection[str], order: DateOrder | None = None
+) -> list[WalkTest]:
+    table = read_table(path, _COLUMNS, required=["time", "sensor", "looks", "detections"])
+    order = order or evident_order(_written_time(row) for row in table)
+    return [_walk_test(row, sensors, order) for row in table]
+
+
+def _written_time(row: Row) -> str:
+    date, time = row.text("date"), row.required_text("time")
+    return time if date in (None, time) else f"{str(date).removesuffix(' 00:00:00')} {time}"
+
+
+def _walk_test(row: Row, sensors: Collection[str], order: DateOrder | None) -> WalkTest:
+    with blame(row.where("time")):
+        time = parse_time(_written_time(row), order)
+        if not 1970 < time.year < 3000:
+            raise InputError(f"the year {time.year} cannot be right. Mend it.")
+    sensor = row.required_text("sensor")
+    if sensor not in sensors:
+        raise InputError(
+            f"{row.where('sensor')}: the scenario has no sensor {sensor!r}. "
+            f"{suggest(sensor, sensors)}"
+        )
+    looks, detections = _count(row, "looks"), _count(row, "detections")
+    if detections > looks:
+        raise InputError(
+            f"{row.where()}: {detections} detections in {looks} looks. A look detects once at most."
+        )
+    in_utc = time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
+    return WalkTest(
+        in_utc.isoformat(timespec="microseconds"), sensor, looks, detections, row.where()
+    )
+
+
+def _count(row: Row, column: str) -> int:
+    number = row.required_number(column)
+    if number < 0 or not number.is_integer() or "%" in row.required_text(column):
+        raise InputError(
+            f"{row.where(column)}: {row.text(column)!r} is not a count. Write 0, 1, 2..."
+        )
+    return int(number)
