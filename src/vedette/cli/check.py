@@ -1,0 +1,68 @@
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from vedette.cli import options
+from vedette.cli.terminal import note, say, say_json
+from vedette.errors import InputError
+
+
+def check(
+    scenario: options.Scenario,
+    preview: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw the site with axes: .png, .svg or .pdf.")
+    ] = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Find the usual mistakes in a scenario."""
+    from vedette.report.words import counted
+    from vedette.scenario.findings import findings
+    from vedette.scenario.loading import load
+
+    options.require_outputs([preview], [scenario])
+    try:
+        game = load(scenario)
+    except InputError:
+        if preview:
+            _draw_site_alone(scenario, preview)
+        raise
+    if preview:
+        from vedette.report.figure import save_map
+        from vedette.report.scene import Scene
+
+        options.require_outputs([preview], list(game.sources))
+        save_map(Scene(game), preview)
+        note(f"Wrote {preview}.")
+    warnings = findings(game)
+    for warning in warnings:
+        note(f"Warning: {warning}")
+    sizes = {
+        "node": game.terrain.network.size,
+        "sensor": len(game.sensors),
+        "orientation": len(game.views),
+    }
+    if as_json:
+        routes = len(game.listed) if game.listed else "all"
+        say_json(
+            {f"{noun}s": size for noun, size in sizes.items()}
+            | {"routes": routes, "warnings": warnings}
+        )
+        return
+    parts = [counted(size, noun) for noun, size in sizes.items()]
+    parts.append(counted(len(game.listed), "route") if game.listed else "all routes")
+    say(f"{scenario} is valid: {', '.join(parts)}. {counted(len(warnings), 'warning')}.")
+
+
+def _draw_site_alone(scenario: Path, preview: Path) -> None:
+    """A wrong place is easiest to mend with the site in view."""
+    from vedette.report.figure import save_map
+    from vedette.report.scene import Backdrop
+    from vedette.scenario.loading import read_scenario, site_of, source_files
+
+    with suppress(InputError):
+        read = read_scenario(scenario)
+        options.require_outputs([preview], list(source_files(*read)))
+        save_map(Backdrop(site_of(*read)), preview)
+        note(f"Wrote {preview}, with the site alone.")

@@ -1,0 +1,34 @@
+from typing import Annotated
+
+from typer import Option
+
+from vedette.cli import options
+from vedette.cli.terminal import Status, say, say_json, say_table
+from vedette.errors import blame
+
+
+def compare(
+    scenario: options.Scenario,
+    time_limit: Annotated[float, Option(metavar="S", help="Shared by all four.")] = 60.0,
+    as_json: options.AsJson = False,
+) -> None:
+    """Set the plans beside fixed and uniformly random aim."""
+    from vedette.experiments import compare as comparison
+    from vedette.report import words
+    from vedette.scenario.loading import load
+
+    game = load(scenario)
+    with blame(scenario), Status() as status:
+        found = comparison.compare(game, time_limit=time_limit, progress=status.count)
+    if as_json:
+        say_json({name: vars(bounds) for name, bounds in found.items()})
+        return
+    say_table(
+        ["Way of aiming", "Chance of a miss on its weakest route"],
+        [
+            [comparison.TITLES[name], words.chance_between(b.lower, b.upper)]
+            for name, b in found.items()
+        ],
+    )
+    if not all(words.is_tight(bounds.lower, bounds.upper) for bounds in found.values()):
+        say("", "A range is a pair of proven bounds. A longer --time-limit may narrow it.")

@@ -1,0 +1,74 @@
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Option
+
+from vedette.cli import options
+from vedette.cli.observe import say_estimates
+from vedette.cli.terminal import Status, note, say, say_json
+from vedette.errors import blame
+
+
+def learn(
+    scenario: options.Scenario,
+    learner: Annotated[
+        Literal["pooled", "ucb", "homogeneous"],
+        Option(help="ucb is the paper's Algorithm 3, and homogeneous its Algorithm 2."),
+    ] = "pooled",
+    intruder: Annotated[
+        Literal["nash", "random", "best-response"], Option(help="Whom the learner meets.")
+    ] = "nash",
+    rounds: Annotated[int, Option(help="Crossings in each run.")] = 1000,
+    runs: Annotated[int, Option(help="Independent runs.")] = 4,
+    seed: options.Seed = 0,
+    method: Annotated[Literal["lp", "dwm"], Option(help="How each round's game is solved.")] = "lp",
+    epsilon: options.Epsilon = 1e-3,
+    workers: options.WorkerCount = None,
+    scheduler: options.Scheduler = None,
+    plot: Annotated[
+        Path | None, Option(metavar="FILE", help="Plot the regret: .png, .svg or .pdf.")
+    ] = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Simulate learning the detection rates while playing."""
+    from vedette.learning.regret import learn as simulate_learning
+    from vedette.report.words import counted
+    from vedette.scenario.loading import load
+
+    game = load(scenario)
+    options.require_outputs([plot], list(game.sources))
+    if plot is not None:
+        from vedette.report.figure import require_picture_name
+
+        require_picture_name(plot)
+    with blame(scenario), Status() as status:
+        found = simulate_learning(
+            game,
+            learner,
+            intruder,
+            rounds=rounds,
+            runs=runs,
+            seed=seed,
+            method=method,
+            epsilon=epsilon,
+            workers=workers,
+            scheduler=scheduler,
+            progress=status.count,
+        )
+    title = f"{learner} against the {intruder} intruder"
+    if as_json:
+        say_json(found.to_dict())
+    else:
+        say(
+            f"Regret of {title} after {counted(rounds, 'round')}: {found.regret[-1]:.4g} "
+            f"(standard deviation {found.regret_std[-1]:.3g} over {counted(runs, 'run')}).",
+            f"The game's value is {found.value:.7g}. The first run's estimates:",
+            "",
+        )
+        say_estimates(found.estimates)
+    if plot is not None:
+        from vedette.report.figure import save_figure
+        from vedette.report.regret_plot import regret_figure
+
+        save_figure(regret_figure({title: found}), plot)
+        note(f"Wrote {plot}")

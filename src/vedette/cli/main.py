@@ -1,0 +1,81 @@
+"""The `vedette` command."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from vedette import __version__
+from vedette.cli import (
+    check,
+    compare,
+    init,
+    learn,
+    observe,
+    outages,
+    reproduce,
+    run,
+    schedule,
+    schema,
+    simulate,
+    solve,
+    terminal,
+)
+from vedette.errors import InputError, SolverError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    init.init,
+    check.check,
+    solve.solve,
+    compare.compare,
+    outages.outages,
+    schedule.schedule,
+    simulate.simulate,
+    run.run,
+    observe.observe,
+    learn.learn,
+    reproduce.reproduce,
+    schema.schema,
+):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"vedette {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _vedette(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Randomised camera schedules that do best against the smartest intruder.
+
+    Start with `vedette init DIR --map FILE`, then `vedette solve DIR/scenario.yaml`.
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with terminal.showing_log():
+            app(arguments, prog_name="vedette")
+    except BrokenPipeError:  # As after `| head`.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)
+    except (InputError, SolverError, OSError, MemoryError) as error:
+        terminal.note(f"Error: {str(error) or 'out of memory. Try a larger `site.cell_size`.'}")
+        sys.exit(2 if isinstance(error, InputError) else 1)

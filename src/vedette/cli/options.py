@@ -1,0 +1,56 @@
+"""Arguments and options that several commands share."""
+
+from datetime import timedelta
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Argument, Option
+
+from vedette.errors import InputError, blame
+
+DEFAULT_SLOT = 60.0
+
+Scenario = Annotated[Path, Argument(metavar="SCENARIO", help="A scenario file, YAML or JSON.")]
+PlanFile = Annotated[Path, Argument(metavar="PLAN", help="A plan from `solve --out`.")]
+AsJson = Annotated[bool, Option("--json", help="Print one JSON document.")]
+Objective = Annotated[
+    Literal["log", "miss"] | None,
+    Option(help="The paper's payoff, or the miss probability itself. [default: the scenario's]"),
+]
+Tolerance = Annotated[float, Option(help="Stop at this relative gap between the bounds.")]
+Epsilon = Annotated[float, Option(help="For dwm and wm: the gap on the normalised game.")]
+TimeLimit = Annotated[
+    float | None,
+    Option(metavar="S", help="Settle for the best so far. [default: none for log, 60 for miss]"),
+]
+Journal = Annotated[Path, Option(metavar="DB", help="The journal; it is started if absent.")]
+HalfLife = Annotated[
+    str | None,
+    Option(metavar="TIME", help="Older walk tests count half per 30d, 12h, 2w... (bare: days)."),
+]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="A Dask scheduler, instead of local processes.")
+]
+WorkerCount = Annotated[int | None, Option(help="Local processes. [default: one per core]")]
+Slot = Annotated[float, Option(metavar="SECONDS", help="How long each draw is held.")]
+Seed = Annotated[int, Option(help="The same seed gives the same result.")]
+TestSeed = Annotated[int | None, Option(help="For tests only: it makes the draws predictable.")]
+
+
+def half_life_of(written: str | None) -> timedelta | None:
+    from vedette.files.times import parse_duration
+
+    with blame("--half-life"):
+        return None if written is None else parse_duration(written, "d")
+
+
+def require_outputs(outputs: list[Path | None], inputs: list[Path | None]) -> None:
+    """Before the work starts: each output can be written, and is no input or other output."""
+    from vedette.files.atomic import require_writable
+
+    taken = {path.resolve() for path in inputs if path}
+    for path in filter(None, outputs):
+        require_writable(path)
+        if path.resolve() in taken:
+            raise InputError(f"{path}: this command uses that file already. Name another.")
+        taken.add(path.resolve())

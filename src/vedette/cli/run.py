@@ -1,0 +1,59 @@
+import signal
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from vedette.cli import options
+from vedette.cli.terminal import note, say
+from vedette.errors import require_between
+
+_DRY_RUN_SLOTS = 3
+
+
+def run(
+    scenario: options.Scenario,
+    cameras: Annotated[Path, Option(metavar="FILE", help="The cameras' addresses and presets.")],
+    journal: options.Journal,
+    slot: options.Slot = options.DEFAULT_SLOT,
+    slots: Annotated[
+        int | None, Option(help="Stop after so many. [default: never; 3 in a dry run]")
+    ] = None,
+    half_life: options.HalfLife = None,
+    time_limit: Annotated[float, Option(metavar="S", help="For each solve.")] = 30.0,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="Print the moves at once. Contact and record nothing.")
+    ] = False,
+    seed: options.TestSeed = None,
+) -> None:
+    """Drive ONVIF cameras by the plan, until stopped."""
+    from datetime import UTC, datetime, timedelta
+
+    from vedette.operate.cameras.orders import draw_moves
+    from vedette.operate.cameras.planner import Planner
+    from vedette.operate.cameras.roster import read_roster
+    from vedette.operate.journal import Journal
+    from vedette.operate.schedule import chance_source
+    from vedette.scenario.loading import load
+
+    require_between("--slot", slot, 0.05, 1e6)
+    require_between("--slots", 1 if slots is None else slots, 1, 1e9)
+    game, fading, source = load(scenario), options.half_life_of(half_life), chance_source(seed)
+    roster = read_roster(cameras, game)
+    if dry_run:
+        planner = Planner(game, Journal(journal) if journal.exists() else None, fading, time_limit)
+        plan = planner.current_plan(())
+        for index in range(slots or _DRY_RUN_SLOTS):
+            start = datetime.now(UTC) + timedelta(seconds=index * slot)
+            for move in draw_moves(plan, roster, start, source):
+                say(f"{move.slot}  {move.sensor}: {move.orientation} (preset {move.preset})")
+        return
+    from vedette.operate.cameras.patrol import Patrol
+
+    opened = Journal(journal, create=True)
+    patrol = Patrol(roster, Planner(game, opened, fading, time_limit), opened)
+    for ending in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(ending, lambda *_: patrol.stop())
+    note(f"Checking {len(roster)} cameras, then moving them every {slot:g} s.")
+    patrol.run(slot, slots, source)
+    note("Stopped.")

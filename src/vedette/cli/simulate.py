@@ -1,0 +1,54 @@
+from typing import Annotated
+
+from typer import Option
+
+from vedette.cli import options
+from vedette.cli.terminal import say, say_json, say_table
+
+
+def simulate(
+    scenario: options.Scenario,
+    plan: options.PlanFile,
+    crossings: Annotated[int, Option(help="For each way of aiming.")] = 10_000,
+    speed: Annotated[float, Option(help="The intruder's, in metres a second.")] = 1.4,
+    slot: options.Slot = options.DEFAULT_SLOT,
+    blind: Annotated[
+        float, Option(metavar="SECONDS", help="How long a turn blinds a camera.")
+    ] = 3.0,
+    seed: options.Seed = 0,
+    as_json: options.AsJson = False,
+) -> None:
+    """Test a plan against walking intruders and turning cameras."""
+    from vedette.experiments import simulate as simulation
+    from vedette.experiments.crossings import Timing
+    from vedette.operate.plan_files import load_plan
+    from vedette.report.words import chance, chance_between
+    from vedette.scenario.loading import load
+
+    game, loaded, timing = load(scenario), load_plan(plan), Timing(speed, slot, blind)
+    rates = simulation.simulate(game, loaded, timing, crossings=crossings, seed=seed)
+    if as_json:
+        say_json(
+            {"crossings": crossings, **vars(timing)} | {name: vars(r) for name, r in rates.items()}
+        )
+        return
+    say(
+        f"{crossings:,} crossings at {speed:g} m/s, in slots of {slot:g} s.",
+        f"A camera is blind for {blind:g} s when it turns.",
+        "",
+    )
+    say_table(
+        ["Way of aiming", "Missed on its worst route", "95% interval"],
+        [
+            [
+                simulation.TITLES[name],
+                chance(rate.miss),
+                f"{chance(rate.lower, -1)} to {chance(rate.upper, 1)}",
+            ]
+            if rate.miss
+            else [simulation.TITLES[name], "none", f"up to {chance(rate.upper, 1)}"]
+            for name, rate in rates.items()
+        ],
+    )
+    stated = chance_between(loaded.miss.lower, loaded.miss.upper)
+    say("", f"With endless slots and instant turns, the plan's chance of a miss is {stated}.")

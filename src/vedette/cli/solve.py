@@ -1,0 +1,129 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from typer import Option
+
+from vedette.cli import options
+from vedette.cli.terminal import Status, note
+from vedette.errors import InputError, blame
+
+if TYPE_CHECKING:
+    from vedette.game.plan import Plan
+    from vedette.scenario.loading import SiteGame
+
+
+def solve(
+    scenario: options.Scenario,
+    objective: options.Objective = None,
+    method: Annotated[
+        Literal["auto", "lp", "dwm", "wm", "joint-lp"],
+        Option(help="auto is lp, which is exact. The others are the paper's."),
+    ] = "auto",
+    tolerance: options.Tolerance = 1e-4,
+    epsilon: options.Epsilon = 1e-3,
+    full_rounds: Annotated[
+        bool, Option("--full-rounds", help="For dwm and wm: run all of Theorem 4's rounds.")
+    ] = False,
+    time_limit: options.TimeLimit = None,
+    journal: Annotated[
+        Path | None, Option(metavar="DB", help="Plan on the rates that this journal estimates.")
+    ] = None,
+    half_life: options.HalfLife = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Save the plan as JSON.")] = None,
+    report: Annotated[Path | None, Option(metavar="FILE", help="Write an HTML report.")] = None,
+    picture: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw the plan: .png, .svg or .pdf.")
+    ] = None,
+    geojson: Annotated[
+        Path | None, Option(metavar="FILE", help="Export the plan of a geographic site.")
+    ] = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Compute the best randomised plan, and prove how good it is."""
+    from vedette.cli.summary import quick_baselines, say_summary
+    from vedette.game.replies import unseen_route
+    from vedette.operate.plan_files import plan_json, save_plan
+    from vedette.report.words import UNSEEN_ROUTE
+    from vedette.scenario.loading import load
+    from vedette.solvers.budget import Budget
+    from vedette.solvers.solve import solve as solve_game
+
+    game = load(scenario)
+    options.require_outputs([out, report, picture, geojson], [*game.sources, journal])
+    _require_drawable(game, picture, geojson)
+    estimates = None
+    if journal is not None:
+        from vedette.operate.journal import Journal
+
+        estimates = Journal(journal).estimates(game, options.half_life_of(half_life))
+        game = game.with_detect([estimate.detect for estimate in estimates.values()])
+    elif half_life is not None:
+        raise InputError("--half-life discounts a journal's walk tests. Add --journal.")
+    with blame(scenario), Status() as status:
+        plan = solve_game(
+            game,
+            method,
+            objective,
+            tolerance,
+            epsilon=epsilon,
+            full_rounds=full_rounds,
+            time_limit=time_limit,
+            progress=status.bounds,
+        )
+    if estimates is not None:
+        from vedette.learning.evidence import with_evidence
+
+        plan = with_evidence(game, plan, estimates, Budget(0.5 + plan.seconds / 10))
+    if not plan.converged:
+        note("Warning: stopped before the bounds met. This is the best plan so far.")
+    if out is not None:
+        save_plan(plan, out)
+    unseen = plan.miss.upper > 1 - 1e-9 and unseen_route(game) is not None
+    baselines = quick_baselines(game, plan, for_report=report is not None, for_hint=not as_json)
+    if as_json:
+        print(plan_json(plan), end="")
+        if unseen:
+            note(f"Warning: {UNSEEN_ROUTE}")
+    else:
+        say_summary(plan, unseen, baselines)
+    _draw(game, plan, baselines, report, picture, geojson)
+    for path in filter(None, (out, picture, geojson, report)):
+        note(f"Wrote {path}")
+
+
+def _require_drawable(game: "SiteGame", picture: Path | None, geojson: Path | None) -> None:
+    if picture is not None:
+        from vedette.report.figure import require_picture_name
+
+        require_picture_name(picture)
+    if geojson is not None:
+        from vedette.report.geojson import geo_frame
+
+        geo_frame(game.site, geojson)
+
+
+def _draw(
+    game: "SiteGame",
+    plan: "Plan",
+    baselines: dict[str, tuple[float, float]],
+    report: Path | None,
+    picture: Path | None,
+    geojson: Path | None,
+) -> None:
+    if not (report or picture or geojson):
+        return
+    from vedette.report.scene import Scene
+
+    scene = Scene(game, plan)
+    if report is not None:
+        from vedette.report.page import save_report
+
+        save_report(scene, baselines, report)
+    if picture is not None:
+        from vedette.report.figure import save_map
+
+        save_map(scene, picture)
+    if geojson is not None:
+        from vedette.report.geojson import save_geojson
+
+        save_geojson(scene, geojson)

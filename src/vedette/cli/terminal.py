@@ -1,0 +1,86 @@
+"""Results go to standard output; progress and warnings go to standard error."""
+
+import json
+import logging
+import math
+import re
+import sys
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+_CLEAR_LINE = "\r\x1b[K"
+
+
+def _harmless(text: str) -> str:
+    """A name must not be able to steer the terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "\ufffd", text)
+
+
+def say(*lines: str) -> None:
+    print(_harmless("\n".join(lines)))
+
+
+def say_json(document: Any) -> None:
+    print(json.dumps(document, default=str, allow_nan=False))
+
+
+def say_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    lines = [header, *rows]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    say(*("  " + "   ".join(map(str.ljust, line, widths)).rstrip() for line in lines))
+
+
+def note(text: str) -> None:
+    print(_CLEAR_LINE * sys.stderr.isatty() + _harmless(text), file=sys.stderr, flush=True)
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        note("Warning: " * (record.levelno >= logging.WARNING) + record.getMessage())
+
+
+@contextmanager
+def showing_log() -> Iterator[None]:
+    logger, handler = logging.getLogger("vedette"), _Notes()
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+
+
+class Status:
+    """One line that rewrites itself on a terminal, and an occasional line elsewhere."""
+
+    def __init__(self) -> None:
+        self._live = sys.stderr.isatty()
+        self._began = self._shown = time.monotonic()
+
+    def __enter__(self) -> "Status":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        print(_CLEAR_LINE * self._live, end="", file=sys.stderr, flush=True)
+
+    def bounds(self, lower: float, upper: float) -> None:
+        if math.isfinite(upper - lower):
+            gap = (upper - lower) / (max(abs(upper), abs(lower)) or 1.0)
+            self._show(f"gap {gap:.3%}, value from {lower:.6g} to {upper:.6g}")
+
+    def count(self, done: int, total: int) -> None:
+        self._show(f"{done} of {total} done")
+
+    def _show(self, text: str) -> None:
+        now = time.monotonic()
+        pause = 0.1 if self._live else max(0.5, (now - self._began) / 4)
+        if now - self._shown >= pause:
+            self._shown, line = now, f"{now - self._began:.1f} s: {text}"
+            print(
+                _CLEAR_LINE * self._live + line,
+                end="" if self._live else "\n",
+                file=sys.stderr,
+                flush=True,
+            )

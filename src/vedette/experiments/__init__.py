@@ -1,0 +1,1 @@
+"""Studies that solve many games: baselines, outages, simulated crossings, and the paper's own."""

@@ -1,0 +1,63 @@
+"""Four ways to aim the same sensors, side by side."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from vedette.errors import require_between
+from vedette.game.defence import Defence
+from vedette.game.model import Game
+from vedette.solvers.budget import Budget
+from vedette.solvers.log_game import solve_exactly
+from vedette.solvers.miss.double_oracle import solve_miss
+from vedette.solvers.miss.fixed_aim import best_fixed_aim
+from vedette.solvers.miss.worst_route import worst_route
+
+TITLES = {
+    "fixed": "Best fixed aim",
+    "uniform": "Uniformly random aim",
+    "log": "The log plan",
+    "miss": "The miss plan",
+}
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """Bounds on the worst-route miss probability.
+
+    For `fixed` and `miss`, `upper` is what the best one found guarantees, and none beats `lower`.
+    """
+
+    lower: float
+    upper: float
+
+
+def compare(
+    game: Game, *, time_limit: float = 60.0, progress: Callable[[int, int], None] | None = None
+) -> dict[str, Baseline]:
+    """The keys are `fixed`, `uniform`, `log` and `miss`. They share `time_limit` seconds."""
+    require_between("the time limit", time_limit, 0, math.inf)
+    budget, found = Budget(time_limit), {}
+    with budget.ended_by_ctrl_c():
+        for done, (name, share) in enumerate(
+            {"uniform": 0.1, "log": 0.2, "fixed": 0.3, "miss": 1}.items()
+        ):
+            if progress:
+                progress(done, len(TITLES))
+            found[name] = baseline(game, name, budget.part(budget.remaining * share))
+    return {name: found[name] for name in TITLES}
+
+
+def baseline(game: Game, name: str, budget: Budget) -> Baseline:
+    plain, first_half = game.without_costs(), budget.part(budget.remaining / 2)
+    if name == "miss":
+        best = solve_miss(plain, 1e-4, budget)
+        lower, upper = best.lower, best.worst.upper
+    elif name == "fixed":
+        _, lower, upper = best_fixed_aim(plain, solve_exactly(plain, 1e-3, first_half), budget)
+    else:
+        solved = solve_exactly(game, 1e-4, first_half) if name == "log" else None
+        defence = Defence.independent(game, solved.aim if solved else game.views.uniform())
+        worst = worst_route(plain, defence, budget, hints=solved.routes if solved else None)
+        lower, upper = worst.lower, worst.upper
+    return Baseline(math.exp(lower), math.exp(upper))

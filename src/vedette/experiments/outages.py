@@ -1,0 +1,54 @@
+"""Which sensor the site can least afford to lose."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from vedette.game.model import Game, Objective
+from vedette.solvers.solve import solve
+from vedette.workers import Workers
+
+_Task = tuple[Game, Objective, float, float | None]
+
+
+@dataclass(frozen=True)
+class Outage:
+    """The new plan's bounds once `sensor` has failed. `loss` is how far its `value` has risen.
+
+    `sensor` is None for the site with every sensor working.
+    """
+
+    sensor: str | None
+    loss: float
+    value: float
+    lower: float
+    converged: bool
+    miss_lower: float
+    miss_upper: float
+
+
+def outages(
+    game: Game,
+    objective: Objective | None = None,
+    *,
+    tolerance: float = 1e-4,
+    time_limit: float | None = None,
+    workers: int | None = 1,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> list[Outage]:
+    """The intact site, then each sensor's failure, worst first. `time_limit` is for each solve."""
+    objective = objective or game.objective
+    whole = solve(game, objective=objective, tolerance=tolerance, time_limit=time_limit)
+    task = (game.without_costs() if objective == "miss" else game), objective, tolerance, time_limit
+    jobs = [(at, whole.value) for at in range(len(game.sensors))]
+    failures = Workers(workers, scheduler, progress).map(_fail, task, jobs)
+    miss = whole.miss
+    intact = Outage(None, 0.0, whole.value, whole.lower, whole.converged, miss.lower, miss.upper)
+    return [intact, *sorted(failures, key=lambda outage: -outage.loss)]
+
+
+def _fail(task: _Task, job: tuple[int, float]) -> Outage:
+    (game, objective, tolerance, time_limit), (sensor, intact_value) = task, job
+    plan = solve(game.with_failed([sensor]), "auto", objective, tolerance, time_limit=time_limit)
+    bounds = plan.value, plan.lower, plan.converged, plan.miss.lower, plan.miss.upper
+    return Outage(game.sensors[sensor].name, plan.value - intact_value, *bounds)
