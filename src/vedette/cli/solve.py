@@ -1,3 +1,4 @@
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -80,13 +81,14 @@ def solve(
         save_plan(plan, out)
     unseen = plan.miss.upper > 1 - 1e-9 and unseen_route(game) is not None
     baselines = quick_baselines(game, plan, for_report=report is not None, for_hint=not as_json)
+    _draw(game, plan, baselines, report, picture, geojson)
     if as_json:
         print(plan_json(plan), end="")
         if unseen:
             note(f"Warning: {UNSEEN_ROUTE}")
     else:
         say_summary(plan, unseen, baselines)
-    _draw(game, plan, baselines, report, picture, geojson)
+    sys.stdout.flush()
     for path in filter(None, (out, picture, geojson, report)):
         note(f"Wrote {path}")
 

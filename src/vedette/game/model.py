@@ -110,6 +110,18 @@ class Game:
         """Per view and look."""
         return hazard_of(self.detect)[self.views.sensor]
 
+    @cached_property
+    def stand_ins(self) -> Ints:
+        """Each view itself or, if it sees nothing, its sensor's widest view that costs no more.
+
+        Taking that one never does worse. It spares a plan the sight of a camera facing a wall.
+        """
+        counted = self.listed if self.ground is None else None
+        widths = counted.looks.sum(axis=0) if counted else np.diff(self.terrain.coverage.indptr)
+        widest = self.views.argmax(widths)[self.views.sensor]
+        idle = (widths == 0) & (widths[widest] > 0) & (self.costs[widest] <= self.costs)
+        return np.where(idle, widest, np.arange(len(widths)))
+
     @property
     def has_costs(self) -> bool:
         walking = self.listed.costs.any() if self.listed else self.terrain.network.step_cost
@@ -191,7 +203,7 @@ class Game:
         maps the payoffs onto [0, 1], as in the paper's Remark 3.
         """
         routes = self.require_joint_space(limits.MATRIX_ENTRIES)
-        matrix = self._joint_sums(self.sub_games(routes).T)
+        matrix = self.views.joint_sums(self.sub_games(routes).T)
         matrix -= routes.costs
         if normalised:
             least, most = self.payoff_range(routes)
@@ -202,7 +214,7 @@ class Game:
         """The paper's original A and B. Each player minimises their own."""
         matrix = self.to_matrix()
         routes = self.require_joint_space(limits.MATRIX_ENTRIES)
-        return matrix + routes.costs, self._joint_sums(self.costs[:, None]) - matrix
+        return matrix + routes.costs, self.views.joint_sums(self.costs[:, None]) - matrix
 
     def require_joint_space(self, most_entries: int) -> Routes:
         """The listed routes, if the joint matrix exists and has at most so many entries."""
@@ -214,9 +226,3 @@ class Game:
         entries = min(math.prod(self.views.sizes.tolist()) * len(self.listed), 10**18)
         limits.require_at_most(entries, most_entries, "entries in the joint matrix", cure)
         return self.listed
-
-    def _joint_sums(self, by_view: Floats) -> Floats:
-        total: Floats = np.zeros((1, by_view.shape[1]))
-        for block in np.split(by_view, self.views.starts[1:-1]):
-            total = (total[:, None] + block).reshape(-1, by_view.shape[1])
-        return total

@@ -85,6 +85,13 @@ class Views:
         """Each sensor's view of greatest value: a configuration."""
         return np.lexsort((-values, self.sensor))[self.starts[:-1]]
 
+    def joint_sums(self, by_view: Floats) -> Floats:
+        """[joint configuration, column] from [view, column]; the last sensor changes fastest."""
+        total: Floats = np.zeros((1, by_view.shape[1]))
+        for block in np.split(by_view, self.starts[1:-1]):
+            total = (total[:, None] + block).reshape(-1, by_view.shape[1])
+        return total
+
     def normalise(self, weights: Floats) -> Floats:
         """Exact distributions from a solver's nearly exact ones; uniform where it gave none."""
         kept = np.where(weights > 1e-12 * self.max(weights)[self.sensor], weights, 0.0).clip(0)

@@ -14,7 +14,7 @@ ROUTE = "#7b3fb0"
 WEAKEST = "#d1261b"
 ENTRY = "#0a8554"
 TARGET = "#f2b705"
-HEAT = ("#dff3ef", "#b7e3db", "#88cfc7", "#56b4b3", "#2e94a3", "#1c718f", "#175078", "#14315c")
+HEAT = ("#e4f7f0", "#c2ede0", "#9be0d0", "#70d1c2", "#45bfb6", "#1eaaae", "#0b91a6", "#05769c")
 
 
 def view_opacity(chance: float) -> float:

@@ -63,7 +63,7 @@ class Canvas:
             for heat, colour in enumerate(palette.HEAT):
                 ends = backdrop.positions[halves[classes[halves[:, 0]] == heat]]
                 ends[:, 1] = ends.mean(axis=1)
-                streets.append((colour, 6, self._segments(ends)))
+                streets.append((colour, 9, self._segments(ends)))
         return {"streets": streets}
 
     def scale_bar(self) -> tuple[int, str] | None:

@@ -60,16 +60,15 @@ def proof(plan: Plan) -> str:
             f"No plan can bring the chance of a miss below {chance(plan.lower, -1)}; "
             f"this one is proven to keep it within {chance(plan.upper, +1)}."
         )
-    return (
-        f"The game's value lies from {plan.lower:.7g} to {plan.upper:.7g}. It is the expected "
-        "logarithm of the miss probability, with costs: not itself a probability."
-    )
+    lower, upper = f"{plan.lower:.7g}", f"{plan.upper:.7g}"
+    value = f"is {upper}" if lower == upper else f"lies from {lower} to {upper}"
+    return f"The game's value {value}: an expected logarithm with costs, not a probability."
 
 
-def shares(chances: Mapping[str, float]) -> str:
+def shares(chances: Mapping[str, float], space: str = " ") -> str:
     """Such as 'N 60%, E 40%', likeliest first."""
     used = sorted((item for item in chances.items() if item[1] >= 0.005), key=lambda item: -item[1])
-    return ", ".join(f"{name} {share:.0%}" for name, share in used) or "evenly"
+    return ", ".join(f"{name}{space}{share:.0%}" for name, share in used) or "evenly"
 
 
 def counted(count: int, noun: str) -> str:

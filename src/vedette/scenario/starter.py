@@ -2,17 +2,18 @@
 
 import json
 import os
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy import ndimage
+from scipy import ndimage, sparse
+from scipy.sparse import csgraph
 
 from vedette.arrays import Ints
 from vedette.errors import InputError
 from vedette.files.validation import validate
 from vedette.game.network import Network
+from vedette.game.shortest import climb
 from vedette.scenario import site_choice
 from vedette.scenario.schema import SiteSpec
 from vedette.sites.graph import DEFAULT_SPACING, GraphSite
@@ -24,7 +25,7 @@ SCHEMA_LINE = f"# yaml-language-server: $schema={SCHEMA_FILE}\n"
 _ASSUMED_PIXEL_SIZE = 0.05
 _CELL_SIZES = (0.02, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.75, 1, 1.5, 2, 3, 5, 10, 20, 50)
 _QUICK_NODES, _BEARABLE_NODES = 60_000, 500_000
-_SENSOR_SHARES = (0.2, 0.5, 0.75, 0.97)
+_SENSOR_SHARES = (0.2, 0.5, 0.75, 0.92)
 _NODE_TABLES = (("links", "nodes"), ("link", "node"), ("edges", "nodes"), ("edge", "node"))
 _COMMENTS = {
     "cell_size": "metres; smaller is truer to narrow doors, larger solves faster",
@@ -143,34 +144,32 @@ def _largest_region(site: GridSite) -> Ints:
 
 
 def _long_route(site: Site) -> Ints:
-    """A shortest route between two far ends of the best-connected part of the site."""
-    from scipy.sparse import csgraph, csr_array
-
+    """From a far corner of the site's best-connected part to its middle."""
     start, other, _ = site.arcs
     size = len(start) - 1
-    adjacency = csr_array((np.ones(len(other)), other, start), shape=(size, size))
+    adjacency = sparse.csr_array((np.ones(len(other)), other, start), shape=(size, size))
     parts = csgraph.connected_components(adjacency, connection="strong")[1]
-    usable = np.flatnonzero(parts == np.bincount(parts).argmax())
+    usable = parts == np.bincount(parts).argmax()
+    if usable.sum() == 1:  # No way leads back anywhere, as in a tree of one-way edges.
+        usable[:] = True
     if isinstance(site, GraphSite):
-        usable = usable[usable < len(site.ids)] if len(usable) > 1 else np.arange(len(site.ids))
-    ends = usable[np.diff(start)[usable] > 0][:1].astype(np.int32)
+        usable[len(site.ids) :] = False
+    ends = np.flatnonzero(usable & (np.bincount(other, minlength=size) > 0))
     if not len(ends):
         raise InputError("no two places on this site are connected. Check the file.")
-    network, nothing = Network(site.arcs, ends, ends, site.directed, step_cost=1.0), np.zeros(size)
-    for _ in range(2):
-        distance = network.from_entries(nothing).distance[usable]
-        reached = np.where(np.isfinite(distance), distance, -1)
-        farthest = usable[np.argmax(reached, keepdims=True)].astype(np.int32)
-        onward = replace(network, targets=farthest)
-        if np.diff(start)[farthest[0]] == 0:
-            break
-        network = replace(network, entries=farthest)
-    return onward.lightest_route(nothing)[0]
+    end, wandering = ends[-1:], np.ones(size)
+    if site.positions is not None:
+        points = site.positions[ends]
+        end = ends[np.argmin(np.square(points - points.mean(axis=0)).sum(axis=1), keepdims=True)]
+        wandering += np.random.default_rng(0).random(size)  # Or ties would hug the walls.
+    network = Network(site.arcs, end.astype(np.int32), end.astype(np.int32), site.directed)
+    distance, onward = network.to_targets(wandering)
+    return climb(onward, int(np.argmax(np.where(usable & np.isfinite(distance), distance, -1))))
 
 
 def _sensor_lines(site: Site, route: Ints) -> list[str]:
     lines = ["# PLACEHOLDERS: replace these with your cameras, or with `sensors: cameras.csv`."]
-    detect = "  detect: 0.3  # PLACEHOLDER: the chance of detection per look"
+    detect = "  detect: 0.2  # PLACEHOLDER: the chance of detection per look"
     steps = np.unique([min(int(share * len(route)), len(route) - 2) for share in _SENSOR_SHARES])
     if site.positions is None:
         lines += ["sensor_defaults:", detect, "sensors:"]
@@ -183,8 +182,8 @@ def _sensor_lines(site: Site, route: Ints) -> list[str]:
                 lines.append(f"      - {{name: {name}, covers: [{_yaml(place)}]}}")
         return lines
     points = site.positions[route]
-    stride = float(np.hypot(*np.diff(points, axis=0).T).max())
-    reach = float(f"{max(np.ptp(site.outline(), axis=0).max() / 8, 4 * stride):.2g}") or 1.0
+    stride = float(np.hypot(*(points[-1] - points[-2])))
+    reach = float(f"{max(np.ptp(site.outline(), axis=0).max() / 10, 4 * stride):.2g}") or 1.0
     # Every route ends at the target, so a sensor that sees it leaves none of them unseen.
     nearing = range(steps[-1], len(route) - 1)
     sees_target = (at for at in nearing if route[-1] in site.sight(tuple(points[at]), reach).nodes)

@@ -60,11 +60,13 @@ def site_of_links(
         shape, length = None, 1.0
         if frame is not None and positions is not None:
             shape = _line(link.geometry, positions[[tail, head]], frame)
-            length = float(np.hypot(*np.diff(shape, axis=0).T).sum())
+            length = _length(shape)
         length = length if link.length is None else link.length
         if length < 0:
             raise InputError(f"the edge {link.tail!r} to {link.head!r} has a negative length.")
         edges.append(Edge(tail, head, length, link.two_way, shape))
+    if isinstance(frame, GeoFrame):
+        _warn_of_other_units(edges)
     return GraphSite(ids, edges, positions, frame, spacing)
 
 
@@ -96,6 +98,17 @@ def site_of_networkx(
         if len(point) == 2:
             points[node] = point
     return site_of_links(links, points, lone_nodes=graph.nodes, crs=crs, spacing=spacing)
+
+
+def _warn_of_other_units(edges: Sequence[Edge]) -> None:
+    drawn = sum(_length(edge.shape) for edge in edges if edge.shape is not None)
+    ratio = sum(edge.length for edge in edges) / drawn if drawn else 1.0
+    if not 0.5 < ratio < 2.5:
+        log.warning(f"Edge lengths are {ratio:.3g} times what the map shows. Give them in metres.")
+
+
+def _length(line: Floats) -> float:
+    return float(np.hypot(*np.diff(line, axis=0).T).sum())
 
 
 def _number(value: Any) -> float | None:

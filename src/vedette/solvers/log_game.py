@@ -1,5 +1,9 @@
 """The exact solver of the `log` game, on listed routes or on all of them."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from vedette.game.model import Game
 from vedette.solvers.budget import Budget
 from vedette.solvers.matrix_lp import MatrixLp
@@ -23,4 +27,6 @@ class ExactSolver:
 
 
 def solve_exactly(game: Game, tolerance: float, budget: Budget) -> Strategies:
-    return ExactSolver(game).solve(game, tolerance, budget)
+    found = ExactSolver(game).solve(game, tolerance, budget)
+    aim = np.bincount(game.stand_ins, found.aim, len(found.aim)).clip(max=1.0)
+    return replace(found, aim=aim)

@@ -15,7 +15,7 @@ from vedette.solvers.miss.worst_route import WorstRoute
 
 
 def named_aim(game: Game, aim: Floats) -> Mapping[str, Mapping[str, float]]:
-    chances = iter(aim.tolist())
+    chances = iter(aim.clip(0, 1).tolist())
     return FrozenMap(
         {
             sensor.name: FrozenMap({way.name: next(chances) for way in sensor.orientations})

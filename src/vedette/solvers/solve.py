@@ -75,9 +75,8 @@ def solve(
             return _log_plan(
                 game, method, solve_joint_lp(game, budget), budget, tolerance=tolerance
             )
-        return _log_plan(
-            game, "lp", solve_exactly(game, tolerance, budget), budget, tolerance=tolerance
-        )
+        found = solve_exactly(game, tolerance, budget)
+        return _log_plan(game, "lp", found, budget, tolerance=tolerance)
 
 
 def _log_plan(

@@ -61,7 +61,7 @@ class _DoubleOracle:
         self._lower = lower_bound(game, relaxed.routes, relaxed.mix)
         self._attack = relaxed.routes, relaxed.mix
         fixed, _ = dive(game, relaxed.aim, budget.part(budget.remaining / 3))
-        self._plan: Mix = fixed[None], np.ones(1)
+        self._plan: Mix = game.stand_ins[fixed][None], np.ones(1)
         self._worst = worst_route(game, Defence.coordinated(game, *self._plan), budget.part(0))
         drawn = [game.views.draw(relaxed.aim, self._random) for _ in range(_STARTS)]
         likeliest = relaxed.routes.take(np.arange(min(len(relaxed.routes), 200)))
@@ -185,6 +185,7 @@ class _DoubleOracle:
         return worst
 
     def _try(self, plan: Mix, budget: Budget) -> WorstRoute:
+        plan = self._game.stand_ins[plan[0]], plan[1]
         defence, hints = Defence.coordinated(self._game, *plan), self._restricted.routes
         worst = worst_route(self._game, defence, budget, hints=hints, slack=self._gap / 8)
         if worst.upper < self._worst.upper:

@@ -15,6 +15,7 @@ from vedette.solvers.log_game import solve_exactly
 from vedette.solvers.strategies import Strategies
 
 _DIVE_TOLERANCE = 0.01
+_ENUMERABLE = 2**18
 
 
 def dive(game: Game, aim: Floats, budget: Budget) -> tuple[Ints, float]:
@@ -42,6 +43,10 @@ def best_fixed_aim(game: Game, mixed: Strategies, budget: Budget) -> tuple[Ints,
 
     A mixed-integer program over the routes found so far proposes; a best reply answers.
     """
+    if math.prod(game.views.sizes.tolist()) <= _ENUMERABLE:
+        found = _by_enumeration(game, budget.part(budget.remaining / 2))
+        if found is not None:
+            return found[0], found[1], found[1]
     best, upper = dive(game, mixed.aim, budget.part(budget.remaining / 2))
     lower = lower_bound(game, mixed.routes, mixed.mix)
     routes = game.listed or mixed.routes
@@ -58,6 +63,22 @@ def best_fixed_aim(game: Game, mixed: Strategies, budget: Budget) -> tuple[Ints,
             break
         routes = routes.then(reply)
     return best, (upper if upper - lower <= 1e-5 else lower), upper
+
+
+def _by_enumeration(game: Game, budget: Budget) -> tuple[Ints, float] | None:
+    """As the integer program, but with each configuration's worst known route in a table."""
+    views = game.views
+    worst = np.full(int(views.sizes.prod()), -np.inf)
+    strides = len(worst) // views.sizes.cumprod()
+    while not budget.spent:
+        row = int(worst.argmin())
+        configuration = views.starts[:-1] + row // strides % views.sizes
+        sub_games = game.sub_games(best_route(game, _pure(game, configuration)))
+        by_row = views.joint_sums(sub_games.T)[:, 0]
+        if by_row[row] <= worst[row] + 1e-9:
+            return configuration, float(by_row[row])
+        np.maximum(worst, by_row, out=worst)
+    return None
 
 
 def _pure(game: Game, configuration: Ints) -> Floats:
