@@ -52,8 +52,12 @@ def run(
 
     opened = Journal(journal, create=True)
     patrol = Patrol(roster, Planner(game, opened, fading, time_limit), opened)
-    for ending in (signal.SIGTERM, signal.SIGINT):
-        signal.signal(ending, lambda *_: patrol.stop())
+    endings = signal.SIGTERM, signal.SIGINT
+    usual = {ending: signal.signal(ending, lambda *_: patrol.stop()) for ending in endings}
     note(f"Checking {len(roster)} cameras, then moving them every {slot:g} s.")
-    patrol.run(slot, slots, source)
+    try:
+        patrol.run(slot, slots, source)
+    finally:
+        for ending, handler in usual.items():
+            signal.signal(ending, handler)
     note("Stopped.")

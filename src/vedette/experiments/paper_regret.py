@@ -4,39 +4,39 @@ import numpy as np
 
 from vedette.arrays import Floats
 from vedette.game.model import Game
-from vedette.game.plan import FrozenMap
-from vedette.game.replies import upper_bound
 from vedette.learning.intruders import IntruderName
-from vedette.learning.regret import Learning, Trial, play_run, true_equilibrium
+from vedette.learning.regret import Regret, Trial, play_run, true_equilibrium
 from vedette.workers import Workers
 
 DETECT = 0.8
 MOST_LOOKS = 20
 ROUNDS = 1000
+SETTINGS: dict[str, tuple[IntruderName, float]] = {
+    "nash": ("nash", 0.0),
+    "random": ("random", 0.0),
+    "nash_with_costs": ("nash", 10.0),
+}
+"""The intruder and the greatest cost. The third is not the paper's: without costs a wrong rate
+only scales the game, and there is no regret against Nash to see."""
 
 
-def random_instance(seed: int) -> Game:
+def random_instance(seed: int, greatest_cost: float) -> Game:
     """One sensor with ten orientations, twenty routes, and 10 to 20 looks for each pair."""
-    counts = np.random.default_rng(seed).integers(10, MOST_LOOKS, (1, 10, 20), endpoint=True)
-    return Game.from_counts(counts, DETECT)
+    random = np.random.default_rng(seed)
+    counts = random.integers(10, MOST_LOOKS, (1, 10, 20), endpoint=True)
+    aiming, walking = (random.uniform(0, greatest_cost, size) for size in (10, 20))
+    return Game.from_counts(counts, DETECT, aiming, walking)
 
 
-def regret_curves(
-    instances: int, workers: Workers, rounds: int = ROUNDS
-) -> dict[IntruderName, Learning]:
-    """One run on each instance, against each of the paper's two intruders."""
-    intruders: tuple[IntruderName, ...] = ("nash", "random")
-    jobs = [(intruder, seed) for intruder in intruders for seed in range(instances)]
-    values, regrets = zip(*workers.map(_run, rounds, jobs), strict=True)
-    by_intruder = np.array(regrets).reshape(len(intruders), instances, rounds)
-    return {
-        intruder: Learning(float(np.mean(values)), curves, FrozenMap({}))
-        for intruder, curves in zip(intruders, by_intruder, strict=True)
-    }
+def regret_curves(instances: int, workers: Workers, rounds: int = ROUNDS) -> dict[str, Regret]:
+    """One run on each instance, in each setting."""
+    jobs = [(setting, seed) for setting in SETTINGS for seed in range(instances)]
+    regrets = np.reshape(workers.map(_run, rounds, jobs), (len(SETTINGS), instances, rounds))
+    return {setting: Regret(runs) for setting, runs in zip(SETTINGS, regrets, strict=True)}
 
 
-def _run(rounds: int, job: tuple[IntruderName, int]) -> tuple[float, Floats]:
-    intruder, seed = job
-    game = random_instance(seed)
+def _run(rounds: int, job: tuple[str, int]) -> Floats:
+    (intruder, greatest_cost), seed = SETTINGS[job[0]], job[1]
+    game = random_instance(seed, greatest_cost)
     trial = Trial(game, true_equilibrium(game), "homogeneous", intruder, rounds)
-    return upper_bound(game, trial.equilibrium.aim), play_run(trial, (seed, 1))[0]
+    return play_run(trial, (seed, 1))[0]

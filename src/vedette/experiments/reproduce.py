@@ -41,7 +41,7 @@ def reproduce(folder: Path, *, quick: bool, workers: Workers) -> list[Cell]:
     save_figure(_timings(cells), folder / "table-1.png")
     _strategy_figure(game, folder)
     _routes_figure(game, folder)
-    _regret_figure(4 if quick else 40, workers, folder)
+    _regret_figure(3 if quick else 30, workers, folder)
     return cells
 
 
@@ -100,7 +100,7 @@ def _routes_figure(game: SiteGame, folder: Path) -> None:
 
 def _regret_figure(instances: int, workers: Workers, folder: Path) -> None:
     curves = paper_regret.regret_curves(instances, workers)
-    titled = {f"Figure 1 (c): against the {name} intruder": curve for name, curve in curves.items()}
+    titled = {f"Figure 1 (c): {name.replace('_', ' ')}": curve for name, curve in curves.items()}
     save_figure(regret_figure(titled), folder / "figure-1c.png")
     rounds = range(1, paper_regret.ROUNDS + 1)
     columns: dict[str, Sequence[float]] = {"round": rounds}
@@ -111,6 +111,6 @@ def _regret_figure(instances: int, workers: Workers, folder: Path) -> None:
             curve.regret_std.tolist(),
         )
         columns[f"{name}_theorem_6"] = [
-            theorem_6_bound(t, nash=name == "nash", **setting) for t in rounds
+            theorem_6_bound(t, nash=name != "random", **setting) for t in rounds
         ]
     _write(folder / "figure-1c.csv", list(columns), zip(*columns.values(), strict=True))

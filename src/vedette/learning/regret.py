@@ -27,15 +27,10 @@ _MOST_ROUNDS_IN_ALL = 100_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Learning:
-    """`regrets[run, round]` is the paper's cumulative regret, and `value` the true game's.
+class Regret:
+    """`regrets[run, round]` is the paper's cumulative regret."""
 
-    `estimates` are those of the first run: what one defender would know by the end.
-    """
-
-    value: float
     regrets: Floats = field(repr=False)
-    estimates: Mapping[str, Estimate] = field(repr=False)
 
     @property
     def regret(self) -> Floats:
@@ -46,6 +41,14 @@ class Learning:
     def regret_std(self) -> Floats:
         """The standard deviation over runs; zero for a single run."""
         return np.asarray(self.regrets.std(axis=0, ddof=min(1, len(self.regrets) - 1)))
+
+
+@dataclass(frozen=True, eq=False)
+class Learning(Regret):
+    """`value` is the true game's. `estimates` are the first run's: what one defender would know."""
+
+    value: float
+    estimates: Mapping[str, Estimate] = field(repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -106,7 +109,7 @@ def learn(
         play_run, trial, [(seed, run) for run in range(runs)]
     )
     value = upper_bound(game, trial.equilibrium.aim)
-    return Learning(value, np.array([regret for regret, _ in results]), results[0][1])
+    return Learning(np.array([regret for regret, _ in results]), value, results[0][1])
 
 
 def true_equilibrium(game: Game) -> Strategies:

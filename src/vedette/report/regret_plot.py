@@ -5,12 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.figure import Figure
 
-from vedette.learning.regret import Learning
+from vedette.learning.regret import Regret
 from vedette.report import palette
 from vedette.report.words import counted
 
 
-def regret_figure(curves: Mapping[str, Learning]) -> Figure:
+def regret_figure(curves: Mapping[str, Regret]) -> Figure:
     """A panel for each curve, since their scales differ: the mean and the range over runs."""
     figure = Figure((5.5 * len(curves), 4), layout="constrained")
     for panel, (title, learning) in enumerate(curves.items(), start=1):
@@ -30,6 +30,8 @@ def regret_figure(curves: Mapping[str, Learning]) -> Figure:
                 shown + 1, *ends, color=palette.VIEW, alpha=0.15, lw=0, label="their range"
             )
         ax.set(title=title, xlabel="round", ylabel="cumulative regret")
+        if np.ptp(ax.get_ylim()) < 1e-6:  # Or rounding noise would fill the panel.
+            ax.set_ylim(-1, 1)
         ax.grid(alpha=0.25)
         ax.legend(frameon=False)
     return figure

@@ -55,6 +55,8 @@ def headline(plan: Plan, has_unseen_route: bool) -> list[str]:
 
 
 def proof(plan: Plan) -> str:
+    if plan.objective == "miss" and is_tight(plan.lower, plan.upper):
+        return f"It is proven that no plan does better than {chance(plan.lower)}."
     if plan.objective == "miss":
         return (
             f"No plan can bring the chance of a miss below {chance(plan.lower, -1)}; "

@@ -15,7 +15,7 @@ from vedette.solvers.log_game import solve_exactly
 from vedette.solvers.strategies import Strategies
 
 _DIVE_TOLERANCE = 0.01
-_ENUMERABLE = 2**18
+ENUMERABLE = 2**18
 
 
 def dive(game: Game, aim: Floats, budget: Budget) -> tuple[Ints, float]:
@@ -43,7 +43,7 @@ def best_fixed_aim(game: Game, mixed: Strategies, budget: Budget) -> tuple[Ints,
 
     A mixed-integer program over the routes found so far proposes; a best reply answers.
     """
-    if math.prod(game.views.sizes.tolist()) <= _ENUMERABLE:
+    if math.prod(game.views.sizes.tolist()) <= ENUMERABLE:
         found = _by_enumeration(game, budget.part(budget.remaining / 2))
         if found is not None:
             return found[0], found[1], found[1]

@@ -22,7 +22,7 @@ FIRST_ORDER_FROM_SENSORS = 40
 _TILES_PER_SENSOR = 0.5
 _THREADED_FROM_NODES = 10_000
 _IDLE_ROUNDS = 5
-_SMALL_POOL = 1000
+SMALL_POOL = 1000
 _PATIENCE = 60
 """Rounds in which first-order steps must halve the gap, or else hand over to the simplex."""
 _ROUNDING = 1e-9
@@ -115,4 +115,4 @@ class SegmentCuts:
 
     def _simplex_would_be_faster(self, gaps: list[float]) -> bool:
         stalled = len(gaps) > _PATIENCE and not gaps[-1] < gaps[-_PATIENCE] / 2
-        return stalled or (gaps[-1] < 0.01 and len(self._pool) < _SMALL_POOL)
+        return stalled or (gaps[-1] < 0.01 and len(self._pool) < SMALL_POOL)

@@ -75,12 +75,18 @@ def _trace(
                     while first < last:
                         nodes[first], nodes[last] = nodes[last], nodes[first]
                         first, last = first + 1, last - 1
-                key = tail * 0x2545F4914F6CDD1D + head
+                key = _mixed(_mixed(0, tail), head)
                 for at in range(starts[-1], len(nodes)):
-                    key = (key ^ (key >> 29) ^ nodes[at]) * 0x5851F42D4C957F2D
+                    key = _mixed(key, nodes[at])
                 starts.append(len(nodes))
                 tails.append(tail)
                 heads.append(head)
                 keys.append(key)
                 gate = head if onward else tail
     return np.array(starts), np.array(nodes), np.array(tails), np.array(heads), np.array(keys)
+
+
+@kernel(inline="always")
+def _mixed(key: int, value: int) -> int:
+    key = (key + value + 0x2545F4914F6CDD1D) * 0x5851F42D4C957F2D
+    return key ^ ((key >> 32) & 0xFFFFFFFF)

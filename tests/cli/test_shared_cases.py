@@ -1,0 +1,103 @@
+"""Known answers and public maps, through the command line. The answers are read from ../shared."""
+
+import re
+
+import pytest
+
+import vedette
+from vedette.sites.images import read_ros_map
+
+
+def known(shared, case):
+    """The case's rows of numbers: its game value first, then any miss probabilities."""
+    lines = (shared / "cases/README.md").read_text().splitlines()
+    rows = [line for line in lines if line.startswith(f"| {case} |")]
+    return [[float(number) for number in re.findall(r"-?\d+\.\d{3,}", row)] for row in rows]
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        "two-corridors",
+        "nine-rooms-5",
+        "nine-rooms-8",
+        "rooms-64",
+        "warehouse",
+        "berlin-256",
+        "rooms-512",
+    ],
+)
+def test_game_values(cli, shared, case):
+    value = known(shared, case)[0][0]
+    plan = cli("solve", shared / f"cases/{case}.yaml", "--json").json
+    assert plan["converged"] and plan["value"] == pytest.approx(value, rel=1.01e-4)
+    assert plan["lower"] - 1e-4 <= value <= plan["upper"] + 1e-4
+
+
+@pytest.mark.parametrize("case", ["nine-rooms-5", "nine-rooms-8"])
+def test_values_on_all_routes(cli, shared, write, case):
+    unlisted = (shared / f"cases/{case}.yaml").read_text().split("  routes:")[0]
+    plan = cli("solve", write(unlisted), "--json").json
+    assert plan["value"] == pytest.approx(known(shared, case)[0][1], rel=1e-4)
+
+
+@pytest.mark.parametrize("case", ["two-corridors", "nine-rooms-5", "nine-rooms-8"])
+def test_miss_probabilities(cli, shared, case):
+    *_, uniform, best = known(shared, case)[1]
+    found = cli("compare", shared / f"cases/{case}.yaml", "--json").json
+    plan = cli("solve", shared / f"cases/{case}.yaml", "--objective", "miss", "--json").json
+    assert found["uniform"]["upper"] == pytest.approx(uniform, abs=1e-6)
+    assert (found["miss"]["upper"], plan["value"]) == pytest.approx((best, best), rel=1.5e-4)
+
+
+@pytest.mark.parametrize("intruder", ["nash", "best-response"])
+def test_pooled_has_a_fiftieth_of_the_regret_of_ucb(shared, intruder):
+    game = vedette.load(shared / "cases/nine-rooms-8.yaml")
+    pooled = vedette.learn(game, "pooled", intruder, rounds=2000, runs=4).regret[-1]
+    assert 50 * pooled <= vedette.learn(game, "ucb", intruder, rounds=2000).regret[-1]
+
+
+@pytest.mark.parametrize(
+    "site",
+    [
+        "movingai/battleground.map",
+        "movingai/Boston_0_512.map",
+        "ros/willow/willow-2010-02-18-0.10.yaml",
+        "ros/nav2_depot/depot.yaml",
+        "ros/isaac_hospital/carter_hospital_navigation.yaml",
+        "ros/izs_carpark/map.yaml",
+        "graphs/denver_drive.graphml",
+        "graphs/cambridge_link.csv",
+        "geojson/ubco_buildings_full.geojson",
+        "geojson/geotiff_labels.geojson",
+    ],
+)
+def test_init_then_solve(cli, shared, tmp_path, site):
+    assert cli("init", tmp_path, "--map", shared / "sites" / site).status == 0
+    plan = cli("solve", tmp_path / "scenario.yaml", "--json", "--report", tmp_path / "r.html").json
+    assert plan["converged"] and plan["value"] < 0
+
+
+@pytest.mark.parametrize(
+    ("site", "cause"),
+    [
+        ("ros/nav2_depot/depot_speed.yaml", "not a floor plan"),
+        ("geojson/trafford_cctv_cameras.csv", "list of cameras"),
+        ("graphs/cambridge_node.csv", "list of nodes"),
+    ],
+)
+def test_what_is_no_site_is_refused(cli, shared, tmp_path, site, cause):
+    outcome = cli("init", tmp_path / "new", "--map", shared / "sites" / site)
+    assert outcome.status == 2 and cause in outcome.err and not (tmp_path / "new").exists()
+
+
+@pytest.mark.parametrize(
+    ("site", "free"),
+    [
+        ("willow/willow-2010-02-18-0.10", 109_207),
+        ("nav2_depot/depot", 179_481),
+        ("isaac_hospital/carter_hospital_navigation", 500_824),
+    ],
+)
+def test_free_cells_of_ros_maps(shared, site, free):
+    assert read_ros_map(shared / f"sites/ros/{site}.yaml").free.sum() == free

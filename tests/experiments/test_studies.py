@@ -1,0 +1,106 @@
+import csv
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from oracles import SmallSite, seeds
+from PIL import Image
+from samples import doors
+
+import vedette
+from vedette.examples import NINE_ROOMS
+from vedette.experiments import crossings
+from vedette.experiments.crossings import Crossing, Timing
+from vedette.experiments.simulate import simulate
+
+
+def test_randomising_matters_in_the_nine_rooms():
+    found = {
+        name: bounds.upper for name, bounds in vedette.compare(vedette.load(NINE_ROOMS)).items()
+    }
+    assert found["miss"] < found["log"] < found["uniform"] / 3
+    assert found["fixed"] == 1
+
+
+@settings(max_examples=15)
+@given(seeds)
+def test_an_outage_is_the_game_without_that_sensor(seed):
+    site = SmallSite.random(seed)
+    intact, *failures = vedette.outages(site.game(), tolerance=1e-8)
+    assert [outage.loss for outage in failures] == sorted(
+        (o.value - intact.value for o in failures), reverse=True
+    )
+    working = site.sensors
+    for outage in failures:
+        blind = {"name": "none", "detect": 0.5, "orientations": [{"covers": [], "cost": 0}]}
+        site.sensors = [blind if sensor["name"] == outage.sensor else sensor for sensor in working]
+        assert outage.value == pytest.approx(site.value_by_potentials(), abs=1e-6)
+
+
+def test_outages_by_miss_probability(cli, write):
+    found = cli("outages", write(doors()), "--objective", "miss", "--workers", 1, "--json").json
+    values = [
+        (row["sensor"], round(row["value"], 4)) for row in [found["intact"], *found["outages"]]
+    ]
+    assert values == [(None, 0.15), ("left", 0.5), ("right", 0.5), ("swing", 0.2)]
+
+
+@pytest.mark.parametrize("objective", ["log", "miss"])
+def test_long_slots_and_no_blind_time_give_the_stated_probability(objective):
+    game = vedette.load(NINE_ROOMS)
+    plan = vedette.solve(game, objective=objective)
+    rates = simulate(game, plan, Timing(speed=1.4, slot=1e6, blind=0), crossings=40_000)
+    for name, stated in (
+        ("plan", plan.miss.upper),
+        ("uniform", vedette.compare(game)["uniform"].upper),
+    ):
+        assert rates[name].miss == pytest.approx(stated, abs=4 * math.sqrt(stated / 40_000))
+        assert rates[name].lower < rates[name].miss < rates[name].upper
+    assert rates["fixed"].miss == rates["tour"].miss == 1
+
+
+def test_blind_time_by_hand(cli, write, tmp_path):
+    """A look is lost if the camera faces away, or has just turned: half the time, for 4 s in 10."""
+    cli("solve", write(doors()), "--out", tmp_path / "p.json")
+    flags = ["--slot", 10, "--blind", 4, "--crossings", 200_000, "--json"]
+    found = cli("simulate", write(doors()), tmp_path / "p.json", *flags).json
+    assert found["plan"]["miss"] == pytest.approx(0.2 * (1 - 0.5 * 0.5 * 0.8), abs=0.003)
+    assert found["tour"]["miss"] == pytest.approx(0.2, abs=0.003)
+
+
+@pytest.mark.parametrize(
+    ("slot", "expected"), [(1e6, 0.5 + 0.5 / 4), (1, 0.75**2), (2, (0.625 + 0.5625) / 2)]
+)
+def test_slots_change_during_a_crossing(write, slot, expected):
+    scenario = doors()
+    scenario["sensors"] = [
+        {"detect": 0.5, "orientations": [{"covers": ["a", "out"]}, {"covers": []}]}
+    ]
+    game, random = vedette.load(write(scenario)), np.random.default_rng(0)
+    walk = Crossing(game, game.site.route_along(["in", "a", "out"]), Timing(1, slot, 0))
+    draw = crossings.independent_draws(game, game.views.uniform())
+    chances = walk.miss_chances(random.uniform(0, slot, 100_000), draw, random)
+    assert chances.mean() == pytest.approx(expected, abs=0.005)
+
+
+def test_a_plan_for_another_scenario_is_refused(cli, write, tmp_path):
+    cli("solve", write(doors()), "--out", tmp_path / "p.json")
+    outcome = cli("simulate", NINE_ROOMS, tmp_path / "p.json")
+    assert outcome.status == 2 and "differ in sensor" in outcome.err
+
+
+def test_reproduce_writes_the_table_and_the_figures(cli, tmp_path):
+    assert "(11.83)" in cli("reproduce", "--quick", "--workers", 1, "--out", tmp_path).out
+    rows = list(csv.DictReader((tmp_path / "table-1.csv").read_text().splitlines()))
+    assert len(rows) == 7 * 4
+    for row in rows:
+        (exact,) = (
+            float(r["upper"]) for r in rows if (r["sensors"], r["method"]) == (row["sensors"], "lp")
+        )
+        assert float(row["lower"]) - 1e-7 <= exact <= float(row["upper"]) + 1e-7
+        assert (row["extrapolated"] == "True") == (row["rounds_run"] != row["rounds_needed"])
+    for name in ("table-1", "figure-1a", "figure-1b", "figure-1c"):
+        assert len((tmp_path / f"{name}.csv").read_text().splitlines()) > 8
+        with Image.open(tmp_path / f"{name}.png") as picture:
+            assert np.asarray(picture).std() > 10

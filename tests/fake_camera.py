@@ -1,0 +1,163 @@
+"""An ONVIF camera on loopback, with both kinds of login and the faults that real ones have."""
+
+import base64
+import hashlib
+import re
+import threading
+import time
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from xml.etree import ElementTree
+from xml.sax.saxutils import escape, quoteattr
+
+USERNAME, PASSWORD = "operator", "s3cret&<pass>"
+REALM, NONCE, REBOOT_TOKEN = "camera", "5f2c9a", "94"
+ENVELOPE = (
+    '<s:Envelope xmlns:s="http://www.w3.org/2003/05/soap-envelope"><s:Body>{}</s:Body></s:Envelope>'
+)
+SERVICES = {"media": "ver10/media/wsdl", "ptz": "ver20/ptz/wsdl"}
+PATHS = {"GetProfiles": "/api/media", "GetPresets": "/api/ptz", "GotoPreset": "/api/ptz"}
+
+
+@dataclass
+class FakeCamera:
+    """Its first profile has no PTZ, it refuses Speed, and it reports MOVING for ever."""
+
+    login: str = "token"
+    presets: dict = field(
+        default_factory=lambda: {"1": "Door a", "2": "Door b", REBOOT_TOKEN: "Reboot"}
+    )
+    clock_error: timedelta = timedelta(0)
+    advertised: str | None = None
+    redirect: str | None = None
+    stalled: bool = False
+    dead: bool = False
+    requests: list = field(default_factory=list)
+    moves: list = field(default_factory=list)
+    """The time and the name of each preset gone to."""
+
+    def __enter__(self):
+        self.closing = threading.Event()
+        self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
+        self._server.camera = self
+        self._server.handle_error = lambda *_: None  # Clients hang up on a stalled camera.
+        self.address = f"127.0.0.1:{self._server.server_port}"
+        threading.Thread(target=self._server.serve_forever, args=(0.05,), daemon=True).start()
+        return self
+
+    def __exit__(self, *_):
+        self.closing.set()
+        self._server.shutdown()
+        self._server.server_close()
+
+    @property
+    def visited(self):
+        return [name for _, name in self.moves]
+
+    def now(self):
+        return datetime.now(UTC) + self.clock_error
+
+    def accepts_token(self, envelope):
+        nonce, created, digest, user = (
+            envelope.findtext(f".//{{*}}UsernameToken/{{*}}{name}", "")
+            for name in ("Nonce", "Created", "Password", "Username")
+        )
+        expected = hashlib.sha1(base64.b64decode(nonce) + (created + PASSWORD).encode()).digest()
+        return (user, digest) == (USERNAME, base64.b64encode(expected).decode()) and abs(
+            datetime.fromisoformat(created) - self.now()
+        ) < timedelta(seconds=5)
+
+    def accepts_digest(self, header, path):
+        given = dict(re.findall(r'(\w+)="?([^",]*)', header))
+
+        def md5(*parts):
+            return hashlib.md5(":".join(parts).encode()).hexdigest()
+
+        counters = given.get("nc", ""), given.get("cnonce", ""), "auth"
+        return given.get("response") == md5(
+            md5(USERNAME, REALM, PASSWORD), NONCE, *counters, md5("POST", path)
+        )
+
+    def answer(self, operation, request):
+        """The response's content, or None for a fault."""
+        if operation == "GetSystemDateAndTime":
+            return self.now().strftime(
+                "<SystemDateAndTime><UTCDateTime><Time><Hour>%H</Hour><Minute>%M</Minute>"
+                "<Second>%S</Second></Time><Date><Year>%Y</Year><Month>%m</Month><Day>%d</Day>"
+                "</Date></UTCDateTime></SystemDateAndTime>"
+            )
+        if operation == "GetServices":
+            return "".join(
+                f"<Service><Namespace>http://www.onvif.org/{namespace}</Namespace>"
+                f"<XAddr>http://{self.advertised or self.address}/api/{name}</XAddr></Service>"
+                for name, namespace in SERVICES.items()
+            )
+        if operation == "GetProfiles":
+            return (
+                '<Profiles token="still"><Name>Still</Name></Profiles><Profiles token="p7">'
+                '<Name>Main</Name><PTZConfiguration token="c"/></Profiles>'
+            )
+        if request.findtext("{*}ProfileToken") != "p7":
+            return None
+        if operation == "GetPresets":
+            return "".join(
+                f"<Preset token={quoteattr(token)}><Name>{escape(name)}</Name></Preset>"
+                for token, name in self.presets.items()
+            )
+        if operation == "GetStatus":
+            return "<PTZStatus><MoveStatus><PanTilt>MOVING</PanTilt></MoveStatus></PTZStatus>"
+        token = request.findtext("{*}PresetToken")
+        if (
+            operation != "GotoPreset"
+            or token not in self.presets
+            or request.find("{*}Speed") is not None
+        ):
+            return None
+        self.moves.append((time.time(), self.presets[token]))
+        return ""
+
+
+class _Handler(BaseHTTPRequestHandler):
+    def do_POST(self):
+        camera = self.server.camera
+        envelope = ElementTree.fromstring(self.rfile.read(int(self.headers["Content-Length"])))
+        request = envelope.find("{*}Body")[0]
+        operation = request.tag.split("}")[-1]
+        camera.requests.append(operation)
+        if camera.stalled:
+            camera.closing.wait(120)
+        if camera.dead or camera.closing.is_set():
+            return None
+        if camera.redirect:
+            return self._send(307, "", Location=f"http://{camera.redirect}{self.path}")
+        if operation != "GetSystemDateAndTime":
+            if camera.login == "token" and not camera.accepts_token(envelope):
+                return self._fault("NotAuthorized")
+            if camera.login == "digest" and not camera.accepts_digest(
+                self.headers.get("Authorization", ""), self.path
+            ):
+                challenge = f'Digest realm="{REALM}", nonce="{NONCE}", qop="auth"'
+                return self._send(401, "", **{"WWW-Authenticate": challenge})
+        right_path = self.path == PATHS.get(operation, self.path)
+        content = camera.answer(operation, request) if right_path else None
+        if content is None:
+            return self._fault("InvalidArgVal")
+        return self._send(
+            200, ENVELOPE.format(f"<{operation}Response>{content}</{operation}Response>")
+        )
+
+    def _fault(self, code):
+        detail = f"<s:Code><s:Value>s:Sender</s:Value><s:Subcode><s:Value>ter:{code}</s:Value></s:Subcode></s:Code>"
+        reason = f"<s:Reason><s:Text>{code}</s:Text></s:Reason>"
+        self._send(400, ENVELOPE.format(f"<s:Fault>{detail}{reason}</s:Fault>"))
+
+    def _send(self, status, body, **headers):
+        self.send_response(status)
+        for name, value in (headers | {"Content-Length": len(body.encode())}).items():
+            self.send_header(name, value)
+        self.end_headers()
+        self.wfile.write(body.encode())
+
+    def log_message(self, *_):
+        pass

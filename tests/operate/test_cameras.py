@@ -1,0 +1,198 @@
+import signal
+import sqlite3
+import subprocess
+from contextlib import ExitStack, closing, contextmanager
+from datetime import timedelta
+
+import pytest
+from fake_camera import PASSWORD, USERNAME, FakeCamera
+from samples import COMMAND, doors, eventually
+
+import vedette
+from vedette.operate.cameras import onvif
+from vedette.operate.cameras.roster import read_roster
+
+
+@pytest.fixture(autouse=True)
+def password(monkeypatch):
+    monkeypatch.setenv("CAMERA_PASSWORD", PASSWORD)
+
+
+@pytest.fixture
+def camera():
+    with ExitStack() as stack:
+        yield lambda **faults: stack.enter_context(FakeCamera(**faults))
+
+
+@pytest.fixture
+def files(write, tmp_path):
+    """The arguments of `run` for the two-door scenario with these cameras."""
+
+    def save(timeout=30, **cameras):
+        listed = {name: {"address": fake.address} for name, fake in cameras.items()}
+        for name in listed.keys() - {"swing"}:
+            listed[name]["presets"] = {"door": "1"}
+        login = {"username": USERNAME, "password_env": "CAMERA_PASSWORD", "timeout": timeout}
+        roster = write({"defaults": login, "cameras": listed}, "cameras.yaml")
+        return [write(doors()), "--cameras", roster, "--journal", tmp_path / "journal.db"]
+
+    return save
+
+
+@pytest.fixture
+def connect(files):
+    def open_swing(fake):
+        scenario, _, roster, *_ = files(swing=fake)
+        return onvif.OnvifCamera(*read_roster(roster, vedette.load(scenario)))
+
+    return open_swing
+
+
+@contextmanager
+def running(arguments):
+    command = [*COMMAND, "run", *map(str, arguments), "--slot", "0.1"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def query(arguments, statement):
+    with closing(sqlite3.connect(arguments[-1], timeout=30)) as database:
+        return database.execute(statement).fetchall()
+
+
+def settles_on(fake, preset):
+    seen = len(fake.moves)
+    eventually(lambda: fake.visited[seen:][-14:] == [preset] * 14)
+
+
+@pytest.mark.parametrize("login", ["token", "digest"])
+def test_both_logins_past_a_wrong_clock_profile_and_advertised_address(
+    camera, connect, monkeypatch, login
+):
+    elsewhere = camera()
+    monkeypatch.setenv("HTTP_PROXY", f"http://{elsewhere.address}")
+    monkeypatch.setenv("NO_PROXY", "")
+    fake = camera(login=login, clock_error=timedelta(days=-9000), advertised=elsewhere.address)
+    connect(fake).go_to("Door b")
+    assert fake.visited == ["Door b"]
+    assert "GetStatus" not in fake.requests
+    assert elsewhere.requests == []
+
+
+@pytest.mark.parametrize("login", ["token", "digest"])
+def test_a_wrong_password_is_refused(camera, connect, monkeypatch, login):
+    monkeypatch.setenv("CAMERA_PASSWORD", "wrong")
+    with pytest.raises(onvif.CameraFault, match="refused the login"):
+        connect(camera(login=login)).check()
+
+
+def test_a_redirect_is_not_followed(camera, connect):
+    elsewhere = camera()
+    with pytest.raises(onvif.Unreachable):
+        connect(camera(redirect=elsewhere.address)).check()
+    assert elsewhere.requests == []
+
+
+def test_a_reboot_resets_the_clock_and_renumbers_presets(camera, connect):
+    fake = camera(clock_error=timedelta(hours=1))
+    client = connect(fake)
+    client.go_to("Door a")
+    fake.clock_error, fake.presets = timedelta(days=-9000), {"7": "Door a", "8": "Door b"}
+    client.go_to("Door a")
+    assert fake.visited == ["Door a", "Door a"]
+
+
+def test_a_token_that_comes_to_mean_a_command_is_not_sent(camera, connect, monkeypatch):
+    monkeypatch.setattr(onvif, "PRESETS_TRUSTED_SECONDS", 0)
+    fake = camera()
+    client = connect(fake)
+    client.go_to("Door a")
+    fake.presets = {"1": "Reboot", "2": "Door b", "3": "Door a"}
+    client.go_to("Door a")
+    assert fake.visited == ["Door a", "Door a"]
+
+
+@pytest.mark.parametrize(
+    ("presets", "cause"),
+    [
+        ({"1": "Door a"}, "no preset 'Door b'"),
+        ({"1": "Door a", "2": "Door b", "Door b": "x"}, "several"),
+    ],
+)
+def test_every_preset_is_checked_before_the_first_move(camera, files, cli, presets, cause):
+    left, swing = camera(), camera(presets=presets)
+    outcome = cli("run", *files(left=left, swing=swing))
+    assert outcome.status == 2 and cause in outcome.err
+    assert left.moves == swing.moves == []
+
+
+def test_a_dry_run_contacts_and_records_nothing(camera, files, cli, monkeypatch):
+    monkeypatch.delenv("CAMERA_PASSWORD")
+    swing = camera()
+    arguments = files(swing=swing)
+    outcome = cli("run", *arguments, "--dry-run")
+    assert outcome.out.count("swing: ") == outcome.out.count("(preset Door ") == 3
+    assert swing.requests == [] and not arguments[-1].exists()
+
+
+@pytest.mark.parametrize(
+    ("entry", "cause"),
+    [
+        ({"address": "http://me:hunter2@cam"}, "must not hold a login"),
+        ({"address": "cam", "password": "hunter2"}, "password_env"),
+        ({"address": "cam", "username": "me", "password_env": "hunter2"}, "no such variable"),
+    ],
+)
+def test_a_misplaced_password_is_refused_and_not_repeated(write, entry, cause):
+    with pytest.raises(vedette.InputError, match=cause) as refusal:
+        (settings,) = read_roster(
+            write({"cameras": {"swing": entry}}, "c.yaml"), vedette.load(write(doors()))
+        )
+        settings.password()
+    assert "hunter2" not in str(refusal.value)
+
+
+def test_it_plans_again_on_a_drop_out_a_return_and_new_evidence(camera, files, cli, write):
+    left, right, swing = camera(), camera(login="digest"), camera()
+    arguments = files(left=left, right=right, swing=swing)
+    with running(arguments) as process:
+        eventually(lambda: set(swing.visited) == {"Door a", "Door b"})
+        left.dead = True
+        settles_on(swing, "Door a")
+        left.dead = False
+        log = write("time,sensor,looks,detections\n2026-01-01,right,200,20\n", "log.csv")
+        assert cli("observe", arguments[0], log, "--journal", arguments[-1]).status == 0
+        settles_on(swing, "Door b")
+        process.send_signal(signal.SIGTERM)
+        said = process.communicate(timeout=60)[1]
+    assert process.returncode == 0
+    assert "'left' has dropped out" in said and "'left' is back" in said
+    done = query(
+        arguments, "SELECT preset FROM moves WHERE sensor='swing' AND outcome='ok' ORDER BY slot"
+    )
+    assert [preset for (preset,) in done] == swing.visited
+    assert query(arguments, "SELECT DISTINCT sensor FROM moves WHERE outcome='failed'") == [
+        ("left",)
+    ]
+    for secret in (PASSWORD, "127.0.0.1"):
+        assert secret not in said and secret.encode() not in arguments[-1].read_bytes()
+
+
+def test_a_stalled_camera_holds_up_no_other_and_a_kill_loses_no_journal(camera, files):
+    left, swing = camera(), camera()
+    arguments = files(timeout=600, left=left, swing=swing)
+    with running(arguments):
+        eventually(lambda: left.moves)
+        left.stalled = True
+        settles_on(swing, "Door a")
+    recorded = query(arguments, "SELECT * FROM moves")
+    assert {row[4] for row in recorded} >= {"ok", "sent", "skipped"}
+    left.stalled = False
+    with running([*arguments, "--slots", 3]) as process:
+        assert process.wait(timeout=60) == 0
+    resumed = query(arguments, "SELECT * FROM moves")
+    assert set(recorded) < set(resumed) and len(resumed) == len(recorded) + 6
+    assert query(arguments, "PRAGMA integrity_check") == [("ok",)]

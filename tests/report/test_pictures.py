@@ -1,0 +1,65 @@
+import json
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+import shapely
+from matplotlib.figure import Figure
+from samples import doors, room, yard
+
+import vedette
+from vedette.report import words
+from vedette.report.scene import Scene
+
+
+def test_a_views_outline_holds_exactly_the_cells_that_it_covers(write):
+    game = vedette.load(write(yard(15, 5)))
+    coverage = game.ground.coverage.toarray() > 0
+    for view, covered in zip(Scene(game).views, coverage[coverage.any(axis=1)], strict=True):
+        shape = shapely.MultiPolygon([(rings[0], rings[1:]) for rings in view.polygons])
+        assert all(polygon.exterior.is_ccw for polygon in shape.geoms)
+        assert shapely.contains_xy(shape, *game.site.positions.T).tolist() == covered.tolist()
+
+
+@pytest.mark.parametrize("objective", ["log", "miss"])
+def test_heat_is_the_chance_that_one_look_detects(write, objective):
+    game = vedette.load(write(doors()))
+    heat = Scene(game, vedette.solve(game, objective=objective)).heat
+    assert dict(zip(game.site.ids, heat, strict=True)) == pytest.approx(
+        {"in": 0, "a": 0.85, "b": 0.85, "out": 0}
+    )
+
+
+def test_axes_are_in_the_users_coordinates(write):
+    game, ax = vedette.load(write(room())), Figure().add_subplot()
+    plan = vedette.solve(game)
+    assert vedette.draw(game, plan, ax=ax) is ax
+    (weakest,) = (line for line in ax.lines if line.get_label() == "weakest route")
+    assert weakest.get_xydata() == pytest.approx(np.array(plan.miss.route))
+    assert (ax.get_xlim(), ax.get_ylim()) == ((-0.5, 4.5), (2.5, -0.5))
+
+
+def test_names_are_not_typeset_or_parsed(cli, write, tmp_path):
+    scenario = write(doors(names=(r"$\bad{$", "--><script>")) | {"name": r"$\worse$"})
+    assert cli("solve", scenario, "--picture", tmp_path / "map.svg").status == 0
+    assert not ElementTree.parse(tmp_path / "map.svg").findall(".//{*}script")
+
+
+def test_geojson_is_in_lon_lat_and_only_for_geographic_sites(cli, write, tmp_path):
+    write("from,to\na,b\n", "e.csv")
+    write("id,lon,lat\na,10,50\nb,10.001,50\n", "n.csv")
+    sensors = [{"name": "cam", "at": "a", "detect": 0.5, "range": 30, "orientations": 4}]
+    site, intruder = {"graph": "e.csv", "nodes": "n.csv"}, {"entries": "a", "targets": "b"}
+    out = tmp_path / "plan.geojson"
+    cli("solve", write(room(site=site, sensors=sensors, intruder=intruder)), "--geojson", out)
+    features = {f["properties"]["kind"]: f for f in json.loads(out.read_text())["features"]}
+    view = shapely.geometry.shape(features["view"]["geometry"])
+    assert view.is_valid and view.contains(shapely.Point(10.0004, 50))
+    assert not view.contains(shapely.Point(10.0005, 50))  # 36 m away.
+    assert features["weakest route"]["geometry"]["coordinates"][-1] == [10.001, 50]
+    assert "not tied to the globe" in cli("solve", write(room()), "--geojson", out).err
+
+
+def test_bounds_are_rounded_outward():
+    assert words.chance_between(0.12349, 0.45601) == "between 12.3% and 45.7%"
+    assert [words.chance(p) for p in (1, 0.99999, 2e-15)] == ["100%", "over 99.9%", "2e-15"]

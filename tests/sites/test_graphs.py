@@ -1,0 +1,110 @@
+import math
+
+import networkx as nx
+import pytest
+from samples import room
+
+import vedette
+
+BLIND = [{"detect": 0.5, "orientations": [{"covers": []}]}]
+
+
+def shortest(write, site, entry, target):
+    intruder = {"entries": [entry], "targets": [target], "step_cost": 1}
+    return -vedette.solve(
+        vedette.load(write(room(site=site, sensors=BLIND, intruder=intruder)))
+    ).value
+
+
+def graphml(edges):
+    keys = [
+        ("x", "node"),
+        ("y", "node"),
+        ("length", "edge"),
+        ("geometry", "edge"),
+        ("crs", "graph"),
+    ]
+    return (
+        '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">'
+        + "".join(
+            f'<key id="{k}" for="{on}" attr.name="{k}" attr.type="string"/>' for k, on in keys
+        )
+        + '<graph edgedefault="directed"><data key="crs">epsg:4326</data>'
+        + '<node id="1"><data key="x">10.0</data><data key="y">0.0</data></node>'
+        + '<node id="2"><data key="x">10.001</data><data key="y">0.0</data></node>'
+        + "".join(
+            f'<edge source="{u}" target="{v}" id="0"><data key="length">{length}</data>'
+            f'<data key="geometry">{line}</data></edge>'
+            for u, v, length, line in edges
+        )
+        + "</graph></graphml>"
+    )
+
+
+def test_osmnx_strings_parallel_edges_loops_and_one_way_streets(write):
+    write(graphml([(1, 2, 120, ""), (1, 2, 150, ""), (2, 2, 5, "")]), "g.graphml")
+    assert shortest(write, {"graph": "g.graphml"}, 1, 2) == pytest.approx(120)
+    assert shortest(write, {"graph": "g.graphml", "directed": False}, 2, 1) == pytest.approx(120)
+    with pytest.raises(vedette.InputError, match="one-way"):
+        shortest(write, {"graph": "g.graphml"}, 2, 1)
+
+
+def test_a_camera_sees_part_of_a_street_and_a_curved_one_avoids_it(write):
+    def value(edges, routes="all"):
+        write(graphml(edges), "g.graphml")
+        sensors = [{"at": [10.0005, 0], "detect": 0.1, "range": 20, "orientations": 1}]
+        site = {"graph": "g.graphml", "cell_size": 1, "look_every": 1}
+        intruder = {"entries": [1], "targets": [[10.001, 0]], "routes": routes}
+        return vedette.solve(
+            vedette.load(write(room(site=site, sensors=sensors, intruder=intruder)))
+        ).value
+
+    straight = (1, 2, 111.3, "")
+    curved = (1, 2, 250, "LINESTRING (10 0, 10.0005 0.001, 10.001 0)")
+    assert value([straight]) == pytest.approx(40 * math.log(0.9), rel=0.04)
+    assert value([straight, curved]) == 0
+    assert value([straight, curved], [{"nodes": [1, 2]}]) == pytest.approx(value([straight]))
+
+
+def test_edge_tables_with_named_columns_nodes_and_a_direction_per_row(write):
+    write("Von;Nach;directed\na;b;0\nb;007;1\n", "edges.csv")
+    write("id,x,y\na,0,0\nb,300,400\n007,300,0\n", "nodes.csv")
+    site = {"graph": "edges.csv", "nodes": "nodes.csv", "columns": {"from": "Von", "to": "Nach"}}
+    assert shortest(write, site, "a", "007") == pytest.approx(900)
+    assert shortest(write, site, "b", [1, 1]) == pytest.approx(500)
+    with pytest.raises(vedette.InputError, match="no route"):
+        shortest(write, site, "007", "a")
+    with pytest.raises(vedette.InputError, match=r"site\.columns"):
+        shortest(write, {"graph": "edges.csv"}, "a", "b")
+
+
+def test_lengths_in_other_units_are_warned_of(write, caplog):
+    write(graphml([(1, 2, 0.111, "")]), "g.graphml")
+    shortest(write, {"graph": "g.graphml"}, 1, 2)
+    assert "Give them in metres" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('<!DOCTYPE g [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]><graphml>&b;</graphml>', "entities"),
+        ("<a>" * 100 + "</a>" * 100, "nesting"),
+        ("<graphml>", "not valid XML"),
+        ("<html/>", "not usable GraphML"),
+    ],
+)
+def test_bad_xml(write, text, cause):
+    write(text, "g.graphml")
+    with pytest.raises(vedette.InputError, match=cause):
+        shortest(write, {"graph": "g.graphml"}, 1, 2)
+
+
+def test_networkx_nodes_may_be_tuples():
+    sensors = [{"detect": 0.5, "orientations": [{"covers": [(1, 0)]}, {"covers": [(1, 1)]}]}]
+    game = vedette.Game.from_networkx(
+        nx.grid_2d_graph(3, 2), sensors=sensors, entries=[(0, 0)], targets={(2, 1)}
+    )
+    plan = vedette.solve(game)
+    assert isinstance(game, vedette.Game)
+    assert plan.value == pytest.approx(math.log(0.5) / 2)
+    assert plan.miss.route[0] == (0, 0)
