@@ -6,7 +6,7 @@ import pytest
 import yaml
 from hypothesis import HealthCheck, settings
 
-from vedette.cli.main import main
+from vedette.cli.main import execute
 
 settings.register_profile(
     "seeded",
@@ -58,7 +58,7 @@ def cli(capsys):
     def invoke(*arguments):
         capsys.readouterr()
         with pytest.raises(SystemExit) as ending:
-            main([str(argument) for argument in arguments])
+            execute([str(argument) for argument in arguments])
         return Outcome(ending.value.code or 0, *capsys.readouterr())
 
     return invoke

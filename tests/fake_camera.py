@@ -148,7 +148,10 @@ class _Handler(BaseHTTPRequestHandler):
         )
 
     def _fault(self, code):
-        detail = f"<s:Code><s:Value>s:Sender</s:Value><s:Subcode><s:Value>ter:{code}</s:Value></s:Subcode></s:Code>"
+        detail = (
+            "<s:Code><s:Value>s:Sender</s:Value>"
+            f"<s:Subcode><s:Value>ter:{code}</s:Value></s:Subcode></s:Code>"
+        )
         reason = f"<s:Reason><s:Text>{code}</s:Text></s:Reason>"
         self._send(400, ENVELOPE.format(f"<s:Fault>{detail}{reason}</s:Fault>"))
 

@@ -11,7 +11,7 @@ Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 
 
-def starts_of(sizes: Sequence[int] | Ints) -> Ints:
+def starts_of(sizes: Sequence[int] | Ints | Bools) -> Ints:
     """Where each run begins when runs of these sizes are laid end to end, and the total."""
     starts = np.zeros(len(sizes) + 1, np.int64)
     np.cumsum(sizes, out=starts[1:])

@@ -63,7 +63,7 @@ def test_saved_forms_read_alike(write, form):
         ("name,range,Range\na,1,2\n", "two columns"),
         ('name,range\n"a,1\nb,2\n', "line 2: a quote is never closed"),
         ("name,rnage\na,1\n", "column 'range'.*rnage"),
-        ("name,range\nКамера,1\n".encode("cp1251"), "VEDETTE_ENCODING"),
+        ("name,range\nШлюз,1\n".encode("cp1251"), "VEDETTE_ENCODING"),
         (b"PK\x03\x04broken", "not a readable workbook"),
         ("", "empty"),
     ],
@@ -75,7 +75,7 @@ def test_doubtful_tables_are_refused_with_the_cause(write, content, cause):
 
 def test_a_named_code_page_is_used(write, monkeypatch):
     monkeypatch.setenv("VEDETTE_ENCODING", "cp1251")
-    assert read(write("name,range\nКамера,1\n".encode("cp1251"), "t.csv")) == [("Камера", None, 1)]
+    assert read(write("name,range\nШлюз,1\n".encode("cp1251"), "t.csv")) == [("Шлюз", None, 1)]
 
 
 @pytest.mark.parametrize(

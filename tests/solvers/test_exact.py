@@ -37,7 +37,6 @@ def test_segment_cuts_equal_node_potentials_equal_every_simple_route(
 ):
     if first_order:
         monkeypatch.setattr(cuts, "FIRST_ORDER_FROM_SENSORS", 0)
-        monkeypatch.setattr(cuts, "SMALL_POOL", 0)
     site = SmallSite.random(seed)
     payoffs = site.table(site.payoff)
     plan = vedette.solve(site.game(), tolerance=1e-8)
@@ -60,7 +59,6 @@ def test_listing_every_route_changes_nothing(seed):
 
 def test_both_masters_agree_on_a_larger_site(write, monkeypatch):
     game = vedette.load(write(yard(40, 70)))
-    monkeypatch.setattr(cuts, "SMALL_POOL", 0)
     rough = vedette.solve(game)
     monkeypatch.setattr(cuts, "FIRST_ORDER_FROM_SENSORS", 10**6)
     exact = vedette.solve(game, tolerance=1e-9)

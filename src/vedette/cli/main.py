@@ -1,5 +1,6 @@
 """The `vedette` command."""
 
+import gc
 import io
 import os
 import sys
@@ -67,7 +68,17 @@ def _vedette(
     """
 
 
-def main(arguments: list[str] | None = None) -> None:
+def main() -> None:
+    # The libraries make many lasting objects. Sweeping them at import and at exit costs 0.3 s.
+    gc.set_threshold(200_000)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads spin beside ours.
+    try:
+        execute(sys.argv[1:])
+    finally:
+        gc.freeze()
+
+
+def execute(arguments: list[str]) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

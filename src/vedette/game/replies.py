@@ -29,7 +29,7 @@ def upper_bound(game: Game, aim: Floats) -> float:
 
 def lower_bound(game: Game, routes: Routes, mix: Floats) -> float:
     """What playing `routes` with the probabilities `mix` guarantees the intruder."""
-    by_view = game.costs - game.hazards * (mix @ routes.looks)
+    by_view = game.costs - game.hazards * routes.expected_looks(mix)
     return float(game.views.min(by_view).sum() - mix @ routes.costs)
 
 

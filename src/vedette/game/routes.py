@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from vedette import limits
-from vedette.arrays import Bools, Floats, Ints
+from vedette.arrays import Bools, Floats, Ints, take_runs
 from vedette.game.network import Network, Paths
 
 
@@ -40,9 +40,15 @@ class Routes:
         own = slice(*self.looks.indptr[route : route + 2])
         return np.bincount(self.looks.indices[own], self.looks.data[own], self.looks.shape[1]) * 1.0
 
+    def expected_looks(self, mix: Floats) -> Floats:
+        """Per view, when routes are taken with the probabilities `mix`."""
+        weights = self.looks.data * np.repeat(mix, np.diff(self.looks.indptr))
+        return np.bincount(self.looks.indices, weights, self.looks.shape[1]) * 1.0
+
     def take(self, indices: Ints) -> "Routes":
+        starts, elements = take_runs(self.looks.indptr, indices)
         return Routes(
-            self.looks[indices],
+            self._rows(self.looks.data[elements], self.looks.indices[elements], starts),
             self.costs[indices],
             None if self.paths is None else self.paths.take(indices),
             None if self.listed_as is None else self.listed_as[indices],
@@ -50,14 +56,23 @@ class Routes:
 
     def then(self, more: "Routes") -> "Routes":
         """These routes and `more`, which come from the same game."""
+        ours, theirs = self.looks, more.looks
+        starts = np.append(ours.indptr, theirs.indptr[1:] + ours.nnz)
         return Routes(
-            sparse.vstack([self.looks, more.looks], format="csr"),
+            self._rows(
+                np.append(ours.data, theirs.data), np.append(ours.indices, theirs.indices), starts
+            ),
             np.concatenate([self.costs, more.costs]),
             None if self.paths is None or more.paths is None else self.paths.then(more.paths),
             None
             if self.listed_as is None or more.listed_as is None
             else np.append(self.listed_as, more.listed_as),
         )
+
+    def _rows(self, looks: Floats, views: Ints, starts: Ints) -> sparse.csr_array:
+        """SciPy's own slicing and stacking cost more than the rest of a small solver's round."""
+        shape = len(starts) - 1, self.looks.shape[1]
+        return sparse.csr_array((looks, views, starts.astype(views.dtype)), shape=shape)
 
 
 def walk(

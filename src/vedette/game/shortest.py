@@ -3,11 +3,17 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vedette.arrays import Floats, Ints
 from vedette.compiled import kernel
 
 _UNQUEUED = -2
+_NODE = np.dtype(
+    [("distance", "f8"), ("hazard", "f8"), ("parent", "i4"), ("after", "i4"), ("before", "i4")],
+    align=True,
+)
+"""One record, since a step reads all of it and the time goes on cache misses."""
 
 
 class Arcs(NamedTuple):
@@ -39,7 +45,7 @@ def grow_tree(
 
     The queue is a ring of first-in, first-out buckets. It is Dial's algorithm when no step is
     lighter than a bucket is wide; otherwise a node improved within its bucket is scanned again.
-    That is about three times as fast as a heap, and ties go to the route with fewest steps.
+    That spares a heap's comparisons, and ties go to the route found first.
     """
     start, other, length = arcs
     cost, per_metre, per_node, shortest, longest = tariff
@@ -50,57 +56,56 @@ def grow_tree(
     heaviest = cost * longest + hazard.max() * (per_metre * longest + per_node)
     width = max(cost * shortest, heaviest / (ring - 3), 1e-300)
     per_width = 1.0 / width
-    distance = np.full(count, np.inf)
-    parent = np.full(count, -1, np.int32)
-    # Doubly linked lists; element count + b is the sentinel of bucket b.
-    after = np.full(count + ring, _UNQUEUED, np.int32)
-    before = np.empty(count + ring, np.int32)
-    for sentinel in range(count, count + ring):
-        after[sentinel] = before[sentinel] = sentinel
+    # Each bucket is a doubly linked list, whose sentinel is element count + bucket.
+    state = np.empty(count + ring, _NODE)
+    for at in range(count):
+        state[at]["distance"], state[at]["hazard"] = np.inf, hazard[at]
+        state[at]["parent"], state[at]["after"] = -1, _UNQUEUED
+    for at in range(count, count + ring):
+        state[at]["after"] = state[at]["before"] = at
     queued = 0
     for root in roots:
-        distance[root] = 0.0 if backward else per_node * hazard[root]
-        queued += _enqueue(after, before, root, count + int(distance[root] * per_width))
+        state[root]["distance"] = 0.0 if backward else per_node * hazard[root]
+        queued += _enqueue(state, root, count + int(state[root]["distance"] * per_width))
     bucket = 0
     while queued:
         sentinel = count + (bucket & (ring - 1))
-        node = np.uint32(after[sentinel])
+        node = np.uint32(state[sentinel]["after"])
         if node == sentinel:
             bucket += 1
             continue
-        after[sentinel] = after[node]
-        before[np.uint32(after[node])] = sentinel
-        after[node] = _UNQUEUED
+        own = state[node]
+        state[sentinel]["after"] = own["after"]
+        state[np.uint32(own["after"])]["before"] = sentinel
+        own["after"] = _UNQUEUED
         queued -= 1
-        here = distance[node]
+        here = own["distance"]
         for arc in range(np.uint32(start[node]), np.uint32(start[node + 1])):
-            neighbour = np.uint32(other[arc])
-            if distance[neighbour] <= here:
-                continue
-            entered = node if backward else neighbour
-            step = length[arc]
-            reached = here + (cost * step + hazard[entered] * (per_metre * step + per_node))
-            if reached < distance[neighbour]:
-                distance[neighbour] = reached
-                parent[neighbour] = node
-                slot = count + (int(reached * per_width) & (ring - 1))
-                queued += _enqueue(after, before, neighbour, slot)
+            neighbour = state[np.uint32(other[arc])]
+            step = shortest if shortest == longest else length[arc]
+            entered = own["hazard"] if backward else neighbour["hazard"]
+            reached = here + (cost * step + entered * (per_metre * step + per_node))
+            if reached < neighbour["distance"]:
+                neighbour["distance"], neighbour["parent"] = reached, node
+                queued += _enqueue(
+                    state, other[arc], count + (int(reached * per_width) & (ring - 1))
+                )
+    distance, parent = np.empty(count), np.empty(count, np.int32)
+    for at in range(count):
+        distance[at], parent[at] = state[at]["distance"], state[at]["parent"]
     return distance, parent
 
 
 @kernel(inline="always")
-def _enqueue(after: Ints, before: Ints, node: int | np.uint32, slot: int) -> int:
+def _enqueue(state: NDArray[np.void], node: int, sentinel: int) -> int:
     """Move `node` to the back of a bucket; 1 if it was in none."""
-    node, sentinel = np.uint32(node), np.uint32(slot)
-    fresh = after[node] == _UNQUEUED
+    own, end = state[np.uint32(node)], state[np.uint32(sentinel)]
+    fresh = own["after"] == _UNQUEUED
     if not fresh:
-        after[np.uint32(before[node])] = after[node]
-        before[np.uint32(after[node])] = before[node]
-    last = np.uint32(before[sentinel])
-    after[last] = node
-    before[node] = last
-    after[node] = sentinel
-    before[sentinel] = node
+        state[np.uint32(own["before"])]["after"] = own["after"]
+        state[np.uint32(own["after"])]["before"] = own["before"]
+    state[np.uint32(end["before"])]["after"] = node
+    own["before"], own["after"], end["before"] = end["before"], sentinel, node
     return int(fresh)
 
 

@@ -30,7 +30,7 @@ def with_evidence(
     miss = math.exp(worst.upper)
     value = miss if plan.objective == "miss" else upper_bound(gloomy, aim_of(game, plan))
     # The most that the pessimistic value could gain if this sensor alone proved to be at its best.
-    stakes = game.views.max(attack.mix @ attack.routes.looks) * (
+    stakes = game.views.max(attack.routes.expected_looks(attack.mix)) * (
         hazard_of(upper) - hazard_of(lower)
     )
     ranked = np.argsort(-stakes, kind="stable")[:_MOST_NAMED]

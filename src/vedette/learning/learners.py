@@ -8,7 +8,7 @@ from typing import Literal, Protocol
 import numpy as np
 from scipy import sparse
 
-from vedette.arrays import Floats, Ints
+from vedette.arrays import Bools, Floats, Ints
 from vedette.errors import InputError
 from vedette.game.model import Game
 from vedette.game.plan import Plan
@@ -124,8 +124,11 @@ class Ucb(_Counting):
     def observe(self, feedback: Feedback) -> None:
         super().observe(feedback)
         played = feedback.route, self._game.views.starts[:-1] + feedback.orientations
-        # Lemma 8 counts a play only if the sensor covers part of the route (docs/paper.md).
-        self._plays[played] += self._routes.dense_looks[played] > 0
+        self._plays[played] += self.counts_as_play(self._routes.dense_looks[played])
+
+    def counts_as_play(self, looks: Floats) -> Bools:
+        """Lemma 8 counts a play only if the sensor covers part of the route (docs/paper.md)."""
+        return looks > 0
 
 
 LEARNERS: dict[str, Callable[[Game, int, Solve], Learner]] = {

@@ -27,6 +27,8 @@ class LinearProgram:
             "primal_feasibility_tolerance": 1e-9,
             "dual_feasibility_tolerance": 1e-9,
             "small_matrix_value": 1e-12,
+            # Devex pricing: steepest-edge weights are computed afresh after every change.
+            "simplex_dual_edge_weight_strategy": 1,
         }.items():
             self._highs.setOptionValue(option, value)
 

@@ -19,13 +19,14 @@ from vedette.solvers.segments.tiles import tiles_of
 from vedette.solvers.strategies import Strategies, from_weights
 
 FIRST_ORDER_FROM_SENSORS = 40
-_TILES_PER_SENSOR = 0.5
+_TILES_PER_SENSOR = 0.4
 _THREADED_FROM_NODES = 10_000
-_IDLE_ROUNDS = 5
-SMALL_POOL = 1000
+_IDLE_ROUNDS = 3
 _PATIENCE = 60
 """Rounds in which first-order steps must halve the gap, or else hand over to the simplex."""
 _ROUNDING = 1e-9
+_STEADY = 0.3
+"""The best aim's share in each query, which damps the master's swings."""
 
 
 class SegmentCuts:
@@ -64,7 +65,7 @@ class SegmentCuts:
                 break
             nothing_new = len(self._pool) == known
             if isinstance(master, FirstOrderMaster):
-                if self._simplex_would_be_faster(gaps):
+                if len(gaps) > _PATIENCE and not gaps[-1] < gaps[-_PATIENCE] / 2:
                     master = self._simplex = SimplexMaster(game, unit)
                     nothing_new = False
             elif nothing_new and query is proposal and proof is not None:
@@ -85,8 +86,7 @@ class SegmentCuts:
             self._idle = np.where(slack, self._idle + 1, 0)
             if improved or isinstance(master, FirstOrderMaster):  # Else the simplex might cycle.
                 master.keep(self._drop_idle())
-            steady = 0.8 if isinstance(master, SimplexMaster) else 0.5
-            query = proposal if nothing_new else steady * self._aim + (1 - steady) * proposal
+            query = proposal if nothing_new else _STEADY * self._aim + (1 - _STEADY) * proposal
         if proof is None:
             return Strategies(self._aim, best_route(game, self._aim), np.ones(1), len(gaps))
         return from_weights(game, self._aim, *proof[0].routes(proof[1], self._ground), len(gaps))
@@ -112,7 +112,3 @@ class SegmentCuts:
         if not keep.all():
             self._pool, self._idle = self._pool.only(keep), self._idle[keep]
         return keep
-
-    def _simplex_would_be_faster(self, gaps: list[float]) -> bool:
-        stalled = len(gaps) > _PATIENCE and not gaps[-1] < gaps[-_PATIENCE] / 2
-        return stalled or (gaps[-1] < 0.01 and len(self._pool) < SMALL_POOL)

@@ -25,8 +25,8 @@ class Pool:
         return len(self.keys)
 
     def extended(self, found: Segments, ground: Ground) -> "Pool":
-        keys, first = np.unique(found.keys, return_index=True)
-        new = first[~np.isin(keys, self.keys, assume_unique=True)]
+        _, first = np.unique(np.append(self.keys, found.keys), return_index=True)
+        new = first[first >= len(self)] - len(self)
         if not len(new):
             return self
         pieces = ground.walk(found.paths.take(new), continues=found.tails[new] != SOURCE)

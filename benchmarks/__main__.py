@@ -1,0 +1,52 @@
+"""Runs the chosen sections, on generated sites or on the scenario files given."""
+
+import argparse
+import logging
+import tempfile
+from functools import partial
+from pathlib import Path
+
+from benchmarks import commands, maps, solving, studies
+
+DEFAULT = ["peers", "majority", "scale", "commands"]
+ON_REQUEST = ["limits", "miss", "learning", "cameras"]
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("words", nargs="*", help=f"files, and any of {DEFAULT} or {ON_REQUEST}")
+    parser.add_argument("--peer-seconds", type=float, default=60, help="for each peer's LP")
+    arguments = parser.parse_args()
+    chosen = [word for word in arguments.words if word in DEFAULT + ON_REQUEST]
+    given = [Path(word) for word in arguments.words if word not in chosen]
+    logging.disable(logging.WARNING)
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        made = partial(maps.generated, folder)
+        listed = [maps.nine_rooms(folder, sensors) for sensors in (5, 8)]
+        medium = [made(maps.warehouse, 160, 100, 15), made(maps.city, 256, 300, 20)]
+
+        def growing():
+            """From the first, ten times the nodes, ten times the sensors, and both."""
+            sizes = [(162, 100, 9), (512, 100, 28), (162, 1000, 9), (512, 1000, 28)]
+            return [made(kind, *size) for kind in (maps.rooms, maps.city) for size in sizes]
+
+        small = [made(maps.rooms, 32, 24, 8), made(maps.city, 32, 22, 8)]
+        sections = {
+            "peers": lambda: solving.against_peers(
+                given or listed + medium, arguments.peer_seconds
+            ),
+            "majority": lambda: solving.majority(given or listed),
+            "scale": lambda: solving.at_scale(given or growing()),
+            "commands": lambda: commands.whole_commands(given or medium[1:], folder),
+            "limits": lambda: solving.time_limits(given or listed[1:] + medium),
+            "miss": lambda: studies.miss(given or listed[1:] + small),
+            "learning": lambda: studies.learning(given or listed[1:]),
+            "cameras": lambda: commands.cameras(folder),
+        }
+        for section in chosen or DEFAULT:
+            sections[section]()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,73 @@
+"""The `miss` objective and the learners."""
+
+from functools import partial
+
+import vedette
+from benchmarks.measure import heading, row, timed
+from vedette.experiments.compare import baseline
+from vedette.learning import estimates
+from vedette.learning.learners import Pooled, Ucb
+from vedette.solvers.budget import Budget
+
+
+def miss(paths, seconds=30):
+    heading(
+        f"The miss objective in {seconds} s",
+        "game",
+        "seconds",
+        "lower",
+        "upper",
+        "ratio",
+        "configurations",
+        "uniform aim, at least",
+    )
+    vedette.solve(vedette.load(paths[0]), objective="miss", time_limit=2)
+    for path in paths:
+        game = vedette.load(path)
+        games = {path.stem: game} | (
+            {"on all routes": game.with_routes(None)} if game.listed else {}
+        )
+        for name, played in games.items():
+            plan = vedette.solve(played, objective="miss", time_limit=seconds)
+            uniform = baseline(played, "uniform", Budget(1)).lower
+            ratio = f"{plan.upper / plan.lower:.4g}"
+            row(
+                name, plan.seconds, plan.lower, plan.upper, ratio, len(plan.configurations), uniform
+            )
+
+
+class UcbCountingEveryPlay(Ucb):
+    """Algorithm 3 as its proof reads it: a play counts even if the sensor saw nothing."""
+
+    def counts_as_play(self, looks):
+        return looks >= 0
+
+
+def learning(paths, rounds=2000, runs=16):
+    learners = {
+        "pooled (Beta)": "pooled",
+        "pooled, KL": partial(Pooled, bound=estimates.kl_bound),
+        "pooled, Hoeffding": partial(Pooled, bound=estimates.hoeffding_bound),
+        "ucb": "ucb",
+        "ucb, counting every play": UcbCountingEveryPlay,
+    }
+    for path in paths:
+        game = vedette.load(path)
+        heading(
+            f"Regret on {path.stem}: mean ± deviation of {runs} runs of {rounds} rounds",
+            "learner",
+            "nash",
+            "best-response",
+            "one run, s",
+        )
+        for name, learner in learners.items():
+            found = [
+                vedette.learn(game, learner, intruder, rounds=rounds, runs=runs, workers=None)
+                for intruder in ("nash", "best-response")
+            ]
+            _, seconds = timed(vedette.learn, game, learner, "best-response", rounds=rounds)
+            row(
+                name,
+                *(f"{run.regret[-1]:,.0f} ± {run.regret_std[-1]:,.0f}" for run in found),
+                seconds,
+            )

@@ -1,0 +1,139 @@
+"""The first-order master's steps, compiled."""
+
+import numpy as np
+
+from vedette.arrays import Bools, Floats, Ints
+from vedette.compiled import kernel
+
+Matrix = tuple[Ints, Ints, Floats, Ints]
+"""Compressed rows, and the true number of each."""
+
+
+@kernel()
+def by_length(rows: Ints, columns: Ints, entries: Floats, height: int) -> Matrix:
+    """Rows in order of length. They are short, so mispredicted loop ends would dominate."""
+    lengths = np.zeros(height, np.int64)
+    for row in rows:
+        lengths[row] += 1
+    order, starts = np.empty(height, np.uint32), np.zeros(height + 1, np.uint32)
+    places = np.zeros(lengths.max() + 2, np.int64)
+    for length in lengths:
+        places[length + 1] += 1
+    places = places.cumsum()
+    for row in range(height):
+        order[places[lengths[row]]] = row
+        places[lengths[row]] += 1
+    cursor = np.empty(height, np.int64)
+    for at, row in enumerate(order):
+        cursor[row], starts[at + 1] = starts[at], starts[at] + lengths[row]
+    indices, values = np.empty(len(rows), np.uint32), np.empty(len(rows))
+    for at, row in enumerate(rows):
+        indices[cursor[row]], values[cursor[row]] = columns[at], entries[at]
+        cursor[row] += 1
+    return starts, indices, values, order
+
+
+@kernel()
+def interpolate(
+    potential: Floats, known: Bools, tails: Ints, heads: Ints, weights: Floats
+) -> Floats:
+    """New gates start midway between what the segments into and out of them allow."""
+    at_most, at_least = np.where(known, potential, np.inf), np.where(known, potential, -np.inf)
+    changed = True
+    while changed:
+        changed = False
+        for segment in range(len(tails)):
+            tail, head, weight = tails[segment], heads[segment], weights[segment]
+            if not known[head] and at_most[tail] + weight < at_most[head]:
+                at_most[head], changed = at_most[tail] + weight, True
+            if not known[tail] and at_least[head] - weight > at_least[tail]:
+                at_least[tail], changed = at_least[head] - weight, True
+    for gate in range(len(potential)):
+        if at_most[gate] == np.inf or at_least[gate] == -np.inf:
+            one_sided = at_least[gate] if at_most[gate] == np.inf else at_most[gate]
+            potential[gate] = one_sided if np.isfinite(one_sided) else 0.0
+        else:
+            potential[gate] = (at_most[gate] + at_least[gate]) / 2
+    return potential
+
+
+@kernel(fastmath={"contract", "arcp", "nsz"})
+def iterate(
+    problem: tuple[Matrix, Matrix, Floats, Ints, Ints, Ints, Floats],
+    steps: tuple[Floats, Floats, Floats],
+    start: tuple[Floats, Floats, Floats],
+    count: int,
+) -> tuple[Floats, Floats, Floats]:
+    """Reflected Halpern iterations, anchored at `start`. Gate 0 is SINK and gate 1 is SOURCE."""
+    by_segment, by_view, costs, tails, heads, view_starts, view_costs = problem
+    aim_steps, potential_steps, flow_steps = steps
+    aim, potential, flow = start[0].copy(), start[1].copy(), start[2].copy()
+    new_aim, new_potential, new_flow = aim.copy(), potential.copy(), flow.copy()
+    far_aim, far_potential, pull, slack = aim.copy(), potential.copy(), aim.copy(), flow.copy()
+    surplus, inertia = np.empty(len(potential)), 1 / aim_steps
+    levels = np.full(len(view_starts) - 1, -np.inf)
+    for done in range(count):
+        share = (done + 1) / (done + 2)
+        surplus[:] = 0.0
+        for segment in range(len(flow)):
+            surplus[tails[segment]] += flow[segment]
+            surplus[heads[segment]] -= flow[segment]
+        surplus[0], surplus[1] = surplus[0] + 1, 0.0
+        for gate in range(len(potential)):
+            new_potential[gate] = potential[gate] + potential_steps[gate] * surplus[gate]
+        _reflect(potential, new_potential, far_potential, start[1], share)
+        _multiply(by_view, flow, pull)
+        for view in range(len(aim)):
+            pull[view] += aim[view] * inertia[view] - view_costs[view]
+        _project(pull, aim_steps, view_starts, levels, new_aim)
+        _reflect(aim, new_aim, far_aim, start[0], share)
+        _multiply(by_segment, far_aim, slack)
+        for segment in range(len(flow)):
+            slack[segment] += far_potential[tails[segment]] - far_potential[heads[segment]]
+        for segment in range(len(flow)):
+            moved = flow[segment] - flow_steps[segment] * (slack[segment] + costs[segment])
+            new_flow[segment] = max(0.0, moved)
+        _reflect(flow, new_flow, slack, start[2], share)
+    return new_aim, new_potential, new_flow
+
+
+@kernel(fastmath={"contract"})
+def _reflect(point: Floats, stepped: Floats, far: Floats, anchor: Floats, share: float) -> None:
+    for at in range(len(point)):
+        far[at] = 2 * stepped[at] - point[at]
+        point[at] = share * far[at] + (1 - share) * anchor[at]
+
+
+@kernel(fastmath={"contract"})
+def _multiply(matrix: Matrix, vector: Floats, product: Floats) -> None:
+    starts, indices, entries, rows = matrix
+    for row in range(len(rows)):
+        total = 0.0
+        for at in range(starts[row], starts[row + 1]):
+            total += entries[at] * vector[indices[at]]
+        product[rows[row]] = total
+
+
+@kernel(fastmath={"contract"})
+def _project(pull: Floats, steps: Floats, starts: Ints, levels: Floats, aim: Floats) -> None:
+    """Onto each sensor's simplex: find the level above which `pull * steps` sums to 1.
+
+    Newton's method starts from the last level, and mostly needs one step.
+    """
+    for sensor in range(len(levels)):
+        own, level = range(np.uint64(starts[sensor]), np.uint64(starts[sensor + 1])), levels[sensor]
+        for _ in range(len(own) + 2):
+            mass = width = total = 0.0
+            for view in own:
+                step = steps[view] * (pull[view] > level)
+                mass, width = mass + pull[view] * step, width + step
+            if width == 0:
+                level = -np.inf
+                continue
+            level = (mass - 1) / width
+            for view in own:
+                aim[view] = max(0.0, pull[view] - level) * steps[view]
+                total += aim[view]
+            if total < 1 + 1e-10:
+                break
+        levels[sensor] = level
