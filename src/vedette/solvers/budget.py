@@ -33,7 +33,7 @@ class Budget:
 
     def part(self, seconds: float, *, quiet: bool = True) -> "Budget":
         """At most `seconds` of what remains. Ctrl-C ends both."""
-        part = Budget(min(seconds, self.remaining), None if quiet else self._progress)
+        part = Budget(max(0.0, min(seconds, self.remaining)), None if quiet else self._progress)
         part._interrupt = self._interrupt
         return part
 

@@ -74,7 +74,7 @@ def play(
     recent: Stretch | None = None
     while True:
         done = whole.rounds if whole else 0
-        rounds = min(pace.steps, theorem.rounds - done, max(16, done // 4))
+        rounds = min(pace.steps, theorem.rounds - done, max(1, done // 2))
         with pace.timing(rounds):
             stretch = player.advance(rounds)
         if stretch is None:

@@ -64,19 +64,25 @@ def solve(
         time_limit = MISS_TIME_LIMIT
     budget = Budget(time_limit, progress)
     with budget.ended_by_ctrl_c():
+        search = budget.part(budget.remaining - _finishing_seconds(game), quiet=False)
         if objective == "miss":
-            return _miss_plan(game, tolerance, budget)
+            return _miss_plan(game, tolerance, search)
         if method in ("dwm", "wm"):
             theorem = Theorem4.for_gap(game, epsilon)
             player = (JointMajority if method == "wm" else distributed_majority)(game, theorem)
-            found = play(game, player, theorem, budget, full_rounds=full_rounds)
+            found = play(game, player, theorem, search, full_rounds=full_rounds)
             return _log_plan(game, method, found, budget, gap=epsilon * player.span)
         if method == "joint-lp":
             return _log_plan(
-                game, method, solve_joint_lp(game, budget), budget, tolerance=tolerance
+                game, method, solve_joint_lp(game, search), budget, tolerance=tolerance
             )
-        found = solve_exactly(game, tolerance, budget)
+        found = solve_exactly(game, tolerance, search)
         return _log_plan(game, "lp", found, budget, tolerance=tolerance)
+
+
+def _finishing_seconds(game: Game) -> float:
+    """About what certifying and naming a plan takes. On a very large site it must be set aside."""
+    return max(0.0, 1e-6 * game.terrain.network.size - 0.2) if game.listed is None else 0.0
 
 
 def _log_plan(
@@ -94,8 +100,8 @@ def _log_plan(
     worst = worst_route(
         game.without_costs(),
         Defence.independent(game, found.aim),
-        miss_budget(game, budget),
-        hints=found.routes.take(np.arange(min(len(found.routes), 200))),
+        _miss_budget(game, budget),
+        hints=found.routes.take(np.arange(min(len(found.routes), 50))),
     )
     return Plan(
         objective="log",
@@ -112,7 +118,7 @@ def _log_plan(
     )
 
 
-def miss_budget(game: Game, solving: Budget) -> Budget:
+def _miss_budget(game: Game, solving: Budget) -> Budget:
     """Enough to be exact on a small site, and little beside the solve on a large one."""
     nodes = game.ground.network.size if game.ground else 0
     return solving.part(0.5 if nodes <= _SMALL_SITE else 0.02 + 2e-6 * nodes + solving.elapsed / 5)

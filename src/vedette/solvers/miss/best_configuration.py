@@ -12,11 +12,13 @@ from vedette.arrays import Floats, Ints
 from vedette.compiled import kernel
 from vedette.game.model import Game
 from vedette.game.routes import Routes
-from vedette.solvers.budget import Budget, Pace
+from vedette.solvers.budget import Budget
 
 _BARRED = -1.0
 """Stands in a relaxed aim for a view that a branch has ruled out."""
 _SWEEPS = 12
+_WORK_PER_CALL = 500_000
+"""A kernel cannot be interrupted; this keeps each call to some tens of milliseconds."""
 _FAST = {"reassoc", "contract", "arcp", "nsz"}
 
 
@@ -83,14 +85,14 @@ def prove(
     start = _without_dominated(game, reply)
     stack = np.empty((2 * len(start) + 2, len(start)) if len(start) < 2000 else (2000, len(start)))
     found = np.full(len(game.sensors), -1)
-    proven, share, pace = known, 0.5, Pace()
+    proven, share = known, 0.5
+    nodes = max(1, _WORK_PER_CALL // (len(reply.hazards) + len(start)))
     while proven < goal and not budget.spent:
         threshold = goal if share >= 1 else known + share * (goal - known)
         began = budget.elapsed
         stack[0], depth, least = start, 1, np.inf
         while depth > 0 and not budget.spent:
-            with pace.timing(pace.steps):
-                depth, pruned = _branch(reply, stack, depth, threshold, pace.steps, found)
+            depth, pruned = _branch(reply, stack, depth, threshold, nodes, found)
             least = min(least, pruned)
             if found[0] >= 0:
                 return proven, found

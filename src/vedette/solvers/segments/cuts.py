@@ -21,8 +21,10 @@ from vedette.solvers.strategies import Strategies, from_weights
 FIRST_ORDER_FROM_SENSORS = 40
 _TILES_PER_SENSOR = 0.4
 _THREADED_FROM_NODES = 10_000
-_IDLE_ROUNDS = 3
-_PATIENCE = 60
+_PATCHES_PER_TILE = 6
+"""Each patch offers its own best gate, so a tile that several aisles cross offers them all."""
+_IDLE_ROUNDS = 2
+_PATIENCE = 40
 """Rounds in which first-order steps must halve the gap, or else hand over to the simplex."""
 _ROUNDING = 1e-9
 _STEADY = 0.3
@@ -35,7 +37,8 @@ class SegmentCuts:
     def __init__(self, game: Game) -> None:
         self._ground = game.terrain
         network = self._ground.network
-        self._tiles = tiles_of(network, max(4, _TILES_PER_SENSOR * len(game.sensors)))
+        tiles = max(4, _TILES_PER_SENSOR * len(game.sensors))
+        self._tiles, self._patches = (tiles_of(network, tiles * n) for n in (1, _PATCHES_PER_TILE))
         self._pool = Pool.empty(self._ground)
         self._idle = np.zeros(0, int)
         self._aim = game.views.uniform()
@@ -102,7 +105,9 @@ class SegmentCuts:
         )
         target = int(network.targets[np.argmin(forward.distance[network.targets])])
         aiming = float(game.costs @ aim)
-        found = promising_segments(self._tiles, forward, backward, target, aiming - lower)
+        found = promising_segments(
+            self._tiles, self._patches, forward, backward, target, aiming - lower
+        )
         self._pool = self._pool.extended(found, self._ground)
         self._idle = np.append(self._idle, np.zeros(len(self._pool) - len(self._idle), int))
         return aiming - float(forward.distance[target])

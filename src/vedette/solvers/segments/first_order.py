@@ -14,9 +14,9 @@ from vedette.solvers.segments import pdhg
 from vedette.solvers.segments.pool import Pool
 from vedette.solvers.segments.pricing import SINK, SOURCE
 
-STEPS = 200
-_USUAL_BALANCE = 0.08
-"""Flow steps against aim steps. It has no unit: about the flow on a typical used segment."""
+_FEWEST_STEPS, _MOST_STEPS = 100, 600
+_USUAL_BALANCE = 0.2
+"""Flow steps against aim steps. It has no unit, and adapts to the site from there."""
 
 
 class FirstOrderMaster:
@@ -48,6 +48,7 @@ class FirstOrderMaster:
             gates, tails, heads, costs + looks @ (game.hazards * self._aim)
         )
         row_sums, column_sums = looks @ game.hazards, np.bincount(views, hazards, len(aim))
+        known = len(self._flow)
         if not self._unit:
             self._unit = float(row_sums.mean()) or float(game.hazards.mean())
             self._flow = conserve(pool.tails, pool.heads, np.ones(len(pool)), SOURCE, SINK)
@@ -57,12 +58,15 @@ class FirstOrderMaster:
             self._unit / self._balance / np.bincount(ends),
             self._balance / (row_sums + 2 * self._unit),
         )
+        # With few new segments the steps are what is lacking, and longer runs converge faster.
+        fresh = max(1, len(pool) - known)
+        count = min(max(20 * len(pool) // fresh, _FEWEST_STEPS), _MOST_STEPS)
         problem = (
             pdhg.by_length(segments, views, hazards, len(pool)),
             pdhg.by_length(views, segments, hazards, len(aim)),
             *(costs, tails, heads, columns[game.views.starts], game.costs[in_play]),
         )
-        aim, self._potential, self._flow = after = pdhg.iterate(problem, steps, before, STEPS)
+        aim, self._potential, self._flow = after = pdhg.iterate(problem, steps, before, count)
         moved = (
             ((a - b) ** 2 / step).sum() for a, b, step in zip(after, before, steps, strict=True)
         )

@@ -1,4 +1,4 @@
-"""Finding segments worth adding: those of the best route through each border between tiles."""
+"""Finding segments worth adding: those of the best route through each stretch of a tile's border."""
 
 from typing import NamedTuple
 
@@ -23,10 +23,12 @@ class Segments(NamedTuple):
 
 
 def promising_segments(
-    tile: Ints, forward: Tree, backward: Tree, best_target: int, ceiling: float
+    tile: Ints, patch: Ints, forward: Tree, backward: Tree, best_target: int, ceiling: float
 ) -> Segments:
     """From the best route, and from others that weigh less than `ceiling`."""
-    gates, weights = _best_gates(tile, forward, backward.distance, (int(tile.max()) + 1) * _BORDERS)
+    gates, weights = _best_gates(
+        tile, patch, forward, backward.distance, (int(patch.max()) + 1) * _BORDERS
+    )
     chosen = np.argsort(weights, kind="stable")
     seeds = np.append(best_target, gates[chosen[weights[chosen] < ceiling]])
     starts, nodes, tails, heads, keys = _trace(tile, forward.parent, backward.parent, seeds)
@@ -34,12 +36,14 @@ def promising_segments(
 
 
 @kernel()
-def _best_gates(tile: Ints, forward: Tree, onward: Floats, borders: int) -> tuple[Ints, Floats]:
+def _best_gates(
+    tile: Ints, patch: Ints, forward: Tree, onward: Floats, borders: int
+) -> tuple[Ints, Floats]:
     gates, weights = np.zeros(borders, np.int64), np.full(borders, np.inf)
     for node in range(len(tile)):
         parent = forward.parent[node]
         if parent >= 0 and tile[parent] != tile[node]:
-            border = tile[node] * _BORDERS + tile[parent] % _BORDERS
+            border = patch[node] * _BORDERS + tile[parent] % _BORDERS
             weight = forward.distance[node] + onward[node]
             if weight < weights[border]:
                 gates[border], weights[border] = node, weight
