@@ -6,6 +6,7 @@ kernel calls, delete the `__pycache__` folders.
 
 import logging
 import os
+import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -33,32 +34,47 @@ def kernel(**options: Any) -> Callable[[Function], Function]:
     return compile_on_first_call
 
 
-class _CompileTimer(event.Listener):  # type: ignore[misc]
+class _Preparation(event.Listener):  # type: ignore[misc]
+    """Adds up the time in which Numba compiles kernels or loads them from its cache."""
+
     def __init__(self) -> None:
         self.seconds = 0.0
         self._depth = 0
         self._began = 0.0
+        self._lock = threading.Lock()
 
     def on_start(self, _: object) -> None:
-        if self._depth == 0:
-            if self._began == 0.0:
-                log.info("Compiling kernels. This happens once; later runs start at once.")
-            self._began = time.perf_counter()
-        self._depth += 1
+        with self._lock:
+            self._began = self._began if self._depth else time.perf_counter()
+            self._depth += 1
 
     def on_end(self, _: object) -> None:
-        self._depth -= 1
-        if self._depth == 0:
-            self.seconds += time.perf_counter() - self._began
+        with self._lock:
+            self._depth -= 1
+            self.seconds += 0.0 if self._depth else time.perf_counter() - self._began
+
+    def clock(self) -> float:
+        """Seconds on a clock that stands still while kernels are prepared."""
+        with self._lock:
+            return (self._began if self._depth else time.perf_counter()) - self.seconds
 
 
-_timer = _CompileTimer()
-event.register("numba:compile", _timer)
+class _Announcement(event.Listener):  # type: ignore[misc]
+    made = False
+
+    def on_start(self, _: object) -> None:
+        if not self.made:
+            self.made = True
+            log.info("Compiling kernels. Later runs will reuse them.")
+
+    def on_end(self, _: object) -> None:
+        pass
 
 
-def clock() -> float:
-    """Seconds on a clock that stands still while kernels compile."""
-    return time.perf_counter() - _timer.seconds
+_preparation = _Preparation()
+event.register("numba:compiler_lock", _preparation)
+event.register("numba:compile", _Announcement())
+clock = _preparation.clock
 
 
 @cache

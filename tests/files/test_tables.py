@@ -64,6 +64,7 @@ def test_saved_forms_read_alike(write, form):
         ('name,range\n"a,1\nb,2\n', "line 2: a quote is never closed"),
         ("name,rnage\na,1\n", "column 'range'.*rnage"),
         ("name,range\nШлюз,1\n".encode("cp1251"), "VEDETTE_ENCODING"),
+        ("name,range\nTür,1\n".encode() + b"\xe9,2\n", "line 3.*mixed"),
         (b"PK\x03\x04broken", "not a readable workbook"),
         ("", "empty"),
     ],

@@ -156,6 +156,11 @@ def test_a_plugged_in_learner_never_sees_the_rates_and_its_regret_is_the_papers(
     assert found.regret == pytest.approx(per_round * np.arange(1, 21))
 
 
+def test_an_estimate_without_looks_does_not_give_the_true_rate_away():
+    game = vedette.Game.from_counts([[[1]], [[0]]], 0.8)
+    assert vedette.learn(game, rounds=2).estimates["sensor-1"].detect == 0.5
+
+
 def test_a_learner_may_propose_a_plan():
     class Oracle(Uniform):
         def propose(self):

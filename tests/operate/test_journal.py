@@ -104,6 +104,14 @@ def test_the_pessimistic_guarantee_and_what_to_test_next(observe, cli, write, jo
     assert plan["evidence"]["test_next"][0] == "left"
 
 
+def test_loose_accents_and_grouped_counts(cli, write, journal):
+    log = write("Time;Sensor;Looks;Detections\n2026-03-01;Tu\u0308r;1.200;600\n", "log.csv")
+    found = cli(
+        "observe", write(doors(names=("Tür", "x"))), log, "--journal", journal, "--json"
+    ).json
+    assert found["estimates"]["Tür"]["looks"] == 1200
+
+
 def test_evidence_overrules_the_default_bounds(observe):
     rate = observe("2026-03-01,left,1000,0\n").json["estimates"]["left"]
     assert 0 == rate["lower"] < rate["detect"] <= rate["upper"] < 0.004

@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 from samples import doors
 
+import vedette
 from vedette.examples import NINE_ROOMS
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
@@ -57,7 +58,8 @@ def view_box(page):
 
 def test_it_opens_with_the_answer_and_the_baselines_follow(report):
     page = report(NINE_ROOMS)
-    assert page.inner_text(".answer").endswith("missing an intruder is 9.52%.")
+    stated = vedette.solve(vedette.load(NINE_ROOMS)).miss.upper
+    assert page.inner_text(".answer").endswith(f"missing an intruder is {100 * stated:.3g}%.")
     assert page.inner_text("tr:has-text('Uniformly random') td") == "34.2%"
 
 

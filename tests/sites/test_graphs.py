@@ -78,6 +78,12 @@ def test_edge_tables_with_named_columns_nodes_and_a_direction_per_row(write):
         shortest(write, {"graph": "edges.csv"}, "a", "b")
 
 
+def test_one_empty_length_is_not_taken_for_a_metre(write):
+    write("from,to,length\na,b,40\nb,c,\n", "edges.csv")
+    with pytest.raises(vedette.InputError, match="line 3, column 'length'"):
+        shortest(write, {"graph": "edges.csv"}, "a", "c")
+
+
 def test_lengths_in_other_units_are_warned_of(write, caplog):
     write(graphml([(1, 2, 0.111, "")]), "g.graphml")
     shortest(write, {"graph": "g.graphml"}, 1, 2)

@@ -60,8 +60,8 @@ def learn(
         say_json(found.to_dict())
     else:
         say(
-            f"Regret of {title} after {counted(rounds, 'round')}: {found.regret[-1]:.4g} "
-            f"(standard deviation {found.regret_std[-1]:.3g} over {counted(runs, 'run')}).",
+            f"Regret of {title} after {counted(rounds, 'round')}: {found.regret[-1]:z,.2f} "
+            f"(standard deviation {found.regret_std[-1]:,.2f} over {counted(runs, 'run')}).",
             f"The game's value is {found.value:.7g}. The first run's estimates:",
             "",
         )

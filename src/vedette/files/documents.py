@@ -48,7 +48,8 @@ def read_document(path: Path) -> Document:
         place = f"{path}, line {mark.line + 1}" if mark else path
         raise InputError(
             f"{place}: not valid YAML ({getattr(error, 'problem', None) or error}). "
-            "Indent with spaces, close each bracket, and quote text that holds ':' or '#'."
+            "Use plain spaces, not tabs or no-break ones; close each bracket; "
+            "and quote text that holds ':' or '#'."
         ) from None
 
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from vedette import limits
 from vedette.errors import InputError
 from vedette.files import cells
-from vedette.files.text import decode, read_bytes
+from vedette.files.text import composed, decode, read_bytes
 
 Columns = Mapping[str, Sequence[str]]
 """Each column that a caller wants, with the other headings that mean it, best first."""
@@ -71,8 +71,10 @@ class Row:
     def number(self, column: str) -> float | None:
         return None if cells.is_blank(self.text(column)) else self.required_number(column)
 
-    def required_number(self, column: str) -> float:
+    def required_number(self, column: str, *, whole: bool = False) -> float:
         text = self.required_text(column)
+        if whole and re.fullmatch(r"[1-9]\d{0,2}[.,](?!000)\d{3}", text):  # So not a fraction.
+            return float(re.sub("[.,]", "", text))
         try:
             number = cells.parse_number(text, lambda: self.table.decimal_mark)
         except InputError as error:
@@ -153,7 +155,7 @@ def _body(lines: Iterable[Line], header: list[str], path: Path) -> list[Line]:
 
 def _tidy(numbered: Iterable[tuple[int, Iterable[str]]]) -> Iterator[Line]:
     for number, raw in numbered:
-        values = [value.strip().strip("\u200b\ufeff") for value in raw]
+        values = [composed(value).strip().strip("\u200b\ufeff") for value in raw]
         while values and not values[-1]:
             values.pop()
         if values:

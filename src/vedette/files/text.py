@@ -4,6 +4,7 @@ import codecs
 import logging
 import os
 import re
+import unicodedata
 from pathlib import Path
 
 from vedette import limits
@@ -24,6 +25,11 @@ _ENCODING_CURE = "Save it as UTF-8, or name its code page, as in VEDETTE_ENCODIN
 def beside(file: Path, written: str) -> Path:
     """The path that `written` means inside `file`; Windows separators are accepted."""
     return file.parent / written.strip().replace("\\", "/")
+
+
+def composed(text: str) -> str:
+    """One spelling for each accented letter; macOS may store the accent on its own."""
+    return unicodedata.normalize("NFC", text)
 
 
 def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
@@ -73,7 +79,9 @@ def _decode_code_page(data: bytes, path: Path, first_odd_byte: int) -> str:
     line = data.count(b"\n", 0, first_odd_byte) + 1
     named = os.environ.get("VEDETTE_ENCODING")
     # Western words hold an accent or two; whole runs of high bytes are another script.
-    if named or not re.search(rb"[\x80-\xff]{4}", data):
+    other_script = re.search(rb"[\x80-\xff]{4}", data)
+    partly_utf_8 = re.search(rb"\xc3[\x80-\xbf]", data)
+    if named or not (other_script or partly_utf_8):
         try:
             text = data.decode(named or "cp1252")
         except (UnicodeDecodeError, LookupError):
@@ -86,4 +94,6 @@ def _decode_code_page(data: bytes, path: Path, first_odd_byte: int) -> str:
                     f"Is that wrong? {_ENCODING_CURE}"
                 )
             return text
-    raise InputError(f"{path}, line {line}: the text's encoding is unknown. {_ENCODING_CURE}")
+    raise InputError(
+        f"{path}, line {line}: the text's encoding is unknown or mixed. {_ENCODING_CURE}"
+    )

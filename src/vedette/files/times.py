@@ -33,6 +33,10 @@ def parse_time(text: str, order: DateOrder | None = None) -> datetime:
     """Naive if `text` names no offset."""
     if re.fullmatch(r"\d{10}(\.\d+)?", text):
         return datetime.fromtimestamp(float(text), UTC)
+    if re.fullmatch(r"\d{5}([.,]\d+)?", text):
+        raise InputError(
+            f"{text!r} is not a full date but a spreadsheet's day count. Format it as a date."
+        )
     try:
         return datetime.fromisoformat(text)
     except ValueError:

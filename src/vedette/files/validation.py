@@ -48,6 +48,14 @@ def _as_text(value: Any) -> Any:
     return str(value) if isinstance(value, int | float) and not isinstance(value, bool) else value
 
 
+def _digit(value: Any) -> Any:
+    return (
+        int(value) if isinstance(value, str) and value in set("0123456789") else _not_a_flag(value)
+    )
+
+
+QUOTED_OR_NOT = BeforeValidator(_digit)
+"""For a choice among small whole numbers."""
 _NUMERIC = BeforeValidator(_not_a_flag)
 Number = Annotated[float, Field(ge=-limits.MAGNITUDE, le=limits.MAGNITUDE), _NUMERIC]
 NonNegative = Annotated[float, Field(ge=0, le=limits.MAGNITUDE), _NUMERIC]

@@ -119,7 +119,7 @@ def true_equilibrium(game: Game) -> Strategies:
 def play_run(trial: Trial, seed: tuple[int, int]) -> tuple[Floats, Mapping[str, Estimate]]:
     """One run's cumulative regret, sum of x_t' A y_t - V*, and its final estimates."""
     game, random = trial.game, np.random.default_rng(list(seed))
-    learner, tally = _make_learner(trial), Tally(game)
+    learner, tally = _make_learner(trial), Tally(_without_rates(game))
     intruder = make_intruder(trial.intruder, game, trial.equilibrium, random)
     value = upper_bound(game, trial.equilibrium.aim)
     regret = np.empty(trial.rounds)
@@ -133,8 +133,12 @@ def play_run(trial: Trial, seed: tuple[int, int]) -> tuple[Floats, Mapping[str, 
     return regret.cumsum(), tally.estimates()
 
 
+def _without_rates(game: Game) -> Game:
+    return game.with_detect([None] * len(game.sensors))
+
+
 def _make_learner(trial: Trial) -> Learner:
-    hidden = trial.game.with_detect([None] * len(trial.game.sensors))
+    hidden = _without_rates(trial.game)
     if callable(trial.learner):
         return trial.learner(hidden, trial.rounds)
     solve = inner_solver(hidden, trial.method, trial.epsilon)

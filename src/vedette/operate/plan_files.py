@@ -11,7 +11,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 from vedette.errors import InputError
 from vedette.files.atomic import write_text
 from vedette.files.documents import Document, read_json
-from vedette.files.validation import require_version, validate
+from vedette.files.validation import QUOTED_OR_NOT, require_version, validate
 from vedette.game.model import Objective
 from vedette.game.plan import (
     PLAN_VERSION,
@@ -69,7 +69,7 @@ class _Evidence(_Stored):
 
 
 class _Plan(_Stored):
-    version: Literal[1]
+    version: Annotated[Literal[1], QUOTED_OR_NOT]
     objective: Objective
     method: str
     converged: bool

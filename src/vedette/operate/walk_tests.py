@@ -1,12 +1,13 @@
 """Reading a log of walk tests."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from datetime import UTC
 from pathlib import Path
 from typing import NamedTuple
 
 from vedette.errors import InputError, blame, suggest
 from vedette.files.tables import Columns, Row, read_table
+from vedette.files.text import composed
 from vedette.files.times import DateOrder, evident_order, parse_time
 
 _COLUMNS: Columns = {
@@ -32,7 +33,8 @@ def read_walk_tests(
 ) -> list[WalkTest]:
     table = read_table(path, _COLUMNS, required=["time", "sensor", "looks", "detections"])
     order = order or evident_order(_written_time(row) for row in table)
-    return [_walk_test(row, sensors, order) for row in table]
+    by_spelling = {composed(name): name for name in sensors}
+    return [_walk_test(row, by_spelling, order) for row in table]
 
 
 def _written_time(row: Row) -> str:
@@ -40,12 +42,12 @@ def _written_time(row: Row) -> str:
     return time if date in (None, time) else f"{str(date).removesuffix(' 00:00:00')} {time}"
 
 
-def _walk_test(row: Row, sensors: Collection[str], order: DateOrder | None) -> WalkTest:
+def _walk_test(row: Row, sensors: Mapping[str, str], order: DateOrder | None) -> WalkTest:
     with blame(row.where("time")):
         time = parse_time(_written_time(row), order)
         if not 1970 < time.year < 3000:
             raise InputError(f"the year {time.year} cannot be right. Mend it.")
-    sensor = row.required_text("sensor")
+    sensor = composed(row.required_text("sensor"))
     if sensor not in sensors:
         raise InputError(
             f"{row.where('sensor')}: the scenario has no sensor {sensor!r}. "
@@ -58,12 +60,12 @@ def _walk_test(row: Row, sensors: Collection[str], order: DateOrder | None) -> W
         )
     in_utc = time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
     return WalkTest(
-        in_utc.isoformat(timespec="microseconds"), sensor, looks, detections, row.where()
+        in_utc.isoformat(timespec="microseconds"), sensors[sensor], looks, detections, row.where()
     )
 
 
 def _count(row: Row, column: str) -> int:
-    number = row.required_number(column)
+    number = row.required_number(column, whole=True)
     if number < 0 or not number.is_integer() or "%" in row.required_text(column):
         raise InputError(
             f"{row.where(column)}: {row.text(column)!r} is not a count. Write 0, 1, 2..."

@@ -15,7 +15,15 @@ from pydantic import (
 
 from vedette import limits
 from vedette.files.cells import parse_number
-from vedette.files.validation import Model, NonNegative, Number, Positive, Text, Whole
+from vedette.files.validation import (
+    QUOTED_OR_NOT,
+    Model,
+    NonNegative,
+    Number,
+    Positive,
+    Text,
+    Whole,
+)
 from vedette.game.model import Objective
 from vedette.sites.regions import Side
 
@@ -28,7 +36,7 @@ def _percent(value: Any) -> Any:
 
 
 def _chance(value: float) -> float:
-    if 1 < value < 100:
+    if 2 <= value < 100:
         raise ValueError(f"{value:g} is not a chance. Write {value / 100:g} or {value:g}%.")
     if not 0 < value < 1:
         raise ValueError(f"{value:g} is not strictly between 0 and 1. Write one such as 0.8.")
@@ -123,7 +131,9 @@ class SiteSpec(Model):
     edges: list[Edge] | None = Field(None, description="Each [u, v] or [u, v, length].")
     graph: Text | None = Field(None, description="A GraphML file or a table of edges.")
     buildings: Text | None = Field(None, description="GeoJSON footprints, as obstacles.")
-    moves: Literal[4, 8] = Field(4, description="8 allows diagonal steps.")
+    moves: Annotated[Literal[4, 8], QUOTED_OR_NOT] = Field(
+        4, description="8 allows diagonal steps."
+    )
     cell_size: Positive | None = Field(None, description="Metres per cell, or per piece of edge.")
     look_every: Positive | None = Field(None, description="Metres walked in view per look.")
     pixel_size: Positive | None = Field(None, description="Metres per pixel of a floor plan.")
@@ -237,7 +247,7 @@ class Contest(Model):
 class Scenario(Contest):
     """A Vedette scenario: a site, its sensors and an intruder."""
 
-    version: Literal[1]
+    version: Annotated[Literal[1], QUOTED_OR_NOT]
     site: SiteSpec
     schema_link: str | None = Field(None, alias="$schema")
 

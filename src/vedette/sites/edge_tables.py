@@ -37,6 +37,10 @@ def read_edge_table(
     """`headings` names columns that are headed in an unusual way."""
     table = _read(path, EDGE_COLUMNS, headings, ["from", "to"])
     links = [_link(row, directed) for row in table]
+    if nodes is None and any(link.length is not None for link in links):
+        for row, link in zip(table, links, strict=True):
+            if link.length is None:
+                raise InputError(f"{row.where('length')}: this edge alone has no length. Add it.")
     points: dict[Hashable, list[float]] = {}
     if nodes is not None:
         node_table = _read(nodes, NODE_COLUMNS, headings, ["id"])

@@ -12,6 +12,7 @@ import numpy as np
 from vedette import limits
 from vedette.arrays import Floats, Ints
 from vedette.errors import InputError, suggest
+from vedette.files.text import composed
 from vedette.game.network import arcs_between
 from vedette.game.shortest import Arcs
 from vedette.sites.frames import FlatFrame, Frame
@@ -46,7 +47,9 @@ class GraphSite(Site):
         self.edges = _paired(edges)
         self.frame = frame or FlatFrame()
         self.directed = not all(edge.two_way for edge in self.edges)
-        self._index: dict[Hashable, int] = {str(id_): node for node, id_ in enumerate(ids)}
+        self._index: dict[Hashable, int] = {
+            composed(str(id_)): node for node, id_ in enumerate(ids)
+        }
         self._index |= {id_: node for node, id_ in enumerate(ids)}
         self._between: dict[tuple[int, int], tuple[float, Sequence[int]]] = {}
         self._positions = positions
@@ -126,7 +129,7 @@ class GraphSite(Site):
         return KDTree(self.coordinates())
 
     def _by_id(self, place: Any) -> int | None:
-        for key in (tuple(place) if isinstance(place, list) else place, str(place)):
+        for key in (tuple(place) if isinstance(place, list) else place, composed(str(place))):
             try:
                 if key in self._index:
                     return self._index[key]

@@ -11,6 +11,7 @@ from vedette.game.network import Network
 from vedette.game.shortest import Arcs
 from vedette.solvers.budget import Budget
 
+_SECONDS_PER_ARC = 6e-8
 _CAPS = (2.0, 4.0, 1.0, 8.0, 0.5)
 """Hazards from a single view past which a route counts as having crossed it."""
 
@@ -22,7 +23,9 @@ def relaxed_bound(ground: Ground, defence: Defence, budget: Budget) -> float:
         return _each_configuration_alone(ground, defence, budget)
     bound = _capped_chords(ground, defence, np.inf)
     for cap in _CAPS:
-        if not budget.spent:
+        if budget.remaining > _SECONDS_PER_ARC * (
+            len(ground.network.arcs.other) + ground.coverage.nnz
+        ):
             bound = min(bound, _capped_chords(ground, defence, cap))
     return bound
 

@@ -84,7 +84,8 @@ class SegmentCuts:
             improved = bound > lower + _ROUNDING * size
             if bound > lower:
                 lower, proof = bound, (self._pool, flow)
-            if upper - lower <= tolerance * size * (1 - 1e-6) or budget.spent:
+            out_of_time = budget.remaining <= self._pool.seconds_to_unfold(flow)
+            if upper - lower <= tolerance * size * (1 - 1e-6) or out_of_time:
                 break
             self._idle = np.where(slack, self._idle + 1, 0)
             if improved or isinstance(master, FirstOrderMaster):  # Else the simplex might cycle.

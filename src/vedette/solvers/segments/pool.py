@@ -9,6 +9,8 @@ from vedette.game.routes import Routes
 from vedette.solvers.flows import decompose
 from vedette.solvers.segments.pricing import SINK, SOURCE, Segments
 
+_SECONDS_PER_NODE = 7e-8
+
 
 class Pool:
     """Immutable, so that the pool behind the best lower bound can be kept at no cost."""
@@ -40,6 +42,12 @@ class Pool:
     def only(self, keep: Bools) -> "Pool":
         pieces = self.pieces.take(np.flatnonzero(keep))
         return Pool(pieces, self.tails[keep], self.heads[keep], self.keys[keep])
+
+    def seconds_to_unfold(self, flow: Floats) -> float:
+        """About what `routes`, and naming them in a plan, would take."""
+        assert self.pieces.paths is not None
+        nodes_each = float(flow @ np.diff(self.pieces.paths.starts))
+        return _SECONDS_PER_NODE * nodes_each * int(np.count_nonzero(flow))
 
     def routes(self, flow: Floats, ground: Ground) -> tuple[Routes, Floats]:
         """The intruder's mix that a flow over the segments stands for."""

@@ -1,4 +1,4 @@
-"""Finding segments worth adding: those of the best route through each stretch of a tile's border."""
+"""Finding segments worth adding: those of the best route through each piece of border."""
 
 from typing import NamedTuple
 

@@ -1,0 +1,13 @@
+# The tutorial's site: a 32 x 20 m depot. Places are pixels of depot.png, from the top left.
+version: 1
+name: Depot
+site:
+  map: depot.png
+  pixel_size: 0.05
+  cell_size: 0.4
+sensors: depot-cameras.csv
+intruder:
+  entries:
+    - [20, 40]  # office window
+    - {rectangle: [[10, 300], [30, 380]]}  # loading door
+  targets: [[600, 205]]
