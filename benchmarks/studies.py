@@ -45,9 +45,9 @@ class UcbCountingEveryPlay(Ucb):
 
 def learning(paths, rounds=2000, runs=16):
     learners = {
-        "pooled (Beta)": "pooled",
+        "pooled (Hoeffding)": "pooled",
         "pooled, KL": partial(Pooled, bound=estimates.kl_bound),
-        "pooled, Hoeffding": partial(Pooled, bound=estimates.hoeffding_bound),
+        "pooled, Beta": partial(Pooled, bound=estimates.beta_bound),
         "ucb": "ucb",
         "ucb, counting every play": UcbCountingEveryPlay,
     }

@@ -1,5 +1,6 @@
 """Running independent jobs on local processes, or on a Dask cluster."""
 
+import logging
 import multiprocessing
 import os
 import signal
@@ -13,6 +14,8 @@ from vedette.errors import InputError, missing_extra, require_between
 Shared = TypeVar("Shared")
 Job = TypeVar("Job")
 Result = TypeVar("Result")
+
+log = logging.getLogger(__name__)
 
 _CONNECT_SECONDS = 10
 _shared_in_worker: Any = None
@@ -60,6 +63,8 @@ class Workers:
                 "Start one with `dask scheduler`."
             ) from None
         with client:
+            if not client.nthreads():
+                log.warning(f"Waiting for a worker. Start one with `dask worker {address}`.")
             # A task and not scattered data, so that Dask can make it again when a worker dies.
             held = client.submit(_Parcel(shared).open, pure=False)
             futures = [client.submit(work, held, job, pure=False) for job in jobs]

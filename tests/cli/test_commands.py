@@ -45,6 +45,12 @@ def test_json_is_one_document_and_is_what_is_saved(cli, write, tmp_path):
     )
 
 
+def test_solve_warns_of_an_entry_that_it_has_to_ignore(cli, write):
+    scenario = room(site={"grid": ".....#.\n.###.#.\n.....#."})
+    scenario["intruder"]["entries"].append([6, 0])
+    assert "No target can be reached from the entry [6, 0]" in cli("solve", write(scenario)).err
+
+
 def test_a_time_limit_warns(cli, write):
     outcome = cli("solve", write(corridors()), "--time-limit", 0, "--json")
     assert outcome.json["converged"] is False and "best plan so far" in outcome.err

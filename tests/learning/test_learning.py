@@ -55,7 +55,7 @@ def test_optimistic_bounds_follow_their_definitions():
         0.4 + math.sqrt(math.log(100) / 100)
     )
     beta, untried = estimates.beta_bound(tally, 99)
-    assert (stats.binom.cdf(20, 50, beta), untried) == pytest.approx((0.3 / 100**0.7, 1))
+    assert (stats.binom.cdf(20, 50, beta), untried) == pytest.approx((0.01, 1))
 
 
 def test_algorithm_2_pools_and_clips():

@@ -113,6 +113,12 @@ def test_errors_name_the_file_the_place_and_the_cure(write, content, message):
         vedette.load(write(content))
 
 
+def test_too_much_in_range_is_refused_before_any_sight_line(write):
+    sensors = [{"at": [0, 0], "range": 999, "fov": 360, "orientations": 360}] * 7
+    with pytest.raises(vedette.InputError, match=r"nodes in range.*cell_size"):
+        vedette.load(write(room(site={"grid": ["." * 300] * 300}, sensors=sensors)))
+
+
 def test_findings(write):
     assert findings(vedette.load(write(room()))) == []
     scenario = sensor(range=0.5, detect=None) | {"site": {"grid": ".....#.\n.###.#.\n.....#."}}

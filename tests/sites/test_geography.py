@@ -36,7 +36,7 @@ def campus(write):
 
 
 def test_holes_parts_invalid_rings_and_heights(campus):
-    site = read_buildings(campus, cell_size=1)
+    site = read_buildings(campus, cell_size=1, margin=20)
 
     def is_free(x, y):
         return site.is_free(site.cell_at(site.metres_of([EAST + x, NORTH + y])))
@@ -48,7 +48,7 @@ def test_holes_parts_invalid_rings_and_heights(campus):
 @pytest.mark.parametrize("cell_size", [0.5, 1, 3])
 @pytest.mark.parametrize("into_wall", [-0.2, 0, 0.4])
 def test_a_camera_on_a_facade_sees_outward(campus, cell_size, into_wall):
-    site = read_buildings(campus, cell_size=cell_size)
+    site = read_buildings(campus, cell_size=cell_size, margin=20)
     sighting = site.sight(site.mount([EAST + 30 - into_wall, NORTH + 15]), 12)
     assert len(sighting.within(90, 180, 12)) * cell_size**2 > 0.8 * np.pi * 12**2 / 2
     assert min(x for x, _ in site.places(sighting.nodes)) > EAST + 30
@@ -72,6 +72,16 @@ def test_sensors_as_points_or_lon_lat_rows_agree_with_site_coordinates(write, ca
     assert games[0].sensors == games[1].sensors == games[2].sensors
 
 
+def test_the_ground_reaches_a_gate_far_from_the_buildings(write, campus):
+    write(f"x,y,detect,range,orientations\n{EAST - 90},{NORTH},0.5,30,4\n", "cameras.csv")
+    intruder = {"entries": [[EAST - 60, NORTH]], "targets": [[EAST + 40, NORTH + 25]]}
+    scenario = room(site={"buildings": campus.name}, sensors="cameras.csv", intruder=intruder)
+    assert vedette.load(write(scenario)).ground.coverage.nnz > 1000
+    scenario["site"]["margin"] = 20
+    with pytest.raises(vedette.InputError, match="outside the site"):
+        vedette.load(write(scenario))
+
+
 def test_swapped_lon_lat_is_recognised(write):
     ring = [list(TO_LON_LAT(*corner)) for corner in square(0, 0, 30)]
     write(collection({"type": "Polygon", "coordinates": [ring]}, crs=None), "b.geojson")
@@ -88,7 +98,7 @@ def test_projected_coordinates_without_a_crs_are_refused(write):
         collection({"type": "Polygon", "coordinates": [square(0, 0, 9)]}, crs=None), "b.json"
     )
     with pytest.raises(vedette.InputError, match=r"site\.crs"):
-        read_buildings(path, cell_size=1)
+        read_buildings(path, cell_size=1, margin=20)
 
 
 @pytest.mark.parametrize("corner", [(13.4, 52.5), (-70.6, -33.4), (179.995, 10)])

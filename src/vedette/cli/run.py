@@ -37,6 +37,7 @@ def run(
     from vedette.scenario.loading import load
 
     require_between("--slot", slot, 0.05, 1e6)
+    require_between("--time-limit", time_limit, 0, 1e9)
     require_between("--slots", 1 if slots is None else slots, 1, 1e9)
     game, fading, source = load(scenario), options.half_life_of(half_life), chance_source(seed)
     roster = read_roster(cameras, game)

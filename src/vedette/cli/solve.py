@@ -45,6 +45,7 @@ def solve(
     from vedette.game.replies import unseen_route
     from vedette.operate.plan_files import plan_json, save_plan
     from vedette.report.words import UNSEEN_ROUTE
+    from vedette.scenario.findings import layout_findings
     from vedette.scenario.loading import load
     from vedette.solvers.budget import Budget
     from vedette.solvers.solve import solve as solve_game
@@ -52,6 +53,8 @@ def solve(
     game = load(scenario)
     options.require_outputs([out, report, picture, geojson], [*game.sources, journal])
     _require_drawable(game, picture, geojson)
+    for finding in layout_findings(game):
+        note(f"Warning: {finding}")
     estimates = None
     if journal is not None:
         from vedette.operate.journal import Journal

@@ -67,8 +67,7 @@ def _beta_quantile(hits: Floats, trials: Floats, tail: float) -> Floats:
 
 
 def beta_bound(tally: Tally, round_: int) -> Floats:
-    """An exact binomial bound. Its tail shrinks a little slower than the others' 1 / round."""
-    return _beta_quantile(tally.detections, tally.looks, 0.3 / (round_ + 1) ** 0.7)
+    return _beta_quantile(tally.detections, tally.looks, 1 / (round_ + 1))
 
 
 def hoeffding_bound(tally: Tally, round_: int) -> Floats:
@@ -89,4 +88,4 @@ def kl_bound(tally: Tally, round_: int) -> Floats:
 
 
 OptimisticBound = Callable[[Tally, int], Floats]
-"""Each sensor's rate at its best, given the round's number. docs/learning.md compares the three."""
+"""Each sensor's rate at its best. In round t, each fails with a chance of 1 / (t + 1) at most."""

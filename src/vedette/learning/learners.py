@@ -13,7 +13,7 @@ from vedette.errors import InputError
 from vedette.game.model import Game
 from vedette.game.plan import Plan
 from vedette.game.sensors import hazard_of
-from vedette.learning.estimates import OptimisticBound, Tally, beta_bound
+from vedette.learning.estimates import OptimisticBound, Tally, hoeffding_bound
 from vedette.solvers.budget import Budget
 from vedette.solvers.dwm import distributed_majority
 from vedette.solvers.log_game import ExactSolver
@@ -81,7 +81,7 @@ class Pooled(_Counting):
         game: Game,
         rounds: int,
         solve: Solve | None = None,
-        bound: OptimisticBound = beta_bound,
+        bound: OptimisticBound = hoeffding_bound,
     ) -> None:
         super().__init__(game, rounds, solve)
         self._bound = bound

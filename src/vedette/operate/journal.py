@@ -94,7 +94,8 @@ class Journal:
 
     def walk_test_count(self) -> int:
         with self._transaction("DEFERRED") as database:
-            return int(database.execute("SELECT count(*) FROM observations").fetchone()[0])
+            # No row is ever deleted, and counting would read them all at every poll.
+            return int(database.execute("SELECT max(rowid) FROM observations").fetchone()[0] or 0)
 
     def estimates(self, game: Game, half_life: timedelta | None = None) -> Mapping[str, Estimate]:
         """With a `half_life`, a test counts half for each one that it lies before the newest."""

@@ -1,6 +1,5 @@
 """From the sensors as written to the sensors of the game, and what each view covers."""
 
-import math
 from collections.abc import Sequence
 from functools import partial
 
@@ -16,7 +15,6 @@ from vedette.game.sensors import DEFAULT_DETECT_BOUNDS, Orientation, Sensor, bou
 from vedette.scenario.schema import OrientationSpec, SensorDefaults, SensorSpec
 from vedette.scenario.sensor_files import ListedSensor
 from vedette.scenario.spots import nodes_of
-from vedette.sites.grid import GridSite
 from vedette.sites.site import Site
 
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
@@ -38,9 +36,8 @@ def place_sensors(
         )
     sensors = tuple(sensor for sensor, _ in placed)
     node_count = len(site.arcs.start) - 1
-    if isinstance(site, GridSite):
-        with blame(listed[0].where()):
-            _require_affordable(sensors, site, node_count)
+    with blame(listed[0].where()):
+        _require_affordable(sensors, site)
 
     def cover(some: Sequence[Placed]) -> list[Ints]:
         return [nodes for sensor, covers in some for nodes in _covered(sensor, covers, site)]
@@ -105,10 +102,9 @@ def _orientation(way: OrientationSpec, index: int, count: int, sensor: SensorSpe
 
 
 def _covered(sensor: Sensor, covers: list[Ints | None], site: Site) -> list[Ints]:
-    reach = max(way.range or 0.0 for way in sensor.orientations)
-    if sensor.position is None or not reach:
+    if sensor.position is None or not _reach(sensor):
         return [nodes for nodes in covers if nodes is not None]
-    sighting = site.sight(sensor.position, reach)
+    sighting = site.sight(sensor.position, _reach(sensor))
     return [
         sighting.within(way.heading or 0.0, way.fov or 0.0, way.range or 0.0)
         if nodes is None
@@ -117,14 +113,17 @@ def _covered(sensor: Sensor, covers: list[Ints | None], site: Site) -> list[Ints
     ]
 
 
-def _require_affordable(sensors: Sequence[Sensor], site: GridSite, node_count: int) -> None:
-    in_range = sum(
-        min(math.pi * (way.range / site.cell_size) ** 2, node_count) * way.fov / 360
-        for sensor in sensors
-        for way in sensor.orientations
-        if way.range and way.fov
-    )
-    limits.require_at_most(in_range, limits.COVERED_NODES, "cells within all views", _SHORTER)
+def _require_affordable(sensors: Sequence[Sensor], site: Site) -> None:
+    in_range = 0.0
+    for sensor in sensors:
+        if sensor.position is not None and _reach(sensor):
+            overlap = max(1.0, sum(way.fov or 0.0 for way in sensor.orientations) / 360)
+            in_range += overlap * site.count_near(sensor.position, _reach(sensor))
+            limits.require_at_most(in_range, limits.COVERED_NODES, "nodes in range", _SHORTER)
+
+
+def _reach(sensor: Sensor) -> float:
+    return max(way.range or 0.0 for way in sensor.orientations)
 
 
 def _first_repeat(names: list[str]) -> int | None:

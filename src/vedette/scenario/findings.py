@@ -10,7 +10,8 @@ from vedette.scenario.loading import SiteGame
 _MOST_NAMED = 5
 
 
-def findings(game: SiteGame) -> list[str]:
+def layout_findings(game: SiteGame) -> list[str]:
+    """Those that a plan's summary would not show."""
     assert game.site is not None
     ground, network = game.terrain, game.terrain.network
     found = []
@@ -40,6 +41,11 @@ def findings(game: SiteGame) -> list[str]:
             f"Sensor {some_of(blind)} sees nothing. Check that it is not deep in a wall, and that "
             "its range reaches walkable ground."
         )
+    return found
+
+
+def findings(game: SiteGame) -> list[str]:
+    found, ground = layout_findings(game), game.terrain
     if unknown := [repr(sensor.name) for sensor in game.sensors if sensor.detect is None]:
         found.append(f"Sensor {some_of(unknown)} has no `detect`, so solving needs --journal.")
     route = unseen_route(game)

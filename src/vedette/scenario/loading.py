@@ -16,7 +16,8 @@ from vedette.scenario.coverage import place_sensors
 from vedette.scenario.intruder import listed_routes, walkable_network
 from vedette.scenario.schema import SCENARIO_VERSION, Contest, Scenario
 from vedette.scenario.sensor_files import ListedSensor, read_sensors
-from vedette.scenario.site_choice import open_site
+from vedette.scenario.site_choice import DEFAULT_MARGIN, open_site
+from vedette.scenario.spots import overhang
 from vedette.sites.graph import DEFAULT_SPACING
 from vedette.sites.links import site_of_networkx
 from vedette.sites.site import Site
@@ -99,7 +100,25 @@ def source_files(scenario: Scenario, source: Document) -> tuple[Path, ...]:
 
 
 def site_of(scenario: Scenario, source: Document) -> Site:
-    return open_site(scenario.site, source.path, source.where, needs_sight=_needs_sight(scenario))
+    spec = scenario.site
+    site = open_site(spec, source.path, source.where, needs_sight=_needs_sight(scenario))
+    if spec.buildings is None or spec.margin is not None:
+        return site
+    sensors = [sensor.spec.at for sensor in _listed_sensors(scenario, site, source)]
+    beyond = overhang([*sensors, *scenario.intruder.entries, *scenario.intruder.targets], site)
+    if not beyond:
+        return site
+    wider = spec.model_copy(update={"margin": DEFAULT_MARGIN + beyond + (spec.cell_size or 1.0)})
+    return open_site(wider, source.path, source.where)
+
+
+def _listed_sensors(contest: Contest, site: Site, source: Document) -> list[ListedSensor]:
+    if isinstance(contest.sensors, str):
+        return read_sensors(beside(source.path, contest.sensors), site)
+    return [
+        ListedSensor(spec, partial(source.where, "sensors", index))
+        for index, spec in enumerate(contest.sensors)
+    ]
 
 
 def _needs_sight(contest: Contest) -> bool:
@@ -118,13 +137,7 @@ def _assemble(contest: Contest, site: Site, look_every: float | None, source: Do
     with blame(source.where("site")):
         site.arcs  # noqa: B018  Built here, so that a site too large is blamed on the site.
     network = walkable_network(contest.intruder, site, look_every, in_intruder)
-    if isinstance(contest.sensors, str):
-        listed = read_sensors(beside(source.path, contest.sensors), site)
-    else:
-        listed = [
-            ListedSensor(spec, partial(source.where, "sensors", index))
-            for index, spec in enumerate(contest.sensors)
-        ]
+    listed = _listed_sensors(contest, site, source)
     sensors, coverage = place_sensors(listed, contest.sensor_defaults, site)
     ground = Ground(network, coverage, site.places)
     game = SiteGame(sensors, None, ground, contest.name, contest.objective, site)

@@ -30,6 +30,7 @@ ROS_MAPS = (".yaml", ".yml")
 GRAPHML = (".graphml", ".xml")
 TABLES = (".csv", ".tsv", ".txt", ".xlsx")
 GEOJSON = (".geojson", ".json")
+DEFAULT_MARGIN = 20.0
 
 _SETTINGS = {
     "grid": {"moves", "cell_size"},
@@ -95,7 +96,10 @@ def _grid(spec: SiteSpec, scenario: Path) -> GridSite:
 
         path = beside(scenario, spec.buildings)
         return read_buildings(
-            path, cell_size=spec.cell_size or 1.0, margin=spec.margin, crs=spec.crs
+            path,
+            cell_size=spec.cell_size or 1.0,
+            margin=DEFAULT_MARGIN if spec.margin is None else spec.margin,
+            crs=spec.crs,
         )
     path = beside(scenario, spec.map or "")
     suffix = path.suffix.lower() if spec.map else None

@@ -1,6 +1,7 @@
 """The nodes that a list of places and regions means."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from vedette.sites import regions
 from vedette.sites.graph import GraphSite
 from vedette.sites.site import Site
 
+_FARTHEST_OVERHANG = 500.0
+
 
 def nodes_of(spots: list[Any], site: Site, where: Callable[..., str]) -> Ints:
     found: list[Ints] = [np.empty(0, np.int32)]
@@ -19,6 +22,18 @@ def nodes_of(spots: list[Any], site: Site, where: Callable[..., str]) -> Ints:
         with blame(where(index)):
             found.append(_nodes(spot, site))
     return np.unique(np.concatenate(found)).astype(np.int32)
+
+
+def overhang(spots: list[Any], site: Site) -> float:
+    """How far, in metres, the farthest place lies off the site. Bad or distant ones are left
+    for the check that will name them."""
+    outline, gaps = site.outline(), [0.0]
+    for spot in spots:
+        for place in (spot.rectangle or spot.polygon or ()) if isinstance(spot, Region) else [spot]:
+            with suppress(InputError):
+                point = site.metres_of(place)
+                gaps.append(np.max([outline.min(axis=0) - point, point - outline.max(axis=0)]))
+    return float(max(gap for gap in gaps if gap <= _FARTHEST_OVERHANG))
 
 
 def _nodes(spot: Any, site: Site) -> Ints:

@@ -110,7 +110,7 @@ def _open(settings: dict[str, Any]) -> Site:
     try:
         return site_choice.open_site(validate(SiteSpec, content, where), Path("here"), where)
     except InputError as error:
-        if "no header row" not in str(error):
+        if Path(settings.get("graph", "")).suffix.lower() not in site_choice.TABLES:
             raise
         raise InputError(
             f"{error}\nA table is a site only if it lists edges. A list of cameras goes under "

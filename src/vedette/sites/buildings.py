@@ -21,13 +21,12 @@ try:
 except ImportError:
     raise missing_extra("geo", "Reading building footprints") from None
 
-DEFAULT_MARGIN = 20.0
 _FINE_CELLS = 16_000_000
 _FINE_METRES = 0.25
 
 
 def read_buildings(
-    path: Path, *, cell_size: float, margin: float | None = None, crs: str | None = None
+    path: Path, *, cell_size: float, margin: float, crs: str | None = None
 ) -> GridSite:
     """Open ground that reaches `margin` metres past the buildings. Any cell they touch is blocked.
 
@@ -43,7 +42,6 @@ def read_buildings(
     corners = np.vstack([rings[0] for rings in polygons])
     with blame(path):
         frame = GeoFrame(corners, crs or declared)
-    margin = DEFAULT_MARGIN if margin is None else margin
     metres = frame.to_metres(corners)
     low, high = metres.min(axis=0) - margin, metres.max(axis=0) + margin
     width, height = np.floor((high - low) / cell_size) + 1

@@ -96,6 +96,9 @@ class GraphSite(Site):
         apart = distances > SLACK
         return Sighting(nodes[apart], distances[apart], compass_bearings(east, north)[apart])
 
+    def count_near(self, position: Position, range_metres: float) -> float:
+        return float(self._finder.query_ball_point(position, range_metres, return_length=True))
+
     def boundary(self) -> Ints:
         """The nodes near the convex hull."""
         from scipy.spatial import ConvexHull

@@ -138,6 +138,9 @@ class GridSite(Site):
             compass_bearings(across.astype(float), -down.astype(float), self.yaw),
         )
 
+    def count_near(self, position: Position, range_metres: float) -> float:
+        return min(math.pi * (range_metres / self.cell_size) ** 2, len(self.cells))
+
     def boundary(self) -> Ints:
         nodes = self.node_of
         edge = np.concatenate([nodes[0], nodes[-1], nodes[:, 0], nodes[:, -1]])

@@ -69,6 +69,10 @@ class Site(ABC):
     def sight(self, position: Position, range_metres: float) -> Sighting: ...
 
     @abstractmethod
+    def count_near(self, position: Position, range_metres: float) -> float:
+        """About how many nodes `sight` would have to consider."""
+
+    @abstractmethod
     def boundary(self) -> Ints:
         """The nodes on the site's outer edge."""
 

@@ -37,6 +37,9 @@ class Budget:
         part._interrupt = self._interrupt
         return part
 
+    def interrupt(self) -> None:
+        self._interrupt.set()
+
     def report(self, lower: float, upper: float) -> None:
         if self._progress:
             self._progress(lower, upper)
@@ -50,7 +53,7 @@ class Budget:
             return
 
         def stop(*_: object) -> None:
-            self._interrupt.set()
+            self.interrupt()
             signal.signal(signal.SIGINT, signal.default_int_handler)
 
         signal.signal(signal.SIGINT, stop)

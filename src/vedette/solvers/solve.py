@@ -64,20 +64,31 @@ def solve(
         time_limit = MISS_TIME_LIMIT
     budget = Budget(time_limit, progress)
     with budget.ended_by_ctrl_c():
-        search = budget.part(budget.remaining - _finishing_seconds(game), quiet=False)
-        if objective == "miss":
-            return _miss_plan(game, tolerance, search)
-        if method in ("dwm", "wm"):
-            theorem = Theorem4.for_gap(game, epsilon)
-            player = (JointMajority if method == "wm" else distributed_majority)(game, theorem)
-            found = play(game, player, theorem, search, full_rounds=full_rounds)
-            return _log_plan(game, method, found, budget, gap=epsilon * player.span)
-        if method == "joint-lp":
-            return _log_plan(
-                game, method, solve_joint_lp(game, search), budget, tolerance=tolerance
-            )
-        found = solve_exactly(game, tolerance, search)
-        return _log_plan(game, "lp", found, budget, tolerance=tolerance)
+        return solve_within(game, budget, method, objective, tolerance, epsilon, full_rounds)
+
+
+def solve_within(
+    game: Game,
+    budget: Budget,
+    method: Method,
+    objective: Objective,
+    tolerance: float = 1e-4,
+    epsilon: float = 1e-3,
+    full_rounds: bool = False,
+) -> Plan:
+    """`solve` once its arguments are checked, for a caller that may interrupt the budget."""
+    search = budget.part(budget.remaining - _finishing_seconds(game), quiet=False)
+    if objective == "miss":
+        return _miss_plan(game, tolerance, search)
+    if method in ("dwm", "wm"):
+        theorem = Theorem4.for_gap(game, epsilon)
+        player = (JointMajority if method == "wm" else distributed_majority)(game, theorem)
+        found = play(game, player, theorem, search, full_rounds=full_rounds)
+        return _log_plan(game, method, found, budget, gap=epsilon * player.span)
+    if method == "joint-lp":
+        return _log_plan(game, method, solve_joint_lp(game, search), budget, tolerance=tolerance)
+    found = solve_exactly(game, tolerance, search)
+    return _log_plan(game, "lp", found, budget, tolerance=tolerance)
 
 
 def _finishing_seconds(game: Game) -> float:

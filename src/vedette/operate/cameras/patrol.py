@@ -46,7 +46,8 @@ class Patrol:
         self._check_cameras()
         recorder = threading.Thread(target=self._keep_recording)
         recorder.start()
-        threading.Thread(target=self._keep_planning, daemon=True).start()
+        planning = threading.Thread(target=self._keep_planning, daemon=True)
+        planning.start()
         try:
             self._await_first_plan()
             for _ in itertools.islice(self._ticks(slot_seconds), slots):
@@ -55,11 +56,13 @@ class Patrol:
                 for move in draw_moves(self._plan, self._cameras, now, source, self._down()):
                     self._handlers[move.sensor].send(move)
         finally:
+            self._planner.stop()
             deadline = time.monotonic() + _LAST_ANSWERS_SECONDS
             for handler in self._handlers.values():
                 handler.wait(deadline - time.monotonic())
             self._ended.set()
             recorder.join()
+            planning.join(_LAST_ANSWERS_SECONDS)
 
     def _check_cameras(self) -> None:
         """A wrong preset or login stops the run. A silent camera is checked when it answers."""

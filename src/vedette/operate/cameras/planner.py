@@ -7,7 +7,8 @@ from datetime import timedelta
 from vedette.game.model import Game
 from vedette.game.plan import Plan
 from vedette.operate.journal import Journal
-from vedette.solvers.solve import solve
+from vedette.solvers.budget import Budget
+from vedette.solvers.solve import solve_within
 
 log = logging.getLogger(__name__)
 
@@ -19,6 +20,11 @@ class Planner:
         self._game, self._journal = game, journal
         self._half_life, self._time_limit = half_life, time_limit
         self._latest: tuple[tuple[int, set[str]], Plan] | None = None
+        self._lifetime = Budget()
+
+    def stop(self) -> None:
+        """Cut short the solve that is under way, and any later one."""
+        self._lifetime.interrupt()
 
     def current_plan(self, down: Collection[str]) -> Plan:
         """Solved again only if there are new walk tests, or if other cameras are down."""
@@ -37,4 +43,5 @@ class Planner:
             estimates = self._journal.estimates(game, self._half_life)
             game = game.with_detect([estimate.detect for estimate in estimates.values()])
         failed = [at for at, sensor in enumerate(game.sensors) if sensor.name in down]
-        return solve(game.with_failed(failed), time_limit=self._time_limit)
+        budget = self._lifetime.part(self._time_limit)
+        return solve_within(game.with_failed(failed), budget, "auto", game.objective)

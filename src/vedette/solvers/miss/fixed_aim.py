@@ -72,7 +72,7 @@ def _by_enumeration(game: Game, budget: Budget) -> tuple[Ints, float] | None:
     strides = len(worst) // views.sizes.cumprod()
     while not budget.spent:
         row = int(worst.argmin())
-        configuration = views.starts[:-1] + row // strides % views.sizes
+        configuration = views.starts[:-1] + (row // strides % views.sizes).astype(int)
         sub_games = game.sub_games(best_route(game, _pure(game, configuration)))
         by_row = views.joint_sums(sub_games.T)[:, 0]
         if by_row[row] <= worst[row] + 1e-9:

@@ -81,7 +81,7 @@ def _trace(
                         first, last = first + 1, last - 1
                 key = _mixed(_mixed(0, tail), head)
                 for at in range(starts[-1], len(nodes)):
-                    key = _mixed(key, nodes[at])
+                    key = _mixed(key, int(nodes[at]))
                 starts.append(len(nodes))
                 tails.append(tail)
                 heads.append(head)
