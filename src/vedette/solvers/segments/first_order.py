@@ -16,8 +16,8 @@ from vedette.solvers.segments.pricing import SINK, SOURCE
 
 _FEWEST_STEPS, _MOST_STEPS = 100, 600
 _SECONDS_PER_ENTRY = 3e-9
-_USUAL_BALANCE = 0.2
-"""Flow steps against aim steps. It has no unit, and adapts to the site from there."""
+_FIRST_BALANCE, _USUAL_BALANCE = 0.004, 0.2
+"""Flow steps against aim steps. It has no unit. It starts low, so that potentials settle first."""
 
 
 class FirstOrderMaster:
@@ -29,7 +29,7 @@ class FirstOrderMaster:
         self._flow: Floats = np.zeros(0)
         self._gates: Ints = np.array([SOURCE])
         self._potential: Floats = np.zeros(1)
-        self._balance = _USUAL_BALANCE / 8
+        self._balance = _FIRST_BALANCE
         self._unit = 0.0
 
     def solve(self, pool: Pool, budget: Budget) -> tuple[Floats, Floats, Bools] | None:
