@@ -4,7 +4,7 @@ import difflib
 import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from numbers import Real
+from numbers import Integral, Real
 
 
 class InputError(ValueError):
@@ -43,6 +43,12 @@ def require_between(name: str, given: object, least: float, most: float) -> None
     if not isinstance(given, Real) or not least <= float(given) <= most:
         reach = f"from {least:g} to {most:g}" if most < math.inf else f"of at least {least:g}"
         raise InputError(f"{name} must be a number {reach}, not {given!r}.")
+
+
+def require_whole(name: str, given: object, least: int, most: float) -> None:
+    if not isinstance(given, Integral):
+        raise InputError(f"{name} must be a whole number, not {given!r}.")
+    require_between(name, given, least, most)
 
 
 def missing_extra(extra: str, purpose: str) -> InputError:

@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from vedette.errors import InputError, missing_extra, require_between
+from vedette.errors import InputError, missing_extra, require_whole
 
 Shared = TypeVar("Shared")
 Job = TypeVar("Job")
@@ -36,7 +36,7 @@ class Workers:
         if self.scheduler is not None:
             return self._on_cluster(self.scheduler, work, shared, jobs)
         wanted = _cores() if self.processes is None else self.processes
-        require_between("workers", wanted, 1, 1024)
+        require_whole("workers", wanted, 1, 1024)
         if min(wanted, len(jobs)) <= 1:
             return self._collect((work(shared, job) for job in jobs), len(jobs))
         # Spawned, not forked: HiGHS and the kernels hold threads.

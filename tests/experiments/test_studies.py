@@ -84,6 +84,12 @@ def test_slots_change_during_a_crossing(write, slot, expected):
     assert chances.mean() == pytest.approx(expected, abs=0.005)
 
 
+def test_a_plan_for_other_rates_is_warned_of(cli, write, tmp_path):
+    cli("solve", write(doors()), "--out", tmp_path / "p.json")
+    assert "has changed" not in cli("simulate", write(doors()), tmp_path / "p.json").err
+    assert "has changed" in cli("simulate", write(doors(detect=0.1)), tmp_path / "p.json").err
+
+
 def test_a_plan_for_another_scenario_is_refused(cli, write, tmp_path):
     cli("solve", write(doors()), "--out", tmp_path / "p.json")
     outcome = cli("simulate", NINE_ROOMS, tmp_path / "p.json")

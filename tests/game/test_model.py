@@ -67,6 +67,17 @@ def test_baselines_refuse_a_joint_space_too_large(method):
         vedette.solve(vedette.load(NINE_ROOMS), method)
 
 
+def test_misuse_of_the_api_is_bad_input():
+    game = vedette.Game.from_counts([[[1]]], 0.5)
+    for function in (vedette.solve, vedette.compare, vedette.outages, vedette.learn, vedette.draw):
+        with pytest.raises(vedette.InputError, match="needs a Game"):
+            function("scenario.yaml")
+    with pytest.raises(vedette.InputError, match="whole number"):
+        vedette.learn(game, rounds=1e2)
+    with pytest.raises(vedette.InputError, match="list of 1 rates"):
+        game.with_detect({"sensor-0": 0.5})
+
+
 def test_a_plan_is_frozen_and_travels():
     plan = vedette.solve(vedette.load(NINE_ROOMS))
     with pytest.raises(dataclasses.FrozenInstanceError):

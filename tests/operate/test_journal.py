@@ -114,7 +114,7 @@ def test_loose_accents_and_grouped_counts(cli, write, journal):
 
 def test_evidence_overrules_the_default_bounds(observe):
     rate = observe("2026-03-01,left,1000,0\n").json["estimates"]["left"]
-    assert 0 == rate["lower"] < rate["detect"] <= rate["upper"] < 0.004
+    assert 0 == rate["lower"] < rate["detect"] < 0.001 < rate["upper"] < 0.004
 
 
 def test_other_files_are_not_taken_for_journals(observe, journal):

@@ -91,6 +91,7 @@ def intruder(**changes):
         ("", "not a scenario"),
         (room(version=2), "Upgrade Vedette"),
         (room(site={"grid": ".", "map": "a.map"}), "exactly one of"),
+        (room(site={"grid": "..... .###. ....."}), r"write `grid: \|`"),
         (room(site={"grid": "..\n."}), "row 1 has 1 cells"),
         (room(site={"map": "absent.map"}), "absent.map: cannot be read"),
         (room(site={"map": "plan.png"}), "pixel_size"),

@@ -78,6 +78,13 @@ def test_edge_tables_with_named_columns_nodes_and_a_direction_per_row(write):
         shortest(write, {"graph": "edges.csv"}, "a", "b")
 
 
+@pytest.mark.parametrize("heading", ["length (km)", "length_ft", "lenght"])
+def test_a_length_column_does_not_vanish(write, caplog, heading):
+    write(f"from,to,{heading}\na,b,5\n", "edges.csv")
+    shortest(write, {"graph": "edges.csv"}, "a", "b")
+    assert f"{heading!r} is ignored" in caplog.text
+
+
 def test_one_empty_length_is_not_taken_for_a_metre(write):
     write("from,to,length\na,b,40\nb,c,\n", "edges.csv")
     with pytest.raises(vedette.InputError, match="line 3, column 'length'"):

@@ -51,4 +51,4 @@ def simulate(
         ],
     )
     stated = chance_between(loaded.miss.lower, loaded.miss.upper)
-    say("", f"With endless slots and instant turns, the plan's chance of a miss is {stated}.")
+    say("", f"For endless slots and instant turns, the plan states {stated}.")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from vedette.errors import require_between
 from vedette.game.defence import Defence
-from vedette.game.model import Game
+from vedette.game.model import Game, require_game
 from vedette.solvers.budget import Budget
 from vedette.solvers.log_game import solve_exactly
 from vedette.solvers.miss.double_oracle import solve_miss
@@ -36,6 +36,7 @@ def compare(
     game: Game, *, time_limit: float = 60.0, progress: Callable[[int, int], None] | None = None
 ) -> dict[str, Baseline]:
     """The keys are `fixed`, `uniform`, `log` and `miss`. They share `time_limit` seconds."""
+    require_game(game)
     require_between("the time limit", time_limit, 0, math.inf)
     budget, found = Budget(time_limit), {}
     with budget.ended_by_ctrl_c():

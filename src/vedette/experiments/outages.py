@@ -37,8 +37,8 @@ def outages(
     progress: Callable[[int, int], None] | None = None,
 ) -> list[Outage]:
     """The intact site, then each sensor's failure, worst first. `time_limit` is for each solve."""
-    objective = objective or game.objective
     whole = solve(game, objective=objective, tolerance=tolerance, time_limit=time_limit)
+    objective = whole.objective
     task = (game.without_costs() if objective == "miss" else game), objective, tolerance, time_limit
     jobs = [(at, whole.value) for at in range(len(game.sensors))]
     failures = Workers(workers, scheduler, progress).map(_fail, task, jobs)

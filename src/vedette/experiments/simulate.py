@@ -1,5 +1,6 @@
 """Testing a plan against what the game assumes away."""
 
+import logging
 import math
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -28,7 +29,9 @@ from vedette.solvers import plans
 from vedette.solvers.budget import Budget
 from vedette.solvers.log_game import solve_exactly
 from vedette.solvers.miss.fixed_aim import best_fixed_aim
-from vedette.solvers.miss.worst_route import climb, worst_route
+from vedette.solvers.miss.worst_route import WorstRoute, climb, worst_route
+
+log = logging.getLogger(__name__)
 
 TITLES = {
     "plan": "The plan",
@@ -81,7 +84,10 @@ def simulate(
     }
     rates = {}
     for name, (defence, draw) in contenders.items():
-        routes = _candidates(game, defence, mixed.routes, random)
+        static = worst_route(game, defence, Budget(_SEARCH_SECONDS), hints=mixed.routes)
+        if name == "plan":
+            _warn_if_stale(plan, static)
+        routes = static.route.then(_candidates(game, defence, random))
         assert routes.paths is not None
         walks = [Crossing(game, routes.paths[at], timing) for at in range(len(routes))]
         longest = max(walk.slots for walk in walks)
@@ -103,13 +109,19 @@ def simulate(
     return rates
 
 
-def _candidates(
-    game: Game, defence: Defence, likely: Routes, random: np.random.Generator
-) -> Routes:
-    """The worst route for endless slots, the worst for instant ones, and varied others."""
+def _warn_if_stale(plan: Plan, now: WorstRoute) -> None:
+    lower, upper = math.exp(now.lower), math.exp(now.upper)
+    if lower > 1.01 * plan.miss.upper or plan.miss.lower > 1.01 * upper:
+        log.warning(
+            "The scenario has changed since this plan was made, so the chance of a miss that the "
+            "plan states no longer holds. Solve again."
+        )
+
+
+def _candidates(game: Game, defence: Defence, random: np.random.Generator) -> Routes:
+    """The worst route for instant slots, and then varied others."""
     average = defence.chances @ defence.hazards
-    routes = worst_route(game, defence, Budget(_SEARCH_SECONDS), hints=likely).route
-    routes = routes.then(best_route(game, average / game.hazards))
+    routes = best_route(game, average / game.hazards)
     others = game.listed
     if others is None:
         ground = game.terrain

@@ -2,10 +2,12 @@
 
 import csv
 import io
+import logging
 import re
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
@@ -14,6 +16,8 @@ from vedette import limits
 from vedette.errors import InputError
 from vedette.files import cells
 from vedette.files.text import composed, decode, read_bytes
+
+log = logging.getLogger(__name__)
 
 Columns = Mapping[str, Sequence[str]]
 """Each column that a caller wants, with the other headings that mean it, best first."""
@@ -35,6 +39,18 @@ class Table:
 
     def __contains__(self, column: str) -> bool:
         return column in self.positions
+
+    def warn_of_lookalikes(self, optional: Sequence[str]) -> None:
+        """An optional column under a misspelt heading, or in other units, must not vanish."""
+        absent = [column for column in optional if column not in self]
+        for position, heading in enumerate(self.header):
+            key = heading_key(heading)
+            near = get_close_matches(key, absent, 1, 0.75) or [c for c in absent if c in key]
+            if near and position not in self.positions.values():
+                log.warning(
+                    f"{self.path}: the column {heading!r} is ignored. If it is {near[0]!r}, "
+                    "rename it, and give any distances in metres."
+                )
 
     @cached_property
     def decimal_mark(self) -> str | None:

@@ -136,10 +136,13 @@ class Game:
 
     def with_detect(self, detect: Sequence[float | None] | Floats) -> Self:
         """The same game with these detection rates, one per sensor; None is unknown."""
-        rates = [None if rate is None else float(rate) for rate in detect]
+        try:
+            rates = [None if rate is None else float(rate) for rate in detect]
+        except (TypeError, ValueError):
+            rates = []
         known = [rate for rate in rates if rate is not None]
         if len(rates) != len(self.sensors) or not all(0 < rate < 1 for rate in known):
-            raise InputError(f"detect needs {len(self.sensors)} rates, each between 0 and 1.")
+            raise InputError(f"detect needs a list of {len(self.sensors)} rates between 0 and 1.")
         sensors = tuple(
             replace(sensor, detect=rate, detect_bounds=bounds_holding(rate, sensor.detect_bounds))
             for sensor, rate in zip(self.sensors, rates, strict=True)
@@ -226,3 +229,8 @@ class Game:
         entries = min(math.prod(self.views.sizes.tolist()) * len(self.listed), 10**18)
         limits.require_at_most(entries, most_entries, "entries in the joint matrix", cure)
         return self.listed
+
+
+def require_game(given: object) -> None:
+    if not isinstance(given, Game):
+        raise InputError("this needs a Game. Read a scenario file with `vedette.load` first.")

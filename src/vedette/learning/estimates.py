@@ -41,7 +41,10 @@ class Tally:
         """Evidence that contradicts a sensor's bounds overrules them. A sensor with no looks
         keeps the rate that the scenario gives it, and has its bounds for an interval."""
         lower, upper = interval(self.detections, self.looks)
-        rates = np.clip(self.average(), lower, upper).clip(RATE_MARGIN, 1 - RATE_MARGIN)
+        overruled = (upper < self.least) | (lower > self.most)
+        # Half a hit and half a miss keep a spotless record from being taken for certainty.
+        unbounded = (self.detections + 0.5) / (self.looks + 1)
+        rates = np.where(overruled, unbounded, self.average()).clip(RATE_MARGIN, 1 - RATE_MARGIN)
         columns = (column.tolist() for column in (rates, lower, upper, self.looks))
         return FrozenMap(
             {

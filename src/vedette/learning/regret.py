@@ -7,8 +7,8 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from vedette.arrays import Floats
-from vedette.errors import InputError, require_between, require_choice
-from vedette.game.model import Game
+from vedette.errors import InputError, require_between, require_choice, require_whole
+from vedette.game.model import Game, require_game
 from vedette.game.plan import Estimate, Plan
 from vedette.game.replies import payoffs, upper_bound
 from vedette.game.routes import Routes
@@ -90,14 +90,15 @@ def learn(
     `method` and `epsilon` choose how the built-in learners solve each round's game. The result
     depends on `seed` alone, not on the `workers` (None: one per core) or the Dask `scheduler`.
     """
+    require_game(game)
     if not callable(learner):
         require_choice("learner", learner, tuple(LEARNERS))
     require_choice("intruder", intruder, get_args(IntruderName))
     require_choice("method", method, get_args(InnerMethod))
     require_between("epsilon", epsilon, 1e-8, 1)
-    require_between("rounds", rounds, 1, _MOST_ROUNDS_IN_ALL)
-    require_between("runs", runs, 1, _MOST_ROUNDS_IN_ALL // rounds)
-    require_between("seed", seed, 0, np.inf)
+    require_whole("rounds", rounds, 1, _MOST_ROUNDS_IN_ALL)
+    require_whole("runs", runs, 1, _MOST_ROUNDS_IN_ALL // rounds)
+    require_whole("seed", seed, 0, np.inf)
     if unknown := [sensor.name for sensor in game.sensors if sensor.detect is None]:
         raise InputError(
             f"sensor {unknown[0]!r} has no `detect`. A simulation needs true rates to draw "

@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -89,16 +90,24 @@ def plan_json(plan: Plan) -> str:
 
     def field(value: Any) -> str:
         if isinstance(value, list) and value:
-            return "[\n  " + ",\n  ".join(map(flat, value)) + "\n ]"
+            return "[\n  " + ",\n  ".join(map(record, value)) + "\n ]"
         if isinstance(value, dict) and all(isinstance(item, dict) for item in value.values()):
             return (
                 "{\n  " + ",\n  ".join(f"{flat(k)}: {flat(v)}" for k, v in value.items()) + "\n }"
             )
         return flat(value)
 
+    def record(item: dict[str, Any]) -> str:
+        if "nodes" not in item:
+            return flat(item)
+        # A large mix visits each place hundreds of times, so each is spelled once.
+        rest = flat({key: value for key, value in item.items() if key != "nodes"})
+        return f'{{"nodes": [{", ".join(map(place, item["nodes"]))}], {rest[1:]}'
+
     def flat(value: Any) -> str:
         return json.dumps(value, default=str, allow_nan=False)
 
+    place = cache(flat)
     lines = (f" {flat(key)}: {field(value)}" for key, value in plan.to_dict().items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
 

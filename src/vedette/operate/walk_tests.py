@@ -1,7 +1,8 @@
 """Reading a log of walk tests."""
 
+import logging
 from collections.abc import Collection, Mapping
-from datetime import UTC
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,6 +10,8 @@ from vedette.errors import InputError, blame, suggest
 from vedette.files.tables import Columns, Row, read_table
 from vedette.files.text import composed
 from vedette.files.times import DateOrder, evident_order, parse_time
+
+log = logging.getLogger(__name__)
 
 _COLUMNS: Columns = {
     "time": ("timestamp", "datetime", "date"),
@@ -34,7 +37,11 @@ def read_walk_tests(
     table = read_table(path, _COLUMNS, required=["time", "sensor", "looks", "detections"])
     order = order or evident_order(_written_time(row) for row in table)
     by_spelling = {composed(name): name for name in sensors}
-    return [_walk_test(row, by_spelling, order) for row in table]
+    tests = [_walk_test(row, by_spelling, order) for row in table]
+    tomorrow = (datetime.now(UTC) + timedelta(days=1)).isoformat()
+    if ahead := next((test for test in tests if test.time > tomorrow), None):
+        log.warning(f"{ahead.where}: this test is dated in the future, {ahead.time[:10]}.")
+    return tests
 
 
 def _written_time(row: Row) -> str:

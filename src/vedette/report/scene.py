@@ -9,6 +9,7 @@ import numpy as np
 
 from vedette.arrays import Floats, Ints, owners_of
 from vedette.errors import InputError
+from vedette.game.model import require_game
 from vedette.game.plan import Plan
 from vedette.game.sensors import hazard_of
 from vedette.report.outlines import Polygon, cell_outlines, disc, wedge
@@ -70,9 +71,9 @@ class Scene:
     """Without a plan, every view is shown alike."""
 
     def __init__(self, game: SiteGame, plan: Plan | None = None) -> None:
-        if getattr(game, "site", None) is None:
+        require_game(game)
+        if game.site is None:
             raise InputError("this game has counts but no site to draw. Load one from a scenario.")
-        assert game.site is not None
         self.game, self.plan, self.backdrop = game, plan, Backdrop(game.site)
         self._aim = game.views.uniform() if plan is None else plans.aim_of(game, plan)
         network = game.terrain.network

@@ -1,8 +1,6 @@
 """Sensors listed in a table or as GeoJSON points."""
 
-import logging
 from collections.abc import Callable
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,7 +10,7 @@ from vedette import limits
 from vedette.arrays import Floats
 from vedette.errors import InputError, blame
 from vedette.files.cells import is_blank
-from vedette.files.tables import Columns, Row, Table, heading_key, read_table
+from vedette.files.tables import Columns, Row, heading_key, read_table
 from vedette.files.validation import validate
 from vedette.scenario.schema import SensorSpec
 from vedette.scenario.site_choice import GEOJSON
@@ -20,8 +18,6 @@ from vedette.sites.edge_tables import POINT_COLUMNS, point_columns
 from vedette.sites.frames import GeoFrame
 from vedette.sites.geojson import read_features
 from vedette.sites.site import Site
-
-log = logging.getLogger(__name__)
 
 _NAMES = ("sensor", "camera", "sensor_name", "camera_name", "sensor_id", "camera_id", "id")
 _NUMBERS = ("detect", "range", "orientations", "fov", "heading")
@@ -57,7 +53,7 @@ def _from_table(path: Path, site: Site) -> list[ListedSensor]:
     axes = point_columns(table)
     if axes is None and "node" not in table:
         raise InputError(f"{path}: no columns `x` and `y`, `lon` and `lat`, or `node`. Add them.")
-    _warn_of_misspelt_headings(table)
+    table.warn_of_lookalikes(_NUMBERS)
     return [
         ListedSensor(validate(SensorSpec, _fields(row, axes, site), row.where), row.where)
         for row in table
@@ -74,15 +70,6 @@ def _fields(row: Row, axes: tuple[str, str] | None, site: Site) -> dict[str, Any
             with blame(row.where("lon")):
                 at = _in_site_coordinates(np.array([at]), None, site)
     return {"name": row.text("name"), "at": at} | {key: row.number(key) for key in _NUMBERS}
-
-
-def _warn_of_misspelt_headings(table: Table) -> None:
-    absent = [column for column in _NUMBERS if column not in table]
-    for position, heading in enumerate(table.header):
-        key = heading_key(heading)
-        near = get_close_matches(key, absent, 1, 0.75) or [c for c in absent if key.startswith(c)]
-        if near and position not in table.positions.values():
-            log.warning(f"{table.path}: the column {heading!r} is ignored. Is it {near[0]!r}?")
 
 
 def _from_points(path: Path, site: Site) -> list[ListedSensor]:

@@ -36,6 +36,7 @@ def read_edge_table(
 ) -> GraphSite:
     """`headings` names columns that are headed in an unusual way."""
     table = _read(path, EDGE_COLUMNS, headings, ["from", "to"])
+    table.warn_of_lookalikes(["length", "directed"])
     links = [_link(row, directed) for row in table]
     if nodes is None and any(link.length is not None for link in links):
         for row, link in zip(table, links, strict=True):

@@ -1,6 +1,7 @@
 """Sites drawn as pictures: floor plans, and ROS map_server / Nav2 maps."""
 
 import io
+import logging
 import math
 import warnings
 from dataclasses import replace
@@ -20,7 +21,10 @@ from vedette.files.validation import Number, Positive, Text, validate
 from vedette.sites.frames import FlatFrame
 from vedette.sites.grid import GridSite
 
+log = logging.getLogger(__name__)
+
 LOOK_EVERY = 1.0
+_SAVED_AS_UNKNOWN = 205
 _FORMATS = ("PNG", "JPEG", "PPM", "BMP", "TIFF", "GIF", "WEBP")
 _SMALLER = "Crop the picture, or export it at a lower resolution."
 _Share = Annotated[float, Field(ge=0, le=1)]
@@ -64,6 +68,11 @@ def read_ros_map(path: Path) -> GridSite:
         occupancy = (shades if meta.negate else 255 - shades) / 255
         is_free = (occupancy < meta.free_thresh) & (occupancy <= meta.occupied_thresh)
         free = is_free[grey] & (alpha == 255)
+        if free[grey == _SAVED_AS_UNKNOWN].any():
+            log.warning(
+                f"{path}: grey {_SAVED_AS_UNKNOWN} usually means unknown, but `free_thresh` makes "
+                "it free, as it does in Nav2. To block it, set `free_thresh: 0.196`."
+            )
     if not free.any():
         raise InputError(
             f"{path}: no cell is free (mode {meta.mode}, free_thresh {meta.free_thresh:g}). "

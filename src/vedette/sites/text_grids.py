@@ -12,10 +12,15 @@ from vedette.files.text import read_text
 
 
 def parse_grid(rows: str | list[str]) -> Bools:
-    lines = rows.split() if isinstance(rows, str) else rows
-    if not lines:
-        raise InputError("the grid has no rows. Start it with `grid: |`, since # opens a comment.")
-    return _free_cells([line.strip() for line in lines], free=".", blocked="#")
+    lines = [
+        line.strip() for line in (rows.strip().splitlines() if isinstance(rows, str) else rows)
+    ]
+    # Without the bar, YAML drops each row that starts with # and joins the rest with spaces.
+    if not lines or any(" " in line for line in lines):
+        raise InputError(
+            "write `grid: |` and then one row to a line, without spaces between cells."
+        )
+    return _free_cells(lines, free=".", blocked="#")
 
 
 def read_moving_ai(path: Path) -> Bools:

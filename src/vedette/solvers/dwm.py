@@ -18,7 +18,7 @@ from vedette.solvers.flows import decompose
 from vedette.solvers.majority import Stretch, Theorem4
 from vedette.solvers.strategies import Strategies, from_weights
 
-THREADED_FROM_VIEWS = 2048
+THREADED_FROM_VIEWS = 4096
 """A round must outlast the few microseconds in which threads meet."""
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from vedette.errors import InputError, require_between, require_choice
 from vedette.game.defence import Defence
-from vedette.game.model import Game, Objective
+from vedette.game.model import Game, Objective, require_game
 from vedette.game.plan import Plan
 from vedette.game.replies import lower_bound, upper_bound
 from vedette.solvers import plans
@@ -49,8 +49,7 @@ def solve(
     After `time_limit` seconds or Ctrl-C, the best plan so far comes back with `converged` false.
     `progress(lower, upper)` is called as the bounds move.
     """
-    if not isinstance(game, Game):
-        raise InputError("solve needs a Game. Read a scenario file with `vedette.load` first.")
+    require_game(game)
     objective = objective or game.objective
     require_choice("method", method, get_args(Method))
     require_choice("objective", objective, get_args(Objective))

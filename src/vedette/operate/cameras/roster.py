@@ -1,5 +1,6 @@
 """The cameras file: where each sensor's camera is, and which preset each orientation means."""
 
+import logging
 import os
 import re
 from dataclasses import dataclass
@@ -15,6 +16,8 @@ from vedette.files.documents import read_document
 from vedette.files.text import beside
 from vedette.files.validation import Model, Positive, Text, require_version, validate
 from vedette.game.model import Game
+
+log = logging.getLogger(__name__)
 
 _DEVICE_PATH = "/onvif/device_service"
 
@@ -108,6 +111,8 @@ def read_roster(path: Path, game: Game) -> list[CameraSettings]:
                     f"{where}: the orientation {name!r} has no preset. List one under `presets` "
                     "here, or as its `preset` in the scenario."
                 )
+        if len(set(presets.values())) < len(presets):
+            log.warning(f"{where}: two orientations share a preset, so they are the same view.")
         certificate = beside(path, camera.certificate) if camera.certificate else None
         login = camera.username, camera.password_env, camera.timeout, certificate
         cameras.append(

@@ -107,11 +107,7 @@ class _DoubleOracle:
                 return state
             configurations = self._better_configurations(*state, budget)
             routes = self._worse_routes(self._restricted, state, budget)
-            if routes is None and not len(configurations):
-                return state
-            added = (
-                self._restricted.add_configurations(configurations) if len(configurations) else 0
-            )
+            added = len(configurations) and self._restricted.add_configurations(configurations)
             if routes is not None:
                 self._restricted.add_routes(routes)
             elif not added:

@@ -45,7 +45,6 @@ class SegmentCuts:
         self._simplex: SimplexMaster | None = None
 
     def solve(self, game: Game, tolerance: float, budget: Budget) -> Strategies:
-        # Below 1, the tolerance turns absolute; a game of tiny payoffs needs a finer one.
         unit = float(game.hazards.max()) * (self._ground.network.looks(np.ones(1))[0])
         master: SimplexMaster | FirstOrderMaster
         if self._simplex is None and len(game.sensors) >= FIRST_ORDER_FROM_SENSORS:
@@ -56,15 +55,17 @@ class SegmentCuts:
         lower, upper, gaps = -np.inf, np.inf, []
         proof: tuple[Pool, Floats] | None = None
         proposal = query = self._aim
+        goal = tolerance * (1 - 1e-6)  # Leaves room for rounding when the bounds are recomputed.
         while True:
             known = len(self._pool)
             guarantee = self._price(game, query, lower)
             if guarantee < upper:
                 upper, self._aim = guarantee, query
             budget.report(lower, upper)
+            # Below 1, the tolerance turns absolute; a game of tiny payoffs needs a finer one.
             size = max(abs(upper), min(1.0, 10 * unit))
             gaps.append((upper - lower) / size)
-            if gaps[-1] <= tolerance * (1 - 1e-6):
+            if gaps[-1] <= goal:
                 break
             nothing_new = len(self._pool) == known
             if isinstance(master, FirstOrderMaster):
@@ -85,7 +86,7 @@ class SegmentCuts:
             if bound > lower:
                 lower, proof = bound, (self._pool, flow)
             out_of_time = budget.remaining <= self._pool.seconds_to_unfold(flow)
-            if upper - lower <= tolerance * size * (1 - 1e-6) or out_of_time:
+            if upper - lower <= goal * size or out_of_time:
                 break
             self._idle = np.where(slack, self._idle + 1, 0)
             if improved or isinstance(master, FirstOrderMaster):  # Else the simplex might cycle.
