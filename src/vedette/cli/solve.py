@@ -42,6 +42,7 @@ def solve(
 ) -> None:
     """Compute the best randomised plan, and prove how good it is."""
     from vedette.cli.summary import quick_baselines, say_summary
+    from vedette.game.plan import with_estimates
     from vedette.game.replies import unseen_route
     from vedette.operate.plan_files import plan_json, save_plan
     from vedette.report.words import UNSEEN_ROUTE
@@ -60,7 +61,7 @@ def solve(
         from vedette.operate.journal import Journal
 
         estimates = Journal(journal).estimates(game, options.half_life_of(half_life))
-        game = game.with_detect([estimate.detect for estimate in estimates.values()])
+        game = with_estimates(game, estimates)
     elif half_life is not None:
         raise InputError("--half-life discounts a journal's walk tests. Add --journal.")
     with blame(scenario), Status() as status:

@@ -21,7 +21,7 @@ from vedette.experiments.crossings import (
 from vedette.game.defence import Defence
 from vedette.game.generate import generate_routes
 from vedette.game.model import Game
-from vedette.game.plan import Plan
+from vedette.game.plan import Plan, with_estimates
 from vedette.game.replies import best_route
 from vedette.game.routes import Routes
 from vedette.learning.estimates import interval
@@ -66,7 +66,7 @@ def simulate(
     require_between("--seed", seed, 0, math.inf)
     aim, joint = plans.aim_of(game, plan), plans.configurations_of(game, plan)
     if plan.evidence:
-        game = game.with_detect([plan.evidence.estimates[s.name].detect for s in game.sensors])
+        game = with_estimates(game, plan.evidence.estimates)
     game, random = game.without_costs(), np.random.default_rng(seed)
     mixed = solve_exactly(game, 1e-2, Budget(_SEARCH_SECONDS))
     fixed = best_fixed_aim(game, mixed, Budget(2 * _SEARCH_SECONDS))[0][None], np.ones(1)

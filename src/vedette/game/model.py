@@ -37,6 +37,11 @@ class Ground:
     def watchers(self) -> sparse.csr_array:
         return self.coverage.T.tocsr()
 
+    @property
+    def widths(self) -> Ints:
+        """How many nodes each view covers."""
+        return np.diff(np.asarray(self.coverage.indptr))
+
     @cached_property
     def free_to_walk(self) -> "Ground":
         ground = replace(self, network=replace(self.network, step_cost=0.0))
@@ -117,7 +122,7 @@ class Game:
         Taking that one never does worse. It spares a plan the sight of a camera facing a wall.
         """
         counted = self.listed if self.ground is None else None
-        widths = counted.looks.sum(axis=0) if counted else np.diff(self.terrain.coverage.indptr)
+        widths = counted.looks.sum(axis=0) if counted else self.terrain.widths
         widest = self.views.argmax(widths)[self.views.sensor]
         idle = (widths == 0) & (widths[widest] > 0) & (self.costs[widest] <= self.costs)
         return np.where(idle, widest, np.arange(len(widths)))

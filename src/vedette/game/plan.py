@@ -4,10 +4,11 @@ from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, TypeVar
 
-from vedette.game.model import Objective
+from vedette.game.model import Game, Objective
 
 PLAN_VERSION = 1
 Value = TypeVar("Value")
+AnyGame = TypeVar("AnyGame", bound=Game)
 
 
 class FrozenMap(Mapping[str, Value]):
@@ -68,6 +69,11 @@ class Estimate:
     lower: float
     upper: float
     looks: float
+
+
+def with_estimates(game: AnyGame, estimates: Mapping[str, Estimate]) -> AnyGame:
+    """The game at the estimated rates."""
+    return game.with_detect([estimates[sensor.name].detect for sensor in game.sensors])
 
 
 @dataclass(frozen=True)

@@ -81,7 +81,7 @@ class Views:
     def max(self, values: Floats) -> Floats:
         return np.maximum.reduceat(values, self.starts[:-1], axis=-1)
 
-    def argmax(self, values: Floats) -> Ints:
+    def argmax(self, values: Floats | Ints) -> Ints:
         """Each sensor's view of greatest value: a configuration."""
         return np.lexsort((-values, self.sensor))[self.starts[:-1]]
 
@@ -101,6 +101,10 @@ class Views:
     def draw(self, aim: Floats, random: np.random.Generator) -> Ints:
         """A configuration, each sensor drawing on its own."""
         return self.argmax(aim / random.exponential(size=len(aim)))
+
+    def pure(self, configuration: Ints) -> Floats:
+        """The aim that always takes this configuration."""
+        return self.marginals(configuration[None], np.ones(1))
 
     def marginals(self, configurations: Ints, probabilities: Floats) -> Floats:
         weights = np.repeat(probabilities, configurations.shape[1])

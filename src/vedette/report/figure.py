@@ -17,12 +17,11 @@ from vedette.errors import InputError
 from vedette.files.atomic import replacing
 from vedette.game.plan import Plan
 from vedette.report import palette
-from vedette.report.scene import Backdrop, Scene
+from vedette.report.scene import MOST_LABELS, Backdrop, Scene
 from vedette.scenario.loading import SiteGame
 from vedette.sites.grid import GridSite
 
 PICTURE_FORMATS = (".png", ".svg", ".pdf")
-_MOST_LABELS = 40
 
 
 def draw(game: SiteGame, plan: Plan | None = None, *, ax: Axes | None = None) -> Axes:
@@ -87,7 +86,7 @@ def draw_scene(scene: Scene, ax: Axes, *, legend: bool = True) -> None:
         (scene.entries, "^", palette.ENTRY, "entry"),
         (scene.targets, "s", palette.TARGET, "target"),
     ):
-        few = len(points) <= _MOST_LABELS
+        few = len(points) <= MOST_LABELS
         style = {"s": 70 if few else 10, "lw": 0.8 * few, "zorder": 5, "clip_on": False}
         handles.append(
             ax.scatter(
@@ -100,7 +99,7 @@ def draw_scene(scene: Scene, ax: Axes, *, legend: bool = True) -> None:
                 **style,
             )
         )
-    if len(scene.sensors) <= _MOST_LABELS:
+    if len(scene.sensors) <= MOST_LABELS:
         for sensor, point in zip(scene.game.sensors, shown(scene.sensors), strict=True):
             _label(ax, sensor.name, point, (6, 6))
     if scene.game.name:

@@ -13,11 +13,9 @@ from vedette import __version__
 from vedette.files.atomic import write_text
 from vedette.game.replies import unseen_route
 from vedette.report import palette, words
-from vedette.report.scene import Scene
+from vedette.report.scene import MOST_LABELS, Scene
 from vedette.report.svg import Canvas
 from vedette.scenario.findings import sketch
-
-_MOST_LABELS = 40
 
 
 def save_report(scene: Scene, baselines: Mapping[str, tuple[float, float]], path: Path) -> None:
@@ -47,7 +45,7 @@ def save_report(scene: Scene, baselines: Mapping[str, tuple[float, float]], path
         hottest=hottest,
         views=views,
         sensor_points=canvas.points(scene.sensors).tolist(),
-        labelled=len(game.sensors) <= _MOST_LABELS,
+        labelled=len(game.sensors) <= MOST_LABELS,
         node_labels=[(text, canvas.points(at[None])[0]) for text, at in scene.backdrop.node_labels],
         entries=canvas.marks(scene.entries),
         targets=canvas.marks(scene.targets),

@@ -10,7 +10,7 @@ import numpy as np
 from vedette.arrays import Floats, Ints, owners_of
 from vedette.errors import InputError
 from vedette.game.model import require_game
-from vedette.game.plan import Plan
+from vedette.game.plan import Plan, with_estimates
 from vedette.game.sensors import hazard_of
 from vedette.report.outlines import Polygon, cell_outlines, disc, wedge
 from vedette.scenario.loading import SiteGame
@@ -19,6 +19,7 @@ from vedette.sites.grid import GridSite
 from vedette.sites.site import Site
 from vedette.solvers import plans
 
+MOST_LABELS = 40
 _FAINTEST_VIEW = 0.005
 _MOST_ROUTES = 12
 
@@ -122,13 +123,11 @@ class Scene:
         assert self.plan is not None
         game, ground = self.game, self.game.terrain
         evidence = self.plan.evidence
-        rates = (
-            np.array([e.detect for e in evidence.estimates.values()]) if evidence else game.detect
-        )
+        rates = (with_estimates(game, evidence.estimates) if evidence else game).detect
         if joint := plans.configurations_of(game, self.plan):
             hazards, heat = hazard_of(rates)[game.views.sensor], np.zeros(ground.network.size)
             for configuration, chance in zip(*joint, strict=True):
-                taken = game.views.marginals(configuration[None], np.ones(1))
+                taken = game.views.pure(configuration)
                 heat -= chance * np.expm1(-ground.field(hazards * taken))
             return heat
         from scipy import sparse
@@ -166,11 +165,10 @@ class Scene:
 def _layout(site: Site) -> Floats:
     """Positions for a graph that has none: distances in steps from a few far-flung nodes,
     projected onto their two main axes (pivot MDS)."""
-    from scipy.sparse import csgraph, csr_array
+    from scipy.sparse import csgraph
 
-    start, other, _ = site.arcs
-    size = len(start) - 1
-    adjacency = csr_array((np.ones(len(other)), other, start), shape=(size, size))
+    adjacency = site.adjacency()
+    size = adjacency.shape[0]
     columns, nearest = [], np.full(size, np.inf)
     for _ in range(min(size, 30)):
         steps = csgraph.dijkstra(adjacency, directed=False, indices=int(nearest.argmax()))

@@ -33,7 +33,7 @@ def layout_findings(game: SiteGame) -> list[str]:
         found.append(
             f"{places(both)} is both an entry and a target, so the intruder need not move."
         )
-    seen = game.views.sum(np.diff(ground.coverage.indptr).astype(float))
+    seen = game.views.sum(ground.widths.astype(float))
     if blind := [
         repr(sensor.name) for sensor, nodes in zip(game.sensors, seen, strict=True) if not nodes
     ]:

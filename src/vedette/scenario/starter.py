@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy import ndimage, sparse
+from scipy import ndimage
 from scipy.sparse import csgraph
 
 from vedette.arrays import Ints
@@ -145,16 +145,15 @@ def _largest_region(site: GridSite) -> Ints:
 
 def _long_route(site: Site) -> Ints:
     """From a far corner of the site's best-connected part to its middle."""
-    start, other, _ = site.arcs
-    size = len(start) - 1
-    adjacency = sparse.csr_array((np.ones(len(other)), other, start), shape=(size, size))
+    adjacency = site.adjacency()
+    size = adjacency.shape[0]
     parts = csgraph.connected_components(adjacency, connection="strong")[1]
     usable = parts == np.bincount(parts).argmax()
     if usable.sum() == 1:  # No way leads back anywhere, as in a tree of one-way edges.
         usable[:] = True
     if isinstance(site, GraphSite):
         usable[len(site.ids) :] = False
-    ends = np.flatnonzero(usable & (np.bincount(other, minlength=size) > 0))
+    ends = np.flatnonzero(usable & (np.bincount(site.arcs.other, minlength=size) > 0))
     if not len(ends):
         raise InputError("no two places on this site are connected. Check the file.")
     end, wandering = ends[-1:], np.ones(size)

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from vedette import limits
 from vedette.arrays import Floats, Ints
@@ -79,6 +80,11 @@ class Site(ABC):
     @abstractmethod
     def outline(self) -> Floats:
         """Points, in metres, whose bounding box holds the site."""
+
+    def adjacency(self) -> sparse.csr_array:
+        """[node, node], 1 where a step leads."""
+        start, other, _ = self.arcs
+        return sparse.csr_array((np.ones(len(other)), other, start), shape=(len(start) - 1,) * 2)
 
     def route_along(self, places: list[Any]) -> Ints:
         return np.array([self.node_at(place) for place in places], np.int32)

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from datetime import timedelta
 
 from vedette.game.model import Game
-from vedette.game.plan import Plan
+from vedette.game.plan import Plan, with_estimates
 from vedette.operate.journal import Journal
 from vedette.solvers.budget import Budget
 from vedette.solvers.solve import solve_within
@@ -40,8 +40,7 @@ class Planner:
     def _solve(self, down: Collection[str]) -> Plan:
         game = self._game
         if self._journal is not None:
-            estimates = self._journal.estimates(game, self._half_life)
-            game = game.with_detect([estimate.detect for estimate in estimates.values()])
+            game = with_estimates(game, self._journal.estimates(game, self._half_life))
         failed = [at for at, sensor in enumerate(game.sensors) if sensor.name in down]
         budget = self._lifetime.part(self._time_limit)
         return solve_within(game.with_failed(failed), budget, "auto", game.objective)

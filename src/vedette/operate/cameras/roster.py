@@ -88,7 +88,7 @@ def read_roster(path: Path, game: Game) -> list[CameraSettings]:
     for name in roster.cameras.keys() - set(names):
         where = document.where("cameras", name)
         raise InputError(f"{where}: the scenario has no sensor {name!r}. {suggest(name, names)}")
-    sees = np.split(np.diff(game.terrain.coverage.indptr) > 0, game.views.starts[1:-1])
+    sees = np.split(game.terrain.widths > 0, game.views.starts[1:-1])
     cameras = []
     for sensor, its_views_see in zip(game.sensors, sees, strict=True):
         where = document.where("cameras", sensor.name)

@@ -25,7 +25,7 @@ def dive(game: Game, aim: Floats, budget: Budget) -> tuple[Ints, float]:
     best, least = views.argmax(aim), np.inf
     while True:
         configuration = views.argmax(aim)
-        if (log_miss := upper_bound(game, _pure(game, configuration))) < least:
+        if (log_miss := upper_bound(game, game.views.pure(configuration))) < least:
             best, least = configuration, log_miss
         sureness = aim[configuration]
         undecided = np.flatnonzero(sureness < 0.999)
@@ -55,8 +55,8 @@ def best_fixed_aim(game: Game, mixed: Strategies, budget: Budget) -> tuple[Ints,
         lower = max(lower, bound)
         if proposal is None:
             break
-        reply = best_route(game, _pure(game, proposal))
-        log_miss = payoffs(game, _pure(game, proposal), reply)[0]
+        reply = best_route(game, game.views.pure(proposal))
+        log_miss = payoffs(game, game.views.pure(proposal), reply)[0]
         if log_miss < upper:
             best, upper = proposal, float(log_miss)
         if game.listed is not None or log_miss <= bound + 1e-5:
@@ -73,16 +73,12 @@ def _by_enumeration(game: Game, budget: Budget) -> tuple[Ints, float] | None:
     while not budget.spent:
         row = int(worst.argmin())
         configuration = views.starts[:-1] + (row // strides % views.sizes).astype(int)
-        sub_games = game.sub_games(best_route(game, _pure(game, configuration)))
+        sub_games = game.sub_games(best_route(game, game.views.pure(configuration)))
         by_row = views.joint_sums(sub_games.T)[:, 0]
         if by_row[row] <= worst[row] + 1e-9:
             return configuration, float(by_row[row])
         np.maximum(worst, by_row, out=worst)
     return None
-
-
-def _pure(game: Game, configuration: Ints) -> Floats:
-    return game.views.marginals(configuration[None], np.ones(1))
 
 
 def _best_against(game: Game, routes: Routes, budget: Budget) -> tuple[Ints | None, float]:

@@ -51,7 +51,7 @@ def _capped_chords(ground: Ground, defence: Defence, cap: float) -> float:
     network = ground.network
     views, hazard, chance = defence.hazards.indices, defence.hazards.data, defence.chances
     look = float(network.looks(np.array([network.tariff.longest_step]))[0]) or 1.0
-    most = np.maximum(np.diff(ground.coverage.indptr)[views], 1) * look
+    most = np.maximum(ground.widths[views], 1) * look
     counted = np.where(chance < 1, np.minimum(most, np.maximum(cap / hazard, 4 * look)), most)
     with np.errstate(divide="ignore"):
         charge = -np.logaddexp(np.log1p(-chance), np.log(chance) - hazard * counted)
