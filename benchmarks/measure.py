@@ -1,5 +1,6 @@
 """Timing things, each in a process of its own so that peak memory is its own too."""
 
+import logging
 import multiprocessing
 import resource
 import statistics
@@ -17,6 +18,7 @@ def isolated(function, *arguments):
 
 
 def _capped(function, arguments):
+    logging.disable(logging.WARNING)
     resource.setrlimit(resource.RLIMIT_AS, (_MEMORY_CAP, _MEMORY_CAP))
     try:
         result = function(*arguments)
