@@ -16,7 +16,7 @@ lint: $(VENV)/.has-test $(VENV)/.has-lint node_modules
 	$(BIN)/mypy
 	npm run --silent lint
 
-# Such as: make bench ARGS="peers ../shared/cases/warehouse.yaml"
+# Such as: make bench ARGS="peers examples/depot.yaml"
 bench: $(VENV)/.has-test $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks $(ARGS)
 

@@ -12,7 +12,6 @@ DEFAULT = ["peers", "majority", "scale", "commands"]
 ON_REQUEST = ["measured", "limits", "miss", "weakened", "learning", "cameras"]
 ON_REQUEST += ["placement", "mounts", "editor"]
 OFFICE = Path(__file__).parents[1] / "examples/office.yaml"
-DEPOT = Path(__file__).parents[1] / "examples/depot.yaml"
 
 
 def main():
@@ -43,7 +42,7 @@ def main():
             "majority": lambda: solving.majority(given or listed),
             "scale": lambda: solving.at_scale(given or growing()),
             "commands": lambda: commands.whole_commands(given or medium[1:], folder),
-            "measured": lambda: commands.measured_sites(given or [DEPOT], folder),
+            "measured": lambda: commands.measured_sites(given or [OFFICE], folder),
             "limits": lambda: solving.time_limits(given or listed[1:] + medium),
             "miss": lambda: studies.miss(given or listed[1:] + small),
             "weakened": lambda: studies.miss(given or medium, change=studies.weakened),

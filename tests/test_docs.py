@@ -89,7 +89,8 @@ def test_stated_limits_are_the_codes():
     stated = (ROOT / "docs/files.md").read_text().split("## Limits")[1]
     for name, limit in vars(limits).items():
         if name.isupper() and isinstance(limit, int):
-            assert (f"{limit >> 20} MiB" if name.endswith("BYTES") else f"{limit:,}") in stated
+            written = f"{limit >> 20} MiB" if name.endswith("BYTES") else f"{limit:,}"
+            assert re.search(rf" {written}(?!,?\d)", stated), name
 
 
 def test_links_files_and_tests_that_are_named_exist():

@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -93,8 +93,11 @@ def _awaited(client: Any, address: str, future: Any) -> Any:
     alone_since = None
     try:
         while True:
-            with suppress(TimeoutError):
+            try:
                 return future.result(timeout=_POLL_SECONDS)
+            except TimeoutError:
+                if future.status == "error":  # The job's own, not the poll's.
+                    raise
             if client.status != "running":
                 raise ConnectionError
             if client.nthreads():
@@ -111,6 +114,8 @@ def _awaited(client: Any, address: str, future: Any) -> Any:
             "a job killed every Dask worker that tried it. Give them more memory."
         ) from None
     except (CancelledError, OSError):
+        if future.status == "error":
+            raise
         raise SolverError(
             f"the Dask scheduler at {address} has gone. Start it, and try again."
         ) from None

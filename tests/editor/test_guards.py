@@ -9,6 +9,7 @@ import pytest
 import yaml
 from editing import serving
 
+import vedette
 from vedette import limits
 from vedette.editor.live import Live
 from vedette.editor.store import Conflict, Store
@@ -193,3 +194,30 @@ def test_a_graph_opens_and_its_estimate_is_the_hand_worked_value(tmp_path, objec
     live = Live(tmp_path / "site.yaml")
     assert len(live.site(content, None)["site"]["labels"]) == 4
     assert live.answer(content)["figure"] == "75%"
+
+
+def test_two_editors_do_not_overwrite_each_others_draft(write):
+    one, other = Store(path := write(YARD)), Store(path)
+    one.keep(YARD | {"name": "mine"}, saved=False)
+    assert (one.drafted_elsewhere, other.drafted_elsewhere) == (False, True)
+    assert other.opened()["content"]["name"] == "mine"
+    other.keep(YARD | {"name": "yours"}, saved=False)
+    assert (one.drafted_elsewhere, other.drafted_elsewhere) == (True, False)
+
+
+def test_a_failed_import_leaves_a_list_that_was_edited_in_place(write):
+    store = Store(write(YARD))
+    name = store.upload("cams.csv", b"x,y\n1,1\n")
+    edited = write(b"x,y\n1,oops\n", name)
+    store.take_back(store.upload(name, edited.read_bytes()))
+    assert edited.exists()
+
+
+@pytest.mark.parametrize("row", ["15,1920", "15,", ",1920", "9,", ","])
+def test_cameras_that_are_copied_in_see_as_far_as_they_did(write, row):
+    write(f"name,x,y,heading,range,pixels\na,3,0,0,{row}\n", "cams.csv")
+    defaults = {"detect": 0.5, "range": 15, "fov": 30, "orientations": 1, "density": 62.5}
+    content = YARD | {"sensors": "cams.csv", "sensor_defaults": defaults}
+    before = vedette.load(path := write(content))
+    copied = content | {"sensors": Live(path).listed_sensors(content)}
+    assert vedette.load(copied).sensors == before.sensors

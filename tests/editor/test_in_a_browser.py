@@ -220,3 +220,43 @@ def test_a_camera_list_and_version_1_change_only_when_the_user_agrees(edit, writ
     content = saved(page, path)
     assert (content["version"], content["sensors"]["file"]) == (2, "more.csv")
     assert [sensor["name"] for sensor in content["sensors"]["more"]] == ["mast"]
+
+
+def test_nothing_is_worked_out_from_a_drag_or_a_scenario_that_has_gone(edit, write):
+    page, hand, _ = edit(path := write(HALL))
+    true = hand.figure()
+    hand.click([6, 2])
+    page.keyboard.press("Escape")
+    with page.expect_response("**/answer"):
+        page.fill("#panel input[name=name]", "hall")
+        page.keyboard.press("Tab")
+    hand.drag([3, 3], [5, 1], drop=False)
+    assert hand.figure() == true
+    page.mouse.up()
+    page.keyboard.press("Control+z")
+    page.keyboard.press("Escape")
+
+    hand.tool("entry")
+    hand.click([9, 5])
+    for keys in ("Control+z", "Control+Shift+z"):
+        page.keyboard.press(keys)
+    page.click("input[name='Enters at any edge']")
+    hand.tool("fence")
+    hand.click([2, 4], [2, 5])
+    page.fill("#panel input[name=delay]", "10")
+    page.keyboard.press("Tab")
+    hand.click([4, 5])
+    content = saved(page, path)
+    assert len(content["intruder"]["entries"]) == 3
+    fence = content["site"]["barriers"][-1]
+    assert (fence["delay"], len(fence["line"])) == (10, 3)
+
+    hand.figure()
+    held = []
+    page.route("**/task", lambda route: held.append(route), times=1)
+    with page.expect_request("**/task"):
+        page.click("#report")
+    write(HALL.replace("<b>mast", "pole"))
+    expect(page.locator("#things text")).to_have_text("pole")
+    held[0].continue_()
+    expect(page.locator("#banners")).to_contain_text("void")

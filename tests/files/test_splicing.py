@@ -108,3 +108,10 @@ def test_only_what_changed_is_touched(ending):
         .replace('"Größe: 1"', "Hall")
     )
     assert rewritten(TEXT.replace("\n", ending), wanted, PATH) == expected.replace("\n", ending)
+
+
+@pytest.mark.parametrize("name", ["\U0001f468\u200d\U0001f4bc", "\U0001f4f7\u00a0a", "a\x85\tb"])
+def test_any_name_can_be_written(name):
+    assert parse_yaml(rewritten("name: old\n", {"name": name}, PATH), PATH).content == {
+        "name": name
+    }

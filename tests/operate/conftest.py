@@ -8,7 +8,7 @@ from samples import doors, eventually
 
 import vedette
 from vedette.operate.cameras import onvif
-from vedette.operate.cameras.patrol import Patrol, Timing
+from vedette.operate.cameras.patrol import Patrol, Periods
 from vedette.operate.cameras.planner import Planner
 from vedette.operate.cameras.roster import read_roster
 from vedette.operate.journal import Journal
@@ -65,7 +65,7 @@ def patrol():
             game, journal = vedette.load(scenario), Journal(path, create=True)
             stack.enter_context(journal.claimed())
             planner = Planner(game, journal, None, 30)
-            run = Patrol(read_roster(roster, game), planner, journal, Timing(slot, hold, keep))
+            run = Patrol(read_roster(roster, game), planner, journal, Periods(slot, hold, keep))
             run.thread = threading.Thread(target=run.run, args=(None, random.Random(0)))
             run.thread.start()
             stack.callback(run.thread.join)

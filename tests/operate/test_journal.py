@@ -130,3 +130,16 @@ def test_other_files_are_not_taken_for_journals(observe, journal):
     with closing(sqlite3.connect(journal)) as database:
         database.execute("PRAGMA user_version = 99")
     assert "Upgrade Vedette" in observe("").err
+
+
+def test_a_rate_that_is_raised_to_its_bound_is_a_warning(observe):
+    assert "flatter" not in observe("2026-03-01,left,30,2\n").err
+    outcome = observe("2026-03-01,right,30,0\n")
+    assert outcome.json["estimates"]["right"]["detect"] == 0.05
+    assert "1 sensor (right) detected less often" in outcome.err
+
+
+def test_a_journal_for_a_site_without_sensors(cli, write, observe, journal):
+    observe("2026-03-01,left,10,8\n")
+    bare = write(doors() | {"version": 2, "sensors": []})
+    assert cli("solve", bare, "--journal", journal, "--json").json["miss"]["lower"] == 1

@@ -82,6 +82,17 @@ def test_a_released_camera_counts_only_once_it_has_been_moved(camera, files, pat
     assert run.status()["miss"]["upper"] == pytest.approx(0.2)
 
 
+def test_a_plan_that_is_not_followed_yet_says_so(camera, files, patrol, cli, status):
+    arguments = files(left=camera(), swing=camera())
+    run, journal = patrol(arguments, slot=600), ("--journal", arguments[-1])
+    eventually(lambda: status(arguments)["last_slot"])
+    assert status(arguments)["cautions"] == []
+    cli("hold", "swing", "--for", "1h", *journal)
+    miss_is(status, arguments, 0.2)
+    assert "previous plan" in cli("status", *journal).out
+    assert run.status()["problems"] == []
+
+
 def test_a_new_run_does_not_pass_for_the_healthy_one_that_was_killed(camera, files, status):
     swing = camera()
     arguments = files(swing=swing)

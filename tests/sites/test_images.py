@@ -107,3 +107,16 @@ def test_a_huge_picture_is_refused_by_its_header(write, side):
     chunk = struct.pack(">I", 13) + header + struct.pack(">I", zlib.crc32(header))
     with pytest.raises(vedette.InputError, match="lower resolution"):
         read_floor_plan(write(b"\x89PNG\r\n\x1a\n" + chunk + b"\0\0\0\0IDAT", "big.png"), 1)
+
+
+def test_a_ros_maps_picture_is_one_of_the_scenarios_files(cli, write, tmp_path):
+    pixels, picture = np.full((8, 8), 255, np.uint8), tmp_path / "m.png"
+    Image.fromarray(pixels).save(picture)
+    ros_map(write, "m.png")
+    ends = {"entries": [[10.5, 20.5]], "targets": [[13.5, 23.5]]}
+    path = write({"version": 2, "site": {"map": "m.yaml"}, "sensors": [], "intruder": ends})
+    before = vedette.load(path).fingerprint
+    assert "uses that file already" in cli("solve", path, "--picture", picture).err
+    pixels[4, 4] = 0
+    Image.fromarray(pixels).save(picture)
+    assert vedette.load(path).fingerprint != before

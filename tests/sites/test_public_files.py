@@ -1,4 +1,4 @@
-"""The inputs in ../shared that were once misread, and public drawings and maps."""
+"""Inputs that are easy to misread, and public drawings and maps."""
 
 import shutil
 

@@ -16,11 +16,10 @@ from vedette.studies.simulate import simulate
 
 
 def test_randomising_matters_in_the_nine_rooms():
-    found = {
-        name: bounds.upper for name, bounds in vedette.compare(vedette.load(NINE_ROOMS)).items()
-    }
-    assert found["miss"] < found["log"] < found["uniform"] / 3
-    assert found["fixed"] == 1
+    found = vedette.compare(vedette.load(NINE_ROOMS))
+    assert found["miss"].upper < found["log"].lower
+    assert found["log"].upper < found["uniform"].lower / 3
+    assert found["fixed"].lower == 1
 
 
 @settings(max_examples=15)

@@ -121,19 +121,23 @@ def test_an_unseen_sliver_far_thinner_than_a_cell_is_found(degrees):
     assert "No sensor can see the route" in findings(game)[-1]
 
 
-def test_a_plan_that_fits_its_cells_is_made_again_on_finer_ones():
+@pytest.mark.parametrize("options", [{}, {"fixed": True}, {"objective": "log"}])
+def test_a_plan_that_fits_its_cells_is_made_again_on_finer_ones(options):
     """Two beams meet at a point, through which only the finer cells lead."""
     beams = [mast([10.3, 5.3], heading=heading, fov=120, detect=0.9) for heading in (0, 180)]
     scenario = ground(sensors=[*beams, mast([1, 1], detect=0.01)], site={"cell_size": 2})
-    plan = vedette.solve(vedette.load(scenario))
+    plan = vedette.solve(vedette.load(scenario), **options)
     assert (plan.cells.size, plan.cells.coarser, plan.cells.settled) == (0.5, 1, True)
-    assert plan.value == pytest.approx(0.99**16, rel=0.02)
+    assert plan.miss.upper == pytest.approx(0.99**16, rel=0.02)
 
 
 def test_a_figure_that_has_not_settled_says_so(cli, write, monkeypatch):
     monkeypatch.setattr(limits, "LATTICE_NODES", 200)
     beams = [mast([10.3, 5.3], heading=heading, fov=120, detect=0.9) for heading in (0, 180)]
-    outcome = cli("solve", write(ground(sensors=beams, site={"cell_size": 0.01})))
-    assert (
-        "not settled" in outcome.out and "not settled" in outcome.err and "too many" in outcome.err
-    )
+    path = write(ground(sensors=beams, site={"cell_size": 0.01}))
+    outcome = cli("solve", path, "--out", plan := path.with_name("plan.json"))
+    assert "not settled" in outcome.out
+    assert "too many" in outcome.err
+    assert outcome.err.count("not settled") == 1
+    for command in (["compare"], ["outages", "--workers", 1], ["simulate", plan, "--crossings", 9]):
+        assert cli(command[0], path, *command[1:]).err.count("not settled") == 1

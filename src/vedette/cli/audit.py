@@ -3,7 +3,7 @@ from typing import Annotated
 from typer import Option
 
 from vedette.cli import options
-from vedette.cli.terminal import Status, say, say_json, say_table
+from vedette.cli.terminal import Status, note, say, say_json, say_table
 from vedette.errors import blame
 
 
@@ -25,7 +25,10 @@ def audit(
         found = audit_plan(game, loaded, time_limit=time_limit, progress=status.count)
     if as_json:
         say_json(found.to_dict() | {"response": game.response})
+        for line in words.listed_note(game.routes.count):
+            note(line)
         return
     rows, notes = audit_table(game, found)
     say_table(["The plan", words.column(game.response)], rows)
-    say(*[""] * bool(notes), *notes)
+    if notes:
+        say("", *notes)

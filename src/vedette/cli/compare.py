@@ -22,7 +22,7 @@ def compare(
         found = comparison.compare(game, time_limit=time_limit, progress=status.count)
     if as_json:
         say_json({name: vars(bounds) for name, bounds in found.items()})
-        for line in words.in_time_note(game.response):
+        for line in words.scope_notes(game):
             note(line)
         return
     say_table(
@@ -32,5 +32,7 @@ def compare(
             for name, b in found.items()
         ],
     )
+    if notes := words.scope_notes(game):
+        say("", *notes)
     if not all(words.is_tight(bounds.lower, bounds.upper) for bounds in found.values()):
         say("", "A range is a pair of proven bounds. A longer --time-limit may narrow it.")

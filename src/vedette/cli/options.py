@@ -19,12 +19,18 @@ Objective = Annotated[
 ]
 Tolerance = Annotated[
     float | None,
-    Option(help="Stop at this relative gap. [default: 1e-4; for miss on a measured site, 0.01]"),
+    Option(
+        help="Stop at this relative gap. [default: 1e-4; for miss on a measured site, up to 0.01]"
+    ),
 ]
 Epsilon = Annotated[float, Option(help="For dwm and wm: the gap on the normalised game.")]
 TimeLimit = Annotated[
     float | None,
-    Option(metavar="S", help="Settle for the best so far. [default: for miss, 30 or 60]"),
+    Option(
+        metavar="S",
+        help="Settle for the best so far. "
+        "[default: none for log; for miss or --fixed, 60, or 25 on a measured site]",
+    ),
 ]
 Journal = Annotated[Path, Option(metavar="DB", help="The journal; it is started if absent.")]
 HalfLife = Annotated[

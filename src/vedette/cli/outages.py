@@ -41,6 +41,8 @@ def outages(
                 "response": game.response,
             }
         )
+        for line in words.listed_note(game.routes.count):
+            note(line)
         return
     say_table(
         ["Failed sensor", f"Value ({objective})", "Worse by", "Chance of a miss after re-planning"],
@@ -54,7 +56,7 @@ def outages(
             for row in rows
         ],
     )
-    for line in words.in_time_note(game.response):
-        say("", line)
+    if notes := words.scope_notes(game):
+        say("", *notes)
     if objective == "log":
         say("", "Ranked by the log value. To rank by the chance of a miss, add --objective miss.")

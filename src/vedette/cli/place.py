@@ -32,6 +32,7 @@ def place(
 ) -> None:
     """Choose where to put cameras, and which."""
     from vedette.files.cells import parse_number
+    from vedette.game.plan import UNSETTLED
     from vedette.placement.place import place as place_cameras
     from vedette.report import proposal, words
     from vedette.scenario.findings import layout_findings
@@ -63,7 +64,7 @@ def place(
     if add is not None and len(found.added) < add:
         findings.append(f"There are only {len(found.added):,} free mounts.")
     if found.plan.cells and not found.plan.cells.settled:
-        findings.append("The figure had not settled on the finest cells tried. It may be too low.")
+        findings.append(UNSETTLED)
     for finding in findings:
         note(f"Warning: {finding}")
     if out is not None:
@@ -97,8 +98,6 @@ def _say_summary(found: "Placement", by_count: bool) -> None:
     if found.added:
         say("")
         say_table(["Camera", "At", "Faces", "Price"], proposal.rows(found))
-    say(
-        "",
-        f"Weakest route: {sketch(found.miss.route)}",
-        *[" ".join(words.cells(found.plan))] * bool(found.plan.cells),
-    )
+    say("", f"Weakest route: {sketch(found.miss.route)}")
+    if found.plan.cells:
+        say(" ".join(words.cells(found.plan)))

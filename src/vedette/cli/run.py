@@ -46,6 +46,7 @@ def run(
     from vedette.operate.cameras.roster import read_roster
     from vedette.operate.journal import Journal
     from vedette.operate.schedule import chance_source
+    from vedette.scenario.findings import layout_findings
     from vedette.scenario.loading import load
 
     require_between("--slot", slot, 0.05, 1e6)
@@ -58,6 +59,8 @@ def run(
         keep = min(parse_duration(keep_moves, "d").total_seconds(), time.time())
     game, fading, source = load(scenario), options.half_life_of(half_life), chance_source(seed)
     roster = read_roster(cameras, game)
+    for finding in layout_findings(game):
+        note(f"Warning: {finding}")
     if dry_run:
         planner = Planner(game, Journal(journal) if journal.exists() else None, fading, time_limit)
         plan = planner.current_plan(())
@@ -66,13 +69,13 @@ def run(
             for move in draw_moves(plan, roster, start, source):
                 say(f"{move.slot}  {move.sensor}: {move.orientation} (preset {move.preset})")
         return
-    from vedette.operate.cameras.patrol import Patrol, Timing
+    from vedette.operate.cameras.patrol import Patrol, Periods
 
     opened = Journal(journal, create=True)
     with ExitStack() as stack:
         stack.enter_context(opened.claimed())
         patrol = Patrol(
-            roster, Planner(game, opened, fading, time_limit), opened, Timing(slot, hold, keep)
+            roster, Planner(game, opened, fading, time_limit), opened, Periods(slot, hold, keep)
         )
         if metrics is not None:
             from vedette.operate.cameras.metrics import address_of, serving

@@ -4,7 +4,7 @@ from typing import Annotated
 from typer import Option
 
 from vedette.cli import options
-from vedette.cli.terminal import say, say_json, say_table
+from vedette.cli.terminal import note, say, say_json, say_table
 from vedette.errors import require_between
 
 
@@ -24,7 +24,7 @@ def simulate(
 ) -> None:
     """Test a plan against walking intruders and turning cameras."""
     from vedette.operate.plan_files import load_plan
-    from vedette.report.words import chance, in_time_note
+    from vedette.report.words import chance, listed_note, scope_notes
     from vedette.report.words import stated as stated_by
     from vedette.scenario.loading import load, load_at_speed
     from vedette.studies import simulate as simulation
@@ -43,11 +43,13 @@ def simulate(
             {"crossings": crossings, **vars(timing), "response": game.response}
             | {name: vars(r) for name, r in rates.items()}
         )
+        for line in listed_note(game.routes.count):
+            note(line)
         return
     say(
         f"{crossings:,} crossings at {speed:g} m/s, in slots of {slot:g} s.",
         f"A camera is blind for {blind:g} s when it turns.",
-        *in_time_note(game.response),
+        *scope_notes(game),
         "",
     )
     say_table(

@@ -1,4 +1,5 @@
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -10,7 +11,7 @@ from vedette.errors import InputError, blame
 from vedette.files.atomic import write_text
 
 if TYPE_CHECKING:
-    from vedette.game.plan import Plan
+    from vedette.game.plan import Estimate, Plan
     from vedette.report.appraisal import Appraisal
     from vedette.scenario.site_game import SiteGame
 
@@ -48,12 +49,12 @@ def solve(
     """Compute the best randomised plan, and prove how good it is."""
     from vedette.cli.summary import hint_of_miss, say_summary, weak_spot
     from vedette.game.plan import with_estimates
-    from vedette.game.responses import unseen_route
     from vedette.operate.plan_files import plan_json, save_plan
+    from vedette.report.words import listed_note
     from vedette.report.words import unseen as unseen_words
     from vedette.scenario.findings import layout_findings
     from vedette.scenario.loading import load
-    from vedette.solvers.budget import Budget
+    from vedette.solvers.plans import leaves_a_route_unseen
     from vedette.solvers.refinement import on_cells
     from vedette.solvers.solve import solve as solve_game
     from vedette.studies.appraising import appraise
@@ -64,14 +65,8 @@ def solve(
     found = layout_findings(game)
     for finding in found:
         note(f"Warning: {finding}")
-    estimates = None
-    if journal is not None:
-        from vedette.operate.journal import Journal
-
-        estimates = Journal(journal).estimates(game, options.half_life_of(half_life))
+    if estimates := _estimates(game, journal, half_life):
         game = with_estimates(game, estimates)
-    elif half_life is not None:
-        raise InputError("--half-life discounts a journal's walk tests. Add --journal.")
     with blame(scenario), Status() as status:
         plan = solve_game(
             game,
@@ -84,24 +79,22 @@ def solve(
             time_limit=time_limit,
             progress=status.bounds,
         )
-    if estimates is not None:
+    if estimates:
         from vedette.learning.evidence import with_evidence
 
-        plan = with_evidence(
-            game, plan, estimates, Budget(work=0.5 + 200 * game.routes.search_work)
-        )
+        plan = with_evidence(game, plan, estimates)
     if not plan.converged:
         note(f"Warning: the bounds did not meet ({plan.stopped}). This is the best plan so far.")
     if out is not None:
         save_plan(plan, out)
-    if plan.cells and not plan.cells.settled:
-        note("Warning: the figure had not settled on the finest cells tried. It may be too low.")
     game = on_cells(game, plan.cells)
-    unseen = plan.miss.upper > 1 - 1e-9 and unseen_route(game) is not None
+    unseen = leaves_a_route_unseen(game, plan)
     appraisal = appraise(game, plan) if report else None
     _draw(game, plan, appraisal, [*game.cautions, *found], report, picture, geojson)
     if as_json:
         print(plan_json(plan), end="")
+        for doubt in listed_note(game.routes.count):
+            note(doubt)
         if unseen:
             note(f"Warning: {unseen_words(plan)}")
     else:
@@ -114,6 +107,18 @@ def solve(
     sys.stdout.flush()
     for path in filter(None, (out, picture, geojson, report)):
         note(f"Wrote {path}")
+
+
+def _estimates(
+    game: "SiteGame", journal: Path | None, half_life: str | None
+) -> Mapping[str, "Estimate"]:
+    if journal is not None:
+        from vedette.operate.journal import Journal
+
+        return Journal(journal).estimates(game, options.half_life_of(half_life))
+    if half_life is not None:
+        raise InputError("--half-life discounts a journal's walk tests. Add --journal.")
+    return {}
 
 
 def _require_drawable(game: "SiteGame", picture: Path | None, geojson: Path | None) -> None:

@@ -20,12 +20,14 @@ def status(
     if as_json:
         say_json(found)
         raise Exit(int(not found["ok"]))
-    say(*["A run is alive."] * found["alive"], *found["problems"])
+    for line in ["A run is alive.", *found["problems"]] if found["alive"] else found["problems"]:
+        say(line)
     if found["miss"]:
         chance = words.chance(found["miss"]["upper"], +1)
         say(
             f"With the cameras that work now, the chance of {words.missing(found['response'])} is "
-            f"at most {chance}."
+            f"at most {chance}.",
+            *found["cautions"],
         )
     rows = [
         [

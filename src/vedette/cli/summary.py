@@ -69,10 +69,11 @@ def say_summary(plan: Plan, unseen: bool, remarks: list[str], listed: int | None
         say(f"  ... and {len(plan.sensors) - len(shown)} more: see --report or --out.")
     if len(plan.configurations or ()) > 1:
         say(f"  They turn together, in {len(plan.configurations or ()):,} configurations.")
-    disabled = f", with {plan.miss.disabled!r} disabled" * bool(plan.miss.disabled)
+    disabled = f", with {plan.miss.disabled!r} disabled" if plan.miss.disabled else ""
     say(
         "",
         f"Weakest route: {sketch(plan.miss.route)}{disabled}",
         f"{words.proof(plan)} ({plan.method}, {plan.seconds:.2f} s)",
-        *[" ".join(words.cells(plan))] * bool(plan.cells),
     )
+    if plan.cells:
+        say(" ".join(words.cells(plan)))

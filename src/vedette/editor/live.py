@@ -20,6 +20,7 @@ from vedette.scenario.findings import layout_findings
 from vedette.scenario.loading import check_scenario, game_of, site_of
 from vedette.scenario.memory import Memory
 from vedette.scenario.schema import Scenario
+from vedette.scenario.sensors import REACH
 from vedette.scenario.site_game import SiteGame
 from vedette.sites.site import NodeSite, Site
 
@@ -131,9 +132,15 @@ class Live:
             raise InputError(errors[0] if errors else "mend the scenario first.")
         defaults = game.written[0].sensor_defaults.model_dump(mode="json") if game.written else {}
         specs = (spec.model_dump(mode="json", exclude_defaults=True) for spec in game.specs)
+
+        def own(spec: dict[str, Any]) -> dict[str, Any]:
+            keys = {key for key, value in spec.items() if value != defaults.get(key)}
+            if any(spec.get(key) != defaults.get(key) for key in REACH):
+                keys |= {*REACH}  # They are inherited together or not at all.
+            return {key: value for key, value in spec.items() if key in keys}
+
         return [
-            {"name": sensor.name, "at": spec.get("at")}
-            | {k: v for k, v in spec.items() if v != defaults.get(k)}
+            {"name": sensor.name, "at": spec.get("at")} | own(spec)
             for sensor, spec in zip(game.sensors, specs, strict=True)
         ]
 

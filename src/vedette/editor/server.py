@@ -151,7 +151,8 @@ class Editor:
         self, call: Callable[[Json], Awaitable[Json]]
     ) -> Callable[[Request], Awaitable[Response]]:
         async def respond(request: Request) -> Response:
-            if request.headers.get("x-tab") != self._tab:  # Two would overwrite each other's draft.
+            # Two would overwrite each other's draft.
+            if request.headers.get("x-tab") != self._tab or self._store.drafted_elsewhere:
                 return JSONResponse({"error": "It is open in another tab.", "kind": "tab"}, 409)
             try:
                 asked = _Asked(json.loads(await body_of(request)))

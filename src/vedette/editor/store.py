@@ -13,6 +13,7 @@ from vedette.errors import InputError
 from vedette.files import formats
 from vedette.files.atomic import replacing, require_writable, write_text
 from vedette.files.documents import parse_yaml, read_document, read_json
+from vedette.files.parts import SIDECARS, with_parts
 from vedette.files.splicing import rewritten, same
 from vedette.files.text import beside, decode
 from vedette.scenario.rewriting import text_of, with_files
@@ -20,10 +21,9 @@ from vedette.scenario.rewriting import text_of, with_files
 Content = dict[str, Any]
 
 _DRAFT_VERSION = 1
-_SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
 _UPLOADS = (
     *(*formats.PICTURES, *formats.PDF, *formats.DXF, *formats.ROS_MAPS, *formats.GRAPHML),
-    *(*formats.TABLES, *formats.FEATURES, *_SIDECARS, ".map"),
+    *(*formats.TABLES, *formats.FEATURES, *SIDECARS, ".map"),
 )
 
 
@@ -39,6 +39,7 @@ class Store:
         self._sent: set[Path] = set()
         self._text = ""
         self._base: str | None = None
+        self._known_draft: bytes | None = None
         self.opened()
 
     def revision(self) -> str | None:
@@ -52,8 +53,14 @@ class Store:
         """One that has gone can be written again with nothing lost."""
         return self.revision() not in (self._base, None)
 
+    @property
+    def drafted_elsewhere(self) -> bool:
+        """Whether another editor has written a draft since this one last looked."""
+        return self._draft_bytes() not in (self._known_draft, None)
+
     def opened(self) -> dict[str, Any]:
         """The work as it was left: `content`, which is unsaved if it differs from `saved`."""
+        self._known_draft = self._draft_bytes()
         draft = self._read_draft()
         if draft is not None and self.revision() not in (draft["base"], None):
             self._base, self._text, saved = draft["base"], draft["text"], None
@@ -73,7 +80,8 @@ class Store:
 
     def stamp_of_other_files(self) -> str:
         """It changes whenever a map or a list does."""
-        paths = (beside(self.path, name) for name in sorted(self._own_files))
+        named = (beside(self.path, name) for name in sorted(self._own_files))
+        paths = (part for path in named for part in with_parts(path))
         states = [
             (path.stat().st_mtime_ns, path.stat().st_size) for path in paths if path.is_file()
         ]
@@ -88,9 +96,11 @@ class Store:
 
     def keep(self, content: Content, saved: bool) -> None:
         if saved and self.revision() == self._base:
-            return self.discard()
+            self.discard()
+            return
         draft = {"version": _DRAFT_VERSION, "base": self._base, "text": self._text}
-        return write_text(self._draft, json.dumps(draft | {"content": content}))
+        write_text(self._draft, text := json.dumps(draft | {"content": content}))
+        self._known_draft = text.encode()
 
     def discard(self) -> None:
         self._draft.unlink(missing_ok=True)
@@ -123,6 +133,8 @@ class Store:
                     _require_own_image(path, data)
                     with replacing(path, binary=True) as stream:
                         stream.write(data)
+                else:
+                    self._sent.discard(path)
                 if path.is_file() and path.read_bytes() == data:
                     return self._admit(path.name)
         raise AssertionError
@@ -157,6 +169,12 @@ class Store:
                 at=self.path,
             )
         return text, content
+
+    def _draft_bytes(self) -> bytes | None:
+        try:
+            return self._draft.read_bytes()
+        except FileNotFoundError:
+            return None
 
     def _read_draft(self) -> dict[str, Any] | None:
         if not self._draft.exists():

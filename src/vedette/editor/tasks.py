@@ -9,7 +9,6 @@ from vedette.editor.remarks import overheard
 from vedette.editor.store import Content
 from vedette.files.documents import Document
 from vedette.game.plan import Plan
-from vedette.game.responses import unseen_route
 from vedette.placement.place import place
 from vedette.report import proposal, words
 from vedette.report.page import report_page
@@ -19,7 +18,7 @@ from vedette.scenario.loading import check_scenario, game_of
 from vedette.scenario.memory import Memory
 from vedette.scenario.rewriting import with_sensors
 from vedette.scenario.site_game import SiteGame
-from vedette.solvers.plans import configurations_of
+from vedette.solvers.plans import configurations_of, leaves_a_route_unseen
 from vedette.solvers.solve import solve
 from vedette.studies.appraising import appraise, audit_table
 from vedette.studies.audit import audit
@@ -49,7 +48,7 @@ class Tasks:
 
     def _proven(self, game: SiteGame, plan: Plan) -> dict[str, Any]:
         scene, joint = Scene(game, plan), configurations_of(game, plan)
-        unseen = plan.miss.upper > 1 - 1e-9 and unseen_route(scene.game) is not None
+        unseen = leaves_a_route_unseen(scene.game, plan)
         assert scene.weakest is not None
         return {
             "figure": words.stated(plan),

@@ -36,15 +36,15 @@ def replacing(path: Path, *, binary: bool = False) -> Iterator[IO[Any]]:
 def _replacing(path: Path, binary: bool) -> Iterator[IO[Any]]:
     require_writable(path)
     target = path.resolve()
-    mode, text_options = ("wb", {}) if binary else ("w", {"encoding": "utf-8", "newline": ""})
+    mode, encoding, newline = ("wb", None, None) if binary else ("w", "utf-8", "")
     if target.exists() and not target.is_file():  # A device or a pipe must not be replaced.
-        with path.open(mode, **text_options) as stream:  # type: ignore[call-overload]
+        with path.open(mode, encoding=encoding, newline=newline) as stream:
             yield stream
         return
     target.parent.mkdir(parents=True, exist_ok=True)
     draft = target.with_name(f".{secrets.token_hex(6)}.tmp")
     try:
-        with draft.open(mode, **text_options) as stream:  # type: ignore[call-overload]
+        with draft.open(mode, encoding=encoding, newline=newline) as stream:
             if target.exists():
                 shutil.copymode(target, draft)
             yield stream

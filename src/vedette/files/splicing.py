@@ -67,7 +67,10 @@ def rewritten(text: str, wanted: dict[str, Any], path: Path) -> str:
         edits = list(enumerate(_edits(text, root, held, wanted)))
         for _, (start, end, new) in sorted(edits, key=lambda e: (e[1][:2], e[0]), reverse=True):
             text = text[:start] + new + text[end:]
-    raise InputError("its aliases keep it from being changed in place. Write them out.", at=path)
+    raise InputError(
+        "it cannot be changed in place. If it has aliases, undo the change and write them out.",
+        at=path,
+    )
 
 
 def same(one: Any, other: Any) -> bool:
@@ -86,7 +89,9 @@ def flow(value: Any) -> str:
         return str(int(value))
     if isinstance(value, str) and value.casefold() not in _NOT_WORDS and _PLAIN.fullmatch(value):
         return value
-    return json.dumps(value, ensure_ascii=not str(value).isprintable())
+    # JSON's own escapes would split a rare character into surrogates, which YAML refuses.
+    text = json.dumps(value, ensure_ascii=False)
+    return "".join(each if each.isprintable() else f"\\U{ord(each):08x}" for each in text)
 
 
 def _canonical(value: Any) -> str:

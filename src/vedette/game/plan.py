@@ -74,6 +74,9 @@ class Miss:
                 object.__setattr__(self, f"log_{end}", math.log(max(getattr(self, end), 5e-324)))
 
 
+UNSETTLED = "The figure had not settled as the cells shrank: the truth may be worse."
+
+
 @dataclass(frozen=True)
 class Cells:
     """On a measured site: the size of the cells on which the bounds are proven, in metres.

@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 from vedette.arrays import Bools, Floats
 
+WALKING_SPEED = 1.4
+
 
 @dataclass(frozen=True)
 class Race:
-    speed: float = 1.4
+    speed: float = WALKING_SPEED
     """The intruder's, in metres a second."""
     task: float = 0.0
     """Seconds that it needs at the target."""

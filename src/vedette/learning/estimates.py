@@ -19,7 +19,8 @@ class Tally:
 
     def __init__(self, game: Game) -> None:
         self._sensors = game.sensors
-        self.least, self.most = np.array([sensor.detect_bounds for sensor in game.sensors]).T
+        bounds = [sensor.detect_bounds for sensor in game.sensors]
+        self.least, self.most = np.reshape(bounds, (-1, 2)).T
         self.looks, self.detections = np.zeros((2, len(game.sensors)))
 
     def add(self, looks: Floats, detections: Floats) -> None:
@@ -56,6 +57,16 @@ class Tally:
                 for sensor, rate, low, high, looks in zip(self._sensors, *columns, strict=True)
             }
         )
+
+    def planned_above_their_record(self, estimates: Mapping[str, Estimate]) -> list[str]:
+        """The sensors whose rates were raised to their lower bound."""
+        return [
+            sensor.name
+            for sensor, looks, hits, least in zip(
+                self._sensors, self.looks, self.detections, self.least, strict=True
+            )
+            if hits < least * looks and estimates[sensor.name].detect == least
+        ]
 
 
 def interval(hits: Floats, trials: Floats) -> tuple[Floats, Floats]:

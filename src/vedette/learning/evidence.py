@@ -19,11 +19,11 @@ from vedette.solvers.plans import defence_of, marginals_of
 from vedette.solvers.refinement import on_cells
 
 _MOST_NAMED = 5
+_LEAST_WORK, _SEARCHES = 0.5, 200
 
 
-def with_evidence(
-    game: Game, plan: Plan, estimates: Mapping[str, Estimate], budget: Budget
-) -> Plan:
+def with_evidence(game: Game, plan: Plan, estimates: Mapping[str, Estimate]) -> Plan:
+    budget = Budget(work=_LEAST_WORK + _SEARCHES * game.routes.search_work)
     ends = [(estimates[s.name].lower, estimates[s.name].upper) for s in game.sensors]
     lower, upper = np.clip(np.transpose(ends), RATE_MARGIN**2, 1 - RATE_MARGIN)
     whole = on_cells(game, plan.cells).with_detect(lower)

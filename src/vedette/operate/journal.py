@@ -10,6 +10,7 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from vedette.errors import InputError
+from vedette.files import account
 from vedette.files.cells import same_id
 from vedette.game.model import Game
 from vedette.game.plan import Estimate
@@ -152,7 +153,14 @@ class Journal(JournalFile):
             weight = 0.5 ** max(0.0, (newest - time) / half_life) if half_life else 1.0
             tally.looks[index[sensor]] += weight * looks
             tally.detections[index[sensor]] += weight * detections
-        return tally.estimates()
+        estimates = tally.estimates()
+        if flattered := tally.planned_above_their_record(estimates):
+            log.warning(
+                f"{self.path}: {account.listed('sensor', flattered)} detected less often than "
+                "`detect_bounds` allow, and the lower bound is used. That may flatter the site: "
+                "test more, or lower the bound."
+            )
+        return estimates
 
     def record(self, moves: Iterable[Move], status: Mapping[str, Any]) -> None:
         with self.writing() as database:

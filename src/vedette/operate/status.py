@@ -9,6 +9,18 @@ from vedette.operate.journal import Journal, seconds_of, stamp
 STATES = ("ok", "failing", "down", "held")
 _SILENCE = 15.0
 """Seconds without word, after which a run that holds its claim is stuck."""
+_NO_WORD: dict[str, Any] = {"cameras": {}, "cautions": []} | dict.fromkeys(
+    (
+        "miss",
+        "response",
+        "time",
+        "started",
+        "slot_seconds",
+        "last_slot",
+        "failed_moves",
+        "recording",
+    )
+)
 
 
 def status_of(journal: Journal) -> dict[str, Any]:
@@ -16,13 +28,7 @@ def status_of(journal: Journal) -> dict[str, Any]:
     status, claimed = journal.status(), journal.is_claimed()
     if status is None:
         problem = "The run is starting." if claimed else "No run is alive."
-        return {
-            "alive": bool(claimed),
-            "ok": False,
-            "problems": [problem],
-            "cameras": {},
-            "miss": None,
-        }
+        return {"alive": bool(claimed), "ok": False, "problems": [problem]} | _NO_WORD
     silent = time.time() - seconds_of(status["time"]) > _SILENCE
     alive = not status.pop("stopped") and not silent and claimed is not False
     if not alive:
@@ -37,7 +43,7 @@ def status_of(journal: Journal) -> dict[str, Any]:
         status["cameras"] = {
             name: {"state": "unknown", "detail": None} for name in status["cameras"]
         }
-    return {"alive": alive, "ok": not status["problems"]} | status
+    return {"alive": alive, "ok": not status["problems"]} | _NO_WORD | status
 
 
 def camera_problems(cameras: dict[str, dict[str, Any]]) -> list[str]:
@@ -45,4 +51,4 @@ def camera_problems(cameras: dict[str, dict[str, Any]]) -> list[str]:
     if cameras and states["down"] == len(cameras):
         return ["Every camera is down."]
     broken = states["down"] + states["failing"]
-    return [f"{broken} of {len(cameras)} cameras are down or failing."] * bool(broken)
+    return [f"{broken} of {len(cameras)} cameras are down or failing."] if broken else []

@@ -67,9 +67,9 @@ def place(
     clock = Budget(time_limit)
     with clock.ended_by_ctrl_c():
         job = _Job(game, add is not None, seed, clock, progress or (lambda *_: None))
-        if goal is None:
-            return job.within(float(add if budget is None else budget), curve)  # type: ignore[arg-type]
-        return job.reaching(goal, curve)
+        if goal is not None:
+            return job.reaching(goal, curve)
+        return job.within(float(add or budget or 0), curve)
 
 
 class _Job:
@@ -149,28 +149,25 @@ class _Job:
             hazard, allowed = -plan.miss.log_upper, self._allow(_CURVE_WORK, 1.0)
             points = shopping.curve_about(self._search, choice, spent, hazard, allowed)
         reached = goal is None or _meets(plan, goal)
-        proven = ceiling.hazard <= -plan.miss.log_upper + 1e-5
+        misses = {0.0: self._before.miss.upper} | {b: probability(-h) for b, h in points}
         return Placement(
-            added,
-            math.fsum(camera.price for camera in added),
-            game,
-            plan,
-            self._before,
-            min(probability(-ceiling.hazard), plan.miss.upper),
-            self._reason(plan, reached, limit if goal is None else None),
-            "interrupted"
-            if self._clock.interrupted
-            else "proven"
-            if proven
-            else "time limit"
-            if self._cut_short and self._patient
-            else "settled",
-            tuple(
-                ({0.0: self._before.miss.upper} | {b: probability(-h) for b, h in points}).items()
-            )
-            if curve
-            else (),
+            added=added,
+            price=math.fsum(camera.price for camera in added),
+            game=game,
+            plan=plan,
+            plan_before=self._before,
+            bound=min(probability(-ceiling.hazard), plan.miss.upper),
+            reason=self._reason(plan, reached, limit if goal is None else None),
+            stopped=self._why_stopped(proven=ceiling.hazard <= -plan.miss.log_upper + 1e-5),
+            curve=tuple(misses.items()) if curve else (),
         )
+
+    def _why_stopped(self, proven: bool) -> str:
+        if self._clock.interrupted:
+            return "interrupted"
+        if proven:
+            return "proven"
+        return "time limit" if self._cut_short and self._patient else "settled"
 
     def _bounded(self, choice: Choice, limit: float, reserve: float, share: float) -> Ceiling:
         self._tell("bounding every other choice")

@@ -1,7 +1,7 @@
 """What `place` returns."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from vedette.game.plan import Miss, Plan
@@ -33,8 +33,8 @@ class Placement:
         bound: No choice within the budget brings the chance of a miss below this. For a goal,
             the budget is `price`.
         reason: Why the goal was not reached, or why a route is still unseen; else None.
-        stopped: Why: "proven" if no choice is better, else "settled", "time limit" or
-            "interrupted".
+        stopped: Why the search did: "proven" if no choice is better, else "settled",
+            "time limit" or "interrupted".
         curve: If asked for, pairs of a budget and the lowest chance of a miss found within it.
             With `add`, a budget is a number of cameras.
     """
@@ -68,5 +68,6 @@ class Placement:
             "reason": self.reason,
             "stopped": self.stopped,
             "response": self.plan.response,
+            "cells": self.plan.cells and asdict(self.plan.cells),
             "curve": [{"budget": budget, "miss": miss} for budget, miss in self.curve],
         }

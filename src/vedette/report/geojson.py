@@ -46,6 +46,7 @@ def save_geojson(scene: Scene, path: Path) -> None:
             points(scene.weakest),
             kind="weakest route",
             miss=scene.plan.miss.lower,
+            miss_upper=scene.plan.miss.upper,
             response=scene.plan.response,
         )
     for name, point in zip(names, points(scene.sensors), strict=True):

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from vedette.files.account import counted as counted
 from vedette.game.model import Game
-from vedette.game.plan import Plan
+from vedette.game.plan import UNSETTLED, Plan
 from vedette.game.sensors import Sensor
 
 _CLOSE_ON_CELLS = 0.011
@@ -86,6 +86,11 @@ def listed_note(count: int | None) -> list[str]:
     )
 
 
+def scope_notes(game: Game) -> list[str]:
+    """What a miss means, and on which routes."""
+    return in_time_note(game.response) + listed_note(game.routes.count)
+
+
 def unseen(plan: Plan) -> str:
     return (
         f"{'Once one sensor is disabled, some' if plan.disables else 'Some'} route is seen by no "
@@ -113,7 +118,7 @@ def headline(plan: Plan, has_unseen_route: bool) -> list[str]:
         why = _STOPS.get(plan.stopped or "", "stopped early")
         sentences.append(f"The search {why}, so a better plan may exist.")
     if plan.cells and not plan.cells.settled:
-        sentences.append("The figure had not settled as the cells shrank: the truth may be worse.")
+        sentences.append(UNSETTLED)
     return sentences
 
 

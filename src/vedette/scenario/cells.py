@@ -40,4 +40,5 @@ def finer_cell(site: MeasuredSite, cell: float, steps_in_view: float) -> float |
 def _holding(site: MeasuredSite, nodes: int) -> float:
     """The cell size at which the site has so many nodes."""
     area = max(site.floor.area, site.extent.envelope.area / _EMPTY_CELLS)
-    return float(max(math.sqrt(area / nodes), 8 * site.floor.length / nodes / 32, _FINEST))
+    along_walls = site.floor.length / (4 * nodes)  # Binds only where the floor is mostly edge.
+    return float(max(math.sqrt(area / nodes), along_walls, _FINEST))

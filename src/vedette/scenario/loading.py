@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from vedette.errors import InputError
 from vedette.files import account
 from vedette.files.documents import Document, document_of, read_document
+from vedette.files.parts import with_parts
 from vedette.files.text import beside
 from vedette.files.validation import require_version, validate
 from vedette.scenario import fingerprint
@@ -137,10 +138,9 @@ def check_scenario(document: Document) -> tuple[Scenario, Document]:
 
 
 def source_files(scenario: Scenario, source: Document) -> tuple[Path, ...]:
-    sensors = [beside(source.path, file.file)] if (file := scenario.sensor_file) else []
+    sensors = [file.file] if (file := scenario.sensor_file) else []
     mounts = filter(is_a_file, scenario.placement.mounts if scenario.placement else ())
-    sensors += [beside(source.path, name) for name in mounts]
-    return source.path, *_site_files(scenario, source), *sensors
+    return source.path, *_site_files(scenario, source), *_files(source, [*sensors, *mounts])
 
 
 def site_of(
@@ -208,4 +208,8 @@ def _stands_to_hold(scenario: Scenario, site: Site, source: Document) -> list[An
 def _site_files(scenario: Scenario, source: Document) -> list[Path]:
     site = scenario.site
     named = site.map, site.graph, site.nodes, site.buildings
-    return [beside(source.path, name) for name in named if name is not None]
+    return _files(source, (name for name in named if name is not None))
+
+
+def _files(source: Document, names: Iterable[str]) -> list[Path]:
+    return [part for name in names for part in with_parts(beside(source.path, name))]

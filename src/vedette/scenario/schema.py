@@ -23,7 +23,7 @@ from vedette.files.validation import (
     Whole,
 )
 from vedette.game.model import Objective
-from vedette.game.race import Race
+from vedette.game.race import WALKING_SPEED, Race
 from vedette.scenario.values import (
     CameraColumn,
     Chance,
@@ -142,7 +142,7 @@ class SiteSpec(Model):
         None, description="What is wall in a floor plan. With `none`, it is only a backdrop."
     )
     threshold: Annotated[Positive, Field(lt=255), BeforeValidator(from_percent)] | None = Field(
-        None, description="The grey that parts wall from floor: up to 255, or a share below 1."
+        None, description="The grey that parts wall from floor: below 255, or a share below 1."
     )
     thinnest_wall: NonNegative | None = Field(None, description="Metres; thinner ink is floor.")
     page: Annotated[Whole, Field(ge=1)] | None = Field(None, description="Of a PDF; by default 1.")
@@ -299,7 +299,9 @@ class IntruderSpec(Model):
     targets: Spots = Field(min_length=1, description="Places or regions.")
     step_cost: NonNegative = Field(0.0, description="What a metre costs the intruder.")
     width: Annotated[Positive, Field(ge=0.01, le=100)] = Field(0.3, description="Metres.")
-    speed: Annotated[Positive, Field(ge=1e-3)] = Field(1.4, description="Metres a second.")
+    speed: Annotated[Positive, Field(ge=1e-3)] = Field(
+        WALKING_SPEED, description="Metres a second."
+    )
     task: NonNegative = Field(0.0, description="Seconds needed at the target.")
     disables: Annotated[Literal[0, 1], QUOTED_OR_NOT] = Field(
         0, description="Sensors that it first knocks out, unnoticed."

@@ -13,7 +13,7 @@ from vedette.scenario.schema import Contest, Optics, OrientationSpec, SensorDefa
 from vedette.scenario.versions import lacks_fov
 
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
-_REACH = ("range", "pixels")
+REACH = ("range", "pixels")
 _DENSITY = 25.0
 """Pixels per metre needed to detect a person, by IEC 62676-4."""
 
@@ -22,7 +22,7 @@ def with_defaults(listed: Sequence[ListedSensor], defaults: SensorDefaults) -> l
     inherited = {key: getattr(defaults, key) for key in defaults.model_fields_set}
 
     def filled(spec: SensorSpec) -> SensorSpec:
-        own = _REACH if spec.range or spec.pixels else ()
+        own = REACH if spec.range or spec.pixels else ()
         wanted = {k: v for k, v in inherited.items() if getattr(spec, k) is None and k not in own}
         return spec.model_copy(update=wanted)
 

@@ -16,6 +16,7 @@ from vedette.files.documents import Document
 from vedette.files.text import beside
 from vedette.files.validation import Model, Positive, validate
 from vedette.game.model import Game
+from vedette.game.race import WALKING_SPEED
 from vedette.scenario import fingerprint
 from vedette.scenario.camera_lists import ListedSensor, listed_sensors, on_the_site
 from vedette.scenario.layout import Layout
@@ -91,7 +92,7 @@ class SiteGame(Game):
         cell_size: float | None = None,
         sensor_defaults: Mapping[str, Any] | None = None,
         response: float = 0.0,
-        speed: float = 1.4,
+        speed: float = WALKING_SPEED,
         task: float = 0.0,
         disables: int = 0,
     ) -> "SiteGame":

@@ -11,6 +11,7 @@ from vedette.arrays import Floats, Ints
 from vedette.errors import InputError
 from vedette.files import account, formats
 from vedette.files.documents import parse_yaml
+from vedette.files.parts import with_parts
 from vedette.files.validation import validate
 from vedette.scenario.camera_lists import read_cameras
 from vedette.scenario.first_settings import Proposal, parse_columns, propose
@@ -62,7 +63,7 @@ def starter_scenario(
         )
     listed = sensors and ({"file": sensors, "columns": theirs} if theirs else sensors)
     memory = Memory()
-    memory.watch([site_file])
+    memory.watch(with_parts(site_file))
     with account.keeping(quiet=True):  # The finished scenario gives the account.
         site = _site(proposal, memory)
         stands = _stands(site, listed) if listed else None

@@ -18,6 +18,7 @@ from vedette.arrays import Ints
 from vedette.errors import InputError
 from vedette.files import account, formats
 from vedette.files.documents import read_document
+from vedette.files.parts import ros_picture
 from vedette.files.text import beside, read_bytes
 from vedette.files.validation import Number, Positive, Text, validate
 from vedette.sites.frames import FlatFrame
@@ -83,13 +84,11 @@ def read_ros_map(path: Path) -> GridSite:
             content["origin"] = [x, y, 0]
             account.caution(path, "its yaw is not a number, and is taken for 0. Mend `origin`.")
     meta = validate(_RosMap, content, document.where)
-    picture = beside(path, meta.image)
-    moved = beside(path, meta.image.replace("\\", "/").rsplit("/")[-1])
-    if not formats.first_bytes(picture) and formats.first_bytes(moved):
+    picture = ros_picture(path, meta.image)
+    if picture != beside(path, meta.image):
         account.caution(
-            path, f"{meta.image} is not there, so {moved.name} beside it is read. Mend `image`."
+            path, f"{meta.image} is not there, so {picture.name} beside it is read. Mend `image`."
         )
-        picture = moved
     grey, alpha = _grey_and_alpha(picture, upright=False)
     if meta.mode == "raw":
         free = grey == 0

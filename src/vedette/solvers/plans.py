@@ -12,6 +12,7 @@ from vedette.errors import InputError
 from vedette.game.defence import Defence
 from vedette.game.model import Game
 from vedette.game.plan import Configuration, FrozenMap, Miss, Plan, PlannedRoute
+from vedette.game.responses import unseen_route
 from vedette.game.routes import Routes
 from vedette.solvers.bounds import probability, uncrossed
 from vedette.solvers.hubs import Reduced
@@ -136,3 +137,8 @@ def defence_of(game: Game, plan: Plan) -> Defence:
         if joint
         else Defence.independent(game, marginals_of(game, plan))
     )
+
+
+def leaves_a_route_unseen(game: Game, plan: Plan) -> bool:
+    """Whether the plan fails because no schedule could do otherwise."""
+    return plan.miss.upper > 1 - 1e-9 and unseen_route(game) is not None

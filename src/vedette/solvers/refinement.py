@@ -5,13 +5,16 @@ the best routes there. If it fares as before, those cells are the last. If not, 
 on them and checked on the next.
 """
 
+import logging
 from collections.abc import Callable
 from typing import Generic, NamedTuple, TypeVar
 
 from vedette.game.model import Game
-from vedette.game.plan import AnyGame, Cells
+from vedette.game.plan import UNSETTLED, AnyGame, Cells
 from vedette.solvers.budget import Budget
 from vedette.solvers.hubs import Reduced
+
+log = logging.getLogger(__name__)
 
 Draft = TypeVar("Draft")
 
@@ -37,7 +40,9 @@ def settle(
     reduced, draft, cells = Reduced(game), None, None
     if game.cell_size:
         cells = Cells(game.cell_size, None, None, settled=False)
-    while cells and not cells.settled and not (draft and budget.spent) and (finer := game.finer()):
+    while cells and not cells.settled:
+        if (draft is not None and budget.spent) or (finer := game.finer()) is None:
+            break
         draft = sketch(reduced.game, draft, budget.share(1 / 4))
         before, game, reduced = payoff(reduced.game, draft), finer, Reduced(finer)
         change = payoff(reduced.game, draft) - before
@@ -47,6 +52,11 @@ def settle(
             finer.cell_size, cells.size, max(0.0, change) / max(abs(before), _NEGLIGIBLE), agreed
         )
     return Settled(reduced, draft, cells)
+
+
+def warn_if_unsettled(cells: Cells | None) -> None:
+    if cells and not cells.settled:
+        log.warning(UNSETTLED)
 
 
 def on_cells(game: AnyGame, cells: Cells | None) -> AnyGame:

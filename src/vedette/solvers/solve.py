@@ -16,6 +16,7 @@ from vedette.solvers.hubs import Reduced
 from vedette.solvers.log_plans import Method, log_plan
 from vedette.solvers.miss_plans import TOLERANCE, miss_plan
 from vedette.solvers.plans import named_routes
+from vedette.solvers.refinement import warn_if_unsettled
 
 log = logging.getLogger(__name__)
 
@@ -44,8 +45,9 @@ def solve(
         method: "auto" is "lp", which is exact. "dwm", "wm" and "joint-lp" are the paper's.
         objective: "log" or "miss"; by default the game's own.
         tolerance: Stop once `upper - lower` is within `tolerance * max(1, |upper|)`, or
-            `tolerance * upper` for "miss". By default 1e-4, but 0.01 for "miss" on a measured
-            site, whose cells are no truer than that.
+            `tolerance * upper` for "miss". By default 1e-4. A measured site's cells are no
+            truer than 1%, so there "miss" without `fixed` stops at 1% of the figure, or of its
+            logarithm if that is less.
         epsilon: Instead, for "dwm" and "wm": the gap on the game normalised to [0, 1].
         full_rounds: Let "dwm" and "wm" run all of Theorem 4's rounds.
         fixed: Find the best plan in which no sensor turns. `lower` then bounds only such plans.
@@ -70,7 +72,9 @@ def solve(
         time_limit = usual_time_limit(game)
     budget = Budget(time_limit, progress)
     with budget.ended_by_ctrl_c():
-        return solve_within(game, budget, method, objective, tolerance, epsilon, full_rounds, fixed)
+        plan = solve_within(game, budget, method, objective, tolerance, epsilon, full_rounds, fixed)
+    warn_if_unsettled(plan.cells)
+    return plan
 
 
 def usual_time_limit(game: Game) -> float:

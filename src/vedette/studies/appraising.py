@@ -17,8 +17,9 @@ def appraise(game: Game, plan: Plan) -> Appraisal:
     if plan.miss.lower == 1:
         return Appraisal({}, {}, [])
     cheap = game.routes.nodes_to_search <= _CHEAP_NODES or game.cell_size
-    names = ["fixed"] * (plan.method != "fixed") + ["uniform"]
-    names += ["miss"] * (plan.objective == "log" or plan.method == "fixed")
+    # The plan itself stands for the one that it is.
+    own = "fixed" if plan.method == "fixed" else plan.objective
+    names = [name for name in ("fixed", "uniform", "miss") if name != own]
     baselines = {
         TITLES[n]: baseline(game, n, allowance(game)) for n in names if cheap and game.can_turn
     }
@@ -43,7 +44,7 @@ def audit_table(game: Game, found: Audit) -> tuple[list[list[str]], list[str]]:
     cures = words.cures(
         game, found.stated.log_upper, found.one_down.log_lower, found.watched.log_lower
     )
-    return rows, words.in_time_note(game.response) + cures
+    return rows, words.scope_notes(game) + cures
 
 
 def audit_rows(finer: Risk | None, one_down: Risk, watched: Risk) -> dict[str, Risk]:

@@ -57,8 +57,8 @@ def audit(
     """The plan's chance of a miss as it stands, and in three harder cases.
 
     They are `finer` (on finer cells; None where cells are the site itself), `one_down` (with the
-    worst single sensor dead, and no new plan) and `watched` (against an intruder who sees where
-    the sensors point, and waits for the best moment).
+    worst single sensor dead, and no new plan) and `watched` (against an intruder who can see
+    each draw, and sets out on the most favourable).
 
     Args:
         game: The one that the plan was made for.

@@ -15,7 +15,7 @@ from vedette.solvers.miss.double_oracle import solve_miss
 from vedette.solvers.miss.fixed_aim import best_fixed_aim
 from vedette.solvers.miss.worst_route import worst_route
 from vedette.solvers.miss_plans import ON_CELLS, TOLERANCE, settle_miss
-from vedette.solvers.refinement import on_cells
+from vedette.solvers.refinement import on_cells, warn_if_unsettled
 
 TITLES = {
     "fixed": "Best fixed aim",
@@ -52,7 +52,9 @@ def compare(
     require_between("the time limit", time_limit, 0, math.inf)
     budget, found = Budget(time_limit), {}
     with budget.ended_by_ctrl_c():
-        game = on_cells(game, settle_miss(game, budget.share(1 / 3)).cells)
+        cells = settle_miss(game, budget.share(1 / 3)).cells
+        warn_if_unsettled(cells)
+        game = on_cells(game, cells)
         for done, (name, share) in enumerate(
             {"uniform": 0.1, "log": 0.2, "fixed": 0.3, "miss": 1}.items()
         ):

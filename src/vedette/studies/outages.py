@@ -5,9 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from vedette.game.model import Game, Objective
-from vedette.game.plan import Plan
+from vedette.game.plan import Cells, Plan
 from vedette.solvers.bounds import probability
-from vedette.solvers.solve import solve
+from vedette.solvers.budget import Budget
+from vedette.solvers.refinement import warn_if_unsettled
+from vedette.solvers.solve import solve, solve_within, usual_time_limit
 from vedette.workers import Workers
 
 _Task = tuple[Game, Objective, float | None, float | None]
@@ -54,17 +56,24 @@ def outages(
     """
     whole = solve(game, objective=objective, tolerance=tolerance, time_limit=time_limit)
     objective = whole.objective
+    if objective == "miss" and time_limit is None:
+        time_limit = usual_time_limit(game)
     task = (game.without_costs() if objective == "miss" else game), objective, tolerance, time_limit
-    failures = Workers(workers, scheduler, progress).map(_fail, task, range(len(game.sensors)))
+    found = Workers(workers, scheduler, progress).map(_fail, task, range(len(game.sensors)))
+    if whole.cells and whole.cells.settled:  # Or `solve` has warned already.
+        warn_if_unsettled(next((c for _, c in found if c and not c.settled), None))
+    failures = [outage for outage, _ in found]
     intact = _outage(None, whole)
     ranked = sorted(failures, key=lambda o: -(o.log_miss_upper if objective == "miss" else o.value))
     return [intact, *(replace(each, loss=_loss(each, intact, objective)) for each in ranked)]
 
 
-def _fail(task: _Task, sensor: int) -> Outage:
+def _fail(task: _Task, sensor: int) -> tuple[Outage, Cells | None]:
     game, objective, tolerance, time_limit = task
-    plan = solve(game.with_failed([sensor]), "auto", objective, tolerance, time_limit=time_limit)
-    return _outage(game.sensors[sensor].name, plan)
+    plan = solve_within(
+        game.with_failed([sensor]), Budget(time_limit), "auto", objective, tolerance
+    )
+    return _outage(game.sensors[sensor].name, plan), plan.cells
 
 
 def _outage(sensor: str | None, plan: Plan) -> Outage:

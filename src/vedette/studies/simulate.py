@@ -23,7 +23,7 @@ from vedette.solvers.log_game import solve_exactly
 from vedette.solvers.miss.climbing import climb
 from vedette.solvers.miss.fixed_aim import best_fixed_aim
 from vedette.solvers.miss.worst_route import WorstRoute, worst_route
-from vedette.solvers.refinement import on_cells
+from vedette.solvers.refinement import on_cells, warn_if_unsettled
 from vedette.studies.crossings import (
     Crossing,
     Draw,
@@ -70,6 +70,7 @@ def simulate(
     require_between("--seed", seed, 0, math.inf)
     marginals, joint = plans.marginals_of(game, plan), plans.configurations_of(game, plan)
     foreign = plans.warn_if_foreign(game, plan)
+    warn_if_unsettled(plan.cells)
     if plan.evidence:
         game = with_estimates(game, plan.evidence.estimates)
     reduced, random = (

@@ -23,9 +23,9 @@ async function post(name, options) {
     ...options,
   }).catch(() => null);
   if (!response || response.status === 403) throw new Refusal("The editor has stopped.", "offline");
-  const answer = await response
-    .json()
-    .catch(() => ({ error: "Vedette failed. Its terminal has the details." }));
+  const answer = await response.json().catch(() => null);
+  if (!answer && response.ok) throw new Refusal("The editor has stopped.", "offline");
+  if (!answer) throw new Refusal("Vedette failed. Its terminal has the details.", "");
   if (!response.ok) throw new Refusal(answer.error, answer.kind ?? "");
   return answer;
 }

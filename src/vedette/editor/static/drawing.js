@@ -7,7 +7,7 @@ import { commit, edit, preview } from "./history.js";
 import { moveHandle } from "./moving.js";
 import { ask, field } from "./notices.js";
 import { label } from "./paint_things.js";
-import { append, replace, toPlace } from "./scenario.js";
+import { append, itemOf, replace, toPlace, withPlaces } from "./scenario.js";
 import { mount, snap } from "./snapping.js";
 import { on, pick, state, useTool } from "./state.js";
 import { metresIn, onScreen } from "./viewport.js";
@@ -60,7 +60,9 @@ function addPoint(point) {
     const type = isEnd() ? /** @type {"entry" | "target"} */ (state.tool) : "barrier";
     const item = isEnd() ? { polygon: line } : { kind: state.tool, line };
     edit((content) =>
-      growing ? replace(content, growing, item) : (growing = append(content, type, item)),
+      growing
+        ? replace(content, growing, withPlaces(itemOf(growing, content) ?? item, line))
+        : (growing = append(content, type, item)),
     );
     pick(growing);
   }

@@ -2,7 +2,7 @@
 
 import { Refusal, call, latestOnly, open } from "./api.js";
 import { byId, html } from "./dom.js";
-import { commit, isSaved, startFrom } from "./history.js";
+import { commit, committed, isSaved, lockedDuring, startFrom } from "./history.js";
 import { ask, banner, dismiss, paragraphs } from "./notices.js";
 import { on, state, tell } from "./state.js";
 
@@ -22,11 +22,11 @@ export function complain(error) {
   if (!(error instanceof Refusal)) throw error;
   if (error.kind === "conflict") offerBoth();
   else if (error.kind === "tab")
-    freeze("This scenario is now open in another tab.", {
+    freeze("This scenario is now open in another tab or editor.", {
       "Edit it here": () => location.reload(),
     });
   else if (error.kind !== "offline") banner("error", error.message);
-  else if (kept === JSON.stringify(state.content))
+  else if (kept === JSON.stringify(committed()))
     freeze("The editor has stopped. Run vedette edit again: your work is kept.", {});
   else
     freeze(
@@ -43,14 +43,14 @@ function freeze(text, choices) {
 }
 
 function download() {
-  const href = URL.createObjectURL(new Blob([JSON.stringify(state.content, null, 2)]));
+  const href = URL.createObjectURL(new Blob([JSON.stringify(committed(), null, 2)]));
   html("a", { href, download: state.name.replace(/\.\w+$/, ".json") }).click();
 }
 
 export const keep = latestOnly(async () => {
-  const content = JSON.stringify(state.content);
+  const content = JSON.stringify(committed());
   if (content === kept) return;
-  await call("keep", { content: state.content, saved: isSaved() });
+  await call("keep", { content: committed(), saved: isSaved() });
   kept = content;
 });
 
@@ -61,11 +61,11 @@ function inTurn(name, asked) {
 }
 
 export async function save() {
-  if (!state.content || state.frozen) return;
+  if (!committed() || state.frozen) return;
   /** @type {HTMLElement | null} */ (document.activeElement)?.blur(); // A field may hold a change.
   await keep();
-  const content = JSON.stringify(state.content);
-  await inTurn("save", { content: state.content });
+  const content = JSON.stringify(committed());
+  await inTurn("save", { content: committed() });
   [state.saved, kept] = [content, content];
   for (const key of ["recovered", "gone"]) dismiss(key);
   tell("file");
@@ -84,7 +84,7 @@ function adopt({ name, content, saved, otherFiles: stamp }) {
 
 /** @param {{ content?: Content | null }} mine */
 async function reload(mine = {}) {
-  const opened = await inTurn("reload", mine).catch((error) => {
+  const opened = await lockedDuring(inTurn("reload", mine)).catch((error) => {
     unreadable = true;
     throw error;
   });
@@ -108,7 +108,7 @@ function offerBoth() {
     "conflict",
     `${state.name} has changed on disk, and you have changes here too. Nothing has been overwritten.`,
     {
-      "Save mine as a copy, and load it": () => reload({ content: state.content }).catch(complain),
+      "Save mine as a copy, and load it": () => reload({ content: committed() }).catch(complain),
       "Discard mine": () => discard().catch(complain),
     },
   );
@@ -142,6 +142,17 @@ async function watch() {
   if (!state.frozen) setTimeout(watch, POLL);
 }
 
+/**
+ * A new content that the server works out: again, if the user has edited meanwhile.
+ * @param {object} asked
+ * @returns {Promise<{ content: Content, notes: string[] }>}
+ */
+export async function changed(asked) {
+  const edition = state.edition;
+  const found = await call("change", { content: committed() ?? undefined, ...asked });
+  return edition === state.edition ? found : changed(asked);
+}
+
 async function upgrade() {
   const text = [
     "Version 2 lets the intruder walk at any angle, and has barriers and a response time. Expect a higher, truer figure.",
@@ -149,7 +160,7 @@ async function upgrade() {
   ];
   if ((await ask("Upgrade to version 2?", paragraphs(text), ["Not now", "Upgrade"])) !== "Upgrade")
     return;
-  commit((await call("change", { kind: "upgrade", content: state.content })).content);
+  commit((await changed({ kind: "upgrade" })).content);
 }
 
 export async function begin() {

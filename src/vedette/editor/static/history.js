@@ -9,10 +9,21 @@ let past = [];
 /** @type {string[]} */
 let future = [];
 let present = "null";
+let locks = 0;
+
+const isLocked = () => state.frozen || locks > 0;
 
 export const canUndo = () => past.length > 0;
 export const canRedo = () => future.length > 0;
 export const isSaved = () => present === state.saved;
+/** The scenario without any drag that is under way. @returns {Content | null} */
+export const committed = () => JSON.parse(present);
+
+/** No change is made until `work` is done. @template T @param {Promise<T>} work */
+export function lockedDuring(work) {
+  locks += 1;
+  return work.finally(() => (locks -= 1));
+}
 
 /** @param {Content | null} content */
 export function startFrom(content) {
@@ -26,7 +37,7 @@ export function startFrom(content) {
  * @param {(content: Content) => unknown} change
  */
 export function preview(change) {
-  if (state.frozen) return;
+  if (isLocked()) return;
   const content = JSON.parse(present);
   change(content);
   state.content = content;
@@ -36,7 +47,7 @@ export function preview(change) {
 /** Makes the change that is being shown, or else a whole new content. @param {Content | null} content */
 export function commit(content = state.content) {
   const next = JSON.stringify(content);
-  if (next === present || state.frozen) return;
+  if (next === present || isLocked()) return;
   if (present !== "null") past.push(present);
   future = [];
   show(next);
@@ -53,7 +64,7 @@ export const redo = () => travel(future, past);
 
 /** @param {string[]} from @param {string[]} to */
 function travel(from, to) {
-  if (!from.length || state.frozen) return;
+  if (!from.length || isLocked()) return;
   to.push(present);
   state.picked = null;
   show(/** @type {string} */ (from.pop()));

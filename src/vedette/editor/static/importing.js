@@ -1,8 +1,8 @@
 /** Bringing in a plan to start from, and a list of cameras. */
 
-import { Refusal, call, upload } from "./api.js";
+import { Refusal, upload } from "./api.js";
 import { byId } from "./dom.js";
-import { complain } from "./files.js";
+import { changed, complain } from "./files.js";
 import { commit } from "./history.js";
 import { ask, banner, dismiss, paragraphs } from "./notices.js";
 import { listFile } from "./scenario.js";
@@ -38,10 +38,7 @@ async function bringIn(files) {
   banner("notes", `Reading ${files[0].name}…`, {});
   try {
     const file = await uploaded(files);
-    const asked = state.content
-      ? { kind: "list", file, content: state.content }
-      : { kind: "start", file };
-    const { content, notes } = await call("change", asked);
+    const { content, notes } = await changed({ kind: state.content ? "list" : "start", file });
     commit(content);
     dismiss("notes");
     if (notes.length) banner("notes", notes.join(" "));
@@ -61,7 +58,7 @@ export async function copyListIn() {
     "Copy"
   )
     return;
-  const { content } = await call("change", { kind: "inline", content: state.content });
+  const { content } = await changed({ kind: "inline" });
   state.listedCount = 0;
   commit(content);
   if (state.picked?.type === "listed") pick({ type: "sensor", index: state.picked.index });

@@ -2,6 +2,7 @@
 
 import { Refusal, call, latestOnly } from "./api.js";
 import { complain, keep } from "./files.js";
+import { committed } from "./history.js";
 import { listOf } from "./scenario.js";
 import { on, state, tell, useTool } from "./state.js";
 import { fit, rescale } from "./viewport.js";
@@ -10,12 +11,11 @@ import { fit, rescale } from "./viewport.js";
 
 /** A pause in the work, after which a proof is worth starting. */
 const SETTLE = 500;
-let changes = 0;
 let timer = 0;
 let drawnFrom = "";
 
 const refresh = latestOnly(async () => {
-  const [change, { content }] = [changes, state];
+  const [edition, content] = [state.edition, committed()];
   if (!content) return;
   const about = JSON.stringify([content.site, content.version, content.intruder?.width]);
   if (about !== drawnFrom || content.site?.buildings) {
@@ -23,9 +23,9 @@ const refresh = latestOnly(async () => {
     drawnFrom = about;
     if (site) adopt(site);
   }
-  if (change !== changes) return;
+  if (edition !== state.edition) return;
   const found = await call("answer", { content });
-  if (change !== changes) return;
+  if (edition !== state.edition) return;
   state.sensors = found.sensors ?? state.sensors.slice(0, state.listedCount);
   if (found.sensors) state.listedCount = found.sensors.length - listOf("sensor", content).length;
   if (found.needs === "scale" && state.lack?.needs !== "scale") useTool("scale");
@@ -37,7 +37,7 @@ const refresh = latestOnly(async () => {
   Object.assign(state, { answer: found.figure ? found : null, standing: "estimate" });
   if (!state.answer) state.late = [];
   tell("answer", "views");
-  if (state.answer) timer = setTimeout(() => finish(change).catch(complain), SETTLE);
+  if (state.answer) timer = setTimeout(() => finish(edition).catch(complain), SETTLE);
 });
 
 /** @param {Site} site */
@@ -51,10 +51,10 @@ function adopt(site) {
   else rescale(growth);
 }
 
-/** @param {number} change */
-async function finish(change) {
-  const { remarks, late } = await call("details", { content: state.content });
-  if (change !== changes) return;
+/** @param {number} edition */
+async function finish(edition) {
+  const { remarks, late } = await call("details", { content: committed() });
+  if (edition !== state.edition) return;
   Object.assign(state, { remarks: [...state.remarks, ...remarks], late });
   tell("answer");
   await prove();
@@ -62,17 +62,17 @@ async function finish(change) {
 
 /** Other slow work cancels it, and then asks for it again. */
 export async function prove() {
-  const change = changes;
+  const edition = state.edition;
   if (state.standing !== "estimate" || !state.answer) return;
   await keep();
-  if (change !== changes || document.getElementById("working")) return;
+  if (edition !== state.edition || document.getElementById("working")) return;
   try {
-    const proven = await call("task", { kind: "prove", content: state.content });
-    if (proven.cancelled || change !== changes) return;
+    const proven = await call("task", { kind: "prove", content: committed() });
+    if (proven.cancelled || edition !== state.edition) return;
     Object.assign(state, { answer: proven, standing: "proven" });
   } catch (error) {
     if (!(error instanceof Refusal) || error.kind) throw error;
-    if (change !== changes) return;
+    if (edition !== state.edition) return;
     state.remarks = [
       { text: error.message, level: "error", things: [], sensors: [], places: [] },
       ...state.remarks,
@@ -83,7 +83,6 @@ export async function prove() {
 
 on(["sources"], () => (drawnFrom = ""));
 on(["committed", "sources"], () => {
-  changes += 1;
   clearTimeout(timer);
   Object.assign(state, { standing: "stale", suggestion: null });
   tell("answer");

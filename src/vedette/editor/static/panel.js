@@ -184,9 +184,11 @@ function site() {
     fieldsOf((content) => content),
     fieldsOf((content) => (content.intruder ??= {})),
   ];
-  const others = listOf("entry").filter((entry) => entry !== "boundary");
   const fromTheEdge = (/** @type {boolean} */ wanted) =>
-    edit((content) => setList(content, "entry", [...others, ...(wanted ? ["boundary"] : [])]));
+    edit((content) => {
+      const others = listOf("entry", content).filter((entry) => entry !== "boundary");
+      setList(content, "entry", wanted ? [...others, "boundary"] : others);
+    });
   const modern = Number(whole.held.version) > 1;
   return [
     heading("Site"),
@@ -195,7 +197,7 @@ function site() {
     modern && whole.number("Guards arrive in", "response", "s", { usual: 0 }),
     heading("Intruder"),
     state.site?.toScale &&
-      tick("Enters at any edge", others.length < listOf("entry").length, fromTheEdge),
+      tick("Enters at any edge", listOf("entry").includes("boundary"), fromTheEdge),
     modern && intruder.number("Speed", "speed", "m/s", { usual: 1.4, min: 0.01 }),
     modern && intruder.number("Time at the target", "task", "s", { usual: 0 }),
     modern &&

@@ -4,8 +4,10 @@
 
 export const state = {
   name: "",
-  /** @type {Content | null} */
+  /** As it is shown: during a drag, not yet as it is. @type {Content | null} */
   content: null,
+  /** It grows with each change to the scenario or its files, which voids any work begun before. */
+  edition: 0,
   /** What the file holds, as JSON. */
   saved: "null",
   tool: "select",
@@ -60,3 +62,5 @@ export function useTool(tool) {
   state.tool = tool;
   tell("tool");
 }
+
+on(["committed", "sources"], () => (state.edition += 1));

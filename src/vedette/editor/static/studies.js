@@ -4,7 +4,7 @@ import { base, call } from "./api.js";
 import { button, byId, fill, html } from "./dom.js";
 import { choice } from "./fields.js";
 import { complain, keep } from "./files.js";
-import { commit } from "./history.js";
+import { commit, committed } from "./history.js";
 import { prove } from "./live.js";
 import { ask, banner, closeDialog, field, paragraphs } from "./notices.js";
 import { on, pick, state, tell, useTool } from "./state.js";
@@ -18,9 +18,10 @@ const QUESTIONS = { add: "So many cameras", budget: "Up to a price", goal: "A mi
  * Shows the work's progress until it ends.
  * @param {string} title
  * @param {object} task
- * @returns {Promise<any>} Null if it was cancelled.
+ * @returns {Promise<any>} Null if it was cancelled, or is of a scenario that has since changed.
  */
 async function slowly(title, task) {
+  const edition = state.edition;
   const stopped = ask(
     title,
     [html("progress"), html("p", { id: "working", class: "quiet" }, "Starting…")],
@@ -28,12 +29,15 @@ async function slowly(title, task) {
   );
   try {
     await keep();
-    const done = call("task", { content: state.content, ...task });
+    const done = call("task", { content: committed(), ...task });
     const found = await Promise.race([
       done,
       stopped.then(() => call("cancel")).then(() => ({ cancelled: true })),
     ]);
-    return found.cancelled ? null : found;
+    if (found.cancelled) return null;
+    if (edition === state.edition) return found;
+    banner("error", "The scenario or its files changed meanwhile, so the result is void.");
+    return null;
   } finally {
     closeDialog();
     byId("working").remove();
@@ -47,7 +51,7 @@ async function question() {
     html("input", { type: "number", min: 0.001, max, step: "any", value, required: true });
   let kind = "add";
   const [amount, fov, range, detect] = [number(4), number(90, 360), number(12), number(20, 99.9)];
-  const { placement, sensor_defaults: defaults } = state.content ?? {};
+  const { placement, sensor_defaults: defaults } = committed() ?? {};
   const lacksModel =
     !placement?.models?.length && !(defaults?.detect && (defaults.range || defaults.pixels));
   const model = [
@@ -63,7 +67,7 @@ async function question() {
     ...(lacksModel ? model : [html("p", { class: "quiet" }, known)]),
   ];
   if ((await ask("Suggest cameras", body, ["Cancel", "Suggest"])) !== "Suggest") return null;
-  const content = structuredClone(state.content ?? {});
+  const content = committed() ?? {};
   if (lacksModel) {
     const models = [
       {
@@ -74,7 +78,7 @@ async function question() {
         headings: 8,
       },
     ];
-    content.placement = { ...placement, models };
+    content.placement = { ...content.placement, models };
   }
   return { content, options: { [kind]: amount.valueAsNumber / (kind === "goal" ? 100 : 1) } };
 }
@@ -83,12 +87,7 @@ async function suggest() {
   const asked = await question();
   /** @type {Suggestion | null} */
   const found = asked && (await slowly("Choosing cameras", { kind: "place", ...asked }));
-  if (!found || !asked) return;
-  const apartFromModels = (/** @type {Content | null} */ content) =>
-    JSON.stringify({ ...content, placement: null });
-  if (apartFromModels(asked.content) !== apartFromModels(state.content)) {
-    return banner("error", "The scenario changed during the search, so its result is void.");
-  }
+  if (!found) return;
   useTool("select");
   pick(null);
   fit();

@@ -29,10 +29,11 @@ log = logging.getLogger(__name__)
 
 _POLL_SECONDS = 0.2
 _LAST_ANSWERS_SECONDS = 2.0
-_REMINDER, _RETRY, _STUCK, _SWEEPING = 600.0, 30.0, 30.0, 5.0
+_REMINDER_SECONDS, _RETRY_SECONDS = 600.0, 30.0
+_STUCK_SECONDS, _SWEEP_SECONDS = 30.0, 5.0
 
 
-class Timing(NamedTuple):
+class Periods(NamedTuple):
     """In seconds."""
 
     slot: float
@@ -44,11 +45,15 @@ class Patrol:
     """`stop` may be called from a signal handler or from another thread."""
 
     def __init__(
-        self, cameras: Sequence[CameraSettings], planner: Planner, journal: Journal, timing: Timing
+        self,
+        cameras: Sequence[CameraSettings],
+        planner: Planner,
+        journal: Journal,
+        periods: Periods,
     ) -> None:
-        self._cameras, self._planner, self._timing = cameras, planner, timing
+        self._cameras, self._planner, self._periods = cameras, planner, periods
         self._crew, self._systemd = Crew(), Systemd()
-        self._recorder = Recorder(journal, self.status, timing.keep_moves)
+        self._recorder = Recorder(journal, self.status, periods.keep_moves)
         self._handlers = {settings.sensor: self._handler(settings) for settings in cameras}
         self._mix_ups = shared_cameras(cameras)
         self._planning_error: Exception | None = None
@@ -57,7 +62,7 @@ class Patrol:
         self._failures, self._recorded_at = 0, time.monotonic()
         self._held: set[str] = set()
         self._followed: Planned | None = None
-        self._told: tuple[float, list[str]] = 0.0, []
+        self._told_at, self._all_down = 0.0, False
 
     def stop(self) -> None:
         self._stopping = True  # A plain flag: a lock taken in a signal handler can deadlock.
@@ -99,7 +104,7 @@ class Patrol:
         problems = camera_problems(cameras) if planned else ["The run is starting."]
         problems += self._doubts() + self._crew.problems
         problems += filter(None, [self._recorder.problem])
-        miss = None
+        miss, cautions = None, []
         if self._planning_error is not None:
             problems.append(f"Planning failed: {self._planning_error}")
         # A figure that counts on a camera which has since gone would flatter the site.
@@ -107,11 +112,15 @@ class Patrol:
             problems.append("There is no plan yet for the cameras that work now.")
         elif planned:
             miss = {"lower": planned.plan.miss.lower, "upper": planned.plan.miss.upper}
-            problems += ["Some route is seen by no camera that works."] * (miss["lower"] == 1)
+            cautions = list(planned.cautions)
+            if self._followed and planned is not self._followed:
+                cautions.append("The cameras follow the previous plan until the next slot.")
+            if miss["lower"] == 1:
+                problems.append("Some route is seen by no camera that works.")
         return {
             "stopped": self._ended.is_set(),
             "started": stamp(self._started),
-            "slot_seconds": self._timing.slot,
+            "slot_seconds": self._periods.slot,
             # To the minute, so that nobody can time a crossing by the cameras' turns.
             "last_slot": stamp(self._last_slot // 60 * 60) if self._last_slot else None,
             "failed_moves": self._failures,
@@ -120,12 +129,13 @@ class Patrol:
             "response": planned.plan.response if planned else None,
             "cameras": cameras,
             "problems": problems,
+            "cautions": cautions,
         }
 
     def _in_force(self) -> Planned | None:
         """A camera that is back counts only once it has been moved by a plan that has it."""
         latest, followed = self._planner.latest, self._followed
-        if latest and followed and latest.without < followed.without:
+        if latest and followed and followed.without - latest.without:
             return followed
         return latest
 
@@ -138,11 +148,11 @@ class Patrol:
         ] + self._mix_ups
 
     def _handler(self, settings: CameraSettings) -> Handler:
-        seconds = self._timing.joystick_hold
+        seconds = self._periods.joystick_hold
         taken_over = (
             partial(self._recorder.hold, settings.sensor, seconds=seconds) if seconds else None
         )
-        return Handler(OnvifCamera(settings), self._timing.slot, self._record, taken_over)
+        return Handler(OnvifCamera(settings), self._periods.slot, self._record, taken_over)
 
     def _record(self, move: Move) -> None:
         self._failures += move.outcome in ("failed", "skipped")
@@ -183,7 +193,7 @@ class Patrol:
         return down | self._recorder.holds().keys()
 
     def _ticks(self) -> Iterator[None]:
-        due, slot = time.monotonic(), self._timing.slot
+        due, slot = time.monotonic(), self._periods.slot
         while not self._stopping:
             self._keep_watch()
             self._follow_holds()
@@ -205,14 +215,14 @@ class Patrol:
     def _keep_watch(self) -> None:
         """Tells systemd that the loop turns, and the log of the worst trouble, again and again."""
         now = time.monotonic()
-        if now - self._recorded_at < _STUCK:
+        if now - self._recorded_at < _STUCK_SECONDS:
             self._systemd.still_alive()
-        worst = ["Every camera is down."] * all(each.is_down for each in self._handlers.values())
-        if worst != self._told[1] or (worst and now - self._told[0] > _REMINDER):
-            self._told = now, worst
-            self._systemd.tell(f"STATUS={' '.join(worst)}")
-            for text in worst:
-                log.warning(f"{text} Nothing is following the plan.")
+        all_down = all(each.is_down for each in self._handlers.values())
+        if all_down != self._all_down or (all_down and now - self._told_at > _REMINDER_SECONDS):
+            self._told_at, self._all_down = now, all_down
+            self._systemd.tell("STATUS=Every camera is down." if all_down else "STATUS=")
+            if all_down:
+                log.warning("Every camera is down. Nothing is following the plan.")
 
     def _keep_planning(self) -> None:
         pause, sweep_at = 0.0, 0.0
@@ -221,12 +231,12 @@ class Patrol:
                 self._planner.current_plan(self._out())
                 self._planning_error, pause = None, _POLL_SECONDS
             except Exception as error:  # Cameras on an old plan are better than none.
-                self._planning_error, pause = error, _RETRY
+                self._planning_error, pause = error, _RETRY_SECONDS
                 if self._planner.latest is not None:
                     log.warning(f"Keeping the last plan: {error}")
             if time.monotonic() >= sweep_at:
                 sweep()
-                sweep_at = time.monotonic() + _SWEEPING
+                sweep_at = time.monotonic() + _SWEEP_SECONDS
 
     def _keep_recording(self) -> None:
         ended = False

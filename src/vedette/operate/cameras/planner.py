@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from vedette.errors import InputError
 from vedette.game.model import Game
-from vedette.game.plan import Plan, with_estimates
+from vedette.game.plan import UNSETTLED, Plan, with_estimates
 from vedette.operate.journal import Journal
+from vedette.report import words
 from vedette.solvers.budget import Budget
 from vedette.solvers.solve import solve_within
 
@@ -17,8 +18,11 @@ log = logging.getLogger(__name__)
 
 class Planned(NamedTuple):
     plan: Plan
-    walk_tests: int
+    evidence: int
+    """A number that grows with each new walk test."""
     without: frozenset[str]
+    cautions: tuple[str, ...]
+    """Why the site may be less safe than the plan states."""
 
 
 class Planner:
@@ -37,21 +41,26 @@ class Planner:
 
     def current_plan(self, without: Collection[str]) -> Plan:
         """Solved again only if there are new walk tests, or if other cameras are out."""
-        basis = self._read_evidence(), frozenset(without)
-        if self.latest is None or self.latest[1:] != basis:
-            game = self._game
-            failed = [at for at, sensor in enumerate(game.sensors) if sensor.name in without]
-            budget = self._lifetime.within(self._time_limit)
-            plan = solve_within(game.with_failed(failed), budget, "auto", game.objective)
-            if self.latest is not None and budget.interrupted:
-                return self.latest.plan
-            self.latest = Planned(plan, *basis)
-            log.info(
-                f"Planned on {basis[0]} walk tests, with {len(without)} cameras down or held: "
-                f"the chance of {'no detection in time' if game.response else 'a miss'} "
-                f"is at most {plan.miss.upper:.3g}."
-            )
-        return self.latest.plan
+        evidence, out, latest = self._read_evidence(), frozenset(without), self.latest
+        if latest is not None and (latest.evidence, latest.without) == (evidence, out):
+            return latest.plan
+        game = self._game
+        failed = [at for at, sensor in enumerate(game.sensors) if sensor.name in out]
+        budget = self._lifetime.within(self._time_limit)
+        plan = solve_within(game.with_failed(failed), budget, "auto", game.objective)
+        if latest is not None and budget.interrupted:
+            return latest.plan
+        cautions = words.listed_note(game.routes.count)
+        if plan.cells and not plan.cells.settled:
+            cautions.append(UNSETTLED)
+        self.latest = Planned(plan, evidence, out, tuple(cautions))
+        rates = "the walk tests' rates" if evidence else "the scenario's rates"
+        figure = (
+            f"Planned on {rates}, with {len(out)} cameras down or held: the chance of "
+            f"{words.missing(game.response)} is at most {words.chance(plan.miss.upper, +1)}."
+        )
+        log.info(" ".join([figure, *cautions]))
+        return plan
 
     def _read_evidence(self) -> int:
         """While the journal cannot be read, the last rates stand."""

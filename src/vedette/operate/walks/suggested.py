@@ -19,7 +19,6 @@ from vedette.game.shortest import climb
 from vedette.learning.evidence import with_evidence
 from vedette.scenario.site_game import SiteGame
 from vedette.sites.frames import GeoFrame
-from vedette.solvers.budget import Budget
 from vedette.solvers.plans import marginals_of
 from vedette.solvers.solve import solve
 
@@ -38,7 +37,7 @@ def suggested_walk(game: SiteGame, estimates: Mapping[str, Estimate]) -> list[St
     """From an entry, on to the nearest view that is left each time, and some way through it."""
     game = with_estimates(game, estimates)
     plan = solve(game.without_costs(), tolerance=0.02, time_limit=_SOLVING_SECONDS)
-    evidence = with_evidence(game, plan, estimates, Budget(work=1.0)).evidence
+    evidence = with_evidence(game, plan, estimates).evidence
     names = [sensor.name for sensor in game.sensors]
     least_tested = sorted(names, key=lambda name: estimates[name].looks)[:_MOST_SENSORS]
     chances = marginals_of(game, plan)

@@ -35,7 +35,8 @@ _FIRST_TURN, _DIVE = 0.5, 1.0
 _SHORT_MIX, _SHORTER, _LONGER = 6, 4, 8
 _TUNING = 12.0
 _LAST_IDLE_TURN = 4.0
-_MANY_SENSORS = 80
+_WORTH_INDEPENDENCE, _MANY_SENSORS, _CROWD = 20, 80, 160
+"""From so many sensors: try independent draws; try them first; and if they win, stop there."""
 _FINEST = 1e-7
 _SKETCH_TOLERANCE = 0.02
 
@@ -138,7 +139,7 @@ class _DoubleOracle:
     def _try_easier_proofs(self) -> None:
         game, best, budget, relaxed = self._game, self._best, self._budget, self._relaxed
         hints = self._restricted.routes
-        if len(game.sensors) >= _MANY_SENSORS / 4:
+        if len(game.sensors) >= _WORTH_INDEPENDENCE:
             marginals = tuned_marginals(game.relaxed(), relaxed, budget.share(1 / 2).allow(_TUNING))
             best.attempt_independent(marginals, hints, budget.share(1 / 3).allow(_TUNING / 4))
         count = _SHORT_MIX
@@ -157,7 +158,7 @@ class _DoubleOracle:
 
     def _mixes_are_hopeless(self) -> bool:
         best = self._best
-        crowded = len(self._game.sensors) >= 2 * _MANY_SENSORS and not best.on_a_mesh
+        crowded = len(self._game.sensors) >= _CROWD and not best.on_a_mesh
         return crowded and best.independent is not None
 
     def _closed(self) -> bool:
