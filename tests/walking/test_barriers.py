@@ -5,6 +5,7 @@ from samples import barrier, ground, mast
 
 import vedette
 from vedette.scenario.findings import findings
+from vedette.solvers.hubs import Reduced
 
 ACROSS = [10, 0], [10, 10]
 WALL = barrier("wall", *ACROSS)
@@ -283,3 +284,58 @@ def test_generated_routes_do_not_stagger():
         intruder={"routes": {"count": 9}},
     )
     assert vedette.load(scenario).routes.table.dense_looks.min() == pytest.approx(88, rel=0.02)
+
+
+def miss_along(barriers, start, end, sensor, **more):
+    intruder = {"routes": [{"nodes": [start, end]}]} | more.pop("intruder", {})
+    scenario = ground((20, 10), barriers, [sensor], (start, end), intruder=intruder, **more)
+    return vedette.solve(vedette.load(scenario)).miss.upper
+
+
+@pytest.mark.parametrize("width", [0.1, 0.3])
+@pytest.mark.parametrize(
+    "beside",
+    [
+        [barrier("door", [10.25, 2], [10.25, 3]), barrier("fence", [10.25, 3], [13, 3])],
+        [barrier("door", [10.2, 2], [10.3, 3])],
+        [barrier("door", [9.75, 2], [9.75, 3])],
+        [barrier("door", [10.25, 0], [10.25, 3])],
+    ],
+)
+def test_no_sight_slips_between_a_door_and_the_wall_that_it_is_drawn_beside(beside, width):
+    for eye in ([9, 1], [9, 9], [9.9, 0.1]):
+        for route in (([10.5, 5.5], [19, 5.5]), ([10.6, 1], [19, 1])):
+            assert miss_along([WALL, *beside], *route, mast(eye), intruder={"width": width}) == 1
+
+
+@pytest.mark.parametrize("start", [2, 18])
+def test_a_route_that_ends_on_a_doors_line_does_not_wait_for_it(start):
+    shut, eye = [barrier("door", *ACROSS, delay=60)], mast([(start + 10) / 2, 4])
+    assert miss_along(shut, [start, 5], [10, 5], eye, response=30) == 1
+
+
+def test_an_opening_closes_no_gap():
+    wires = [
+        barrier("fence", [10, a], [10, b], name="back", delay=9) for a, b in ((0, 3), (3.5, 10))
+    ]
+    through = barrier("opening", [9, 3.25], [11, 3.25])
+    game = vedette.load(ground(barriers=[*wires, through], sensors=[CONTACT]))
+    assert vedette.solve(game).miss.upper == 1
+
+
+@pytest.mark.parametrize(
+    ("line", "warned"),
+    [(([10.1, 2], [10.1, 8]), True), (([10.4, 2], [10.4, 8]), False), (([5, 2], [10, 2]), False)],
+)
+def test_a_fence_that_takes_a_walls_place_is_a_warning(line, warned):
+    barriers = [WALL, barrier("door", [10, 9], [10, 10]), barrier("fence", *line, delay=5)]
+    found = findings(vedette.load(ground(barriers=barriers, sensors=[mast([1, 1])])))
+    assert any("see through" in finding for finding in found) == warned
+
+
+def test_a_site_in_parts_of_which_nothing_is_watched():
+    walls = [barrier("wall", [x, 0], [x, 10]) for x in (4, 8, 12)]
+    late = ground(barriers=walls, sensors=[mast([18, 9])], ends=("boundary", [18, 5]), response=99)
+    game = vedette.load(late | {"site": late["site"] | {"cell_size": 1}})
+    assert len(Reduced(game).game.exposure.network.edges_or_none) > 0
+    assert vedette.solve(game, "dwm", "log").miss.lower == 1

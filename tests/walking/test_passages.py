@@ -121,6 +121,14 @@ def test_an_unseen_sliver_far_thinner_than_a_cell_is_found(degrees):
     assert "No sensor can see the route" in findings(game)[-1]
 
 
+@pytest.mark.parametrize("reach", [5, 100])
+def test_an_unseen_sliver_between_two_views_rims_is_found(reach):
+    size, edges = (2 * reach + 0.005, reach / 5), ({"boundary": "south"}, {"boundary": "north"})
+    sensors = [mast([east, reach / 10], range=reach) for east in (0, size[0])]
+    scenario = ground(size, sensors=sensors, ends=edges, site={"cell_size": reach / 20})
+    assert vedette.solve(vedette.load(scenario)).miss.lower == 1
+
+
 @pytest.mark.parametrize("options", [{}, {"fixed": True}, {"objective": "log"}])
 def test_a_plan_that_fits_its_cells_is_made_again_on_finer_ones(options):
     """Two beams meet at a point, through which only the finer cells lead."""

@@ -15,6 +15,7 @@ from vedette.sites.measured.site import MeasuredSite
 
 _OVERHANG, _PROBE_SPACING = 1.0, 0.15
 _SMALLEST_ROOM = 2.0
+_LEAST_STRETCH = 0.5
 _THRESHOLD = 0.3
 """Metres, beyond the intruder's radius, that must be free on both sides of a door."""
 
@@ -42,6 +43,11 @@ def geometry_findings(layout: MeasuredLayout, sensors: tuple[Sensor, ...]) -> li
             found.append(
                 f"{_named(drawn)} has a delay, but partly lies on a wall that has none and so "
                 "stays shut there. Make it a door."
+            )
+        if drawn.kind == "fence" and _unscreens(site, drawn):
+            found.append(
+                f"{_named(drawn)} replaces the wall that it lies on, so sensors see through "
+                "there. Move it off the wall, or for a wall that can be climbed, draw a door."
             )
     if not layout.network.race.response and any(g.delay and g.kind != "door" for g in site.gates):
         found.append(
@@ -89,6 +95,15 @@ def _leads_nowhere(site: MeasuredSite, door: Barrier) -> bool:
         if (shapely.dwithin(ways, goals[0], 1e-6) & shapely.dwithin(ways, goals[1], 1e-6)).any():
             return False
     return True
+
+
+def _unscreens(site: MeasuredSite, fence: Barrier) -> bool:
+    strip = fence.shape.buffer(fence.reach, cap_style="flat")
+    walls = [b.shape for b in (*site.drawn, *site.ground.barriers) if b.kind == "wall"]
+    before = shapely.union_all(shapely.intersection([*walls, site.ground.solids.boundary], strip))
+    _, screens = site.screens
+    after = shapely.intersection(screens.geometries[screens.query(strip, "intersects")], strip)
+    return bool(before.length - shapely.length(after).sum() > _LEAST_STRETCH)
 
 
 def _why_shut(layout: MeasuredLayout, gate: Barrier) -> str:

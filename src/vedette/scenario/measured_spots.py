@@ -91,7 +91,10 @@ def waypoints_of(route: RouteSpec, site: MeasuredSite, entries: Spot, targets: S
     """A listed route in metres. It runs straight from each place to the next."""
     line = np.array([site.point_at(place) for place in route.nodes])
     require_ends(route, entries.holds(line[0]), targets.holds(line[-1]))
-    for at in np.flatnonzero(~shapely.intersects_xy(site.floor, *line.T)):
+    touching = ~shapely.intersects_xy(site.floor, *line.T)
+    # An end on a door's line stands on the near side, and pays for no crossing.
+    touching[[0, -1]] |= ~shapely.intersects_xy(site.floor_between_gates, *line[[0, -1]].T)
+    for at in np.flatnonzero(touching):
         sides = standing_at(site, route.nodes[at])
         beside = line[at - 1 if at else min(1, len(line) - 1)]
         line[at] = sides[np.hypot(*(sides - beside).T).argmin()]

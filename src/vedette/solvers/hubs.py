@@ -25,7 +25,8 @@ class Reduced:
 
     def __init__(self, whole: Game) -> None:
         self.whole, self.game, self._hubs = whole, whole, None
-        if whole.cell_size and not whole.routes.has_costs:
+        # With nothing watched there would be no arc left, and kernels would take it for no mesh.
+        if whole.cell_size and not whole.routes.has_costs and whole.exposure.weights.nnz:
             self._hubs = _Hubs(whole.exposure)
             self.game = Game(whole.sensors, AllRoutes(self._hubs.exposure), disables=whole.disables)
 

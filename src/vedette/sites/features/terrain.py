@@ -184,5 +184,5 @@ def _give_account(path: Path, by_meaning: dict[str, list[Feature]], passages: in
         account.caution(
             path,
             f"its walls and fences ({count:,}) are taken to be unclimbable. Where one is not, draw "
-            "a `fence` with a `delay` over it.",
+            "over it, with a `delay`, a `door` for a wall or a `fence` for a fence.",
         )

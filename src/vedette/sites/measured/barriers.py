@@ -15,6 +15,7 @@ Kind = Literal["wall", "door", "glass", "fence", "opening"]
 THICKEST_WALL = 1.5
 _PARALLEL, _ASKEW = math.radians(5), math.radians(30)
 """A line runs along a wall if it is parallel to it, or askew but near it from end to end."""
+_DOOR_REACH, _USUAL_REACH, _FENCE_REACH = 0.3, 0.15, 0.05
 _CRUMB = 1e-3
 _PROBE_SPACING, _SPARE = 0.02, 0.1
 _RANK = {"opening": 0, "door": 1, "glass": 2, "fence": 2, "wall": 3}
@@ -45,18 +46,20 @@ class Barrier:
         A way through reaches both lines of a hollow wall. A fence that only lets sight through
         is more likely to stand before a wall than in it.
         """
-        way_through = self.kind in ("door", "opening")
-        return 1e-6 + (
-            0.3 if way_through else 0.05 if self.kind == "fence" and not self.passable else 0.15
-        )
+        if self.kind in ("door", "opening"):
+            return _DOOR_REACH + 1e-6
+        return (_FENCE_REACH if self.kind == "fence" and not self.passable else _USUAL_REACH) + 1e-6
 
     @property
     def is_area(self) -> bool:
         return bool(self.shape.area > 0)
 
 
-def overlaid(barriers: Sequence[Barrier], solids: Any) -> tuple[list[Barrier], Any]:
-    """The barriers, in order, and the map's own walls, each without what replaces it."""
+def overlaid(barriers: Sequence[Barrier], solids: Any) -> tuple[list[Barrier], Any, list[Any]]:
+    """The barriers, in order, and the map's own walls, each without what replaces it.
+
+    Last come the jambs: lines that stop sight where a door stands a little off its wall.
+    """
     cleared = shapely.union_all([barrier.shape for barrier in barriers if barrier.is_area])
     shapes = [b.shape if b.is_area else b.shape.difference(cleared) for b in barriers]
     order = sorted(
@@ -66,6 +69,7 @@ def overlaid(barriers: Sequence[Barrier], solids: Any) -> tuple[list[Barrier], A
     tree, doorways = shapely.STRtree([barrier.shape for barrier in barriers]), []
     solids = solids if cleared.is_empty else solids.difference(cleared)
     parts = shapely.STRtree(shapely.get_parts(solids))
+    jambs: list[Any] = []
     for at in order:
         upper = barriers[at]
         if upper.is_area or shapes[at].is_empty or (upper.kind == "wall" and not upper.passable):
@@ -74,11 +78,26 @@ def overlaid(barriers: Sequence[Barrier], solids: Any) -> tuple[list[Barrier], A
             # Of two walls, one replaces the other only so that a shared one delays just once.
             yields = upper.kind != "wall" or barriers[other].passable
             if rank[other] > rank[at] and yields and not barriers[other].is_area:
-                shapes[other] = _without_stretch(shapes[other], shapes[at], upper.reach)
+                whole = shapes[other]
+                shapes[other] = _without_stretch(whole, shapes[at], upper.reach)
+                if upper.opaque and barriers[other].opaque and shapes[other] is not whole:
+                    cuts = whole.boundary.symmetric_difference(shapes[other].boundary)
+                    jambs += _joins(cuts, shapes[at], upper.reach)
         if upper.kind != "wall" and not solids.is_empty:
             doorways += [_doorway(piece, parts, upper) for piece in pieces_of(shapes[at])[0]]
     left = [replace(barrier, shape=shape) for barrier, shape in zip(barriers, shapes, strict=True)]
-    return left, solids.difference(shapely.union_all(doorways)) if doorways else solids
+    if doorways:
+        solids = solids.difference(shapely.union_all(doorways))
+        ends = [door.shape.boundary for door in left if door.kind == "door"]
+        jambs += _joins(shapely.union_all(ends), solids, _DOOR_REACH)
+    return left, solids, jambs
+
+
+def _joins(points: Any, shape: Any, reach: float) -> list[Any]:
+    """The shortest line to `shape` from each point that is near it but not on it."""
+    lines = shapely.shortest_line(shapely.get_parts(points), shape)
+    lengths = shapely.length(lines)
+    return list(lines[(lengths > 1e-9) & (lengths <= reach + _PROBE_SPACING)])
 
 
 def plugged(barriers: Sequence[Barrier], solids: Any, extent: Any, width: float) -> list[Barrier]:
@@ -87,7 +106,7 @@ def plugged(barriers: Sequence[Barrier], solids: Any, extent: Any, width: float)
     Such a gap is too narrow to walk, so it must not spare the delay or a contact.
     """
     barriers = [_within_the_edge(barrier, extent, width) for barrier in barriers]
-    standing = [b.shape for b in barriers if not b.is_area] + [solids]
+    standing = [b.shape for b in barriers if b.kind != "opening" and not b.is_area] + [solids]
     pieces = shapely.linestrings(pieces_of(standing)[0].reshape(-1, 2, 2))
     tree, joined, filled = shapely.STRtree(pieces), list(barriers), set()
     for at in sorted(range(len(barriers)), key=lambda at: barriers[at].delay):

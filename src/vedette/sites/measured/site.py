@@ -57,7 +57,7 @@ class MeasuredSite(Site):
         self.extent = shapely.Polygon(ground.corners)
         self.drawn = tuple(drawn)
         """The user's own, which come first among `barriers`."""
-        barriers, self.solids = overlaid([*drawn, *ground.barriers], ground.solids)
+        barriers, self.solids, self._jambs = overlaid([*drawn, *ground.barriers], ground.solids)
         needs_plugs = any(barrier.passable for barrier in barriers)
         self.barriers = (
             plugged(barriers, self.solids, self.extent, width) if needs_plugs else barriers
@@ -101,7 +101,7 @@ class MeasuredSite(Site):
     @cached_property
     def screens(self) -> tuple[Floats, Any]:
         """The pieces [piece, 4] that block sight, cut wherever two cross, and a tree of them."""
-        lines = [barrier.shape for barrier in self.barriers if barrier.opaque]
+        lines = [barrier.shape for barrier in self.barriers if barrier.opaque] + self._jambs
         whole = shapely.union_all([*lines, self.solids.boundary]) if lines else self.solids
         pieces = pieces_of(whole)[0]
         return pieces, shapely.STRtree(shapely.linestrings(pieces.reshape(-1, 2, 2)))

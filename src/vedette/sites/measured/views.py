@@ -15,7 +15,8 @@ from vedette.sites.measured.mesh import Mesh
 from vedette.sites.measured.site import MeasuredSite
 
 _TURN = 2 * math.pi
-_RIM_PIECES = 24
+_RIM_ERROR = 1.5e-3
+"""Metres by which a shape may pass its true rim. Guides 2 mm outside it then find a 4 mm gap."""
 _SAMPLES = 20
 """Of a falloff, over its whole reach; and at least 4 in each step."""
 
@@ -67,9 +68,10 @@ class View:
         star = shapely.make_valid(
             shapely.Polygon(rim + fan.eye), method="structure", keep_collapsed=False
         )
-        eye, beyond = shapely.Point(fan.eye), 1 / math.cos(math.pi / 4 / _RIM_PIECES)
-        ring = eye.buffer(fan.farthest * beyond, quad_segs=_RIM_PIECES)
-        return star.intersection(ring.difference(eye.buffer(fan.nearest, quad_segs=_RIM_PIECES)))
+        pieces = max(24, math.ceil(math.pi / 4 * math.sqrt(fan.farthest / 2 / _RIM_ERROR)))
+        eye, beyond = shapely.Point(fan.eye), 1 / math.cos(math.pi / 4 / pieces)
+        ring = eye.buffer(fan.farthest * beyond, quad_segs=pieces)
+        return star.intersection(ring.difference(eye.buffer(fan.nearest, quad_segs=pieces)))
 
     def metres_seen(self, mesh: Mesh, windows: Floats) -> tuple[Ints, Floats]:
         """The edges in view, and how much of each, weighted by the falloff.
