@@ -60,9 +60,10 @@ def yard(side, sensors, seed=0):
 def eventually(condition, seconds=90):
     """Waits for another thread or process. The limit only keeps a failure from hanging."""
     deadline = time.monotonic() + seconds
-    while not condition():
+    while not (found := condition()):
         assert time.monotonic() < deadline, "the condition never came to hold"
         time.sleep(0.02)
+    return found
 
 
 def ground(size=(20, 10), barriers=(), sensors=(), ends=([2, 5], [18, 5]), **more):

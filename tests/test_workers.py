@@ -1,7 +1,7 @@
 import os
 import signal
 import subprocess
-import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
@@ -28,20 +28,17 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_local_result(write):
     game, small = vedette.load(NINE_ROOMS), vedette.load(write(doors()))
     settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
     with LocalCluster(n_workers=2, threads_per_worker=1, **settings) as cluster:
-        killed = []
 
-        def kill_a_busy_worker(done, total):
-            busy = [w.address for w in cluster.scheduler.workers.values() if w.processing]
-            if busy and not killed:
-                killed.extend(
-                    n.pid for n in cluster.workers.values() if n.worker_address == busy[0]
-                )
-                os.kill(killed[0], signal.SIGKILL)
-                time.sleep(0.1)
+        def busy():
+            return [w.address for w in list(cluster.scheduler.workers.values()) if w.processing]
 
         address = cluster.scheduler_address
-        remote = vedette.learn(game, scheduler=address, progress=kill_a_busy_worker, **SWEEP)
-        assert killed
+        with ThreadPoolExecutor(1) as pool:
+            running = pool.submit(vedette.learn, game, scheduler=address, **SWEEP)
+            victim = eventually(busy)[0]
+            (pid,) = (n.pid for n in cluster.workers.values() if n.worker_address == victim)
+            os.kill(pid, signal.SIGKILL)
+            remote = running.result()
         assert remote.to_dict() == vedette.learn(game, **SWEEP).to_dict()
         assert vedette.outages(small, scheduler=address) == vedette.outages(small)
 

@@ -88,6 +88,9 @@ def test_a_named_code_page_is_used(write, monkeypatch):
         "25/4/26 14:30",
         "4/25/2026 2:30 PM",
         "25 Apr 2026 14:30",
+        "14:30 25/04/2026",
+        "2:30 PM, 4/25/2026",
+        "Sat 25/04/2026 14:30",
         "April 25, 2026 2:30pm",
     ],
 )
@@ -125,3 +128,18 @@ def test_a_failed_write_leaves_the_old_file_and_no_litter(write):
     assert [(file.name, file.read_text()) for file in path.parent.iterdir()] == [
         ("plan.json", "old")
     ]
+
+
+def test_merged_cells_percentages_and_formulas_in_a_workbook(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["name", "detect (%)", "range"], ["a", 0.8, 3], ["b", 25], ["c", 50], [], ["d"]):
+        book.active.append(row)
+    book.active["B2"].number_format = "0%"
+    for cells in ("C2:C3", "A4:A5", "B4:B5"):
+        book.active.merge_cells(cells)
+    book.save(path := tmp_path / "list.xlsx")
+    assert read(path) == [("a", 0.8, 3), ("b", 0.25, 3), ("c", 0.5, None), ("d", None, None)]
+    book.active["C6"] = "=C2*2"
+    book.save(path)
+    with pytest.raises(InputError, match=r"row 6, column 'range': '=C2\*2'"):
+        read(path)

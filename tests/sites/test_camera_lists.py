@@ -124,6 +124,8 @@ def test_a_fixed_camera_with_no_direction_counts_for_nothing(load, write):
     [
         ("NNE", [(22.5, None)]),
         ("south-west", [(225, None)]),
+        ("N-W", [(315, None)]),
+        ("W-N", [(315, 90)]),
         ("350-30", [(10, 40)]),
         ("90-90", [(90, None)]),
         ("0-360", [(180, 360)]),
@@ -137,9 +139,9 @@ def test_the_ways_to_write_a_direction(text, aims):
 @pytest.mark.parametrize(
     ("turning", "types"),
     [
-        (False, ["Non-PTZ", "Fixed (no PTZ)", "Dome, manual tilt", "ePTZ", "not rotating"]),
+        (False, ["Non-PTZ", "Fixed (no PTZ)", "Dome, manual tilt", "ePTZ", "Not a PTZ"]),
         (True, ["PTZ dome", "Pan/Tilt", "speed dome", "360PTZ"]),
-        (None, ["dome", "Japan", "nocturnal"]),
+        (None, ["dome", "Japan", "nocturnal", "Turnstile camera"]),
     ],
 )
 def test_the_ways_to_write_a_type(turning, types):
@@ -270,3 +272,41 @@ def test_a_fixed_camera_does_not_turn_for_a_count_of_orientations(load, write):
     rows = ["lon", "lat", "type", "direction", "fov", "orientations"], [*MAST, "fixed", 9, 60, 4]
     (sensor,) = load(write(csv_of(*rows), "list.csv").name).sensors
     assert [way.heading for way in sensor.orientations] == [9]
+
+
+def aims_of(game):
+    return {s.name: [(way.heading, way.fov) for way in s.orientations] for s in game.sensors}
+
+
+def test_one_orientation_never_makes_a_listed_camera_see_all_round(load, write):
+    rows = ["a", *MAST, "PTZ", ""], ["b", *MAST, "", ""], ["c", *MAST, "PTZ", 90]
+    write(csv_of(["id", "lon", "lat", "type", "azimuth"], *rows), "c.csv")
+    game = load("c.csv", sensor_defaults=DEFAULTS | {"orientations": 1})
+    assert aims_of(game) == {"c": [(90, 60)]}
+    assert "2 fixed cameras with no direction" in told(game, "left out")
+
+
+def test_how_far_a_camera_pans_is_not_what_it_sees(load, write):
+    rows = ["a", *MAST, "PTZ", "270-90", ""], ["b", *MAST, "PTZ", "", 355]
+    write(csv_of(["id", "lon", "lat", "type", "azimuth", "fov"], *rows), "c.csv")
+    game = load("c.csv", sensor_defaults=DEFAULTS | {"fov": 60})
+    assert aims_of(game)["a"] == [(300, 60), (0, 60), (60, 60)]
+    assert "1 camera that can turn is over 180" in told(game, "caution")
+
+
+def test_a_direction_has_its_tables_decimal_mark(load, write):
+    lon, lat = (str(each).replace(".", ",") for each in MAST)
+    write(f"id;lon;lat;azimuth;fov\na;{lon};{lat};22,500;40\n", "c.csv")
+    assert aims_of(load("c.csv")) == {"a": [(22.5, 40)]}
+    write(f'id,lon,lat,azimuth\na,{MAST[0]},{MAST[1]},"90,270"\n', "c.csv")
+    with pytest.raises(vedette.InputError, match="not a heading"):
+        load("c.csv")
+
+
+def test_a_camera_that_is_commented_out_or_pasted_twice_does_not_count(load, write):
+    rows = [[name, fid, *MAST] for fid, name in enumerate(["a", "# b", "a", "#4"])]
+    write(csv_of(["name", "fid", "lon", "lat"], *rows), "c.csv")
+    game = load("c.csv")
+    assert len(game.sensors) == 2
+    assert "1 row commented out" in told(game, "left out")
+    assert "1 camera listed twice" in told(game, "left out")

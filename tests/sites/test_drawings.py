@@ -115,7 +115,12 @@ def test_what_a_drawing_hides_does_not_block(write, tmp_path):
     ("kind", "names"),
     [
         ("wall", ["Wall-System", "A-WALL-FIRE-PROOF", "Indoor Walls", "ElevatorWalls"]),
-        ("door", ["A-DOOR-OVERHEAD", "IndoorDoors", "Innentüren"]),
+        ("wall", ["A-WALL-DEMOUNTABLE", "Foundry walls", "Walls above ground", "Walls & Windows"]),
+        ("door", ["A-DOOR-OVERHEAD", "IndoorDoors", "Innentüren", "FENCE-GATE"]),
+        (
+            None,
+            ["A-WALL-DEMO", "Walls to be removed", "Foundation walls", "Wall dims", "wall_dim2"],
+        ),
         (None, ["Outdoor Furniture", "A-WALL-OVHD", "Transporte", "A-DOOR-IDEN", "WallHatch"]),
     ],
 )
@@ -185,6 +190,16 @@ def test_thick_walls_are_told_from_other_ink_of_any_grey(write, tmp_path, ink, p
     assert walk(game) == pytest.approx(2 * math.hypot(2.8, 2.15) + 0.4, rel=0.03)
     assert "read as floor" in told(game, "caution")
     assert ("taken to be light" in told(game, "caution")) == (ink > paper)
+
+
+def test_light_lines_on_nothing_are_walls(write, tmp_path):
+    Image.merge("LA", (Image.new("L", (400, 240), 255), plan(255, 0))).save(tmp_path / "plan.png")
+    assert walk(through(write)) == pytest.approx(2 * math.hypot(2.8, 2.15) + 0.4, rel=0.03)
+
+
+def test_a_plan_without_walls_is_a_warning(write, tmp_path):
+    plan(255).save(tmp_path / "plan.png")
+    assert "no wall was found" in told(through(write), "caution")
 
 
 def test_the_choices_can_be_overridden(write, tmp_path):

@@ -170,3 +170,17 @@ def test_a_lone_covered_node_that_stands_for_a_long_edge_is_a_warning(write):
     assert "up to 20 m in view" in "".join(layout_findings(street(write, sensor)))
     cured = street(write, sensor, cell_size=1)
     assert (layout_findings(cured), vedette.solve(cured).miss.upper) == ([], pytest.approx(0.5))
+
+
+def test_graphml_made_directed_keeps_each_edges_ends_and_default_length(write):
+    write(
+        '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">'
+        '<key id="d" for="edge" attr.name="length" attr.type="double"><default>50</default></key>'
+        '<graph edgedefault="undirected"><node id="b"/><node id="a"/>'
+        '<edge source="a" target="b"/></graph></graphml>',
+        "g.graphml",
+    )
+    site = {"graph": "g.graphml", "directed": True}
+    intruder = {"entries": ["a"], "targets": ["b"], "step_cost": 1}
+    game = vedette.load(write({"version": 2, "site": site, "intruder": intruder}))
+    assert vedette.solve(game, objective="log").value == -50

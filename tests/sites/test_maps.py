@@ -64,6 +64,7 @@ def test_a_barrier_is_passed_at_its_gate(write, kind):
     [
         feature("Point", at(1.5, 6), {"barrier": "kissing_gate"}),
         feature("Point", at(-0.8, 6), {"name": "North gate"}),
+        feature("MultiPoint", [at(0, 12), at(0, 6)], {"barrier": "gate"}),
         feature("LineString", [at(0.5, 6), at(0.5, 9)], {"barrier": "gate"}),
     ],
 )
@@ -109,6 +110,12 @@ def test_heights_and_outlines(write):
         (None, {"natural": "wood"}, "hedge"),
         (None, {"barrier": "retaining_wall"}, "hedge"),
         (None, {"barrier": "kerb"}, "low"),
+        (None, {"barrier": "wall", "height": "1,8"}, "wall"),
+        ("fences", {"type": "wall"}, "wall"),
+        ("fences", {"type": "swing_gate"}, "gate"),
+        ("Fence", {"name": "North gate"}, "gate"),
+        ("Fence", {"name": "Gate Road side"}, "fence"),
+        ("buildings", {"type": "gate house"}, "building"),
         (None, {"barrier": "fence", "fence_type": "concrete"}, "wall"),
     ],
 )
@@ -221,3 +228,28 @@ def test_init_takes_an_edge_tables_headings(write, cli, tmp_path):
     assert (
         cli("init", tmp_path / "out", "--map", edges, "--columns", "from=here,to=there").status == 0
     )
+
+
+def test_a_line_that_stops_short_of_another_is_joined_or_warned_of(write):
+    def streets(north, gap):
+        lines = [at(-30, north), at(30, north + 1)], [at(0, -40), at(0, north + 0.5 - gap)]
+        write(collection(*(feature("LineString", line) for line in lines)), "paths.geojson")
+        return write(scenario({"graph": "paths.geojson"}, at(-30, north), at(30, north + 1)))
+
+    for north in (0, 0.07, 0.13, 0.19):
+        for gap in (0.01, 0.1, 0.24):
+            network = (game := vedette.load(streets(north, gap))).exposure.network
+            assert math.isfinite(network.from_entries(network.unwatched).distance.max())
+            assert not told(game, "caution")
+    assert "1 dead end" in told(vedette.load(streets(0, 1)), "caution")
+
+
+def test_cameras_in_a_map_share_its_coordinate_system(write, cli, tmp_path):
+    corners = [[500_000 + x, 5_500_000 + y] for x, y in ((0, 0), (9, 0), (9, 9), (0, 9), (0, 0))]
+    camera = feature("Point", [499_998, 5_500_004], {"man_made": "surveillance"})
+    path = write(
+        collection(feature("Polygon", [corners], {"building": "yes"}), camera), "m.geojson"
+    )
+    assert cli("init", tmp_path / "site", "--map", path, "--crs", "EPSG:32632").status == 0
+    (sensor,) = vedette.load(tmp_path / "site/scenario.yaml").sensors
+    assert sensor.position == pytest.approx((-6.5, -0.5), abs=0.05)

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable
 from vedette import limits
 from vedette.errors import InputError
 
+DecimalMark = Callable[[], str | None]
+
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ])\d{3}(\1\d{3})*(?P<fraction>(?!\1)[.,]\d+)?")
@@ -51,7 +53,7 @@ def evident_decimal_mark(values: Iterable[str]) -> str | None:
     return marks.pop() if len(marks) == 1 else None
 
 
-def parse_number(text: str, decimal_mark: Callable[[], str | None] = lambda: ".") -> float:
+def parse_number(text: str, decimal_mark: DecimalMark = lambda: ".") -> float:
     """`decimal_mark` is asked only about a number such as 1,234, which has two readings."""
     digits = re.sub(r"\s", " ", text.replace("\u2212", "-").replace("\u2019", "'")).lstrip("'")
     digits = digits.removesuffix("%").strip()

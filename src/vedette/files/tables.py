@@ -4,7 +4,6 @@ import csv
 import io
 import re
 import unicodedata
-import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
@@ -16,6 +15,7 @@ from vedette import limits
 from vedette.errors import InputError, Where
 from vedette.files import account, cells
 from vedette.files.text import composed, decode, read_bytes
+from vedette.files.workbooks import Rows, sheets_of
 
 Columns = Mapping[str, Sequence[str]]
 """Each column that a caller wants, with the other headings that mean it, best first."""
@@ -155,7 +155,7 @@ class Row:
 def heading_key(heading: str) -> str:
     """'Range (m)' and ' range ' are the same heading."""
     plain = unicodedata.normalize("NFKC", heading).casefold()
-    bare = re.sub(r"[(\[]\s*(m|metres|meters|deg|degrees|°|%)\s*[)\]]", "", plain)
+    bare = re.sub(r"[(\[]\s*(m|metres|meters|deg|degrees|°|%|s|sec|seconds)\s*[)\]]", "", plain)
     return re.sub(r"[\s_\-.:#%]+", "", bare)
 
 
@@ -179,8 +179,8 @@ def read_table(
     nearest: tuple[list[str], dict[str, int]] = [], {}
     found: dict[str, Table] = {}
     passed_over = []
-    for name, lines in _sheets(data, path) if in_sheets else _dialects(data, path):
-        header = None
+    for name, rows in sheets_of(data, path) if in_sheets else _dialects(data, path):
+        lines, header = _tidy(rows), None
         for above, (number, header) in enumerate(islice(lines, _HEADER_SEARCH_LINES)):
             positions = _find_columns(header, columns)
             if len(positions) >= min(2, len(columns)) and positions.keys() >= set(required):
@@ -299,10 +299,10 @@ def _tidy(numbered: Iterable[tuple[int, Iterable[str]]]) -> Iterator[Line]:
             yield number, values
 
 
-def _dialects(data: bytes, path: Path) -> Iterator[tuple[str, Iterator[Line]]]:
+def _dialects(data: bytes, path: Path) -> Iterator[tuple[str, Rows]]:
     text = decode(data, path)
 
-    def split(delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    def split(delimiter: str) -> Rows:
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
         ended = 0
         try:
@@ -316,35 +316,4 @@ def _dialects(data: bytes, path: Path) -> Iterator[tuple[str, Iterator[Line]]]:
             raise InputError(f"{path}, line {ended + 1}: {error}. Check its quotes.") from None
 
     for delimiter in ",;\t|":
-        yield delimiter, _tidy(split(delimiter))
-
-
-def _sheets(data: bytes, path: Path) -> Iterator[tuple[str, Iterator[Line]]]:
-    import openpyxl
-
-    def damaged(error: Exception) -> InputError:
-        return InputError(f"not a readable workbook ({error}). Save it as .xlsx or CSV.", at=path)
-
-    def rows(sheet_name: str) -> Iterator[tuple[int, list[str]]]:
-        try:
-            sheet = workbook[sheet_name]
-            sheet.reset_dimensions()  # Some writers state a wrong size.
-            for number, row in enumerate(sheet.iter_rows(values_only=True), start=1):
-                yield number, ["" if value is None else str(value) for value in row]
-        except Exception as error:  # openpyxl passes on whatever its parsers raise.
-            raise damaged(error) from None
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist())
-        limits.require_at_most(unpacked, limits.FILE_BYTES, "bytes unpacked", "Split it.")
-        workbook = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    except Exception as error:
-        raise damaged(error) from None
-    for sheet in workbook.worksheets:
-        if sheet.sheet_state == "visible" or len(workbook.worksheets) == 1:
-            yield sheet.title, _tidy(rows(sheet.title))
-        else:
-            account.caution(
-                path, f"left out the hidden sheet {sheet.title!r}. Show it, if it counts."
-            )
+        yield delimiter, split(delimiter)

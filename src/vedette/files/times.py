@@ -54,9 +54,9 @@ def parse_time(text: str, order: DateOrder | None = None) -> datetime:
                 "or pass --dates day-first or --dates month-first."
             )
         day, month = (second, first) if order == "month-first" else (first, second)
-        spelled = (
-            f"{year}-{month:02}-{day:02} {text[found.end() :].lstrip(' ,T')}" if month <= 12 else ""
-        )
+        before, after = text[: found.start()], text[found.end() :].lstrip(" ,T")
+        clock = before.strip(" ,") if re.search(r"\d", before) else ""  # Else it is a weekday.
+        spelled = f"{year}-{month:02}-{day:02} {clock} {after}" if month <= 12 else ""
     # dateutil would read GMT+2 the POSIX way, as two hours behind.
     spelled = re.sub(r"(?:UTC|GMT)(?=[+-]\d)", "", spelled)
     try:

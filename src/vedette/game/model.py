@@ -138,6 +138,11 @@ class Game:
         return bool(self.routes.has_costs or self.costs.any())
 
     @property
+    def on_a_mesh(self) -> bool:
+        """Whether it has all routes of a measured site. Unlike `cell_size`, this survives hubs."""
+        return self.routes.count is None and self.exposure.network.arc_edges is not None
+
+    @property
     def can_turn(self) -> bool:
         return len(self.views) > len(self.sensors)
 

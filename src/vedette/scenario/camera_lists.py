@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,12 +13,13 @@ import numpy as np
 from vedette import limits
 from vedette.errors import InputError, blame
 from vedette.files import account
-from vedette.files.cells import is_blank, parse_flag
+from vedette.files.cells import is_blank
 from vedette.files.documents import Document
 from vedette.files.tables import Row, Table, heading_key
 from vedette.files.text import beside
 from vedette.files.validation import validate
 from vedette.scenario import camera_words as words
+from vedette.scenario.camera_aims import Aims
 from vedette.scenario.camera_tables import read_camera_table
 from vedette.scenario.schema import Contest, SensorDefaults, SensorFile, SensorSpec
 from vedette.sites.features.feature import Feature
@@ -25,12 +27,7 @@ from vedette.sites.frames import GeoFrame
 from vedette.sites.site import Site
 
 _PAIRS = (("x", "y"), ("easting", "northing"), ("lon", "lat"))
-_ASSUMED_FOV = 60.0
-_DOUBTS = {
-    "assumed": "no field of view is given for {cameras}, so {fov:g} degrees is assumed. Set `fov`.",
-    "unsure": "{cameras} of no stated type will turn, as `sensor_defaults` says. If one is fixed, "
-    "the site looks safer than it is: give each a `type` (fixed or ptz), and a `direction`.",
-}
+_COMMENT = re.compile(r"(#+|//)\s*[^\W\d]")
 
 
 class ListedSensor(NamedTuple):
@@ -71,30 +68,27 @@ def on_the_site(path: Path, sensors: list[ListedSensor], site: Site) -> list[Lis
 def read_cameras(
     path: Path, file: SensorFile, site: Site, defaults: SensorDefaults, rules: int
 ) -> list[ListedSensor]:
-    numbers = words.NUMBERS + words.OPTICS * (rules > 1)
+    numbers = words.NUMBERS + words.OPTICS if rules > 1 else words.NUMBERS
     names = ("name",) if "name" in file.columns else words.NAMES
     columns = {**dict.fromkeys((*names, *numbers), ()), **words.COLUMNS}
     headings = {str(column): heading for column, heading in file.columns.items()}
     table, points = read_camera_table(path, columns, headings, file.crs)
+    table = _without_comments(table) if rules > 1 else table
     rows = list(table)
     limits.require_at_most(len(rows), limits.FEATURES, f"cameras in {path}", "Split the list.")
     if not rows and rules == 1:
         raise InputError("it lists no sensors. Add at least one.", at=path)
     places = places_in(table, points, site, file.crs)
-    sensors, doubts = [], Counter[str]()
-    fov = defaults.fov or (
-        360 / defaults.orientations
-        if isinstance(defaults.orientations, int) and defaults.orientations > 1
-        else _ASSUMED_FOV
-    )
-    for row, name, at in zip(rows, _names(path, rows, names, places), places, strict=True):
+    repeats = _repeats(rows, names, places) if rules > 1 else set()
+    sensors, aims, dummies = [], Aims(defaults, rules), 0
+    for at, (row, name) in enumerate(zip(rows, _names(path, rows, names, places), strict=True)):
         if words.is_dummy(row.text("type") or ""):
-            doubts["dummy"] += 1
-            continue
-        name = name.replace("\u00a0", " ") if name and rules > 1 else name
-        fields = {"name": name, "at": at} | {key: row.number(key) for key in numbers}
-        for each in _aimed(row, fields, defaults, fov, doubts):
-            sensors.append(ListedSensor(validate(SensorSpec, each, row.where), row.where))
+            dummies += 1
+        elif at not in repeats:
+            name = name.replace("\u00a0", " ") if name and rules > 1 else name
+            fields = {"name": name, "at": places[at]} | {key: row.number(key) for key in numbers}
+            for each in aims.cameras(row, fields):
+                sensors.append(ListedSensor(validate(SensorSpec, each, row.where), row.where))
     reaches = _might_be_ranges(table) if rules > 1 and "range" not in table else []
     table.give_account("camera", numbers, [*words.TELLING, *reaches])
     kinds = dict.fromkeys(kind for row in rows if not is_blank(kind := row.text("type") or ""))
@@ -104,25 +98,18 @@ def read_cameras(
             f"counted as working cameras those of {account.listed('unknown type', strange)}. "
             "Remove any that detect nothing.",
         )
-    if count := doubts.pop("unaimed", 0):
-        account.left_out(
-            path,
-            f"{account.counted(count, 'fixed camera')} with no direction",
-            "Give each its `heading`.",
-        )
-    if count := doubts.pop("dummy", 0):
-        account.left_out(path, account.counted(count, "dummy camera"), "A dummy detects nothing.")
+    if dummies:
+        account.left_out(path, account.counted(dummies, "dummy camera"), "A dummy detects nothing.")
+    if repeats:
+        cameras = account.counted(len(repeats), "camera")
+        account.left_out(path, f"{cameras} listed twice", "Rename any that is another camera.")
     # A list of nothing but Vedette's own columns was written with `sensor_defaults` in mind.
     foreign = (
         bool(points)
         or {"type", "turns", "fixed", "heading", "direction"} & table.positions.keys()
         or (rules > 1 and table.has_unread_columns)
     )
-    for doubt, count in doubts.items():
-        if foreign:
-            account.caution(
-                path, _DOUBTS[doubt].format(cameras=account.counted(count, "camera"), fov=fov)
-            )
+    aims.give_account(path, with_doubts=bool(foreign))
     return sensors
 
 
@@ -145,43 +132,26 @@ def places_in(table: Table, points: list[Feature], site: Site, crs: str | None) 
     return [at for sheet in table.sheets for at in _places(sheet, site, crs)]
 
 
-def _aimed(
-    row: Row, fields: dict[str, Any], defaults: SensorDefaults, fov: float, doubts: Counter[str]
-) -> Iterator[dict[str, Any]]:
-    """One camera for each direction that a fixed one is given."""
-    column = "direction" if is_blank(row.text("heading")) else "heading"
-    aims: list[tuple[float | None, float | None]] = [(None, None)]
-    turns, text = _turns(row), row.text(column) or ""
-    if not is_blank(text) and not words.EVERY_WAY.fullmatch(text):
-        with blame(row.where(column)):
-            aims = list(words.bearings(text))
-    aimed = aims[0][0] is not None
-    # `heading` with a count is the first of several. Any other word for it says where it points.
-    fixed = turns is False or (turns is None and aimed and (column == "direction" or len(aims) > 1))
-    if not fixed or (
-        fields["orientations"] is not None and (turns is None or fields["orientations"] == 1)
-    ):
-        if turns is None and fields["orientations"] is None and defaults.orientations != 1:
-            doubts["unsure"] += 1
-        yield fields | {"heading": aims[0][0], "fov": fields["fov"] or aims[0][1]}
-        return
-    if not aimed and (fields["fov"] or defaults.fov) != 360:
-        doubts["unaimed"] += 1
-        return
-    for at, (heading, width) in enumerate(aims):
-        width = fields["fov"] or width or defaults.fov
-        if width is None:
-            doubts["assumed"] += 1
-        name = fields["name"] and fields["name"] + f"-{at + 1}" * (len(aims) > 1)
-        yield fields | {"name": name, "heading": heading, "fov": width or fov, "orientations": 1}
+def _without_comments(table: Table) -> Table:
+    """A row that is commented out. If all begin so, that is how they are named."""
+    kept = [line for line in table.lines if not _COMMENT.match(line[1][0] if line[1] else "")]
+    if table.delimiter is None or len(kept) in (0, len(table.lines)):
+        return table
+    rows = account.counted(len(table.lines) - len(kept), "row")
+    account.left_out(table.path, f"{rows} commented out", "Remove the mark from any that counts.")
+    return replace(table, lines=kept)
 
 
-def _turns(row: Row) -> bool | None:
-    for column in ("turns", "fixed"):
-        if not is_blank(text := row.text(column)) and text is not None:
-            with blame(row.where(column)):
-                return parse_flag(text) == (column == "turns")
-    return words.turns(row.text("type") or "")
+def _repeats(rows: list[Row], names: tuple[str, ...], places: list[Any]) -> set[int]:
+    """Rows that differ from an earlier one by an id alone, as a GIS adds to a pasted copy."""
+    seen: dict[tuple[str | None, ...], list[str | None]] = {}
+    found = set()
+    for at, (row, place) in enumerate(zip(rows, places, strict=True)):
+        name, *ids = [row.text(column) for column in names if column in row.table] or [None]
+        cells = (row.text(column) for column in row.table.positions if column not in names)
+        if name and seen.setdefault((name, str(place), *cells), ids) != ids:
+            found.add(at)
+    return found
 
 
 def _names(

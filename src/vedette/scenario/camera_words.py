@@ -1,9 +1,10 @@
 """The usual words in camera lists, for columns and within them."""
 
 import re
+from contextlib import suppress
 
 from vedette.errors import InputError
-from vedette.files.cells import parse_number
+from vedette.files.cells import DecimalMark, parse_number
 from vedette.files.tables import Columns
 from vedette.sites.edge_tables import POINT_COLUMNS
 
@@ -111,9 +112,9 @@ _POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split()  # noqa:
 def turns(word: str) -> bool | None:
     """None if a camera's type does not say, as with a dome."""
     said = word.casefold().replace("_", " ")
-    moving = r"(ptz|pan(ning)?\b|rotat|revolv|turn|movable|speed ?dome)"
+    moving = r"(ptz|pan(ning)?\b|rotat|revolv|turn(s|ing|able)?\b|movable|speed ?dome)"
     # An "ePTZ" only crops its picture, and a tilt set by hand is no turn.
-    if re.search(rf"fix|static|manual|\b(no[nt]?|without|e|digital)[ -]?{moving}", said):
+    if re.search(rf"fix|static|manual|\b(no[nt]?( a)?|without|e|digital)[ -]?{moving}", said):
         return False
     if re.search(rf"ptz|\b{moving}", said):
         return True
@@ -129,26 +130,31 @@ def is_dummy(word: str) -> bool:
     return bool(re.search(r"dummy|fake|decoy|imitation|attrappe|factice", word.casefold()))
 
 
-def bearings(text: str) -> list[tuple[float, float | None]]:
+def bearings(
+    text: str, decimal_mark: DecimalMark = lambda: "."
+) -> list[tuple[float, float | None]]:
     """Headings, perhaps with their widths, from such as "90", "NE", "45-135" or "0;180"."""
     found: list[tuple[float, float | None]] = []
     for part in text.split(";"):
-        if span := re.fullmatch(r"\s*([\w.]+)\s*-\s*([\d.]+|[NESW]{1,3})\s*", part):
-            first, last = map(_bearing, span.groups())
+        span = re.fullmatch(r"\s*([\w.]+)\s*-\s*([\d.]+|[NESW]{1,3})\s*", part)
+        if span and _letters(part) not in _POINTS:  # N-W is north-west.
+            first, last = (_bearing(end, decimal_mark) for end in span.groups())
             width = (last - first) % 360 or (0.0 if first == last else 360.0)
             found.append(((first + width / 2) % 360, width or None))
         else:
-            found.append((_bearing(part), None))
+            found.append((_bearing(part, decimal_mark), None))
     return found
 
 
-def _bearing(text: str) -> float:
-    letters = re.sub(r"[\s-]|ORTH|AST|OUTH|EST", "", text.upper())
-    if letters in _POINTS:
+def _letters(text: str) -> str:
+    return re.sub(r"[\s-]|ORTH|AST|OUTH|EST", "", text.upper())
+
+
+def _bearing(text: str, decimal_mark: DecimalMark) -> float:
+    if (letters := _letters(text)) in _POINTS:
         return 22.5 * _POINTS.index(letters)
-    try:
-        return parse_number(re.sub(r"\s*(°|deg\w*)$", "", text.strip()))
-    except InputError:
-        raise InputError(
-            f"{text[:40]!r} is not a heading. Write compass degrees, or such as NE."
-        ) from None
+    with suppress(InputError):
+        degrees = parse_number(re.sub(r"\s*(°|deg\w*)$", "", text.strip()), decimal_mark)
+        if abs(degrees) <= 720:
+            return degrees
+    raise InputError(f"{text[:40]!r} is not a heading. Write compass degrees, or such as NE.")

@@ -7,6 +7,7 @@ from typing import Any
 
 from vedette.errors import InputError, blame
 from vedette.files import account, formats
+from vedette.files.parts import with_parts
 from vedette.files.validation import validate
 from vedette.scenario.measured_sites import pixel_size_of
 from vedette.scenario.schema import SiteSpec
@@ -41,12 +42,7 @@ def propose(file: Path, given: Mapping[str, Any]) -> Proposal:
     if kind in formats.DXF:
         return _for_drawing(file, given)
     described = file.with_suffix(".yaml")
-    if (
-        kind in formats.PICTURES
-        and not given
-        and described.is_file()
-        and file.name.encode() in described.read_bytes()
-    ):
+    if kind in formats.PICTURES and not given and file in with_parts(described):
         return Proposal({"map": described})  # The picture of a ROS map, whose scale is known.
     return (
         _for_picture(file, given)

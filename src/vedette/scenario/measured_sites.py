@@ -84,6 +84,10 @@ def _picture(spec: SiteSpec, path: Path) -> Ground:
                 f"the whole picture is {ink.polarity}, so all of it is wall. Check `site.walls`.",
                 at=path,
             )
+        if not ink.walls.any() and not spec.barriers:
+            account.caution(
+                path, "no wall was found in it, so sensors see everywhere. Check `site.walls`."
+            )
         give_account(path, ink, pixel_size, chosen=spec.walls is None)
         free = ~ink.walls
     pixels = GridSite.of_units(free, pixel_size, ("x (pixels)", "y (pixels)"))

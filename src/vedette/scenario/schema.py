@@ -359,6 +359,14 @@ class Scenario(Contest):
     def rules(self) -> int:
         return self.version
 
+    @property
+    def sensor_file(self) -> SensorFile | None:
+        """A map that holds its own cameras has one coordinate system."""
+        file = super().sensor_file
+        if file and not file.crs and file.file in (self.site.buildings, self.site.graph):
+            return file.model_copy(update={"crs": self.site.crs})
+        return file
+
 
 def json_schema() -> str:
     dialect = "https://json-schema.org/draft/2020-12/schema"

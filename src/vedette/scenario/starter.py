@@ -66,7 +66,8 @@ def starter_scenario(
     memory.watch(with_parts(site_file))
     with account.keeping(quiet=True):  # The finished scenario gives the account.
         site = _site(proposal, memory)
-        stands = _stands(site, listed) if listed else None
+        crs = given.get("crs") if sensors == site_file else None
+        stands = _stands(site, listed, crs) if listed else None
     made_up: list[str] = []
     if isinstance(site, MeasuredSite) and stands is not None and not site.ground.is_a_plan:
         ends = far_and_near(site, stands)
@@ -155,12 +156,14 @@ def _site(proposal: Proposal, memory: Memory) -> NodeSite | MeasuredSite:
         ) from None
 
 
-def _stands(site: Site, listed: Any) -> Floats | None:
+def _stands(site: Site, listed: Any, crs: str | None) -> Floats | None:
     """Where the user's own cameras are, in metres."""
     if not _has_coordinates(site):
         return None
     written = listed if isinstance(listed, dict) else {"file": listed}
-    file = validate(SensorFile, written | {"file": str(written["file"])}, lambda *_: "--columns")
+    file = validate(
+        SensorFile, written | {"file": str(written["file"]), "crs": crs}, lambda *_: "--columns"
+    )
     cameras = read_cameras(Path(file.file), file, site, SensorDefaults.model_construct(), 2)
     points = [site.metres_of(each.spec.at) for each in cameras if isinstance(each.spec.at, list)]
     return np.array(points) if points else None

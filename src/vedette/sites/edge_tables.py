@@ -38,7 +38,9 @@ def read_edge_table(
     """`headings` names columns that are headed in an unusual way."""
     columns = {**EDGE_COLUMNS, "delay": ("delay_s",)} if rules > 1 else EDGE_COLUMNS
     table = _read(path, columns, headings, ["from", "to"])
-    table.give_account("edge", ["length", "directed"])
+    table.give_account(
+        "edge", ["length", "directed", "delay"] if rules > 1 else ["length", "directed"]
+    )
     if rules > 1 and directed and "directed" in table:
         directed = None  # The table says which.
     links = [_link(row, directed) for row in table]

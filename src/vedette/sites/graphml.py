@@ -1,6 +1,7 @@
 """GraphML files, OSMnx's among them."""
 
 import io
+import re
 import warnings
 from pathlib import Path
 from xml.parsers import expat
@@ -25,6 +26,8 @@ def read_graphml(
     data = read_bytes(path).lstrip()
     with blame(path):
         _screen(data)
+        if directed:  # Or NetworkX would forget which end of each edge is its source.
+            data = re.sub(rb"""(edgedefault\s*=\s*["'])un""", rb"\1", data)
         try:
             with warnings.catch_warnings(action="ignore"):
                 # NetworkX keys parallel edges by id, and OSMnx repeats ids: so ignore them.

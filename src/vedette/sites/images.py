@@ -26,6 +26,7 @@ from vedette.sites.grid import GridSite
 
 LOOK_EVERY = 1.0
 _SAVED_AS_UNKNOWN = 205
+_CHALK = 200
 _FORMATS = ("PNG", "JPEG", "PPM", "BMP", "TIFF", "GIF", "WEBP")
 _SMALLER = "Crop the picture, or export it at a lower resolution."
 _Share = Annotated[float, Field(ge=0, le=1)]
@@ -49,7 +50,7 @@ def read_floor_plan(path: Path, pixel_size: float) -> GridSite:
     """As version 1 has it: all that is darker than mid-grey is blocked."""
     from vedette.sites.drawings.ink import TRACE, marks, read_ink
 
-    grey = read_grey(path)
+    grey = _on_paper(*_grey_and_alpha(path, upright=True))
     free = grey >= 128
     if not free.any():
         raise InputError("the whole picture is dark. Draw walls dark on a light ground.", at=path)
@@ -120,16 +121,31 @@ def read_ros_map(path: Path) -> GridSite:
 
 
 def read_grey(path: Path, page: int = 1) -> Ints:
-    """A floor plan [row, column], from 0 to 255. Transparent is paper, and so white."""
+    """A floor plan [row, column], from 0 to 255. Transparent is paper."""
     grey, alpha = _grey_and_alpha(path, upright=True, page=page)
+    return 255 - _on_paper(255 - grey, alpha) if _is_chalk(grey, alpha) else _on_paper(grey, alpha)
+
+
+def _is_chalk(grey: Ints, alpha: Ints) -> bool:
+    """Whether it is light lines on nothing, as a dark theme exports them. Its paper is black."""
+    inked = alpha > 127
+    return bool(
+        0 < inked.mean() < 0.5
+        and np.median(grey[inked]) > _CHALK
+        and (grey[inked] < 128).mean() < 0.02
+    )
+
+
+def _on_paper(grey: Ints, alpha: Ints) -> Ints:
     return np.asarray(255 - (255 - grey).astype(np.uint16) * alpha // 255, np.uint8)
 
 
 def read_backdrop(path: Path, page: int, longest: int) -> Image.Image:
     """A floor plan to draw under a result: small, in few colours, and dark on light."""
     with _opened(path, upright=True, page=page) as image:
-        picture = Image.new("RGB", image.size, "white")
         clear = image.convert("RGBA") if image.has_transparency_data else None
+        chalk = clear and _is_chalk(*map(np.asarray, clear.convert("LA").split()))
+        picture = Image.new("RGB", image.size, "black" if chalk else "white")
         picture.paste(clear or image, mask=clear)
     picture.thumbnail((longest, longest), Image.Resampling.BOX)
     if np.median(np.asarray(picture.convert("L"))[::8, ::8]) < 100:

@@ -89,7 +89,8 @@ def site_of_networkx(
     nodes; and `crs` on the graph. If edges may be `delayed`, it reads their `delay` too."""
     one_way = graph.is_directed() if directed is None else directed
     links = []
-    for tail, head, data in graph.edges(data=True):
+    for tail, head, own in graph.edges(data=True):
+        data = graph.graph.get("edge_default", {}) | own
         with blame(f"edge {tail!r} to {head!r}"):
             length = _number(data.get("length", data.get("weight")))
             delay = _number(data.get("delay")) if delayed else None

@@ -129,10 +129,13 @@ class Auditor:
         return None
 
     def _worst(self, game: Game, budget: Budget) -> WorstRoute:
-        on_a_mesh = game.routes.count is None and game.exposure.network.arc_edges is not None
         hints = self._hints.route if self._hints else None
         return worst_route(
-            game, self._defence, budget, hints=hints, slack=_SLACK_ON_CELLS * on_a_mesh
+            game,
+            self._defence,
+            budget,
+            hints=hints,
+            slack=_SLACK_ON_CELLS if game.on_a_mesh else 0.0,
         )
 
     def _risk(self, worst: WorstRoute, on: Game) -> Risk:

@@ -12,15 +12,17 @@ from vedette.sites.drawings.dxf import Drawing
 
 METRES = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, "ft": 0.3048}
 _WORDS = {
-    "door": r"(?<!\bin)(?<!\bout)door|opening|tuer|tür|\bport[ea]s?\b|puerta|deur",
+    "door": r"(?<!\bin)(?<!\bout)door|opening|tuer|tür|\bport[ea]s?\b|puerta|deur|"
+    r"\bgates?\b",
     "glass": r"glaz|(?<!fiber)(?<!fibre)glas|window|fenster|fen[eê]tre|ventana|curtain|\bwin\b",
     "fence": r"fenc|zaun",
     "wall": r"wall|\bw[aä]e?nd|w[aä]e?nde?n?\b|\bmur|mauer|pared|paret[ei]|cloison|tabique|"
     r"column|\bcols?\b|partition",
 }
 _NOT_STANDING = re.compile(
-    r"abbruch|abriss|\b(stem|foot|found|fndn|d[eé]mo|remov|above|below|head|sill|dim|text|note|"
-    r"anno|iden|tags?\b|grid|ax[ei]s|roof|elev(ations?)?\b|sect(ions?)?\b)"
+    r"abbruch|abriss|\b(stem(wall)?|foot(ing|er)?|found(ation)?|fndn|d[eé]mo(l\w*)?|remov(ed?|al)|"
+    r"(above|below)(?! (ground|grade))|head(er)?|sill|dim(ension)?|text|note|anno\w*|iden\w*|tag|"
+    r"grid(line)?|ax[ei]s|roof(ing)?|elev(ation)?|sect(ion)?)s?(?![a-z])"
 )
 _SELDOM_STANDING = re.compile(r"^s\b.*wall|\b(patt|hatch)")
 """These mostly repeat the walls of another layer."""
@@ -30,6 +32,7 @@ _FITTINGS = re.compile(
 )
 _OVERHEAD = re.compile(r"overhead|\bovhd\b")
 """Of a wall, it is above the floor. Of a door, it rolls up."""
+_AND = r"[&+,]|\b(and|und|et|y)\b"
 _SPANS = 3.0, 1000.0
 _USUAL_SPAN, _USUAL_DOOR = 30.0, 0.85
 _DOORS = 0.5, 1.5
@@ -49,6 +52,8 @@ def proposed_layers(drawing: Drawing) -> dict[str, list[str]]:
 def kind_by_name(layer: str) -> str | None:
     words = _words_of(layer)
     kind = next((kind for kind, pattern in _WORDS.items() if re.search(pattern, words)), None)
+    if kind == "glass" and re.search(_WORDS["wall"], words) and re.search(_AND, words):
+        kind = "wall"  # Of walls and windows together, no camera may see through the walls.
     aloft = kind != "door" and _OVERHEAD.search(words)
     return None if aloft or _NOT_STANDING.search(words) or _SELDOM_STANDING.search(words) else kind
 
@@ -66,7 +71,7 @@ def _words_of(layer: str) -> str:
 
 
 def matched_layers(drawing: Drawing, wanted: Layers) -> dict[str, list[str]]:
-    """A name may leave out its xref's prefix, differ in case, and hold `*`."""
+    """A name may leave out its xref's prefix, differ in case, and hold `*` for those shown."""
     found: dict[str, list[str]] = {}
     for kind, patterns in wanted.items():
         for pattern in patterns:
@@ -81,6 +86,8 @@ def matched_layers(drawing: Drawing, wanted: Layers) -> dict[str, list[str]]:
                     f"it has no layer {pattern!r}. {suggest(pattern, map(bare, drawing.layers))}",
                     at=drawing.path,
                 )
+            shown = [name for name in matches if not drawing.layers[name].hidden]
+            matches = shown if shown and "*" in pattern else matches
             found[kind] = list(dict.fromkeys(found.get(kind, []) + matches))
     return found
 

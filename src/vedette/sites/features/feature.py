@@ -77,6 +77,8 @@ def features_of(
         part = part if isinstance(part, dict) else {}
         if isinstance(members := part.get("geometries"), list):
             pending += members
+        elif part.get("type") == "MultiPoint" and isinstance(part.get("coordinates"), list | tuple):
+            pending += [{"type": "Point", "coordinates": at} for at in part["coordinates"][::-1]]
         else:
             found.append(
                 Feature(where, part.get("type"), part.get("coordinates"), properties, **more)

@@ -65,12 +65,11 @@ def is_camera(point: Feature) -> bool:
 
 def _meaning(feature: Feature) -> str:
     tags, kind = feature.tags, str(feature.kind)
-    named = " ".join([feature.layer or "", *(tags.get(key, "") for key in _TYPE_KEYS)])
-    named = named.lower().replace("_", " ")
     if kind == "Point":
         if is_camera(feature):
             return CAMERA
-        said = f"{named} {tags.get('barrier', '')} {'' if '@id' in tags else tags.get('name', '')}"
+        keys = (*_TYPE_KEYS, "barrier") if "@id" in tags else (*_TYPE_KEYS, "barrier", "name")
+        said = " ".join([(feature.layer or "").lower(), *(tags.get(key, "") for key in keys)])
         if _GATES.search(said.replace("_", " ")):
             return GATE
         return POST if "barrier" in tags or "entrance" in tags else OTHER
@@ -81,10 +80,7 @@ def _meaning(feature: Feature) -> str:
             _number(tags.get("layer")) < 0 and not rises
         )
         return RAISED if above or below or tags["building"] in _NOT_SOLID else BUILDING
-    barrier = tags.get("barrier") or next(
-        iter(re.findall(r"\b(wall|fence|hedge|gate)s?\b", named)), None
-    )
-    if barrier:
+    if barrier := tags.get("barrier") or _barrier_by_words(feature):
         return _of_barrier(barrier, tags)
     if "Polygon" in kind:
         return _of_area(feature)
@@ -95,6 +91,21 @@ def _meaning(feature: Feature) -> str:
         )
         return TUNNEL if beneath or tags.get("bridge", "no") != "no" else PATH
     return UNTAGGED if "LineString" in kind and "@id" not in tags else OTHER
+
+
+def _barrier_by_words(feature: Feature) -> str | None:
+    """Its own type counts first, then its layer. Among barriers, its name may make it a gate."""
+    tags = feature.tags
+    if "Polygon" in str(feature.kind) and BUILDING in (_by_words(tags.get(k)) for k in _TYPE_KEYS):
+        return None  # Such as a gate house.
+    for text in (*(tags.get(key) for key in _TYPE_KEYS), feature.layer):
+        words = (text or "").lower().replace("_", " ")
+        if said := re.findall(r"\b(wall|fence|hedge|gate)s?\b", words):
+            name = "" if "@id" in tags else tags.get("name", "")
+            own = " ".join(tags.get(key, "") for key in _TYPE_KEYS).replace("_", " ")
+            is_gate = _GATES.search(own) or re.search(_GATES.pattern + r"( \w{1,2})?\W*$", name)
+            return GATE if is_gate else str(said[0])
+    return None
 
 
 def _of_barrier(barrier: str, tags: dict[str, str]) -> str:
@@ -140,8 +151,8 @@ def _by_words(text: str | None) -> str | None:
 
 
 def _number(text: str | None) -> float:
-    found = re.match(r"-?\d+(\.\d+)?", text or "")
-    return float(found[0]) if found else 0.0
+    found = re.match(r"-?\d+([.,]\d+)?", text or "")
+    return float(found[0].replace(",", ".")) if found else 0.0
 
 
 def _metres(text: str | None) -> float:

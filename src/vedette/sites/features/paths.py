@@ -1,9 +1,11 @@
 """Lines as a street graph. They join wherever they meet, since a walker can turn there."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
+from shapely.ops import substring
 
 from vedette.errors import InputError
 from vedette.files import account
@@ -13,6 +15,7 @@ from vedette.sites.graph import Edge, GraphSite
 
 _SNAP = 0.25
 """Metres within which lines that were meant to meet are made to."""
+_NEAR_MISS = 2.0
 
 
 def read_paths(path: Path, crs: str | None, spacing: float | None) -> GraphSite:
@@ -30,9 +33,10 @@ def read_paths(path: Path, crs: str | None, spacing: float | None) -> GraphSite:
         )
     frame = frame_about(path, drawn)
     lines = [shapely.LineString(metres(frame, feature, line)) for feature, line in drawn]
+    joins, near_misses = _joins(lines)
     ids: dict[tuple[float, float], int] = {}
     edges = []
-    for line in shapely.get_parts(shapely.union_all(lines, grid_size=_SNAP)):
+    for line in shapely.get_parts(shapely.union_all([*lines, *joins], grid_size=_SNAP)):
         points = shapely.get_coordinates(line)
         # A loop gets a node half way round, or it would be an edge from a node to itself.
         halves = (
@@ -56,5 +60,32 @@ def read_paths(path: Path, crs: str | None, spacing: float | None) -> GraphSite:
             f"left out {account.counted(others, 'other feature')}. On a graph nothing blocks "
             "sight, and the intruder keeps to the lines: use `buildings` for open ground.",
         )
+    if near_misses:
+        account.caution(
+            path,
+            f"{account.counted(near_misses, 'dead end')} within {_NEAR_MISS:g} m of another line "
+            "stayed apart from it. If one should meet it, a route is missing: extend it.",
+        )
     positions = np.array(list(ids))
     return GraphSite(frame.written(positions), edges, positions, frame, spacing)
+
+
+def _joins(lines: list[Any]) -> tuple[Any, int]:
+    """Links from ends that stop just short of a line; and how many dead ends nearly do."""
+    tree = shapely.STRtree(lines)
+    ends = np.concatenate([shapely.get_point(lines, 0), shapely.get_point(lines, -1)])
+    end, line = tree.query(ends, "dwithin", _NEAR_MISS)
+    own = end % len(lines)
+    # On its own line, an end can only meet what lies far along it, as in a loop.
+    others = tree.geometries[line]
+    for at in np.flatnonzero(own == line):
+        far = (2 * _NEAR_MISS, np.inf) if end[at] < len(lines) else (0, -2 * _NEAR_MISS)
+        long = others[at].length > 4 * _NEAR_MISS
+        others[at] = substring(others[at], *far) if long else shapely.Point()
+    gaps = shapely.distance(ends[end], others)
+    short = (gaps > 0) & (gaps <= _SNAP)
+    apart = (gaps <= _NEAR_MISS) & (
+        (own == line) | ~shapely.intersects(tree.geometries[own], others)
+    )
+    dead = np.setdiff1d(end[apart], end[gaps <= _SNAP])
+    return shapely.shortest_line(ends[end[short]], others[short]), len(dead)

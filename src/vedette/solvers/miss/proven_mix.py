@@ -35,7 +35,7 @@ class ProvenMix:
         self.independent: Floats | None = None
         """The marginals of a plan whose sensors draw on their own, if that is better still."""
         self.worst = worst_route(game, Defence.coordinated(game, *self.plan), Budget())
-        self.on_a_mesh = game.routes.count is None and game.exposure.network.arc_edges is not None
+        self.on_a_mesh = game.on_a_mesh
         self._slack = gap / 4 if self.on_a_mesh or game.routes.nodes_to_search > _TINY_SITE else 0.0
         self._worthwhile = gap / 2 if self.on_a_mesh else 0.01
         self._easy = _EASY_ON_A_MESH if self.on_a_mesh else math.inf

@@ -1,0 +1,108 @@
+"""Which way each row of a camera list faces, and whether it turns."""
+
+import math
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from vedette.errors import blame
+from vedette.files import account
+from vedette.files.cells import is_blank, parse_flag
+from vedette.files.tables import Row
+from vedette.scenario import camera_words as words
+from vedette.scenario.schema import SensorDefaults
+
+Fields = dict[str, Any]
+
+_ASSUMED_FOV = 60.0
+_WIDEST_TURNING_LENS = 180.0
+_DOUBTS = {
+    "assumed": "no field of view is given for {cameras}, so {fov:g} degrees is assumed. Set `fov`.",
+    "unsure": "{cameras} of no stated type will turn, as `sensor_defaults` says. If one is fixed, "
+    "the site looks safer than it is: give each a `type` (fixed or ptz), and a `direction`.",
+    "wide": "the `fov` of {cameras} that can turn is over 180 degrees. If that is how far they "
+    "pan, the site looks safer than it is: give the lens's own.",
+}
+
+
+class Aims:
+    def __init__(self, defaults: SensorDefaults, rules: int) -> None:
+        self._defaults, self._rules = defaults, rules
+        self._doubts, self._unaimed = Counter[str](), 0
+        count = defaults.orientations
+        self._usual_fov = defaults.fov or (
+            360 / count if isinstance(count, int) and count > 1 else _ASSUMED_FOV
+        )
+
+    def cameras(self, row: Row, fields: Fields) -> list[Fields]:
+        """One that turns, or one for each direction that a fixed one is given."""
+        column = "direction" if is_blank(row.text("heading")) else "heading"
+        text, aims, turns = row.text(column) or "", [], _turns(row)
+        if not is_blank(text) and not words.EVERY_WAY.fullmatch(text):
+            with blame(row.where(column)):
+                aims = words.bearings(text, lambda: row.table.decimal_mark)
+        if self._is_fixed(row, fields["orientations"], turns, column, len(aims)):
+            return self._fixed(fields, aims)
+        if turns is None and fields["orientations"] is None and self._defaults.orientations != 1:
+            self._doubts["unsure"] += 1
+        if turns and (fields["fov"] or 0) > _WIDEST_TURNING_LENS:
+            self._doubts["wide"] += 1
+        return [self._turning(fields, *(aims[0] if aims else (None, None)))]
+
+    def give_account(self, path: Path, *, with_doubts: bool) -> None:
+        if self._unaimed:
+            account.left_out(
+                path,
+                f"{account.counted(self._unaimed, 'fixed camera')} with no direction",
+                "Give each its `heading`, or more `orientations` if it turns.",
+            )
+        for doubt, count in self._doubts.items() if with_doubts else ():
+            cameras = account.counted(count, "camera")
+            account.caution(path, _DOUBTS[doubt].format(cameras=cameras, fov=self._usual_fov))
+
+    def _is_fixed(
+        self, row: Row, count: float | None, turns: bool | None, column: str, aims: int
+    ) -> bool:
+        # With one orientation and no `fov`, it would otherwise see all round, all the time.
+        tells_of_aim = turns is not None or "direction" in row.table
+        if self._rules > 1 and tells_of_aim and (count or self._defaults.orientations) == 1:
+            return True
+        if turns is not None:
+            return not turns and count != 1
+        # `heading` is the first of several. Any other word for it says where it points.
+        return count is None and aims > (column == "heading")
+
+    def _fixed(self, fields: Fields, aims: list[tuple[float, float | None]]) -> list[Fields]:
+        if not aims and (fields["fov"] or self._defaults.fov) != 360:
+            self._unaimed += 1
+            return []
+        cameras = []
+        for number, (heading, span) in enumerate(aims or [(0.0, None)], 1):
+            width = fields["fov"] or span or self._defaults.fov
+            if width is None:
+                self._doubts["assumed"] += 1
+            name = f"{fields['name']}-{number}" if fields["name"] and aims[1:] else fields["name"]
+            aim = {"heading": heading, "fov": width or self._usual_fov, "orientations": 1}
+            cameras.append(fields | {"name": name} | aim)
+        return cameras
+
+    def _turning(self, fields: Fields, heading: float | None, span: float | None) -> Fields:
+        """A span is how far it pans, and not what it sees at once."""
+        count = fields["orientations"] or self._defaults.orientations
+        if count == 1:
+            return fields | {"heading": heading, "fov": fields["fov"] or span}
+        if heading is None or span is None or span == 360:
+            return fields | {"heading": heading}
+        width = min(span, fields["fov"] or self._usual_fov)
+        ways = math.ceil(span / width)
+        step, first = (span - width) / max(1, ways - 1), heading - (span - width) / 2
+        headings = [{"heading": round(first + at * step, 1) % 360} for at in range(ways)]
+        return fields | {"fov": width, "orientations": headings}
+
+
+def _turns(row: Row) -> bool | None:
+    for column in ("turns", "fixed"):
+        if not is_blank(text := row.text(column)) and text is not None:
+            with blame(row.where(column)):
+                return parse_flag(text) == (column == "turns")
+    return words.turns(row.text("type") or "")
