@@ -14,7 +14,9 @@ CLEAN = "name,detect,range\nTür,0.8,1200\n007,0.25,7.5\n"
 
 
 def read(path):
-    table = read_table(path, {"name": (), "detect": (), "range": ()}, required=["name", "range"])
+    table = read_table(
+        path, {"name": (), "detect": (), "range": ()}, required=["name", "range"], unmerge=True
+    )
     return [(row.text("name"), row.number("detect"), row.number("range")) for row in table]
 
 

@@ -255,3 +255,33 @@ def test_an_independent_device_is_driven_and_yields_to_a_person(ipycam, files, p
         )
     )
     assert query(arguments, "SELECT * FROM moves WHERE outcome = 'failed'") == []
+
+
+def test_where_a_person_left_a_camera_is_not_learned_as_its_preset():
+    def readings(position, *times):
+        return [stick.was_used(onvif.Pose(position, False), None, time) for time in times]
+
+    stick = Joystick()
+    stick.sent_to("a")
+    assert readings((0.3, 0, 0), 1, 2, 4) + readings((0.8, 0, 0), 5) == [False] * 3 + [True]
+    stick.lost_sight()
+    stick.sent_to("a")
+    assert readings((0.8, 0, 0), 10, 12, 14) == [False, False, True]
+    stick.sent_to("a")  # It obeys, and the preset has been saved anew.
+    assert readings((0.5, 0, 0), 20, 22, 24, 26) == [False] * 4
+
+
+def test_one_failed_reading_does_not_end_the_watch(camera, files, patrol, monkeypatch):
+    monkeypatch.setattr(motor, "SLOWEST_START", 0.3)
+    swing = camera(position=(0, 0))
+    run = patrol(files(swing=swing), slot=0.1)
+    eventually(lambda: min(map(swing.visited.count, ("Door a", "Door b"))) > 4)
+    swing.replies = {"GetStatus": (500, fault("Action", "Busy"))}
+    eventually(lambda: run._handlers["swing"]._unread)
+    swing.replies = {}
+
+    def hold_the_stick():
+        swing.position = 0.7, 0.3
+        return run.status()["cameras"]["swing"]["state"] in ("held", "down")
+
+    eventually(hold_the_stick)

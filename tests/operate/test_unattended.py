@@ -334,3 +334,23 @@ def test_each_alert_fires_for_its_own_trouble_and_none_on_a_healthy_run(write):
     )
     outcome = subprocess.run([tool, "test", "rules", suite], capture_output=True, text=True)
     assert outcome.returncode == 0, outcome.stdout + outcome.stderr
+
+
+def test_one_preset_for_two_orientations_is_a_problem_and_voids_the_figure(camera, files, patrol):
+    arguments = files(swing=camera())
+    roster = yaml.safe_load(arguments[2].read_text())
+    roster["cameras"]["swing"]["presets"] = {"a": "Door a", "b": "1"}
+    arguments[2].write_text(yaml.safe_dump(roster))
+    found = patrol(arguments).status()
+    assert found["miss"] is None
+    assert "one preset for two" in found["problems"][0]
+
+
+def test_a_hold_within_one_slot_counts_until_the_next(camera, files, patrol, cli):
+    arguments = files(swing=camera())
+    run, journal = patrol(arguments, slot=600), ("--journal", arguments[-1])
+    eventually(lambda: cli("hold", "swing", "--for", "1h", *journal).status == 0)
+    eventually(lambda: run._interim)
+    cli("hold", "--release", *journal)
+    eventually(lambda: not run._planner.latest.without)
+    assert run.status()["miss"]["upper"] == pytest.approx(0.2)

@@ -368,3 +368,22 @@ def test_bad_walks_name_their_cause(cli, write, journal, track, events, words):
     )
     outcome = cli("observe", write(HALL), *files, "--journal", journal.path)
     assert (outcome.status, words in outcome.err) == (2, True), outcome.err
+
+
+def test_jitter_is_no_walking(observe):
+    swaying = [(7 + t, 7 + t % 2 / 50, 2) for t in range(80)]
+    walk = [(0, 0, 2), *swaying, (99, 16, 2)]
+    assert passes(observe(walk, [("front_door", 70)]), "Front Door") == [(1, False)]
+
+
+def test_frigates_lead_in_is_no_part_of_an_event_and_a_review_is_no_event(observe):
+    early = "front_door", 3.5, ("id", f"{NOON + 8.5}-k3x")
+    assert passes(observe(ACROSS, [early]), "Front Door") == [(2.5, True)]
+    assert "review items" in observe(ACROSS, [("front_door", 8, ("severity", "alert"))]).err
+
+
+def test_an_offset_takes_back_a_detection_that_then_began_too_early(observe):
+    followed = [("front_door", 7, ("end_time", NOON + 17))]
+    assert observe(ACROSS, followed).json["estimates"]["Front Door"]["looks"] > 0
+    again = observe(ACROSS, followed, "--offset", -5).json
+    assert (again["corrected"], again["estimates"]["Front Door"]["looks"]) == (1, 0)

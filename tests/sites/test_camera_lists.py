@@ -126,6 +126,8 @@ def test_a_fixed_camera_with_no_direction_counts_for_nothing(load, write):
         ("south-west", [(225, None)]),
         ("N-W", [(315, None)]),
         ("W-N", [(315, 90)]),
+        ("90°\u2013180°", [(135, 90)]),
+        ("-45-45", [(0, 90)]),
         ("350-30", [(10, 40)]),
         ("90-90", [(90, None)]),
         ("0-360", [(180, 360)]),
@@ -140,6 +142,7 @@ def test_the_ways_to_write_a_direction(text, aims):
     ("turning", "types"),
     [
         (False, ["Non-PTZ", "Fixed (no PTZ)", "Dome, manual tilt", "ePTZ", "Not a PTZ"]),
+        (False, ["Dome w/o PTZ", "PTZ: no", "virtual PTZ"]),
         (True, ["PTZ dome", "Pan/Tilt", "speed dome", "360PTZ"]),
         (None, ["dome", "Japan", "nocturnal", "Turnstile camera"]),
     ],
@@ -290,7 +293,7 @@ def test_how_far_a_camera_pans_is_not_what_it_sees(load, write):
     rows = ["a", *MAST, "PTZ", "270-90", ""], ["b", *MAST, "PTZ", "", 355]
     write(csv_of(["id", "lon", "lat", "type", "azimuth", "fov"], *rows), "c.csv")
     game = load("c.csv", sensor_defaults=DEFAULTS | {"fov": 60})
-    assert aims_of(game)["a"] == [(300, 60), (0, 60), (60, 60)]
+    assert aims_of(game)["a"] == [(0, 60), (60, 60), (300, 60)]
     assert "1 camera that can turn is over 180" in told(game, "caution")
 
 
@@ -310,3 +313,25 @@ def test_a_camera_that_is_commented_out_or_pasted_twice_does_not_count(load, wri
     assert len(game.sensors) == 2
     assert "1 row commented out" in told(game, "left out")
     assert "1 camera listed twice" in told(game, "left out")
+
+
+def test_a_turning_camera_keeps_to_its_listed_directions(load, write):
+    rows = ["a", *MAST, "PTZ", "0;90", ""], ["b", *MAST, "PTZ", "135-225", 12]
+    write(csv_of(["id", "lon", "lat", "type", "azimuth", "orientations"], *rows), "c.csv")
+    expected = {"a": [(0, 90), (90, 90)], "b": [(150, 30), (180, 30), (210, 30)]}
+    assert aims_of(load("c.csv")) == expected
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "words"),
+    [
+        ("state", "Offline", "marked with 1 word (offline)"),
+        ("model", "Dummy dome", "marked with 1 word (dummy)"),
+        ("pan_min", "left", "'pan_min' is ignored"),
+        ("notes", "", "another's place and aim"),
+    ],
+)
+def test_a_camera_that_may_count_for_too_much_is_a_warning(load, write, column, cell, words):
+    rows = [1, *MAST, 90, cell], [2, *MAST, 90, ""]
+    write(csv_of(["id", "lon", "lat", "azimuth", column], *rows), "c.csv")
+    assert words in told(load("c.csv"), "caution")

@@ -94,6 +94,21 @@ def test_a_swing_on_the_walls_layer_seals_nothing(write, tmp_path):
     assert walk(game) == THROUGH_THE_DOOR
 
 
+@pytest.mark.parametrize("degrees", [30, 45, 135])
+def test_nor_does_one_that_stands_ajar(write, tmp_path, degrees):
+    def ajar(space):
+        tip = 5 + math.sin(math.radians(degrees)), 3 + math.cos(math.radians(degrees))
+        space.add_line((5, 3), tip, dxfattribs=WALL)
+        space.add_arc((5, 3), 1, 90 - degrees, 90, dxfattribs=WALL)
+
+    assert walk(divided(write, tmp_path, ajar, gap=True)) == THROUGH_THE_DOOR
+
+
+def test_a_layer_of_walls_and_doors_together_is_a_warning(write, tmp_path):
+    game = divided(write, tmp_path, line_on("Walls & Doors"))
+    assert "doors or gates too" in told(game, "caution")
+
+
 def test_a_leaf_with_no_swing_is_a_warning(write, tmp_path):
     game = divided(write, tmp_path, lambda space: space.add_line((5, 3), (6, 3), dxfattribs=DOOR))
     assert "no swing for 1 open door ([5, 3])" in told(game, "caution")
@@ -116,6 +131,9 @@ def test_what_a_drawing_hides_does_not_block(write, tmp_path):
     [
         ("wall", ["Wall-System", "A-WALL-FIRE-PROOF", "Indoor Walls", "ElevatorWalls"]),
         ("wall", ["A-WALL-DEMOUNTABLE", "Foundry walls", "Walls above ground", "Walls & Windows"]),
+        ("fence", ["Fence and Gates"]),
+        ("door", ["Doors and Windows"]),
+        (None, ["DEMOWALL", "FNDNWALL", "Walls Below Grade", "MURS_TEXTE", "GATE VALVE"]),
         ("door", ["A-DOOR-OVERHEAD", "IndoorDoors", "Innentüren", "FENCE-GATE"]),
         (
             None,
@@ -194,6 +212,13 @@ def test_thick_walls_are_told_from_other_ink_of_any_grey(write, tmp_path, ink, p
 
 def test_light_lines_on_nothing_are_walls(write, tmp_path):
     Image.merge("LA", (Image.new("L", (400, 240), 255), plan(255, 0))).save(tmp_path / "plan.png")
+    assert walk(through(write)) == pytest.approx(2 * math.hypot(2.8, 2.15) + 0.4, rel=0.03)
+
+
+def test_a_white_floor_on_nothing_keeps_its_grey_walls(write, tmp_path):
+    page = Image.new("LA", (700, 400))
+    page.paste(plan(150).convert("LA"))
+    page.save(tmp_path / "plan.png")
     assert walk(through(write)) == pytest.approx(2 * math.hypot(2.8, 2.15) + 0.4, rel=0.03)
 
 

@@ -114,7 +114,10 @@ def test_heights_and_outlines(write):
         ("fences", {"type": "wall"}, "wall"),
         ("fences", {"type": "swing_gate"}, "gate"),
         ("Fence", {"name": "North gate"}, "gate"),
-        ("Fence", {"name": "Gate Road side"}, "fence"),
+        ("Fence", {"name": "Fence east of main gate"}, "fence"),
+        (None, {"fclass": "building", "type": "carport"}, "raised"),
+        (None, {"is_underground": True}, "raised"),
+        (None, {"building": "demolished"}, "open"),
         ("buildings", {"type": "gate house"}, "building"),
         (None, {"barrier": "fence", "fence_type": "concrete"}, "wall"),
     ],
@@ -253,3 +256,15 @@ def test_cameras_in_a_map_share_its_coordinate_system(write, cli, tmp_path):
     assert cli("init", tmp_path / "site", "--map", path, "--crs", "EPSG:32632").status == 0
     (sensor,) = vedette.load(tmp_path / "site/scenario.yaml").sensors
     assert sensor.position == pytest.approx((-6.5, -0.5), abs=0.05)
+
+
+def test_tags_that_gdal_packs_into_one_field_count(write):
+    tags = {"building": "yes", "other_tags": '"name"=>"a \\"b\\"","location"=>"underground"'}
+    assert walk(across(write, SHED, feature("Polygon", [ring(-2, -5, 2, 5)], tags))) == about(20)
+
+
+def test_a_crescent_that_stops_short_of_its_own_street_is_a_warning(write):
+    lines = [at(-30, 0), at(30, 0)], [at(-20, 0), at(0, 20), at(20, 0.6)]
+    write(collection(*(feature("LineString", line) for line in lines)), "paths.geojson")
+    game = vedette.load(write(scenario({"graph": "paths.geojson"}, at(-30, 0), at(30, 0))))
+    assert "1 dead end" in told(game, "caution")

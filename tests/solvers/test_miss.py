@@ -241,7 +241,8 @@ def test_a_plan_says_what_ran_and_why_it_stopped():
 
 
 def test_on_a_large_site_miss_proves_more_than_log_and_nearly_all_that_can_be(monkeypatch):
-    monkeypatch.setattr(proven_mix, "_POLISHING", (0.3,))
+    monkeypatch.setattr(proven_mix, "_FIRST_POLISH", 0.2)
+    monkeypatch.setattr(proven_mix, "_TRIES", 1)
     game = vedette.load(yard(48, 160)).without_costs().with_detect([0.025] * 160)
     by_log, plan = vedette.solve(game), vedette.solve(game, objective="miss")
     assert (plan.method, plan.configurations, plan.stopped) == ("useful-looks", None, "stalled")

@@ -92,8 +92,8 @@ def test_the_search_of_hazards_finds_and_bounds_the_worst_route(seed):
     defence = Defence.coordinated(game, rows, random.dirichlet(np.ones(len(rows))))
     worst = defence.log_miss(listed.routes.table).max()
     hint = game.routes.lightest(random.random(len(game.views)))
-    route, upper = search_hazards(game.exposure, defence, hint, -np.inf, 1e-4, Budget())
-    assert worst - 1e-9 <= upper <= defence.log_miss(route)[0] + 1.01e-4
+    met, upper = search_hazards(game.exposure, defence, hint, -np.inf, 1e-4, Budget())
+    assert worst - 1e-9 <= upper <= defence.log_miss(met).max() + 1.01e-4
 
 
 @pytest.mark.parametrize("learner", ["pooled", "homogeneous"])

@@ -44,6 +44,42 @@ def seconds(scenario):
         ([barrier("door", [x, 0], [x, 10], delay=5) for x in (10, 10.4)], 26),
         ([WALL, {"kind": "opening", "polygon": [[9, 4], [11, 4], [11, 6], [9, 6]]}], 16),
         ([WALL, barrier("door", [9, 5], [11, 5])], None),
+        ([barrier("fence", *ACROSS, [10.02, 0], delay=20)], 36),
+        (
+            [
+                WALL,
+                {
+                    "kind": "door",
+                    "delay": 9,
+                    "polygon": [[9.95, 4], [10.05, 4], [10.05, 6], [9.95, 6]],
+                },
+            ],
+            25,
+        ),
+        (
+            [
+                barrier("wall", [9.7, 0], [10.3, 10]),
+                {"kind": "opening", "polygon": [[9.94, 4], [9, 4], [9, 6], [10.06, 6]]},
+            ],
+            16,
+        ),
+        (
+            [
+                barrier("wall", [9.7, 0], [10.3, 10]),
+                {"kind": "opening", "polygon": [[9.94, 4], [11, 4], [11, 6], [10.06, 6]]},
+            ],
+            16,
+        ),
+        (
+            [
+                WALL,
+                *(
+                    barrier("door", [10.25, a], [10.25, b], delay=9)
+                    for a, b in ((4, 4.1), (4.1, 6))
+                ),
+            ],
+            25,
+        ),
         ([{"kind": "fence", "polygon": [[15, 2], [19, 2], [19, 8], [15, 8]], "delay": 7}], 23),
     ],
 )
@@ -339,3 +375,26 @@ def test_a_site_in_parts_of_which_nothing_is_watched():
     game = vedette.load(late | {"site": late["site"] | {"cell_size": 1}})
     assert len(Reduced(game).game.exposure.network.edges_or_none) > 0
     assert vedette.solve(game, "dwm", "log").miss.lower == 1
+
+
+@pytest.mark.parametrize("x", [10, 10.1])
+def test_a_plans_own_route_is_missed_as_often_when_it_is_listed(x):
+    barriers, ends = [WALL, door(x)], ([9, 2], [11, 2])
+    plan = vedette.solve(vedette.load(ground(barriers=barriers, sensors=[mast([9, 9])], ends=ends)))
+    routes = {"routes": [{"nodes": [list(place) for place in plan.miss.route]}]}
+    listed = ground(barriers=barriers, sensors=[mast([9, 9])], ends=ends, intruder=routes)
+    assert vedette.solve(vedette.load(listed)).value == pytest.approx(plan.value, rel=0.01)
+
+
+def test_a_listed_route_from_the_boundary_trips_a_door_on_the_edge():
+    intruder = {"routes": [{"nodes": [[0, 5], [18, 5]]}]}
+    scenario = ground(
+        barriers=[door(0)], sensors=[CONTACT], ends=("boundary", [18, 5]), intruder=intruder
+    )
+    assert vedette.solve(vedette.load(scenario)).value == pytest.approx(0.2)
+
+
+def test_an_opening_that_reaches_nothing_is_a_warning():
+    short = {"kind": "opening", "polygon": [[8, 1], [9.99, 1], [9.99, 2]]}
+    game = vedette.load(ground(barriers=[WALL, door(), short], sensors=[CONTACT]))
+    assert "reaches no wall" in findings(game)[0]

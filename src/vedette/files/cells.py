@@ -36,7 +36,7 @@ def without_unit(text: str, heading: str) -> tuple[str, float]:
 
 def same_id(name: str) -> str:
     """One spelling of a whole number, which a GIS or a spreadsheet may write as 7001.0."""
-    return re.sub(r"^(\d+)\.0$", r"\1", name)
+    return re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", name)
 
 
 def is_blank(text: str | None) -> bool:

@@ -155,7 +155,7 @@ class Row:
 def heading_key(heading: str) -> str:
     """'Range (m)' and ' range ' are the same heading."""
     plain = unicodedata.normalize("NFKC", heading).casefold()
-    bare = re.sub(r"[(\[]\s*(m|metres|meters|deg|degrees|°|%|s|sec|seconds)\s*[)\]]", "", plain)
+    bare = re.sub(r"[(\[]\s*(m|metres|meters|deg|degrees|°|%)\s*[)\]]", "", plain)
     return re.sub(r"[\s_\-.:#%]+", "", bare)
 
 
@@ -166,10 +166,12 @@ def read_table(
     required: Sequence[str],
     headings: Mapping[str, str] | None = None,
     cure: str = "Add or rename the heading.",
+    unmerge: bool = False,
 ) -> Table:
     """The rows below the first one that holds the `required` columns.
 
-    `headings` gives the user's own heading for a column, which then is its only one.
+    `headings` gives the user's own heading for a column, which then is its only one. With
+    `unmerge`, a cell that is merged downwards holds for each of its rows: never so for a count.
     """
     columns = _spellings(columns, headings)
     data = read_bytes(path)
@@ -179,7 +181,7 @@ def read_table(
     nearest: tuple[list[str], dict[str, int]] = [], {}
     found: dict[str, Table] = {}
     passed_over = []
-    for name, rows in sheets_of(data, path) if in_sheets else _dialects(data, path):
+    for name, rows in sheets_of(data, path, unmerge) if in_sheets else _dialects(data, path):
         lines, header = _tidy(rows), None
         for above, (number, header) in enumerate(islice(lines, _HEADER_SEARCH_LINES)):
             positions = _find_columns(header, columns)

@@ -18,7 +18,7 @@ _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+)(\d+):[A-Z]+(\d+)""")
 _FORMULA = re.compile(rb"<(\w+:)?f[ >]")
 
 
-def sheets_of(data: bytes, path: Path) -> Iterator[tuple[str, Rows]]:
+def sheets_of(data: bytes, path: Path, unmerge: bool) -> Iterator[tuple[str, Rows]]:
     from openpyxl.reader.excel import ExcelReader
 
     def damaged(error: Exception) -> InputError:
@@ -28,7 +28,8 @@ def sheets_of(data: bytes, path: Path) -> Iterator[tuple[str, Rows]]:
         try:
             source = reader.archive.read(members[name])
             formulas = _formulas(data, name) if _FORMULA.search(source) else repeat(())
-            yield from _unmerged(_texts(reader.wb[name], formulas), source)
+            texts = _texts(reader.wb[name], formulas)
+            yield from _unmerged(texts, source) if unmerge else texts
         except Exception as error:  # openpyxl passes on whatever its parsers raise.
             raise damaged(error) from None
 
@@ -61,7 +62,8 @@ def _formulas(data: bytes, name: str) -> Iterator[tuple[Any, ...]]:
 def _texts(sheet: Any, formulas: Iterator[tuple[Any, ...]]) -> Rows:
     sheet.reset_dimensions()  # Some writers state a wrong size.
     for number, (row, written) in enumerate(zip(sheet.iter_rows(), formulas, strict=False), 1):
-        yield number, list(map(_text, row, written or repeat(None)))
+        if any(cell.value is not None for cell in row):  # Formulas may be filled down too far.
+            yield number, list(map(_text, row, written or repeat(None)))
 
 
 def _text(cell: Any, formula: Any) -> str:

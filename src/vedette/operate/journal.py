@@ -98,6 +98,7 @@ class Journal(JournalFile):
 
         One that overlaps a stored pass is the same walk. It takes that one's place if it is of
         a `correctable` sensor, unless it is a mere part, cut off at one of its track's `breaks`.
+        One with no looks only ever takes another's place.
         """
         counts, fresh, stale = Counter[str](), [], []
         with self.writing() as database:
@@ -107,6 +108,8 @@ class Journal(JournalFile):
                     "WHERE sensor = ? AND end > ? AND start < ?",
                     each[:3],
                 ).fetchall()
+                if not each.looks and not any(row[3] for row in stored):
+                    continue
                 same = [row[1:] for row in stored] == [each[1:]]
                 cut_off = any(
                     (start < each.start and each.start in breaks)

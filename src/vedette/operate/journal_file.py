@@ -5,7 +5,7 @@ import shutil
 import sqlite3
 import tempfile
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from vedette.errors import InputError
@@ -123,8 +123,8 @@ class JournalFile:
         folder = tempfile.TemporaryDirectory()
         self._opened = Path(folder.name, "journal.db")
         for suffix in ("", "-wal", "-journal"):
-            if (part := Path(f"{self.path.resolve()}{suffix}")).exists():
-                shutil.copyfile(part, f"{self._opened}{suffix}")
+            with suppress(FileNotFoundError):  # A run removes its log after each transaction.
+                shutil.copyfile(f"{self.path.resolve()}{suffix}", f"{self._opened}{suffix}")
         return folder
 
     def _migrate(self) -> None:

@@ -5,6 +5,8 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from vedette.errors import blame
 from vedette.files import account
 from vedette.files.cells import is_blank, parse_flag
@@ -13,11 +15,15 @@ from vedette.scenario import camera_words as words
 from vedette.scenario.schema import SensorDefaults
 
 Fields = dict[str, Any]
+Aim = tuple[float, float | None]
+"""A heading, and perhaps the span about it."""
 
 _ASSUMED_FOV = 60.0
 _WIDEST_TURNING_LENS = 180.0
 _DOUBTS = {
     "assumed": "no field of view is given for {cameras}, so {fov:g} degrees is assumed. Set `fov`.",
+    "guessed": "no field of view is given for {cameras} with set directions or limits, so one is "
+    "guessed. Set `fov`.",
     "unsure": "{cameras} of no stated type will turn, as `sensor_defaults` says. If one is fixed, "
     "the site looks safer than it is: give each a `type` (fixed or ptz), and a `direction`.",
     "wide": "the `fov` of {cameras} that can turn is over 180 degrees. If that is how far they "
@@ -47,7 +53,7 @@ class Aims:
             self._doubts["unsure"] += 1
         if turns and (fields["fov"] or 0) > _WIDEST_TURNING_LENS:
             self._doubts["wide"] += 1
-        return [self._turning(fields, *(aims[0] if aims else (None, None)))]
+        return [self._turning(fields, aims)]
 
     def give_account(self, path: Path, *, with_doubts: bool) -> None:
         if self._unaimed:
@@ -72,7 +78,7 @@ class Aims:
         # `heading` is the first of several. Any other word for it says where it points.
         return count is None and aims > (column == "heading")
 
-    def _fixed(self, fields: Fields, aims: list[tuple[float, float | None]]) -> list[Fields]:
+    def _fixed(self, fields: Fields, aims: list[Aim]) -> list[Fields]:
         if not aims and (fields["fov"] or self._defaults.fov) != 360:
             self._unaimed += 1
             return []
@@ -86,18 +92,28 @@ class Aims:
             cameras.append(fields | {"name": name} | aim)
         return cameras
 
-    def _turning(self, fields: Fields, heading: float | None, span: float | None) -> Fields:
-        """A span is how far it pans, and not what it sees at once."""
+    def _turning(self, fields: Fields, aims: list[Aim]) -> Fields:
+        """Several directions are its presets. A span is how far it pans, not what it sees."""
         count = fields["orientations"] or self._defaults.orientations
+        heading, span = aims[0] if aims else (None, None)
         if count == 1:
             return fields | {"heading": heading, "fov": fields["fov"] or span}
-        if heading is None or span is None or span == 360:
+        if len(aims) < 2 and span in (None, 360):
             return fields | {"heading": heading}
-        width = min(span, fields["fov"] or self._usual_fov)
-        ways = math.ceil(span / width)
-        step, first = (span - width) / max(1, ways - 1), heading - (span - width) / 2
-        headings = [{"heading": round(first + at * step, 1) % 360} for at in range(ways)]
-        return fields | {"fov": width, "orientations": headings}
+        width = fields["fov"] or self._defaults.fov
+        if width is None:
+            self._doubts["guessed"] += 1
+            width = min(self._usual_fov, 360 / (fields["orientations"] or 1))
+        width = min([width, *(span for _, span in aims if span)])
+        headings = {each for aim in aims for each in _spread(*aim, width)}
+        return fields | {"fov": width, "orientations": [{"heading": h} for h in sorted(headings)]}
+
+
+def _spread(heading: float, span: float | None, width: float) -> list[float]:
+    """The fewest headings whose views fill the span."""
+    play = (span or width) - width
+    headings = heading + np.linspace(-play / 2, play / 2, math.ceil(play / width) + 1)
+    return list((headings.round(1) % 360).tolist())
 
 
 def _turns(row: Row) -> bool | None:

@@ -80,9 +80,10 @@ def read_cameras(
         raise InputError("it lists no sensors. Add at least one.", at=path)
     places = places_in(table, points, site, file.crs)
     repeats = _repeats(rows, names, places) if rules > 1 else set()
+    layers = [(point.layer or "").replace("_", " ") for point in points] or [""] * len(rows)
     sensors, aims, dummies = [], Aims(defaults, rules), 0
     for at, (row, name) in enumerate(zip(rows, _names(path, rows, names, places), strict=True)):
-        if words.is_dummy(row.text("type") or ""):
+        if words.is_dummy(row.text("type") or "") or words.is_dummy(layers[at]):
             dummies += 1
         elif at not in repeats:
             name = name.replace("\u00a0", " ") if name and rules > 1 else name
@@ -98,6 +99,8 @@ def read_cameras(
             f"counted as working cameras those of {account.listed('unknown type', strange)}. "
             "Remove any that detect nothing.",
         )
+    _doubt_their_state(path, rows, layers)
+    _doubt_twins(path, [each.spec for each in sensors] if rules > 1 else [])
     if dummies:
         account.left_out(path, account.counted(dummies, "dummy camera"), "A dummy detects nothing.")
     if repeats:
@@ -130,6 +133,36 @@ def places_in(table: Table, points: list[Feature], site: Site, crs: str | None) 
     if points or not any(table):
         return [_place_of_point(site, point) for point in points]
     return [at for sheet in table.sheets for at in _places(sheet, site, crs)]
+
+
+def _doubt_their_state(path: Path, rows: list[Row], layers: list[str]) -> None:
+    """Of those that count, any whose layer or cells say that it may not work."""
+    said = Counter[str]()
+    for row, layer in zip(rows, layers, strict=True):
+        text = " | ".join([layer, *row.values])
+        found = words.NOT_WORKING.search(text) or words.DUMMY.search(text)
+        if found and not words.is_dummy(f"{layer} {row.text('type')}"):
+            said[found[0].lower()] += 1
+    if said:
+        account.caution(
+            path,
+            f"counted as working {account.counted(said.total(), 'camera')} marked with "
+            f"{account.listed('word', said)}. Remove any that detect nothing.",
+        )
+
+
+def _doubt_twins(path: Path, specs: list[SensorSpec]) -> None:
+    fixed = Counter(
+        (str(s.at), s.heading, s.fov)
+        for s in specs
+        if s.orientations == 1 and s.heading is not None
+    )
+    if twins := fixed.total() - len(fixed):
+        account.caution(
+            path,
+            f"counted {account.counted(twins, 'camera')} with another's place and aim. Remove any "
+            "that is listed twice.",
+        )
 
 
 def _without_comments(table: Table) -> Table:

@@ -23,7 +23,10 @@ def read_camera_table(
 ) -> tuple[Table, list[Feature]]:
     """With the point behind each row, if the file is geographic."""
     if formats.format_of(path) not in formats.FEATURES:
-        return read_table(path, columns, required=list(headings), headings=headings, cure=_CURE), []
+        table = read_table(
+            path, columns, required=list(headings), headings=headings, cure=_CURE, unmerge=True
+        )
+        return table, []
     points = _cameras(path, read_features(path, crs))
     if path.suffix.lower() == ".shp":
         columns = _with_short_names(columns)

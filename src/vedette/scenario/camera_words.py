@@ -95,15 +95,31 @@ TELLING = (
     "lens",
     "focal",
     "ptz",
-    "^pan$",
+    "^pan(?!el|oram)",
+    "sweep",
     "operation",
     "condition",
     "indoor",
     "distance",
-    *("falloff", "blind", "resolution", "pixel", "enabled", "online", "service", "fault"),
+    *(
+        "falloff",
+        "blind",
+        "resolution",
+        "pixel",
+        "enabled",
+        "online",
+        "service",
+        "fault",
+        "^installed$",
+    ),
 )
 """Patterns in a heading which suggest that to ignore its column may flatter the site."""
 NO_RANGE = re.compile(r"height|^ele|^alt|level|floor|number|(id|no|^z)$|port|channel|price|cost")
+DUMMY = re.compile(r"(?i)dummy|fake|decoy|\bimitation|attrappe|factice")
+NOT_WORKING = re.compile(
+    r"(?i)\b(proposed|planned|removed|offline|out of (order|service)|broken|faulty|defective|"
+    r"decommissioned|not (installed|working))\b"
+)
 EVERY_WAY = re.compile(r"(?i)all( ?round| directions)?|any|vari(es|ous|able)|ptz|unknown|\?")
 """In place of a direction."""
 _POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split()  # noqa: SIM905
@@ -113,8 +129,9 @@ def turns(word: str) -> bool | None:
     """None if a camera's type does not say, as with a dome."""
     said = word.casefold().replace("_", " ")
     moving = r"(ptz|pan(ning)?\b|rotat|revolv|turn(s|ing|able)?\b|movable|speed ?dome)"
+    negation = r"(no[nt]?( a)?|without|w/o|e|digital|virtual)"
     # An "ePTZ" only crops its picture, and a tilt set by hand is no turn.
-    if re.search(rf"fix|static|manual|\b(no[nt]?( a)?|without|e|digital)[ -]?{moving}", said):
+    if re.search(rf"fix|static|manual|\b{negation}[ -]?{moving}|ptz\W*no\b", said):
         return False
     if re.search(rf"ptz|\b{moving}", said):
         return True
@@ -127,7 +144,7 @@ def is_a_known_type(word: str) -> bool:
 
 
 def is_dummy(word: str) -> bool:
-    return bool(re.search(r"dummy|fake|decoy|imitation|attrappe|factice", word.casefold()))
+    return bool(DUMMY.search(word))
 
 
 def bearings(
@@ -135,8 +152,8 @@ def bearings(
 ) -> list[tuple[float, float | None]]:
     """Headings, perhaps with their widths, from such as "90", "NE", "45-135" or "0;180"."""
     found: list[tuple[float, float | None]] = []
-    for part in text.split(";"):
-        span = re.fullmatch(r"\s*([\w.]+)\s*-\s*([\d.]+|[NESW]{1,3})\s*", part)
+    for part in re.sub("[\u2013\u2014]| to ", "-", text).replace("°", "").split(";"):
+        span = re.fullmatch(r"\s*(-?[\w.]+)\s*-\s*([\d.]+|[NESW]{1,3})\s*", part)
         if span and _letters(part) not in _POINTS:  # N-W is north-west.
             first, last = (_bearing(end, decimal_mark) for end in span.groups())
             width = (last - first) % 360 or (0.0 if first == last else 360.0)
@@ -154,7 +171,8 @@ def _bearing(text: str, decimal_mark: DecimalMark) -> float:
     if (letters := _letters(text)) in _POINTS:
         return 22.5 * _POINTS.index(letters)
     with suppress(InputError):
-        degrees = parse_number(re.sub(r"\s*(°|deg\w*)$", "", text.strip()), decimal_mark)
+        number = re.sub(r"\s*deg\w*$", "", text.strip())
+        degrees = parse_number(number, lambda: decimal_mark() or ("," if "," in number else "."))
         if abs(degrees) <= 720:
             return degrees
     raise InputError(f"{text[:40]!r} is not a heading. Write compass degrees, or such as NE.")

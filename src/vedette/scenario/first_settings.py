@@ -42,7 +42,11 @@ def propose(file: Path, given: Mapping[str, Any]) -> Proposal:
     if kind in formats.DXF:
         return _for_drawing(file, given)
     described = file.with_suffix(".yaml")
-    if kind in formats.PICTURES and not given and file in with_parts(described):
+    if (
+        kind in formats.PICTURES
+        and not given
+        and any(map(file.samefile, with_parts(described)[1:]))
+    ):
         return Proposal({"map": described})  # The picture of a ROS map, whose scale is known.
     return (
         _for_picture(file, given)

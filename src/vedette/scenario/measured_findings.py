@@ -44,6 +44,8 @@ def geometry_findings(layout: MeasuredLayout, sensors: tuple[Sensor, ...]) -> li
                 f"{_named(drawn)} has a delay, but partly lies on a wall that has none and so "
                 "stays shut there. Make it a door."
             )
+        if drawn.is_area and _clears_nothing(site, drawn):
+            found.append(f"{_named(drawn)} reaches no wall or barrier. Draw it over one.")
         if drawn.kind == "fence" and _unscreens(site, drawn):
             found.append(
                 f"{_named(drawn)} replaces the wall that it lies on, so sensors see through "
@@ -95,6 +97,11 @@ def _leads_nowhere(site: MeasuredSite, door: Barrier) -> bool:
         if (shapely.dwithin(ways, goals[0], 1e-6) & shapely.dwithin(ways, goals[1], 1e-6)).any():
             return False
     return True
+
+
+def _clears_nothing(site: MeasuredSite, opening: Barrier) -> bool:
+    lines = [b.shape for b in (*site.drawn, *site.ground.barriers) if not b.is_area]
+    return not shapely.dwithin([*lines, site.ground.solids], opening.shape, 1e-3).any()
 
 
 def _unscreens(site: MeasuredSite, fence: Barrier) -> bool:

@@ -19,6 +19,8 @@ from vedette.sites.measured.standing import boundary_of, polygon_of, standing_at
 from vedette.sites.regions import corners_of
 
 _TOUCHING = 1e-6
+_ROUNDING = 5e-4
+"""Metres, by which a route that Vedette wrote may be off the floor."""
 _NEARLY = 0.01
 
 
@@ -91,9 +93,12 @@ def waypoints_of(route: RouteSpec, site: MeasuredSite, entries: Spot, targets: S
     """A listed route in metres. It runs straight from each place to the next."""
     line = np.array([site.point_at(place) for place in route.nodes])
     require_ends(route, entries.holds(line[0]), targets.holds(line[-1]))
-    touching = ~shapely.intersects_xy(site.floor, *line.T)
-    # An end on a door's line stands on the near side, and pays for no crossing.
-    touching[[0, -1]] |= ~shapely.intersects_xy(site.floor_between_gates, *line[[0, -1]].T)
+    points = shapely.points(line)
+    touching = ~shapely.dwithin(site.floor, points, _ROUNDING)
+    # An end on a door's line stands on the near side, unless it comes in from the site's edge.
+    ends = points[[0, -1]]
+    on_a_gate = ~shapely.dwithin(site.floor_between_gates, ends, _ROUNDING)
+    touching[[0, -1]] |= on_a_gate & ~shapely.dwithin(site.extent.boundary, ends, _ROUNDING)
     for at in np.flatnonzero(touching):
         sides = standing_at(site, route.nodes[at])
         beside = line[at - 1 if at else min(1, len(line) - 1)]

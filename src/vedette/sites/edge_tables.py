@@ -23,6 +23,7 @@ POINT_COLUMNS: Columns = {
     "lat": ("latitude",),
 }
 NODE_COLUMNS: Columns = {"id": ("node_id", "node", "osmid", "name"), **POINT_COLUMNS}
+_DELAYS = ("delay_s", "delay (s)", "delay [s]", "delay (sec)", "delay (seconds)", "delay_seconds")
 
 
 def read_edge_table(
@@ -36,7 +37,7 @@ def read_edge_table(
     rules: int = 1,
 ) -> GraphSite:
     """`headings` names columns that are headed in an unusual way."""
-    columns = {**EDGE_COLUMNS, "delay": ("delay_s",)} if rules > 1 else EDGE_COLUMNS
+    columns = {**EDGE_COLUMNS, "delay": _DELAYS} if rules > 1 else EDGE_COLUMNS
     table = _read(path, columns, headings, ["from", "to"])
     table.give_account(
         "edge", ["length", "directed", "delay"] if rules > 1 else ["length", "directed"]

@@ -26,7 +26,7 @@ from vedette.sites.grid import GridSite
 
 LOOK_EVERY = 1.0
 _SAVED_AS_UNKNOWN = 205
-_CHALK = 200
+_CHALK, _SQUARES_ACROSS = 240, 20
 _FORMATS = ("PNG", "JPEG", "PPM", "BMP", "TIFF", "GIF", "WEBP")
 _SMALLER = "Crop the picture, or export it at a lower resolution."
 _Share = Annotated[float, Field(ge=0, le=1)]
@@ -129,11 +129,11 @@ def read_grey(path: Path, page: int = 1) -> Ints:
 def _is_chalk(grey: Ints, alpha: Ints) -> bool:
     """Whether it is light lines on nothing, as a dark theme exports them. Its paper is black."""
     inked = alpha > 127
-    return bool(
-        0 < inked.mean() < 0.5
-        and np.median(grey[inked]) > _CHALK
-        and (grey[inked] < 128).mean() < 0.02
-    )
+    if inked.all() or not (grey[inked] > _CHALK).sum() > inked.sum() / 2:
+        return False
+    # A white floor would fill a whole square, and a line does not.
+    squares = Image.fromarray(inked).convert("L").reduce(max(inked.shape) // _SQUARES_ACROSS + 1)
+    return bool((np.asarray(squares)[:-1, :-1] < 255).all())
 
 
 def _on_paper(grey: Ints, alpha: Ints) -> Ints:

@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 _FAILURES_TO_DROP_OUT = 2
 _RELAPSES_TO_DROP_OUT, _REMEMBERED_MOVES = 3, 20
 _POLL_TRAVELLING, _POLL_AT_REST = 1.1, 5.0
-_NO_POSITION_PAUSE = 600.0
+_NO_POSITION_PAUSE, _UNREAD_TO_DOUBT = 600.0, 3
 
 
 class Handler:
@@ -43,7 +43,7 @@ class Handler:
         self._failures, self._overdue = _FAILURES_TO_DROP_OUT, False
         self.detail: str | None = "it has not answered yet."
         self._recent: deque[bool] = deque(maxlen=_REMEMBERED_MOVES)
-        self._is_erratic = False
+        self._is_erratic, self._unread = False, 0
         self._joystick, self.motor, self._preset = Joystick(), Motor(), ""
         self._undisturbed, self._no_position_until = time.time(), 0.0
 
@@ -54,6 +54,15 @@ class Handler:
     @property
     def state(self) -> str:
         return "down" if self.is_down else "failing" if self._failures else "ok"
+
+    @property
+    def doubt(self) -> str | None:
+        """About a camera that answers, and so stays in the plan."""
+        if self.motor.never_moves:
+            return "never reports another position. Check that it turns."
+        if self.motor.has_position and self._unread >= _UNREAD_TO_DOUBT:
+            return "has stopped reporting its position, so a jam or a person's move would not show."
+        return None
 
     def send(self, move: Move) -> None:
         """A camera still busy with an old move skips this one: a late move would be wrong."""
@@ -126,9 +135,14 @@ class Handler:
         except CameraFault:
             pose = None
         if pose is None:  # Asking again at every slot could make every move late.
-            self._no_position_until = time.monotonic() + _NO_POSITION_PAUSE
+            self._unread += 1
+            pause = _NO_POSITION_PAUSE
+            if self.motor.has_position:  # Then this is a fault, which may pass at once.
+                pause = min((self._unread - 1) * _POLL_AT_REST, pause / 10)
+            self._no_position_until = time.monotonic() + pause
             self._joystick.lost_sight()
             return False
+        self._unread = 0
         since, self._undisturbed = self._undisturbed, time.time()
         self.motor.seen_at(pose.position, time.monotonic())
         if self.motor.is_jammed:

@@ -24,6 +24,8 @@ class Joystick:
         self._astray: float | None = None
         """Since when it has stood still, away from where it was sent."""
         self._arrived = self._read_since = self._states_truly = False
+        self._taken: tuple[str, Position] | None = None
+        """The preset from which a person took it, and where they left it."""
 
     @property
     def is_travelling(self) -> bool:
@@ -32,7 +34,7 @@ class Joystick:
     def sent_to(self, preset: str) -> None:
         if preset != self._preset:
             self._preset, self._arrived, self._read_since = preset, False, False
-            self._origin = self._last and self._last[0]
+            self._origin = self._last[0] if self._last else self._taken and self._taken[1]
 
     def lost_sight(self) -> None:
         """After a fault the camera may be anywhere, by nobody's hand."""
@@ -44,7 +46,12 @@ class Joystick:
         still = last is not None and same_position(here, last[0])
         self._last = last if still else (here, now)
         if preset is None:
+            self._taken = self._taken and (self._taken[0], here)
             return last is not None and not still
+        if self._taken and (not same_position(here, self._taken[1]) or same_position(here, stated)):
+            # It obeys again. But the person may have saved the preset anew.
+            self._places.pop(self._taken[0], None)
+            self._taken = None
         stopped = still and self._read_since and not same_position(here, self._origin)
         rested = stopped and last is not None and now - last[1] >= _AT_REST
         if same_position(here, stated) and not same_position(here, self._origin):
@@ -57,8 +64,7 @@ class Joystick:
         if same_position(here, known):
             self._places[preset], self._arrived = known or here, True
         elif self._arrived or ignored or (astray and (rested or (stopped and not pose.moving))):
-            self._places.pop(preset, None)  # The person may have saved the preset anew.
-            self._preset = None
+            self._preset, self._taken = None, (preset, here)
             return True
         elif not astray and (
             rested or (stopped and same_position(here, self._glimpses.get(preset)))

@@ -16,6 +16,10 @@ class Motor:
         self._has_moved = False
 
     @property
+    def has_position(self) -> bool:
+        return self._position is not None
+
+    @property
     def is_jammed(self) -> bool:
         return self._has_moved and self._overdue >= SLOWEST_START
 

@@ -71,6 +71,12 @@ class OnvifCamera:
         position = _position(status)
         return position and Pose(position, "MOVING" in status.get("move_status", {}).values())
 
+    @property
+    def shares_a_preset(self) -> bool:
+        """Between two orientations, be it by name and by token."""
+        names = self.settings.presets.values()
+        return len({self._presets.get(name, {}).get("token", name) for name in names}) < len(names)
+
     def stated_position(self, preset: str) -> Position | None:
         return _position(self._presets.get(preset, {}))
 

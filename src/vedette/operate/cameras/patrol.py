@@ -55,13 +55,14 @@ class Patrol:
         self._crew, self._systemd = Crew(), Systemd()
         self._recorder = Recorder(journal, self.status, periods.keep_moves)
         self._handlers = {settings.sensor: self._handler(settings) for settings in cameras}
-        self._mix_ups = shared_cameras(cameras)
         self._planning_error: Exception | None = None
         self._stopping, self._ended = False, threading.Event()
         self._started, self._last_slot = time.time(), 0.0
         self._failures, self._recorded_at = 0, time.monotonic()
         self._held: set[str] = set()
         self._followed: Planned | None = None
+        self._interim: Planned | None = None
+        """The plan for all the cameras that have been out since the last slot."""
         self._told_at, self._all_down = 0.0, False
 
     def stop(self) -> None:
@@ -102,7 +103,9 @@ class Patrol:
             if hold := holds.get(name):
                 cameras[name] = {"state": "held", "detail": hold.cause, "until": hold.end}
         problems = camera_problems(cameras) if planned else ["The run is starting."]
-        problems += self._doubts() + self._crew.problems
+        mix_ups = self._mix_ups()
+        problems += [f"Camera {name!r} {h.doubt}" for name, h in self._handlers.items() if h.doubt]
+        problems += mix_ups + self._crew.problems
         problems += filter(None, [self._recorder.problem])
         miss, cautions = None, []
         if self._planning_error is not None:
@@ -110,7 +113,7 @@ class Patrol:
         # A figure that counts on a camera which has since gone would flatter the site.
         if planned and not self._out() <= planned.without:
             problems.append("There is no plan yet for the cameras that work now.")
-        elif planned:
+        elif planned and not mix_ups:
             miss = {"lower": planned.plan.miss.lower, "upper": planned.plan.miss.upper}
             cautions = list(planned.cautions)
             if self._followed and planned is not self._followed:
@@ -134,18 +137,23 @@ class Patrol:
 
     def _in_force(self) -> Planned | None:
         """A camera that is back counts only once it has been moved by a plan that has it."""
-        latest, followed = self._planner.latest, self._followed
-        if latest and followed and followed.without - latest.without:
-            return followed
+        latest, earlier = self._planner.latest, self._interim or self._followed
+        if latest and earlier and earlier.without - latest.without:
+            return earlier
         return latest
 
-    def _doubts(self) -> list[str]:
-        """About cameras that answer, and so stay in the plan."""
-        return [
-            f"Camera {name!r} never reports another position. Check that it turns."
+    def _note_losses(self) -> None:
+        latest, earlier = self._planner.latest, self._interim or self._followed
+        if latest and earlier and latest.without > earlier.without:
+            self._interim = latest
+
+    def _mix_ups(self) -> list[str]:
+        """With one of these, the cameras cannot be following the plan."""
+        return shared_cameras(self._cameras) + [
+            f"Camera {name!r} has one preset for two orientations. Give each its own."
             for name, handler in self._handlers.items()
-            if handler.motor.never_moves
-        ] + self._mix_ups
+            if handler.camera.shares_a_preset
+        ]
 
     def _handler(self, settings: CameraSettings) -> Handler:
         seconds = self._periods.joystick_hold
@@ -165,7 +173,7 @@ class Patrol:
         unplanned = self._out() | planned.without
         for move in draw_moves(planned.plan, free, datetime.now(UTC), source, unplanned):
             self._handlers[move.sensor].send(move)
-        self._last_slot, self._followed = time.time(), planned
+        self._last_slot, self._followed, self._interim = time.time(), planned, None
 
     def _check_cameras(self) -> None:
         """A wrong preset or login stops the run. A silent camera is checked when it answers."""
@@ -197,6 +205,7 @@ class Patrol:
         while not self._stopping:
             self._keep_watch()
             self._follow_holds()
+            self._note_losses()
             if (early := due - time.monotonic()) > 0:
                 time.sleep(min(early, _POLL_SECONDS))
                 continue

@@ -7,9 +7,9 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from vedette.errors import InputError
+from vedette.errors import InputError, blame
 from vedette.files import account
-from vedette.files.cells import is_blank, same_id
+from vedette.files.cells import is_blank, parse_flag, same_id
 from vedette.files.formats import first_bytes
 from vedette.files.tables import heading_key, read_table
 from vedette.files.text import composed, read_text
@@ -24,6 +24,7 @@ _COLUMNS = {
 }
 _PEOPLE = re.compile(r"person|human|people|pedestrian")
 _FRIGATE_PAGE = 100
+_LONGEST_LEAD_IN = 15.0
 
 
 class Event(NamedTuple):
@@ -90,7 +91,8 @@ def _table(path: Path, clock: Clock) -> Iterator[tuple[str, float, float, str | 
     cut = 0.5 * all(start.is_integer() for start in starts)
     for row, start in zip(table, starts, strict=True):
         end = start if is_blank(row.text("end")) else clock.end_of_row(row)
-        false = (row.text("false_positive") or "").casefold() in ("true", "yes", "1")
+        with blame(row.where("false_positive")):
+            false = not is_blank(flag := row.text("false_positive")) and parse_flag(flag or "")
         yield row.required_text("sensor"), start + cut, end + cut, row.text("label"), false
     table.give_account("event", ["label"], ["type", "false"], mappable=False)
 
@@ -118,9 +120,15 @@ def _frigate(path: Path) -> Iterator[tuple[str, float, float, str | None, bool]]
             raise InputError(
                 f"event {at + 1} lacks a `camera`, or a `start_time` in Unix seconds.", at=path
             )
+        if "severity" in event:
+            raise InputError(
+                "these are Frigate's review items, which do not say when a person was detected. "
+                "Export its events instead.",
+                at=path,
+            )
         latest[str(event.get("id", f"row {at}"))] = event
     for each in latest.values():
-        start, label = each["start_time"], each.get("label")
+        start, label = _start_of(each), each.get("label")
         yield (
             each["camera"],
             start,
@@ -128,6 +136,12 @@ def _frigate(path: Path) -> Iterator[tuple[str, float, float, str | None, bool]]
             label and str(label),
             bool(each.get("false_positive")),
         )
+
+
+def _start_of(event: dict[str, Any]) -> float:
+    """Some versions start an event early, by its clip's lead-in. Its id has the true time."""
+    start, named = float(event["start_time"]), re.match(r"\d{10}\.\d+(?=-)", str(event.get("id")))
+    return float(named[0]) if named and 1 <= float(named[0]) - start <= _LONGEST_LEAD_IN else start
 
 
 def _is_time(value: Any) -> bool:

@@ -64,4 +64,4 @@ def observe_walk(
             "counts as a miss. If their events are elsewhere, observe this walk again with those.",
         )
     breaks = {stamp(steps.times[at]) for steps in walk for at in (0, -1)}
-    return found, opened.add_passes(found.passes, heard, breaks)
+    return found, opened.add_passes(found.passes + found.void, heard, breaks)

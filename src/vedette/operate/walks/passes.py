@@ -30,6 +30,8 @@ class Crossing(NamedTuple):
 @dataclass(frozen=True)
 class Joined:
     passes: list[Pass]
+    void: list[Pass]
+    """Those that say nothing, since an earlier event still ran. They have no looks."""
     unmatched: list[Event]
     """Those during the walk, or near it, that fall in no pass."""
     offset: float | None
@@ -71,7 +73,7 @@ def joined(
     by_sensor = defaultdict[str, list[Crossing]](list)
     for crossing in sorted(crossings, key=lambda each: each.times[0]):
         by_sensor[crossing.sensor].append(crossing)
-    passes, unmatched = list[Pass](), list[Event]()
+    passes, void, unmatched = list[Pass](), list[Pass](), list[Event]()
     for sensor in sorted({*by_sensor, *(event.sensor for event in events)}):
         own, theirs = by_sensor[sensor], [event for event in events if event.sensor == sensor]
         homes = _homes(own, np.array([event.start for event in theirs]))
@@ -85,13 +87,18 @@ def joined(
                 e.start < times[0] < e.end and home != at
                 for e, home in zip(theirs, homes, strict=True)
             ):
+                void.append(Pass(sensor, stamp(times[0]), stamp(times[-1]), 0.0, False))
                 continue
             counted, detected = _outcome(times, looks, first)
             passes.append(Pass(sensor, stamp(times[0]), stamp(times[-1]), counted, detected))
     offset, explained = _best_offset(by_sensor, events)
     near = [event for event in unmatched if span[0] - 60 <= event.start <= span[1] + 60]
     return Joined(
-        passes, sorted(unmatched if offset else near, key=lambda e: e.start), offset, explained
+        passes,
+        void,
+        sorted(unmatched if offset else near, key=lambda e: e.start),
+        offset,
+        explained,
     )
 
 

@@ -1,5 +1,6 @@
 """Where a tester was, and when: from GPX, or from a table of times and places."""
 
+import math
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -23,6 +24,9 @@ from vedette.sites.site import Site
 
 _LONGEST_GAP, _FASTEST = 120.0, 12.0
 """Seconds, and metres a second. Past either, the way between two points is unknown."""
+_STEP_BACK = 5.0
+_JITTER, _PAUSE = 0.2, 5.0
+"""Whoever stays within so many metres for so many seconds is standing."""
 
 
 class Stretch(NamedTuple):
@@ -95,13 +99,29 @@ def _unbroken(points: list[tuple[float, Any]], site: Site) -> list[Stretch]:
         if runs[-1]:
             gap = time - runs[-1][-1][0]
             metres = 0.0 if here is None or last is None else float(np.hypot(*(here - last)))
+            if -_STEP_BACK <= gap < 0:  # A receiver has corrected its clock.
+                continue
             # A second is allowed for times that are rounded.
             if not 0 <= gap <= _LONGEST_GAP or metres > _FASTEST * (gap + 1):
                 runs.append([])
         runs[-1].append((time, place))
         last = here
     return [
-        Stretch(np.array([time for time, _ in run]), [place for _, place in run])
+        Stretch(np.array([time for time, _ in run]), _steadied(run, site))
         for run in runs
         if len(run) > 1
     ]
+
+
+def _steadied(run: list[tuple[float, Any]], site: Site) -> list[Any]:
+    """Its places, with a pause at just one. Jitter would pass for walking, and earn a detection."""
+    places = [place for _, place in run]
+    if not all(isinstance(place, list) for place in places):
+        return places
+    points, first = [site.metres_of(place).tolist() for place in places], 0
+    for at in range(1, len(run) + 1):
+        if at == len(run) or math.dist(points[at], points[first]) > _JITTER:
+            if run[at - 1][0] - run[first][0] >= _PAUSE:
+                places[first:at] = [places[first]] * (at - first)
+            first = at
+    return places

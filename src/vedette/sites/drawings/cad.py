@@ -97,7 +97,7 @@ def _lines(path: Path, chosen: dict[str, list[Layer]], scale: float) -> dict[str
         if kind == "opening":
             lines[kind] = [shapely.LineString(at * scale) for each in layers for at in each.lines]
         elif kind != "door":
-            found, lines[kind] = doors.among_walls(layers, scale)
+            found, lines[kind] = doors.among_walls(layers, scale, kind == "fence")
             swings += found
             lines[kind] += _faces(layers, scale)
             if found:

@@ -11,6 +11,7 @@ from vedette.sites.drawings.dxf import Drawing, Layer
 from vedette.sites.drawings.layers import (
     Layers,
     bare,
+    holds_doors_too,
     kind_by_name,
     may_be_walls,
 )
@@ -32,6 +33,12 @@ def _of_used(drawing: Drawing, layers: Layers, scale: float) -> None:
             path, f"as {kind} the entities of {account.listed('layer', _sized(drawing, names))}"
         )
         for name in names:
+            if kind != "door" and holds_doors_too(name):
+                account.caution(
+                    path,
+                    f"the layer {bare(name)} holds doors or gates too. Any with no swing stays "
+                    "shut, which may hide a route: draw it under `site.barriers`.",
+                )
             if hidden := drawing.layers[name].invisible:
                 account.caution(
                     path,

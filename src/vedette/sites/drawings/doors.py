@@ -12,6 +12,8 @@ from vedette.sites.measured.lines import pieces_of
 
 _SWINGS, _LEAVES = (0.4, 2.0), (0.5, 1.5)
 _QUARTER_TURN = math.radians(70), math.radians(110)
+_AJAR = math.radians(25), math.radians(185)
+_WIDEST_GATE = 6.0
 _LEAF, _TOUCHING, _CLEAR = 0.08, 0.15, 0.3
 _THICKEST_HOLLOW_WALL = 0.8
 
@@ -30,27 +32,30 @@ class Swing(NamedTuple):
         return shapely.LineString([self.arc[0], self.hinge, self.arc[-1]])
 
 
-def parted(layers: list[Layer], scale: float) -> tuple[list[Swing], list[Any]]:
+def parted(
+    layers: list[Layer], scale: float, widest: float = _SWINGS[1]
+) -> tuple[list[Swing], list[Any]]:
     """In metres: the arcs of a door's size, and the other lines."""
     swings, others = [], []
     for layer in layers:
         for at, line in enumerate(layer.lines):
             swing = Swing(layer.arcs[at] * scale, line * scale) if at in layer.arcs else None
-            if swing is not None and _SWINGS[0] <= swing.radius <= _SWINGS[1]:
+            if swing is not None and _SWINGS[0] <= swing.radius <= widest:
                 swings.append(swing)
             else:
                 others.append(shapely.LineString(line * scale))
     return swings, others
 
 
-def among_walls(layers: list[Layer], scale: float) -> tuple[list[Swing], list[Any]]:
+def among_walls(layers: list[Layer], scale: float, fence: bool) -> tuple[list[Swing], list[Any]]:
     """The doors drawn on a wall's layer, and its walls. A rounded corner hinges on nothing."""
-    arcs, walls = parted(layers, scale)
+    arcs, walls = parted(layers, scale, _WIDEST_GATE if fence else _SWINGS[1])
     tree, swings = shapely.STRtree(walls), []
     for arc in arcs:
         turn = shapely.LineString(arc.arc).length / arc.radius
-        hinged = len(tree.query(shapely.Point(arc.hinge), "dwithin", _TOUCHING))
-        if hinged and _QUARTER_TURN[0] <= turn <= _QUARTER_TURN[1]:
+        hinged = tree.geometries[tree.query(shapely.Point(arc.hinge), "dwithin", _TOUCHING)]
+        usual = _QUARTER_TURN[0] <= turn <= _QUARTER_TURN[1] and arc.radius <= _SWINGS[1]
+        if len(hinged) and (usual or (_AJAR[0] <= turn <= _AJAR[1] and _has_leaf(arc, hinged))):
             swings.append(arc)
         else:
             walls.append(shapely.LineString(arc.arc))
@@ -60,6 +65,13 @@ def among_walls(layers: list[Layer], scale: float) -> tuple[list[Swing], list[An
     leaves = shapely.union_all([swing.leaves.buffer(_LEAF) for swing in swings])
     is_leaf = shapely.covers(leaves, pieces) & (shapely.length(pieces) > _CLEAR)
     return swings, list(pieces[~is_leaf])
+
+
+def _has_leaf(swing: Swing, hinged: Any) -> bool:
+    """Whether a line runs from its hinge to one end of its arc, and stops there."""
+    pieces = _pieces(list(hinged))
+    leaves = shapely.linestrings([[swing.hinge, tip] for tip in swing.arc[[0, -1]]])
+    return bool((shapely.hausdorff_distance(pieces[:, None], leaves) <= _LEAF).any())
 
 
 def shut(swings: list[Swing], others: list[Any], walls: Any) -> tuple[list[Any], Floats]:

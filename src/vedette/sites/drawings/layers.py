@@ -13,16 +13,16 @@ from vedette.sites.drawings.dxf import Drawing
 METRES = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, "ft": 0.3048}
 _WORDS = {
     "door": r"(?<!\bin)(?<!\bout)door|opening|tuer|tür|\bport[ea]s?\b|puerta|deur|"
-    r"\bgates?\b",
+    r"\bgates?\b(?! ?(house|valve))",
     "glass": r"glaz|(?<!fiber)(?<!fibre)glas|window|fenster|fen[eê]tre|ventana|curtain|\bwin\b",
     "fence": r"fenc|zaun",
     "wall": r"wall|\bw[aä]e?nd|w[aä]e?nde?n?\b|\bmur|mauer|pared|paret[ei]|cloison|tabique|"
     r"column|\bcols?\b|partition",
 }
 _NOT_STANDING = re.compile(
-    r"abbruch|abriss|\b(stem(wall)?|foot(ing|er)?|found(ation)?|fndn|d[eé]mo(l\w*)?|remov(ed?|al)|"
-    r"(above|below)(?! (ground|grade))|head(er)?|sill|dim(ension)?|text|note|anno\w*|iden\w*|tag|"
-    r"grid(line)?|ax[ei]s|roof(ing)?|elev(ation)?|sect(ion)?)s?(?![a-z])"
+    r"abbruch|abriss|\b(stem|foot(?!ball)|found(?!r)|fndn|d[eé]mo(?!unt)|remov(?!e?abl)|below|"
+    r"above(?! (ground|grade))|head(?!q)|sill|dim|text(?!ur)|note|anno|iden|tags?\b|grid|ax[ei]s|"
+    r"roof|elev(ations?)?\b|sect(ions?)?\b)"
 )
 _SELDOM_STANDING = re.compile(r"^s\b.*wall|\b(patt|hatch)")
 """These mostly repeat the walls of another layer."""
@@ -51,11 +51,22 @@ def proposed_layers(drawing: Drawing) -> dict[str, list[str]]:
 
 def kind_by_name(layer: str) -> str | None:
     words = _words_of(layer)
-    kind = next((kind for kind, pattern in _WORDS.items() if re.search(pattern, words)), None)
-    if kind == "glass" and re.search(_WORDS["wall"], words) and re.search(_AND, words):
-        kind = "wall"  # Of walls and windows together, no camera may see through the walls.
+    said = _kinds_in(words)
+    # "Curtain wall" is glass, and "fence gate" a door. But "walls and windows" are mostly walls.
+    if re.search(_AND, words) and said[-1:] in (["wall"], ["fence"]):
+        said.reverse()
+    kind = said[0] if said else None
     aloft = kind != "door" and _OVERHEAD.search(words)
     return None if aloft or _NOT_STANDING.search(words) or _SELDOM_STANDING.search(words) else kind
+
+
+def holds_doors_too(layer: str) -> bool:
+    """Such as "walls and doors"."""
+    return kind_by_name(layer) in ("wall", "fence") and "door" in _kinds_in(_words_of(layer))
+
+
+def _kinds_in(words: str) -> list[str]:
+    return [kind for kind, pattern in _WORDS.items() if re.search(pattern, words)]
 
 
 def may_be_walls(layer: str) -> bool:

@@ -34,6 +34,8 @@ _BARRIERS = {
     "hedge": HEDGE,
 }
 _GATES = re.compile(r"\b(gate(way)?|(turn)?stile|entrance|door)s?\b")
+_NAME_OF_A_GATE = re.compile(r"(\S+ ){0,2}" + _GATES.pattern + r"( \w{1,2})?\W*")
+"""Such as "north gate 2", but not "fence east of main gate"."""
 _STRUCTURES = re.compile(
     r"\b(building|footprint|warehouse|house|shed|garage|hangar|tank|silo|tower|chimney)s?\b"
 )
@@ -41,7 +43,7 @@ _SEEN_OVER = re.compile(
     r"kerb|curb|rail|bollard|chain|rope|block|log|cable|jersey|planter|ditch|cycle|bump|grid|^no$"
 )
 _SOLID_FENCES = re.compile(r"concrete|corrugated|panel|sheet|solid|brick|stone|board")
-_NO = ("no", "false", "0", "0.0")
+_NO = ("no", "false", "0", "0.0", "demolished", "razed", "destroyed", "proposed", "planned")
 _LOWEST_BARRIER = 1.5
 
 
@@ -73,6 +75,9 @@ def _meaning(feature: Feature) -> str:
         if _GATES.search(said.replace("_", " ")):
             return GATE
         return POST if "barrier" in tags or "entrance" in tags else OTHER
+    types = {tags.get(key) for key in ("building", *_TYPE_KEYS)}
+    if "Polygon" in kind and (types & _NOT_SOLID or tags.get("is_underground") in ("true", "1")):
+        return RAISED
     if kind.endswith(("Polygon", "LineString")) and tags.get("building", "no") not in _NO:
         above = _number(tags.get("building:min_level")) > 0 or _metres(tags.get("min_height")) >= 2
         rises = _metres(tags.get("height")) or _number(tags.get("building:levels"))
@@ -103,7 +108,7 @@ def _barrier_by_words(feature: Feature) -> str | None:
         if said := re.findall(r"\b(wall|fence|hedge|gate)s?\b", words):
             name = "" if "@id" in tags else tags.get("name", "")
             own = " ".join(tags.get(key, "") for key in _TYPE_KEYS).replace("_", " ")
-            is_gate = _GATES.search(own) or re.search(_GATES.pattern + r"( \w{1,2})?\W*$", name)
+            is_gate = _GATES.search(own) or _NAME_OF_A_GATE.fullmatch(name)
             return GATE if is_gate else str(said[0])
     return None
 

@@ -84,8 +84,10 @@ def _joins(lines: list[Any]) -> tuple[Any, int]:
         others[at] = substring(others[at], *far) if long else shapely.Point()
     gaps = shapely.distance(ends[end], others)
     short = (gaps > 0) & (gaps <= _SNAP)
-    apart = (gaps <= _NEAR_MISS) & (
-        (own == line) | ~shapely.intersects(tree.geometries[own], others)
-    )
+    # A stub that has just crossed a line is no near miss of it.
+    near = np.flatnonzero((gaps > _SNAP) & (gaps <= _NEAR_MISS))
+    crossings = shapely.intersection(tree.geometries[own[near]], others[near])
+    crossed = shapely.dwithin(crossings, ends[end[near]], 2 * _NEAR_MISS) & (own != line)[near]
+    apart = near[~crossed]
     dead = np.setdiff1d(end[apart], end[gaps <= _SNAP])
     return shapely.shortest_line(ends[end[short]], others[short]), len(dead)

@@ -1,5 +1,6 @@
 """Features from a file of any geographic format, and the plane that they are laid on."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -13,6 +14,8 @@ from vedette.files import formats
 from vedette.sites.features.feature import CROP, Feature
 from vedette.sites.frames import GeoFrame
 
+_PACKED_TAG = re.compile(r'"([^"]+)"=>"((?:[^"\\]|\\.)*)"')
+
 
 def read_features(path: Path, crs: str | None = None) -> list[Feature]:
     """`crs` overrides the file's own."""
@@ -25,9 +28,17 @@ def read_features(path: Path, crs: str | None = None) -> list[Feature]:
         from vedette.sites.features.gdal import read_gdal as reader
     else:
         from vedette.sites.features.geojson import read_geojson as reader
-    features = reader(path)
+    features = list(map(_with_other_tags, reader(path)))
     limits.require_at_most(len(features), limits.FEATURES, f"features in {path}", CROP)
     return [replace(feature, crs=crs) for feature in features] if crs else features
+
+
+def _with_other_tags(feature: Feature) -> Feature:
+    """GDAL packs most of OpenStreetMap's tags into one field."""
+    properties = dict(feature.properties)
+    if not isinstance(packed := properties.pop("other_tags", None), str):
+        return feature
+    return replace(feature, properties=dict(_PACKED_TAG.findall(packed)) | properties)
 
 
 def frame_about(path: Path, drawn: Sequence[tuple[Feature, Floats]]) -> GeoFrame:

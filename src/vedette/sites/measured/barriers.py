@@ -61,7 +61,8 @@ def overlaid(barriers: Sequence[Barrier], solids: Any) -> tuple[list[Barrier], A
     Last come the jambs: lines that stop sight where a door stands a little off its wall.
     """
     cleared = shapely.union_all([barrier.shape for barrier in barriers if barrier.is_area])
-    shapes = [b.shape if b.is_area else b.shape.difference(cleared) for b in barriers]
+    cleared = cleared.buffer(_CRUMB, join_style="mitre")  # Its own edge, whatever the rounding.
+    shapes = [b.shape if b.is_area else _once(b).difference(cleared) for b in barriers]
     order = sorted(
         range(len(barriers)), key=lambda at: (_RANK[barriers[at].kind], barriers[at].delay)
     )
@@ -93,6 +94,13 @@ def overlaid(barriers: Sequence[Barrier], solids: Any) -> tuple[list[Barrier], A
     return left, solids, jambs
 
 
+def _once(barrier: Barrier) -> Any:
+    """A line that doubles back, as a door's footprint does, delays and trips only once."""
+    if not barrier.passable or not (barrier.delay or barrier.name):
+        return barrier.shape
+    return _without_stretch(barrier.shape, barrier.shape, barrier.reach)
+
+
 def _joins(points: Any, shape: Any, reach: float) -> list[Any]:
     """The shortest line to `shape` from each point that is near it but not on it."""
     lines = shapely.shortest_line(shapely.get_parts(points), shape)
@@ -106,14 +114,18 @@ def plugged(barriers: Sequence[Barrier], solids: Any, extent: Any, width: float)
     Such a gap is too narrow to walk, so it must not spare the delay or a contact.
     """
     barriers = [_within_the_edge(barrier, extent, width) for barrier in barriers]
-    standing = [b.shape for b in barriers if b.kind != "opening" and not b.is_area] + [solids]
-    pieces = shapely.linestrings(pieces_of(standing)[0].reshape(-1, 2, 2))
+    standing = [b for b in barriers if b.kind != "opening" and not b.is_area]
+    corners, owners = pieces_of([*(b.shape for b in standing), solids])
+    pieces = shapely.linestrings(corners.reshape(-1, 2, 2))
+    passable = np.array([*(b.passable for b in standing), False])[owners]
     tree, joined, filled = shapely.STRtree(pieces), list(barriers), set()
     for at in sorted(range(len(barriers)), key=lambda at: barriers[at].delay):
         barrier, plugs = barriers[at], []
         for end in shapely.get_parts(barrier.shape.boundary) if _can_be_plugged(barrier) else ():
-            near = pieces[tree.query(end, "dwithin", width)]
+            near = pieces[found := tree.query(end, "dwithin", width)]
             own = shapely.length(shapely.intersection(near, barrier.shape)) > 0
+            # A short leaf's fellow, which touches its other end, is no jamb.
+            own |= passable[found] & barrier.shape.intersects(near) & ~end.intersects(near)
             # Its own pieces count only as the far end of a ring that is not quite closed.
             far_ends = [] if barrier.shape.length < 3 * width else _other_ends(barrier, end, width)
             others = shapely.union_all([*near[~own], *far_ends])
@@ -163,6 +175,10 @@ def _without_stretch(lower: Any, upper: Any, reach: float) -> Any:
     ends = over[theirs].reshape(-1, 2, 2) - pieces[mine, None, :2]
     near = np.abs((ends * normals[:, None]).sum(axis=2)).max(axis=1, initial=0) <= reach
     along = (askew <= _PARALLEL) | (near & (askew <= _ASKEW))
+    if lower is upper:  # Each piece yields to earlier ones that it overlaps.
+        spans = (ends * _unit(pieces[mine])[:, None]).sum(axis=2)
+        shared = np.ptp(spans.clip(0, shapely.length(lines[mine])[:, None]), axis=1)
+        along &= (theirs < mine) & (shared > 10 * _CRUMB)
     if not along.any():
         return lower
     for piece in np.unique(mine[along]).tolist():

@@ -37,6 +37,7 @@ class _Cuts:
         count = len(defence.chances)
         self.weights, self.least = np.empty((0, count)), np.empty(0)
         self._met, self.worst, self.lower = np.empty((0, count)), hints, -math.inf
+        self.routes: list[Routes] = []
         self._meet(hints)
         self.add(np.vstack([np.eye(count), defence.chances_given_miss(self.worst)]))
 
@@ -60,6 +61,7 @@ class _Cuts:
         return [self._exposure.network.lightest_route(field) for field in fields]
 
     def _meet(self, routes: Routes) -> None:
+        self.routes.append(routes)
         hazards = (routes.looks @ self._defence.hazards.T).toarray()
         self._met = np.unique(np.vstack([self._met, hazards]), axis=0)
         log_miss = self._defence.log_miss(routes)
@@ -71,7 +73,7 @@ class _Cuts:
 def search_hazards(
     exposure: Exposure, defence: Defence, hints: Routes, floor: float, slack: float, budget: Budget
 ) -> tuple[Routes, float]:
-    """The worst route found, and a bound on every route's ln P(miss). `defence` has one factor.
+    """The routes that were met, and a bound on every route's ln P(miss). `defence` has one factor.
 
     Routes that are missed less often than `floor` are of no interest.
     """
@@ -102,4 +104,4 @@ def search_hazards(
         budget.spend(1e-6 * count * len(taken) + (exposure.search_work + 4e-3) * bool(len(points)))
         growth = 2 if len(points) < len(taken) / 4 else 0.5
         at_once = int(np.clip(at_once * growth, _FEWEST_AT_ONCE, _MOST_AT_ONCE))
-    return cuts.worst, min(0.0, float(bounds.max(initial=max(closed, cuts.lower))))
+    return Routes.joined(cuts.routes), min(0.0, float(bounds.max(initial=max(closed, cuts.lower))))

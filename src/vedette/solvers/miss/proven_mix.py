@@ -24,8 +24,10 @@ Mix = tuple[Ints, Floats]
 _EASY_ON_A_MESH = 6
 _TINY_SITE = 50
 _SHORT_SLACK, _FAR = 2e-3, 0.05
-_POLISHING = (6.0, 3.0, 3.0, 3.0, 3.0)
-"""The work for each try at a short mix."""
+_FIRST_POLISH, _NEXT_POLISH, _PROOF = 3.0, 1.0, 2.0
+"""Work for the tries at a short mix."""
+_TRIES, _PATIENCE = 12, 4
+_HINTS, _TAUGHT = 40, 100
 
 
 class ProvenMix:
@@ -91,27 +93,33 @@ class ProvenMix:
 
         Returns them, their worst routes, and whether that was too many to prove.
         """
-        found, pool = start, routes
-        for work in _POLISHING:
-            own = budget.allow(work)
-            found, pool = polished(self._game, found, pool, own.share(2 / 3))
+        best, pool, least, idle = start, routes, math.inf, 0
+        slack = max(self._gap / 4, _SHORT_SLACK)
+        for tried in range(_TRIES):
+            work = _NEXT_POLISH if tried else _FIRST_POLISH
+            found, pool = polished(self._game, best, pool, budget.share(2 / 3).allow(work))
             final = RestrictedGame(self._game, pool, self._game.stand_ins[found])
             state = final.solve(Budget())
             assert state is not None
             plan = shortened(final.configurations, state[0], 0.0)
             defence = Defence.coordinated(self._game, *plan)
-            hints = pool.take(np.argsort(-defence.log_miss(pool), kind="stable")[:40])
-            if state[2] >= self.worst.upper - self._worthwhile:
+            hints = _worst_of(pool, defence, _HINTS)
+            if not tried and state[2] >= self.worst.upper - self._worthwhile:
                 return final.configurations, hints, False
-            slack = max(self._gap / 4, _SHORT_SLACK)
-            worst = worst_route(self._game, defence, own, hints=hints, slack=slack)
+            worst = worst_route(self._game, defence, budget.allow(_PROOF), hints=hints, slack=slack)
             if worst.upper < self.worst.upper:
                 self.plan, self.worst, self.independent = plan, worst, None
-            # Where the proof finds a far worse route than the pool has, another try pays.
-            if worst.lower < state[2] + _FAR or budget.spent:
+            idle = 0 if worst.upper < least - self._worthwhile else idle + 1
+            if worst.upper < least:
+                best, least = found, worst.upper
+            unproven = worst.upper - worst.lower > max(2 * slack, _FAR)
+            # On a mesh, only a proof that finds a far worse route makes another try pay.
+            enough = self.on_a_mesh and worst.lower < state[2] + _FAR
+            if enough or (unproven and not tried) or idle == _PATIENCE or budget.spent:
                 break
-            pool = pool.then(worst.route)
-        return final.configurations, hints, worst.upper - worst.lower > max(2 * slack, _FAR)
+            # The proof meets the routes that the polishing's own searches overlook.
+            pool = pool.then(_worst_of(worst.others or worst.route, defence, _TAUGHT))
+        return self._game.stand_ins[best], hints, unproven
 
     def _shorter_mixes(
         self, plan: Mix, routes: Routes, budget: Budget
@@ -135,6 +143,11 @@ class ProvenMix:
             if len(plan[1]) < self._hopeless:
                 mixes.append((plan, state[2], routes))
         return mixes
+
+
+def _worst_of(routes: Routes, defence: Defence, count: int) -> Routes:
+    _, distinct = np.unique(-defence.log_miss(routes), return_index=True)
+    return routes.take(distinct[:count])
 
 
 def shortened(configurations: Ints, chances: Floats, spare: float) -> Mix:

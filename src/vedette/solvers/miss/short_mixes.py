@@ -15,7 +15,7 @@ from vedette.game.routes import Routes
 from vedette.solvers.budget import Budget
 from vedette.solvers.miss.climbing import climb_from
 
-_POOL, _KEPT = 2500, 2000
+_POOL, _KEPT = 8000, 6400
 _HINTS, _TRIALS = 4, 3
 _PATIENCE = 60
 

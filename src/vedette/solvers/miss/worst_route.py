@@ -1,7 +1,7 @@
 """The intruder's best response to the true miss probability, with proven bounds at any time."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,6 +32,8 @@ class WorstRoute:
     route: Routes
     lower: float
     upper: float
+    others: Routes | None = None
+    """Bad routes that the search met on its way."""
 
 
 def worst_route(
@@ -95,6 +97,7 @@ def _proven(
     def is_open() -> bool:
         return upper > max(floor, best.lower) + slack + 1e-12 and not budget.spent
 
+    found = None
     small = exposure.network.size <= _FEW_NODES and not on_a_mesh
     joint = None if small else defence.as_one_factor(_FEW_OUTCOMES)
     if joint and (on_a_mesh or len(joint.chances) <= _FEW_OUTCOMES) and is_open():
@@ -107,7 +110,7 @@ def _proven(
         if path is not None:
             best = _among(best.route.then(exposure.walk(path)), defence)
         upper = min(upper, searched)
-    return _bounded(best, upper)
+    return replace(_bounded(best, upper), others=found)
 
 
 def _each_configuration_alone(exposure: Exposure, defence: Defence, budget: Budget) -> float:
