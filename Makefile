@@ -8,7 +8,7 @@ demo: $(VENV)/.has-geo
 	@$(BIN)/vedette solve examples/office.yaml --out out/plan.json --report out/report.html
 
 test: $(VENV)/.has-test
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 3 --dist worksteal
 
 lint: $(VENV)/.has-test $(VENV)/.has-lint node_modules
 	$(BIN)/ruff check .

@@ -150,7 +150,7 @@ def test_moving_turning_undoing_and_warnings(edit, write):
     page.keyboard.press("Escape")
     page.keyboard.press("Escape")
     page.click("#remarks >> text=cannot be passed")
-    expect(page.locator("#panel h2")).to_have_text("Door, 0.20 m")
+    expect(page.locator("#panel h2").first).to_have_text("Door, 0.20 m")
     expect(page.locator(".flag")).to_have_count(1)
 
 

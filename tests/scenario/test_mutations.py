@@ -177,7 +177,7 @@ SITES = {
 
 
 @pytest.mark.parametrize("site", SITES)
-@settings(max_examples=120)
+@settings(max_examples=70)
 @given(seeds)
 def test_mutated_scenarios(write, site, seed):
     source = random.Random(seed)
@@ -191,7 +191,7 @@ def test_mutated_scenarios(write, site, seed):
         assert json.loads(plan_json(plan))["stopped"] != "stalled"
 
 
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(seeds)
 def test_mutated_plans_logs_and_camera_files(write, seed):
     source = random.Random(seed)

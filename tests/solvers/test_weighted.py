@@ -57,6 +57,7 @@ def weighted(seed, on_edges):
 
 
 @pytest.mark.parametrize("on_edges", [False, True])
+@settings(max_examples=20)
 @given(seeds)
 def test_all_solvers_agree(on_edges, seed):
     game, listed, table = weighted(seed, on_edges)

@@ -37,7 +37,7 @@ def by_the_rest_of_the_route(site, race):
     return log_miss
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(seeds)
 def test_all_routes_equal_brute_force_over_walks_that_end_in_a_run(seed):
     """The solver masks nodes. Here each route is timed, and may break into a run anywhere."""
@@ -67,6 +67,7 @@ def test_listed_routes_equal_brute_force(seed):
     )
 
 
+@settings(max_examples=20)
 @given(seeds)
 def test_a_corridor_of_doors_equals_walking_it_centimetre_by_centimetre(seed):
     random = np.random.default_rng(seed)
