@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from vedette.sites.features.feature import Feature
 
@@ -84,7 +85,7 @@ def _meaning(feature: Feature) -> str:
         below = tags.get("location") == "underground" or (
             _number(tags.get("layer")) < 0 and not rises
         )
-        return RAISED if above or below or tags["building"] in _NOT_SOLID else BUILDING
+        return RAISED if above or below or types & _NOT_SOLID else BUILDING
     if barrier := tags.get("barrier") or _barrier_by_words(feature):
         return _of_barrier(barrier, tags)
     if "Polygon" in kind:
@@ -101,14 +102,13 @@ def _meaning(feature: Feature) -> str:
 def _barrier_by_words(feature: Feature) -> str | None:
     """Its own type counts first, then its layer. Among barriers, its name may make it a gate."""
     tags = feature.tags
-    if "Polygon" in str(feature.kind) and BUILDING in (_by_words(tags.get(k)) for k in _TYPE_KEYS):
+    types = [tags[key].replace("_", " ") for key in _TYPE_KEYS if key in tags]
+    if "Polygon" in str(feature.kind) and BUILDING in map(_by_words, types):
         return None  # Such as a gate house.
-    for text in (*(tags.get(key) for key in _TYPE_KEYS), feature.layer):
-        words = (text or "").lower().replace("_", " ")
+    for words in filter(None, [*types, (feature.layer or "").lower().replace("_", " ")]):
         if said := re.findall(r"\b(wall|fence|hedge|gate)s?\b", words):
             name = "" if "@id" in tags else tags.get("name", "")
-            own = " ".join(tags.get(key, "") for key in _TYPE_KEYS).replace("_", " ")
-            is_gate = _GATES.search(own) or _NAME_OF_A_GATE.fullmatch(name)
+            is_gate = _GATES.search(" ".join(types)) or _NAME_OF_A_GATE.fullmatch(name)
             return GATE if is_gate else str(said[0])
     return None
 
@@ -144,6 +144,7 @@ def _of_area(feature: Feature) -> str:
     return by_layer or (OPEN if last else UNTAGGED)
 
 
+@lru_cache(maxsize=4096)
 def _by_words(text: str | None) -> str | None:
     """The last word that says decides: a "water tower" is no water, nor a "building plot" solid."""
     words = re.sub(r"[_\-]", " ", (text or "").lower())

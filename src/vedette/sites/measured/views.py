@@ -68,10 +68,7 @@ class View:
         star = shapely.make_valid(
             shapely.Polygon(rim + fan.eye), method="structure", keep_collapsed=False
         )
-        pieces = max(24, math.ceil(math.pi / 4 * math.sqrt(fan.farthest / 2 / _RIM_ERROR)))
-        eye, beyond = shapely.Point(fan.eye), 1 / math.cos(math.pi / 4 / pieces)
-        ring = eye.buffer(fan.farthest * beyond, quad_segs=pieces)
-        return star.intersection(ring.difference(eye.buffer(fan.nearest, quad_segs=pieces)))
+        return star.intersection(_ring(*fan.eye.tolist(), fan.nearest, fan.farthest))
 
     def metres_seen(self, mesh: Mesh, windows: Floats) -> tuple[Ints, Floats]:
         """The edges in view, and how much of each, weighted by the falloff.
@@ -97,6 +94,14 @@ def view_from(site: MeasuredSite, eye: Floats, way: Orientation) -> View:
     falloff = np.ascontiguousarray(np.reshape(way.falloff or (), (-1, 2)).T, float)
     seen = int(kept[:seen].sum())
     return View(Fan(eye, first, angles, walls[kept], seen, way.min_range, farthest, falloff))
+
+
+@lru_cache(maxsize=4)
+def _ring(x: float, y: float, nearest: float, farthest: float) -> Any:
+    pieces = max(24, math.ceil(math.pi / 4 * math.sqrt(farthest / 2 / _RIM_ERROR)))
+    eye, beyond = shapely.Point(x, y), 1 / math.cos(math.pi / 4 / pieces)
+    disc = eye.buffer(farthest * beyond, quad_segs=pieces)
+    return disc.difference(eye.buffer(nearest, quad_segs=pieces)) if nearest else disc
 
 
 @lru_cache(maxsize=4)  # A sensor's views share their eye.
