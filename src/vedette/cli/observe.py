@@ -86,7 +86,7 @@ def _of_walk(
     offset = None if found.offset is None else round(given + found.offset, 1)
     if unmatched:
         shown = (f"{each.sensor} at {stamp(each.start)[11:19]}" for each in unmatched[:_MOST_SHOWN])
-        more = ", ..." * (len(unmatched) > _MOST_SHOWN)
+        more = ", ..." if len(unmatched) > _MOST_SHOWN else ""
         note(
             f"Warning: {len(unmatched):,} of the events match no pass (UTC): "
             f"{', '.join(shown)}{more}."

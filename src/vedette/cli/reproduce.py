@@ -25,7 +25,7 @@ def reproduce(
         cells = regenerate(out, quick=quick, workers=Workers(workers, scheduler, status.count))
     shown = {
         (cell.sensors, cell.method): f"{cell.seconds:,.{0 if cell.seconds > 100 else 3}f}"
-        + "*" * cell.extrapolated
+        + ("*" if cell.extrapolated else "")
         + (f" ({cell.paper_seconds:g})" if cell.paper_seconds else "")
         for cell in cells
     }

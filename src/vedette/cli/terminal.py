@@ -44,7 +44,7 @@ def note(text: str) -> None:
 
 class _Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        note("Warning: " * (record.levelno >= logging.WARNING) + record.getMessage())
+        note(("Warning: " if record.levelno >= logging.WARNING else "") + record.getMessage())
 
 
 @contextmanager
@@ -107,7 +107,7 @@ class Status:
             self._show(f"gap {gap:.3%}, value from {lower:.6g} to {upper:.6g}")
 
     def stage(self, doing: str, miss: float) -> None:
-        self._show(doing + f"; the best so far misses {100 * miss:.3g}%" * (miss < 1))
+        self._show(doing + (f"; the best so far misses {100 * miss:.3g}%" if miss < 1 else ""))
 
     def count(self, done: int, total: int) -> None:
         self._show(f"{done} of {total} done")

@@ -195,7 +195,8 @@ class Live:
             stand_in = _with_stand_ins(content, anywhere) | {"intruder": intruder, "response": None}
             return game_of(*self._read(stand_in), self._memory)
         except InputError as error:
-            errors += [str(error)] * (not errors)
+            if not errors:
+                errors.append(str(error))
             return None
 
 

@@ -193,7 +193,7 @@ class Store:
 
 def _numbered(path: Path, mark: str) -> Iterator[Path]:
     for number in itertools.count(1):
-        yield path.with_stem(path.stem + mark + f"-{number}" * (number > 1))
+        yield path.with_stem(path.stem + mark + (f"-{number}" if number > 1 else ""))
 
 
 def _require_own_image(path: Path, data: bytes) -> None:

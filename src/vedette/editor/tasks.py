@@ -78,7 +78,9 @@ class Tasks:
 
     def _placed(self, game: SiteGame, content: Content, options: dict[str, Any]) -> dict[str, Any]:
         def progress(doing: str, miss: float) -> None:
-            self._tell(doing + f"; the best so far misses {words.chance(miss)}" * (miss < 1))
+            self._tell(
+                doing + (f"; the best so far misses {words.chance(miss)}" if miss < 1 else "")
+            )
 
         asked: dict[str, Any] = {key: options.get(key) for key in ("add", "budget", "goal")}
         found = place(game, **asked, progress=progress)

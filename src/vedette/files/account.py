@@ -64,7 +64,7 @@ def counted(count: int, noun: str) -> str:
 def listed(noun: str, names: Iterable[object]) -> str:
     """Such as "2 columns (notes, owner)"."""
     every = [str(name)[:60] for name in names]
-    more = ", ..." * (len(every) > _MOST_NAMED)
+    more = ", ..." if len(every) > _MOST_NAMED else ""
     return f"{counted(len(every), noun)} ({', '.join(every[:_MOST_NAMED])}{more})"
 
 

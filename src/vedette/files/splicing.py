@@ -133,7 +133,7 @@ def _edits(text: str, node: _Node, old: Any, new: Any) -> Iterator[_Edit]:
     elif node.kind is list and isinstance(new, list | tuple) and new and node.items:
         yield from _in_list(text, node, old, list(new))
     elif node.key is None or node.bracketed:
-        yield _Edit(node.start, node.end, " " * (node.start == node.end) + flow(new))
+        yield _Edit(node.start, node.end, (" " if node.start == node.end else "") + flow(new))
     else:
         colon = re.compile(r"(\"[^\"]*\"|'[^']*'|[^:]*)\s*:").match(text, node.lead)
         assert colon is not None
@@ -167,7 +167,7 @@ def _in_list(text: str, node: _Node, old: list[Any], new: list[Any]) -> Iterator
             yield from _edits(text, node.items[first + at], old[first + at], new[new_first + at])
         gone += node.items[first + paired : end]
         if more := new[new_first + paired : new_end]:
-            fresh[end] = ["- " * node.block + flow(item) for item in more]
+            fresh[end] = [("- " if node.block else "") + flow(item) for item in more]
     yield from _spliced(text, node, gone, fresh)
 
 

@@ -72,7 +72,9 @@ class Table:
         )
         field = "field" if self.places else "column"
         rows = account.counted(sum(len(sheet.lines) for sheet in self.sheets), noun)
-        account.read(self.path, rows + f", from {account.listed(field, headings)}" * bool(headings))
+        account.read(
+            self.path, rows + (f", from {account.listed(field, headings)}" if headings else "")
+        )
         absent, harmless = [column for column in optional if column not in self], []
         for heading in dict.fromkeys(
             h for sheet in self.sheets for h in sheet.header if h and h not in headings
@@ -83,7 +85,8 @@ class Table:
                 cure = (
                     f"If it is {near[0]!r}, rename it" if near else "If it matters, edit the list"
                 )
-                cure += ", or name it under `columns`" * mappable
+                if mappable:
+                    cure += ", or name it under `columns`"
                 account.caution(self.path, f"the {field} {heading!r} is ignored. {cure}.")
             else:
                 harmless.append(heading)
@@ -117,7 +120,7 @@ class Row:
 
     def where(self, column: object = None, *_: object) -> Where:
         table = self.table
-        sheet = f"sheet {table.sheet!r}, " * bool(table.sheet)
+        sheet = f"sheet {table.sheet!r}, " if table.sheet else ""
         place = f"{table.path}, {sheet}{'line' if table.delimiter else 'row'} {self.line}"
         place = table.places[self.line] if table.places else place
         words = f"{place}, column {column!r}" if column else place
@@ -201,7 +204,8 @@ def read_table(
                 nearest = header, positions
         if found and not in_sheets:
             break
-        passed_over += [name] * (in_sheets and header is not None and name not in found)
+        if in_sheets and header is not None and name not in found:
+            passed_over.append(name)
     if found:
         return _joined(path, found, passed_over)
     missing = [columns[column][0] for column in required if column not in nearest[1]]

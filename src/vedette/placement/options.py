@@ -41,7 +41,10 @@ class Options:
                 continue
             wide = [view for view in own if widths[view] > _SLIGHT * widths[own[0]]]
             ways = [[view] for view in own if widths[view]]
-            ways += [*map(list, combinations(wide[:_MOST_PAIRED], 2)), *[wide] * (len(wide) > 2)]
+            ways += [
+                *map(list, combinations(wide[:_MOST_PAIRED], 2)),
+                *([wide] if len(wide) > 2 else []),
+            ]
             sensors += [sensor] * len(ways)
             shared += ways
             chances += [1 / len(way) for way in ways for _ in way]

@@ -212,7 +212,7 @@ class _Job:
 
     def _reason(self, plan: Plan, reached: bool, limit: float | None) -> str | None:
         if self._unseen:
-            timely = " in time" * bool(plan.response)
+            timely = " in time" if plan.response else ""
             cure = "more mounts or longer ranges"
             network = self._catalogue.site.exposure.network
             if plan.response:

@@ -110,18 +110,18 @@ def price(amount: float) -> str:
 def headline(found: Placement, by_count: bool) -> list[str]:
     """The answer first, then what qualifies it."""
     plan, chance = found.plan, f"the chance of {words.missing(found.plan.response)}"
-    priced = any(camera.price != 1 for camera in found.added)
-    cameras = words.counted(len(found.added), "new camera") + f" for {price(found.price)}" * priced
+    cameras = words.counted(len(found.added), "new camera")
+    if any(camera.price != 1 for camera in found.added):
+        cameras += f" for {price(found.price)}"
     sentences = [
         f"With {cameras if found.added else 'no new camera'}, {chance} on the weakest route is "
         f"{words.stated(plan)}.",
-        *[
-            f"Without {'them' if len(found.added) > 1 else 'it'}, it is "
-            f"{words.stated(found.plan_before)}."
-        ]
-        * bool(found.added),
-        *[found.reason or ""] * bool(found.reason),
     ]
+    if found.added:
+        them = "them" if len(found.added) > 1 else "it"
+        sentences.append(f"Without {them}, it is {words.stated(found.plan_before)}.")
+    if found.reason:
+        sentences.append(found.reason)
     sentences += words.listed_note(found.game.routes.count)
     rival = f"choice {'of so many' if by_count else 'for that money'}"
     if found.stopped == "proven" and found.added:
@@ -131,9 +131,9 @@ def headline(found: Placement, by_count: bool) -> list[str]:
     if found.stopped in _STOPS:
         sentences.append(f"The search {_STOPS[found.stopped]}, so a better choice may exist.")
     sentences += words.in_time_note(plan.response)
-    return (
-        sentences + ["That is after the intruder has knocked out any one sensor."] * plan.disables
-    )
+    if plan.disables:
+        sentences.append("That is after the intruder has knocked out any one sensor.")
+    return sentences
 
 
 def settings(found: Placement) -> dict[str, str]:
@@ -146,7 +146,7 @@ def of_objective(found: Placement) -> list[str]:
         "These figures are for the `miss` objective, and this scenario's own `log` plan may miss "
         "more often. With the new cameras, it is given `objective: miss`."
     )
-    return [text] * bool(settings(found))
+    return [text] if settings(found) else []
 
 
 def rows(found: Placement) -> list[list[str]]:

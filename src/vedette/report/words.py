@@ -92,9 +92,10 @@ def scope_notes(game: Game) -> list[str]:
 
 
 def unseen(plan: Plan) -> str:
+    timely = " in time" if plan.response else ""
     return (
         f"{'Once one sensor is disabled, some' if plan.disables else 'Some'} route is seen by no "
-        f"sensor{' in time' * bool(plan.response)}, however they turn: an intruder who takes it "
+        f"sensor{timely}, however they turn: an intruder who takes it "
         "is missed 100% of the time."
     )
 
@@ -103,7 +104,7 @@ def headline(plan: Plan, has_unseen_route: bool) -> list[str]:
     """The answer first, then what qualifies it."""
     figure = stated(plan)
     if has_unseen_route:
-        cure = "Add or move a sensor" + ", or add a delay" * bool(plan.response)
+        cure = "Add or move a sensor" + (", or add a delay" if plan.response else "")
         sentences = [unseen(plan), f"No schedule can mend that. {cure}."]
     else:
         sentences = [f"On the weakest route, the chance of {missing(plan.response)} is {figure}."]
@@ -176,8 +177,8 @@ def optics(sensor: Sensor) -> str:
     """Such as '60° wide, to 18 m'."""
     kinds: dict[str, None] = {}
     for way in sensor.orientations:
-        blind = f"{way.min_range:.3g} " * bool(way.min_range)
+        blind = f"{way.min_range:.3g} " if way.min_range else ""
         aimed = f"{way.fov or 0:.3g}° wide, {blind}to {way.range or 0:,.4g} m"
-        fading = ", fading" * bool(way.falloff)
+        fading = ", fading" if way.falloff else ""
         kinds[aimed + fading if way.fov else "contact" if way.watches else "listed places"] = None
-    return "; ".join(list(kinds)[:3]) + "; ..." * (len(kinds) > 3)
+    return "; ".join(list(kinds)[:3]) + ("; ..." if len(kinds) > 3 else "")

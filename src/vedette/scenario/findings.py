@@ -58,7 +58,8 @@ def findings(game: SiteGame) -> list[str]:
     if route is not None and route.paths is not None:
         found.append(
             f"No sensor can see the route {sketch(game.exposure.places(route.paths[0]))}"
-            f"{' in time' * bool(game.response)}{' once one is disabled' * game.disables}. "
+            f"{' in time' if game.response else ''}"
+            f"{' once one is disabled' if game.disables else ''}. "
             "No schedule helps there: add or move a sensor."
         )
     return found

@@ -52,4 +52,8 @@ def _rounded(value: object) -> str:
 
 def barrier(kind: str, name: str | None, delay: float) -> str:
     """Such as "door 'back' (30 s)"."""
-    return kind + f" {name!r}" * bool(name) + f" ({delay:g} s)" * (0 < delay < float("inf"))
+    return (
+        kind
+        + (f" {name!r}" if name else "")
+        + (f" ({delay:g} s)" if 0 < delay < float("inf") else "")
+    )

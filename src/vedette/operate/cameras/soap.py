@@ -119,7 +119,7 @@ class Soap:
             refusal.refuses_login or refusal.element == "Fault" or refusal.status in (400, 403)
         ):
             return refusal
-        for login in ["digest"] * offers_digest + ["token"]:
+        for login in (["digest"] if offers_digest else []) + ["token"]:
             reply = self._post(url, body, login)
             if not reply.refuses_login:
                 self._login = login if reply.status == 200 and reply.element != "Fault" else None

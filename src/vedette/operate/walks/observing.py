@@ -42,9 +42,8 @@ def observe_walk(
         if sensor.orientations[0].watches and only_cameras and sensor.name not in heard:
             contacts.append(sensor.name)
             continue
-        unaimed += [repr(sensor.name)] * (
-            not any(a.start < span[1] and a.end > span[0] for a in aims)
-        )
+        if not any(a.start < span[1] and a.end > span[0] for a in aims):
+            unaimed.append(repr(sensor.name))
         crossings += crossings_of(sensor.name, aims, walk)
     if contacts:
         account.left_out(

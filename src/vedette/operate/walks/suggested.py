@@ -63,8 +63,10 @@ def suggested_walk(game: SiteGame, estimates: Mapping[str, Estimate]) -> list[St
             )
             far = int(nodes[np.abs(distance[nodes] - _METRES_IN_VIEW).argmin()])
             way = game.orientation_of(view).name
-            facing = f", which faces {way} {chances[view]:.0%} of the time" * bool(
-                game.views.sizes[game.views.sensor[view]] > 1
+            facing = (
+                f", which faces {way} {chances[view]:.0%} of the time"
+                if game.views.sizes[game.views.sensor[view]] > 1
+                else ""
             )
             legs.append((climb(parent, far)[::-1], f"past {wanted[view]}{facing}"))
             ground = replace(ground, entries=np.array([far], np.int32))

@@ -92,9 +92,11 @@ def _in_thick_wall(
         else:
             points.append(near if clearly_nearer or facing > sideways else None)
     through = [point is not None and point is not near for point in points]
-    doubts = [ALONG] * any(point is None for point in points)
-    doubts += [BOTH_SIDES] * (any(through) and any(point is near for point in points))
-    doubts += [ONE_SIDE] * (all_round or (clearly_nearer and far is not None and any(through)))
+    doubts = [ALONG] if any(point is None for point in points) else []
+    if any(through) and any(point is near for point in points):
+        doubts.append(BOTH_SIDES)
+    if all_round or (clearly_nearer and far is not None and any(through)):
+        doubts.append(ONE_SIDE)
     return Eyes(points, tuple(doubts))
 
 
