@@ -326,6 +326,7 @@ def test_a_turning_camera_keeps_to_its_listed_directions(load, write):
     ("column", "cell", "words"),
     [
         ("state", "Offline", "marked with 1 word (offline)"),
+        ("installed", "no", "marked with 1 word (not installed)"),
         ("model", "Dummy dome", "marked with 1 word (dummy)"),
         ("pan_min", "left", "'pan_min' is ignored"),
         ("notes", "", "another's place and aim"),
@@ -335,3 +336,16 @@ def test_a_camera_that_may_count_for_too_much_is_a_warning(load, write, column, 
     rows = [1, *MAST, 90, cell], [2, *MAST, 90, ""]
     write(csv_of(["id", "lon", "lat", "azimuth", column], *rows), "c.csv")
     assert words in told(load("c.csv"), "caution")
+
+
+def test_a_clean_list_loses_no_camera_and_gets_no_warning(load, write):
+    rows = [
+        ["Pole 1", *MAST, "fixed", 0, 60, "Fakenham Road", "2021-03-04", "planned upgrade 2027"],
+        ["Pole 1", *MAST, "fixed", 180, 60, "", "2021-03-04", ""],
+        ["#N/A", *MAST, "fixed", 90, 60, "", "", ""],
+    ]
+    header = ["name", "lon", "lat", "type", "azimuth", "fov", "street", "installed", "notes"]
+    write(csv_of(header, *rows), "c.csv")
+    game = load("c.csv")
+    assert len(game.sensors) == 3
+    assert "c.csv" not in "".join(game.cautions)

@@ -131,8 +131,10 @@ def test_what_a_drawing_hides_does_not_block(write, tmp_path):
     [
         ("wall", ["Wall-System", "A-WALL-FIRE-PROOF", "Indoor Walls", "ElevatorWalls"]),
         ("wall", ["A-WALL-DEMOUNTABLE", "Foundry walls", "Walls above ground", "Walls & Windows"]),
-        ("fence", ["Fence and Gates"]),
-        ("door", ["Doors and Windows"]),
+        ("fence", ["Fence and Gates", "Fence-Gates", "Fencing with gates"]),
+        ("wall", ["North Gate Wall", "Gate Lodge Walls", "Walls/Gates"]),
+        ("door", ["Doors and Windows", "Doors & Wall Openings", "GATES"]),
+        ("glass", ["Windows & Curtain Walls"]),
         (None, ["DEMOWALL", "FNDNWALL", "Walls Below Grade", "MURS_TEXTE", "GATE VALVE"]),
         ("door", ["A-DOOR-OVERHEAD", "IndoorDoors", "Innentüren", "FENCE-GATE"]),
         (
@@ -220,6 +222,13 @@ def test_a_white_floor_on_nothing_keeps_its_grey_walls(write, tmp_path):
     page.paste(plan(150).convert("LA"))
     page.save(tmp_path / "plan.png")
     assert walk(through(write)) == pytest.approx(2 * math.hypot(2.8, 2.15) + 0.4, rel=0.03)
+
+
+def test_a_narrow_white_wing_on_nothing_is_not_taken_for_a_wall(write, tmp_path):
+    page = Image.new("LA", (1000, 240))
+    ImageDraw.Draw(page).rectangle((20, 100, 980, 145), (255, 255), (0, 255), 6)
+    page.save(tmp_path / "plan.png")
+    assert walk(through(write)) == pytest.approx(6, rel=0.02)
 
 
 def test_a_plan_without_walls_is_a_warning(write, tmp_path):

@@ -119,6 +119,8 @@ def test_heights_and_outlines(write):
         (None, {"is_underground": True}, "raised"),
         (None, {"building": "demolished"}, "open"),
         ("buildings", {"type": "gate house"}, "building"),
+        (None, {"type": "warehouse fence"}, "fence"),
+        (None, {"type": "fence", "name": "Fence with gate"}, "fence"),
         (None, {"barrier": "fence", "fence_type": "concrete"}, "wall"),
     ],
 )
@@ -268,3 +270,10 @@ def test_a_crescent_that_stops_short_of_its_own_street_is_a_warning(write):
     write(collection(*(feature("LineString", line) for line in lines)), "paths.geojson")
     game = vedette.load(write(scenario({"graph": "paths.geojson"}, at(-30, 0), at(30, 0))))
     assert "1 dead end" in told(game, "caution")
+
+
+def test_a_path_of_short_pieces_has_no_near_miss(write):
+    pieces = ([at(east, 0), at(east + 1, 0)] for east in range(9))
+    write(collection(*(feature("LineString", line) for line in pieces)), "paths.geojson")
+    game = vedette.load(write(scenario({"graph": "paths.geojson"}, at(0, 0), at(9, 0))))
+    assert not told(game, "caution")

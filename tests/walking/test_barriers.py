@@ -350,6 +350,21 @@ def test_a_route_that_ends_on_a_doors_line_does_not_wait_for_it(start):
     assert miss_along(shut, [start, 5], [10, 5], eye, response=30) == 1
 
 
+@pytest.mark.parametrize(
+    "fences",
+    [
+        [barrier("fence", [16, 3], [18, 3], [17.8, 3.05], [19, 3.05], [19, 7], [16, 7], [16, 3])],
+        [barrier("fence", [3, 4.5], [19.5, 4.5], [19.5, 5.7], [3, 4.5])],
+        [
+            barrier("fence", [15, 7], [20, 7]),
+            barrier("fence", [16, 7], [16, 3], [19, 3], [19, 6.75]),
+        ],
+    ],
+)
+def test_a_cage_has_no_hole_where_its_line_is_untidy(fences):
+    assert seconds(ground(barriers=[each | {"delay": 60} for each in fences])) >= 76
+
+
 def test_an_opening_closes_no_gap():
     wires = [
         barrier("fence", [10, a], [10, b], name="back", delay=9) for a, b in ((0, 3), (3.5, 10))

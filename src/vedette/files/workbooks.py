@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import repeat
 from pathlib import Path
 from typing import Any
@@ -70,8 +71,9 @@ def _text(cell: Any, formula: Any) -> str:
     if cell.value is None:
         # A formula that no spreadsheet has worked out must not pass for an empty cell.
         return str(formula) if formula and cell.data_type == "n" else ""
-    if cell.data_type == "n" and cell.number_format.endswith("0%"):
-        return f"{100 * cell.value:.13g}%"
+    with suppress(IndexError):  # Some writers name a style that they leave out.
+        if cell.data_type == "n" and cell.number_format.endswith("0%"):
+            return f"{100 * cell.value:.13g}%"
     return str(cell.value)
 
 

@@ -27,7 +27,8 @@ from vedette.sites.frames import GeoFrame
 from vedette.sites.site import Site
 
 _PAIRS = (("x", "y"), ("easting", "northing"), ("lon", "lat"))
-_COMMENT = re.compile(r"(#+|//)\s*[^\W\d]")
+_COMMENT = re.compile(r"(#+|//)(?!N/A|[A-Z]+[!?]|DIV/0)\s*[^\W\d]")
+"""But not a spreadsheet's error, nor a name such as #4."""
 
 
 class ListedSensor(NamedTuple):
@@ -139,7 +140,9 @@ def _doubt_their_state(path: Path, rows: list[Row], layers: list[str]) -> None:
     """Of those that count, any whose layer or cells say that it may not work."""
     said = Counter[str]()
     for row, layer in zip(rows, layers, strict=True):
-        text = " | ".join([layer, *row.values])
+        cells = zip(row.table.header, row.values, strict=False)
+        denied = (f"not {heading}" for heading, cell in cells if cell.lower() in ("no", "false"))
+        text = " | ".join([layer, *row.values, *filter(words.NOT_WORKING.fullmatch, denied)])
         found = words.NOT_WORKING.search(text) or words.DUMMY.search(text)
         if found and not words.is_dummy(f"{layer} {row.text('type')}"):
             said[found[0].lower()] += 1
@@ -181,7 +184,8 @@ def _repeats(rows: list[Row], names: tuple[str, ...], places: list[Any]) -> set[
     found = set()
     for at, (row, place) in enumerate(zip(rows, places, strict=True)):
         name, *ids = [row.text(column) for column in names if column in row.table] or [None]
-        cells = (row.text(column) for column in row.table.positions if column not in names)
+        named_by = {row.table.positions.get(column) for column in names}
+        cells = (text for column, text in enumerate(row.values) if column not in named_by)
         if name and seen.setdefault((name, str(place), *cells), ids) != ids:
             found.add(at)
     return found
@@ -203,7 +207,8 @@ def _names(
         return first
     if complete:
         return complete[0]
-    if len({(name, str(at)) for name, at in zip(first, places, strict=True)}) < len(first):
+    aims = (row.text("direction") or row.text("heading") for row in rows)
+    if len(set(zip(first, map(str, places), aims, strict=True))) < len(first):
         return first  # One camera is listed twice, which must not count double: it is refused.
     account.read(
         path,

@@ -101,24 +101,21 @@ TELLING = (
     "condition",
     "indoor",
     "distance",
-    *(
-        "falloff",
-        "blind",
-        "resolution",
-        "pixel",
-        "enabled",
-        "online",
-        "service",
-        "fault",
-        "^installed$",
-    ),
+    "falloff",
+    "blind",
+    "resolution",
+    "pixel",
+    "enabled",
+    "online",
+    "service",
+    "fault",
 )
 """Patterns in a heading which suggest that to ignore its column may flatter the site."""
 NO_RANGE = re.compile(r"height|^ele|^alt|level|floor|number|(id|no|^z)$|port|channel|price|cost")
-DUMMY = re.compile(r"(?i)dummy|fake|decoy|\bimitation|attrappe|factice")
+DUMMY = re.compile(r"(?i)dumm(y|ies)|(?<![a-z])(fake|decoy|imitation)s?(?![a-z])|attrappe|factice")
 NOT_WORKING = re.compile(
-    r"(?i)\b(proposed|planned|removed|offline|out of (order|service)|broken|faulty|defective|"
-    r"decommissioned|not (installed|working))\b"
+    r"(?i)\b(offline|out of (order|service)|broken|faulty|defective|decommissioned|"
+    r"not (installed|working)|(proposed|planned|removed)(?=\W*(cam|cctv|\||$)))\b"
 )
 EVERY_WAY = re.compile(r"(?i)all( ?round| directions)?|any|vari(es|ous|able)|ptz|unknown|\?")
 """In place of a direction."""

@@ -105,7 +105,8 @@ def _clears_nothing(site: MeasuredSite, opening: Barrier) -> bool:
 
 
 def _unscreens(site: MeasuredSite, fence: Barrier) -> bool:
-    strip = fence.shape.buffer(fence.reach, cap_style="flat")
+    others = [b.shape.buffer(b.reach) for b in site.drawn if b.kind not in ("wall", "fence")]
+    strip = fence.shape.buffer(fence.reach, cap_style="flat").difference(shapely.union_all(others))
     walls = [b.shape for b in (*site.drawn, *site.ground.barriers) if b.kind == "wall"]
     before = shapely.union_all(shapely.intersection([*walls, site.ground.solids.boundary], strip))
     _, screens = site.screens

@@ -28,6 +28,7 @@ def read_graphml(
         _screen(data)
         if directed:  # Or NetworkX would forget which end of each edge is its source.
             data = re.sub(rb"""(edgedefault\s*=\s*["'])un""", rb"\1", data)
+            data = re.sub(rb"""(<edge\b[^>]*)\sdirected\s*=\s*["']false["']""", rb"\1", data)
         try:
             with warnings.catch_warnings(action="ignore"):
                 # NetworkX keys parallel edges by id, and OSMnx repeats ids: so ignore them.

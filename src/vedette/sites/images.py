@@ -26,7 +26,7 @@ from vedette.sites.grid import GridSite
 
 LOOK_EVERY = 1.0
 _SAVED_AS_UNKNOWN = 205
-_CHALK, _SQUARES_ACROSS = 240, 20
+_CHALK, _INK, _SQUARES_ACROSS = 240, 64, 20
 _FORMATS = ("PNG", "JPEG", "PPM", "BMP", "TIFF", "GIF", "WEBP")
 _SMALLER = "Crop the picture, or export it at a lower resolution."
 _Share = Annotated[float, Field(ge=0, le=1)]
@@ -123,13 +123,21 @@ def read_ros_map(path: Path) -> GridSite:
 def read_grey(path: Path, page: int = 1) -> Ints:
     """A floor plan [row, column], from 0 to 255. Transparent is paper."""
     grey, alpha = _grey_and_alpha(path, upright=True, page=page)
-    return 255 - _on_paper(255 - grey, alpha) if _is_chalk(grey, alpha) else _on_paper(grey, alpha)
+    if not _is_chalk(grey, alpha):
+        return _on_paper(grey, alpha)
+    account.caution(
+        path, "its ink is white, so transparent is taken for black. If that is wrong, flatten it."
+    )
+    return 255 - _on_paper(255 - grey, alpha)
 
 
 def _is_chalk(grey: Ints, alpha: Ints) -> bool:
     """Whether it is light lines on nothing, as a dark theme exports them. Its paper is black."""
     inked = alpha > 127
-    if inked.all() or not (grey[inked] > _CHALK).sum() > inked.sum() / 2:
+    if inked.all():
+        return False
+    shades = grey[inked]
+    if (shades > _CHALK).sum() <= len(shades) / 2 or (shades < _INK).mean() > 0.01:
         return False
     # A white floor would fill a whole square, and a line does not.
     squares = Image.fromarray(inked).convert("L").reduce(max(inked.shape) // _SQUARES_ACROSS + 1)

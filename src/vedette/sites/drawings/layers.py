@@ -13,7 +13,7 @@ from vedette.sites.drawings.dxf import Drawing
 METRES = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, "ft": 0.3048}
 _WORDS = {
     "door": r"(?<!\bin)(?<!\bout)door|opening|tuer|tür|\bport[ea]s?\b|puerta|deur|"
-    r"\bgates?\b(?! ?(house|valve))",
+    r"\bgates?\b(?! ?(house|lodge|valve|post|pier|wall|fenc))",
     "glass": r"glaz|(?<!fiber)(?<!fibre)glas|window|fenster|fen[eê]tre|ventana|curtain|\bwin\b",
     "fence": r"fenc|zaun",
     "wall": r"wall|\bw[aä]e?nd|w[aä]e?nde?n?\b|\bmur|mauer|pared|paret[ei]|cloison|tabique|"
@@ -32,7 +32,7 @@ _FITTINGS = re.compile(
 )
 _OVERHEAD = re.compile(r"overhead|\bovhd\b")
 """Of a wall, it is above the floor. Of a door, it rolls up."""
-_AND = r"[&+,]|\b(and|und|et|y)\b"
+_AND = r"[&+,/]|\b(?:and|with|und|et|y)\b|(?=\bgates\b)"
 _SPANS = 3.0, 1000.0
 _USUAL_SPAN, _USUAL_DOOR = 30.0, 0.85
 _DOORS = 0.5, 1.5
@@ -51,11 +51,9 @@ def proposed_layers(drawing: Drawing) -> dict[str, list[str]]:
 
 def kind_by_name(layer: str) -> str | None:
     words = _words_of(layer)
-    said = _kinds_in(words)
     # "Curtain wall" is glass, and "fence gate" a door. But "walls and windows" are mostly walls.
-    if re.search(_AND, words) and said[-1:] in (["wall"], ["fence"]):
-        said.reverse()
-    kind = said[0] if said else None
+    said = [kinds[0] for part in re.split(_AND, words) if (kinds := _kinds_in(part))]
+    kind = next((each for each in ("wall", "fence", *said) if each in said), None)
     aloft = kind != "door" and _OVERHEAD.search(words)
     return None if aloft or _NOT_STANDING.search(words) or _SELDOM_STANDING.search(words) else kind
 

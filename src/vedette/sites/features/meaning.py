@@ -35,11 +35,14 @@ _BARRIERS = {
     "hedge": HEDGE,
 }
 _GATES = re.compile(r"\b(gate(way)?|(turn)?stile|entrance|door)s?\b")
-_NAME_OF_A_GATE = re.compile(r"(\S+ ){0,2}" + _GATES.pattern + r"( \w{1,2})?\W*")
-"""Such as "north gate 2", but not "fence east of main gate"."""
+_NAME_OF_A_GATE = re.compile(
+    r"((?!(with|near|at|to|by|from|of|and) )\S+ ){0,2}" + _GATES.pattern + r"( \w{1,2})?\W*"
+)
+"""Such as "north gate 2", but not "fence with gate"."""
 _STRUCTURES = re.compile(
     r"\b(building|footprint|warehouse|house|shed|garage|hangar|tank|silo|tower|chimney)s?\b"
 )
+_ENDS_IN_A_STRUCTURE = re.compile(_STRUCTURES.pattern + r"\W*$")
 _SEEN_OVER = re.compile(
     r"kerb|curb|rail|bollard|chain|rope|block|log|cable|jersey|planter|ditch|cycle|bump|grid|^no$"
 )
@@ -103,8 +106,8 @@ def _barrier_by_words(feature: Feature) -> str | None:
     """Its own type counts first, then its layer. Among barriers, its name may make it a gate."""
     tags = feature.tags
     types = [tags[key].replace("_", " ") for key in _TYPE_KEYS if key in tags]
-    if "Polygon" in str(feature.kind) and BUILDING in map(_by_words, types):
-        return None  # Such as a gate house.
+    if "Polygon" in str(feature.kind) and any(map(_ENDS_IN_A_STRUCTURE.search, types)):
+        return None  # A "gate house" is no gate, but a "warehouse fence" is a fence.
     for words in filter(None, [*types, (feature.layer or "").lower().replace("_", " ")]):
         if said := re.findall(r"\b(wall|fence|hedge|gate)s?\b", words):
             name = "" if "@id" in tags else tags.get("name", "")

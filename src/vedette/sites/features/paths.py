@@ -33,7 +33,9 @@ def read_paths(path: Path, crs: str | None, spacing: float | None) -> GraphSite:
         )
     frame = frame_about(path, drawn)
     lines = [shapely.LineString(metres(frame, feature, line)) for feature, line in drawn]
-    joins, near_misses = _joins(lines)
+    joins, near_misses = _joins(
+        list(shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines))))
+    )
     ids: dict[tuple[float, float], int] = {}
     edges = []
     for line in shapely.get_parts(shapely.union_all([*lines, *joins], grid_size=_SNAP)):

@@ -98,7 +98,14 @@ def _once(barrier: Barrier) -> Any:
     """A line that doubles back, as a door's footprint does, delays and trips only once."""
     if not barrier.passable or not (barrier.delay or barrier.name):
         return barrier.shape
-    return _without_stretch(barrier.shape, barrier.shape, barrier.reach)
+    single = _without_stretch(barrier.shape, barrier.shape, barrier.reach)
+    if single is barrier.shape:
+        return single
+    pieces, joins = shapely.linestrings(pieces_of(single)[0].reshape(-1, 2, 2)), []
+    for end in shapely.get_parts(single.boundary):  # A ring must stay closed.
+        rest = shapely.multilinestrings(pieces[~end.intersects(pieces)])
+        joins += [] if rest.is_empty else _joins(end, rest, barrier.reach)
+    return shapely.union_all([single, *joins])
 
 
 def _joins(points: Any, shape: Any, reach: float) -> list[Any]:
@@ -124,8 +131,10 @@ def plugged(barriers: Sequence[Barrier], solids: Any, extent: Any, width: float)
         for end in shapely.get_parts(barrier.shape.boundary) if _can_be_plugged(barrier) else ():
             near = pieces[found := tree.query(end, "dwithin", width)]
             own = shapely.length(shapely.intersection(near, barrier.shape)) > 0
-            # A short leaf's fellow, which touches its other end, is no jamb.
-            own |= passable[found] & barrier.shape.intersects(near) & ~end.intersects(near)
+            if (
+                barrier.shape.length <= width
+            ):  # A short leaf's fellow, at its other end, is no jamb.
+                own |= passable[found] & barrier.shape.intersects(near) & ~end.intersects(near)
             # Its own pieces count only as the far end of a ring that is not quite closed.
             far_ends = [] if barrier.shape.length < 3 * width else _other_ends(barrier, end, width)
             others = shapely.union_all([*near[~own], *far_ends])
