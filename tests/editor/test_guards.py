@@ -1,5 +1,6 @@
 """The editor's own server, on loopback, asked what its page would never ask."""
 
+import json
 import threading
 from urllib.parse import urlsplit
 
@@ -221,3 +222,10 @@ def test_cameras_that_are_copied_in_see_as_far_as_they_did(write, row):
     before = vedette.load(path := write(content))
     copied = content | {"sensors": Live(path).listed_sensors(content)}
     assert vedette.load(copied).sensors == before.sensors
+
+
+def test_a_long_id_survives_the_pages_numbers(write):
+    path = write(YARD | {"sensors": [YARD["sensors"][0] | {"name": 123456789012345678}]})
+    store = Store(path)
+    store.save(json.loads(json.dumps(store.opened()["content"]), parse_int=float) | {"name": "new"})
+    assert vedette.load(path).sensors[0].name == "123456789012345678"

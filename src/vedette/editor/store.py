@@ -168,7 +168,7 @@ class Store:
                 "this is not a scenario. Name a new file, and choose the plan in the page.",
                 at=self.path,
             )
-        return text, content
+        return text, _exact_in_a_page(content)
 
     def _draft_bytes(self) -> bytes | None:
         try:
@@ -189,6 +189,15 @@ class Store:
                 self.discard()
                 return None
         return draft
+
+
+def _exact_in_a_page(value: Any) -> Any:
+    """With long ids as text, since JavaScript would round them."""
+    if isinstance(value, dict):
+        return {key: _exact_in_a_page(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_exact_in_a_page(item) for item in value]
+    return str(value) if isinstance(value, int) and abs(value) > 2**53 else value
 
 
 def _numbered(path: Path, mark: str) -> Iterator[Path]:
