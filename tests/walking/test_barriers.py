@@ -413,3 +413,11 @@ def test_an_opening_that_reaches_nothing_is_a_warning():
     short = {"kind": "opening", "polygon": [[8, 1], [9.99, 1], [9.99, 2]]}
     game = vedette.load(ground(barriers=[WALL, door(), short], sensors=[CONTACT]))
     assert "reaches no wall" in findings(game)[0]
+
+
+@pytest.mark.parametrize(("response", "warned"), [(7.5, False), (7.95, True), (9, False)])
+def test_a_contact_that_is_only_just_in_time_is_a_warning(response, warned):
+    scenario = ground(
+        barriers=[WALL, door()], sensors=[CONTACT], response=response, intruder={"speed": 1}
+    )
+    assert any("in time by under" in each for each in findings(vedette.load(scenario))) == warned

@@ -1,6 +1,7 @@
 """Mistakes in a measured site's geometry that leave it solvable."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -8,7 +9,7 @@ import shapely
 from vedette.files import account
 from vedette.game.sensors import Sensor
 from vedette.scenario.measured_layout import MeasuredLayout
-from vedette.scenario.phrases import written
+from vedette.scenario.phrases import some_of, written
 from vedette.sites.measured.barriers import Barrier
 from vedette.sites.measured.lines import pieces_of
 from vedette.sites.measured.site import MeasuredSite
@@ -16,6 +17,7 @@ from vedette.sites.measured.site import MeasuredSite
 _OVERHANG, _PROBE_SPACING = 1.0, 0.15
 _SMALLEST_ROOM = 2.0
 _LEAST_STRETCH = 0.5
+_MARGIN = 0.02
 _THRESHOLD = 0.3
 """Metres, beyond the intruder's radius, that must be free on both sides of a door."""
 
@@ -61,9 +63,28 @@ def geometry_findings(layout: MeasuredLayout, sensors: tuple[Sensor, ...]) -> li
             f"No entry leads into {account.listed('room', sealed)}. If one has a door that the "
             "plan hides, a route may run through it: draw the door under `site.barriers`."
         )
+    if close := _only_just_in_time(layout, sensors):
+        found.append(
+            f"The contact on {some_of(close)} trips in time by under {_MARGIN:.0%} of `response`, "
+            "which is within the cells' error. It may be too late: try a longer `response`."
+        )
     for sensor in sensors:
         found += [f"Sensor {sensor.name!r} {doubt}" for doubt in layout.views_of(sensor)[1].doubts]
     return found
+
+
+def _only_just_in_time(layout: MeasuredLayout, sensors: tuple[Sensor, ...]) -> list[str]:
+    """Watched barriers. A contact counts whole or not at all, so a small error is a large one."""
+    race, crossings = layout.network.race, layout.crossings
+    watched = {way.watches for sensor in sensors for way in sensor.orientations if way.watches}
+    if not (watched and race.can_be_lost and layout.cell_size):
+        return []
+    now, later = (
+        crossings.in_time(layout.mesh, each, layout.time_left)[1]
+        for each in (race, replace(race, response=race.response * (1 + _MARGIN)))
+    )
+    names = np.array([gate.name for gate in layout.site.gates], object)[crossings.gate]
+    return [repr(n) for n in sorted(watched) if now[names == n].all() > later[names == n].all()]
 
 
 def _sealed_rooms(layout: MeasuredLayout) -> list[str]:
