@@ -25,8 +25,7 @@ def audit(
         found = audit_plan(game, loaded, time_limit=time_limit, progress=status.count)
     if as_json:
         say_json(found.to_dict() | {"response": game.response})
-        for line in words.listed_note(game.routes.count):
-            note(line)
+        note(*words.listed_note(game.routes.count))
         return
     rows, notes = audit_table(game, found)
     say_table(["The plan", words.column(game.response)], rows)

@@ -22,8 +22,7 @@ def compare(
         found = comparison.compare(game, time_limit=time_limit, progress=status.count)
     if as_json:
         say_json({name: vars(bounds) for name, bounds in found.items()})
-        for line in words.scope_notes(game):
-            note(line)
+        note(*words.scope_notes(game))
         return
     say_table(
         ["Way of aiming", words.column(game.response)],

@@ -41,8 +41,7 @@ def outages(
                 "response": game.response,
             }
         )
-        for line in words.listed_note(game.routes.count):
-            note(line)
+        note(*words.listed_note(game.routes.count))
         return
     say_table(
         ["Failed sensor", f"Value ({objective})", "Worse by", "Chance of a miss after re-planning"],

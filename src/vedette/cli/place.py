@@ -32,7 +32,6 @@ def place(
 ) -> None:
     """Choose where to put cameras, and which."""
     from vedette.files.cells import parse_number
-    from vedette.game.plan import UNSETTLED
     from vedette.placement.place import place as place_cameras
     from vedette.report import proposal, words
     from vedette.scenario.findings import layout_findings
@@ -63,8 +62,7 @@ def place(
     findings = layout_findings(found.game) + proposal.of_objective(found)
     if add is not None and len(found.added) < add:
         findings.append(f"There are only {len(found.added):,} free mounts.")
-    if found.plan.cells and not found.plan.cells.settled:
-        findings.append(UNSETTLED)
+    findings += words.unsettled_note(found.plan)
     for finding in findings:
         note(f"Warning: {finding}")
     if out is not None:

@@ -43,8 +43,7 @@ def simulate(
             {"crossings": crossings, **vars(timing), "response": game.response}
             | {name: vars(r) for name, r in rates.items()}
         )
-        for line in listed_note(game.routes.count):
-            note(line)
+        note(*listed_note(game.routes.count))
         return
     say(
         f"{crossings:,} crossings at {speed:g} m/s, in slots of {slot:g} s.",

@@ -93,8 +93,7 @@ def solve(
     _draw(game, plan, appraisal, [*game.cautions, *found], report, picture, geojson)
     if as_json:
         print(plan_json(plan), end="")
-        for doubt in listed_note(game.routes.count):
-            note(doubt)
+        note(*listed_note(game.routes.count))
         if unseen:
             note(f"Warning: {unseen_words(plan)}")
     else:

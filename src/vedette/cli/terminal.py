@@ -35,11 +35,12 @@ def say_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     say(*("  " + "   ".join(map(str.ljust, line, widths)).rstrip() for line in lines))
 
 
-def note(text: str) -> None:
+def note(*lines: str) -> None:
     """A log that is closed or full must not stop the work."""
     if sys.stderr is not None:
         with suppress(OSError, ValueError):
-            print(_CLEAR_LINE * sys.stderr.isatty() + _harmless(text), file=sys.stderr, flush=True)
+            for line in map(_harmless, lines):
+                print(_CLEAR_LINE * sys.stderr.isatty() + line, file=sys.stderr, flush=True)
 
 
 class _Notes(logging.Handler):

@@ -5,6 +5,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from itertools import repeat
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,10 @@ _FORMULA = re.compile(rb"<(\w+:)?f[ >]")
 
 
 def sheets_of(data: bytes, path: Path, unmerge: bool) -> Iterator[tuple[str, Rows]]:
+    from openpyxl import load_workbook
     from openpyxl.reader.excel import ExcelReader
+
+    with_formulas = cache(lambda: load_workbook(io.BytesIO(data), read_only=True))
 
     def damaged(error: Exception) -> InputError:
         return InputError(f"not a readable workbook ({error}). Save it as .xlsx or CSV.", at=path)
@@ -28,7 +32,7 @@ def sheets_of(data: bytes, path: Path, unmerge: bool) -> Iterator[tuple[str, Row
     def rows(name: str) -> Rows:
         try:
             source = reader.archive.read(members[name])
-            formulas = _formulas(data, name) if _FORMULA.search(source) else repeat(())
+            formulas = _formulas(with_formulas()[name]) if _FORMULA.search(source) else repeat(())
             texts = _texts(reader.wb[name], formulas)
             yield from _unmerged(texts, source) if unmerge else texts
         except Exception as error:  # openpyxl passes on whatever its parsers raise.
@@ -52,10 +56,7 @@ def sheets_of(data: bytes, path: Path, unmerge: bool) -> Iterator[tuple[str, Row
             )
 
 
-def _formulas(data: bytes, name: str) -> Iterator[tuple[Any, ...]]:
-    import openpyxl
-
-    sheet = openpyxl.load_workbook(io.BytesIO(data), read_only=True)[name]
+def _formulas(sheet: Any) -> Iterator[tuple[Any, ...]]:
     sheet.reset_dimensions()
     return iter(sheet.iter_rows(values_only=True))
 

@@ -11,7 +11,6 @@ import jinja2
 import numpy as np
 
 from vedette import __version__
-from vedette.game.responses import unseen_route
 from vedette.report import labels, palette, svg, words
 from vedette.report.appraisal import Appraisal
 from vedette.report.drawables import Raster
@@ -19,6 +18,7 @@ from vedette.report.proposal import Proposal
 from vedette.report.scene import MOST_LABELS, Scene
 from vedette.report.timeline import Moment, timeline
 from vedette.scenario.phrases import sketch
+from vedette.solvers.plans import leaves_a_route_unseen
 
 
 def report_page(
@@ -61,7 +61,7 @@ def report_page(
         names_before=proposal and _names(proposal.before, canvas, []),
         headline=proposal.headline
         if proposal
-        else words.headline(plan, plan.miss.upper > 1 - 1e-9 and unseen_route(game) is not None)
+        else words.headline(plan, leaves_a_route_unseen(game, plan))
         + words.listed_note(game.routes.count),
         warnings=warnings,
         heat_picture=heat if isinstance(heat, Raster) else None,

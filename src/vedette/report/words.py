@@ -86,6 +86,10 @@ def listed_note(count: int | None) -> list[str]:
     )
 
 
+def unsettled_note(plan: Plan) -> list[str]:
+    return [UNSETTLED] if plan.cells and not plan.cells.settled else []
+
+
 def scope_notes(game: Game) -> list[str]:
     """What a miss means, and on which routes."""
     return in_time_note(game.response) + listed_note(game.routes.count)
@@ -118,9 +122,7 @@ def headline(plan: Plan, has_unseen_route: bool) -> list[str]:
     if not plan.converged:
         why = _STOPS.get(plan.stopped or "", "stopped early")
         sentences.append(f"The search {why}, so a better plan may exist.")
-    if plan.cells and not plan.cells.settled:
-        sentences.append(UNSETTLED)
-    return sentences
+    return sentences + unsettled_note(plan)
 
 
 def cells(plan: Plan) -> list[str]:

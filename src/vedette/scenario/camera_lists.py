@@ -82,11 +82,12 @@ def read_cameras(
     places = places_in(table, points, site, file.crs)
     repeats = _repeats(rows, names, places) if rules > 1 else set()
     layers = [(point.layer or "").replace("_", " ") for point in points] or [""] * len(rows)
-    sensors, aims, dummies = [], Aims(defaults, rules), 0
+    sensors, aims, real = [], Aims(defaults, rules), []
     for at, (row, name) in enumerate(zip(rows, _names(path, rows, names, places), strict=True)):
         if words.is_dummy(row.text("type") or "") or words.is_dummy(layers[at]):
-            dummies += 1
-        elif at not in repeats:
+            continue
+        real.append((row, layers[at]))
+        if at not in repeats:
             name = name.replace("\u00a0", " ") if name and rules > 1 else name
             fields = {"name": name, "at": places[at]} | {key: row.number(key) for key in numbers}
             for each in aims.cameras(row, fields):
@@ -100,9 +101,9 @@ def read_cameras(
             f"counted as working cameras those of {account.listed('unknown type', strange)}. "
             "Remove any that detect nothing.",
         )
-    _doubt_their_state(path, rows, layers)
+    _doubt_their_state(path, real)
     _doubt_twins(path, [each.spec for each in sensors] if rules > 1 else [])
-    if dummies:
+    if dummies := len(rows) - len(real):
         account.left_out(path, account.counted(dummies, "dummy camera"), "A dummy detects nothing.")
     if repeats:
         cameras = account.counted(len(repeats), "camera")
@@ -136,15 +137,14 @@ def places_in(table: Table, points: list[Feature], site: Site, crs: str | None) 
     return [at for sheet in table.sheets for at in _places(sheet, site, crs)]
 
 
-def _doubt_their_state(path: Path, rows: list[Row], layers: list[str]) -> None:
-    """Of those that count, any whose layer or cells say that it may not work."""
+def _doubt_their_state(path: Path, rows: list[tuple[Row, str]]) -> None:
+    """Each row comes with its layer. Either may say that the camera does not work."""
     said = Counter[str]()
-    for row, layer in zip(rows, layers, strict=True):
+    for row, layer in rows:
         cells = zip(row.table.header, row.values, strict=False)
         denied = (f"not {heading}" for heading, cell in cells if cell.lower() in ("no", "false"))
         text = " | ".join([layer, *row.values, *filter(words.NOT_WORKING.fullmatch, denied)])
-        found = words.NOT_WORKING.search(text) or words.DUMMY.search(text)
-        if found and not words.is_dummy(f"{layer} {row.text('type')}"):
+        if found := words.NOT_WORKING.search(text) or words.DUMMY.search(text):
             said[found[0].lower()] += 1
     if said:
         account.caution(

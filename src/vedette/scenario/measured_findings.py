@@ -26,7 +26,7 @@ def geometry_findings(layout: MeasuredLayout, sensors: tuple[Sensor, ...]) -> li
     site = layout.site
     crossed = {site.gates[at] for at in np.unique(layout.crossings.gate).tolist()}
     around = site.extent.buffer(_OVERHANG)
-    found = []
+    found, unscreening = [], _unscreening(site)
     for drawn, left in zip(site.drawn, site.barriers, strict=False):
         if not around.contains(drawn.shape):
             found.append(f"{_named(drawn)} runs off the site. Check its coordinates.")
@@ -48,7 +48,7 @@ def geometry_findings(layout: MeasuredLayout, sensors: tuple[Sensor, ...]) -> li
             )
         if drawn.is_area and _clears_nothing(site, drawn):
             found.append(f"{_named(drawn)} reaches no wall or barrier. Draw it over one.")
-        if drawn.kind == "fence" and _unscreens(site, drawn):
+        if drawn in unscreening:
             found.append(
                 f"{_named(drawn)} replaces the wall that it lies on, so sensors see through "
                 "there. Move it off the wall, or for a wall that can be climbed, draw a door."
@@ -125,14 +125,24 @@ def _clears_nothing(site: MeasuredSite, opening: Barrier) -> bool:
     return not shapely.dwithin([*lines, site.ground.solids], opening.shape, 1e-3).any()
 
 
-def _unscreens(site: MeasuredSite, fence: Barrier) -> bool:
-    others = [b.shape.buffer(b.reach) for b in site.drawn if b.kind not in ("wall", "fence")]
-    strip = fence.shape.buffer(fence.reach, cap_style="flat").difference(shapely.union_all(others))
+def _unscreening(site: MeasuredSite) -> list[Barrier]:
+    """The drawn fences that have taken the place of a stretch of wall."""
+    fences = [barrier for barrier in site.drawn if barrier.kind == "fence"]
+    if not fences:
+        return []
+    others = shapely.union_all(
+        [b.shape.buffer(b.reach) for b in site.drawn if b.kind not in ("wall", "fence")]
+    )
     walls = [b.shape for b in (*site.drawn, *site.ground.barriers) if b.kind == "wall"]
-    before = shapely.union_all(shapely.intersection([*walls, site.ground.solids.boundary], strip))
-    _, screens = site.screens
-    after = shapely.intersection(screens.geometries[screens.query(strip, "intersects")], strip)
-    return bool(before.length - shapely.length(after).sum() > _LEAST_STRETCH)
+    walls, (_, screens) = [*walls, site.ground.solids.boundary], site.screens
+
+    def metres_opened(fence: Barrier) -> float:
+        strip = fence.shape.buffer(fence.reach, cap_style="flat").difference(others)
+        before = shapely.union_all(shapely.intersection(walls, strip))
+        after = shapely.intersection(screens.geometries[screens.query(strip, "intersects")], strip)
+        return float(before.length - shapely.length(after).sum())
+
+    return [fence for fence in fences if metres_opened(fence) > _LEAST_STRETCH]
 
 
 def _why_shut(layout: MeasuredLayout, gate: Barrier) -> str:

@@ -55,6 +55,7 @@ class Patrol:
         self._crew, self._systemd = Crew(), Systemd()
         self._recorder = Recorder(journal, self.status, periods.keep_moves)
         self._handlers = {settings.sensor: self._handler(settings) for settings in cameras}
+        self._shared_cameras = shared_cameras(cameras)
         self._planning_error: Exception | None = None
         self._stopping, self._ended = False, threading.Event()
         self._started, self._last_slot = time.time(), 0.0
@@ -149,7 +150,7 @@ class Patrol:
 
     def _mix_ups(self) -> list[str]:
         """With one of these, the cameras cannot be following the plan."""
-        return shared_cameras(self._cameras) + [
+        return self._shared_cameras + [
             f"Camera {name!r} has one preset for two orientations. Give each its own."
             for name, handler in self._handlers.items()
             if handler.camera.shares_a_preset

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from vedette.errors import InputError
 from vedette.game.model import Game
-from vedette.game.plan import UNSETTLED, Plan, with_estimates
+from vedette.game.plan import Plan, with_estimates
 from vedette.operate.journal import Journal
 from vedette.report import words
 from vedette.solvers.budget import Budget
@@ -50,9 +50,7 @@ class Planner:
         plan = solve_within(game.with_failed(failed), budget, "auto", game.objective)
         if latest is not None and budget.interrupted:
             return latest.plan
-        cautions = words.listed_note(game.routes.count)
-        if plan.cells and not plan.cells.settled:
-            cautions.append(UNSETTLED)
+        cautions = words.listed_note(game.routes.count) + words.unsettled_note(plan)
         self.latest = Planned(plan, evidence, out, tuple(cautions))
         rates = "the walk tests' rates" if evidence else "the scenario's rates"
         figure = (

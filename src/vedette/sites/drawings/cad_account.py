@@ -78,8 +78,7 @@ def _of_unused(drawing: Drawing, layers: Layers, scale: float) -> None:
         account.caution(
             path,
             f"left out {account.listed('layer', _sized(drawing, likely))} whose names suggest "
-            "barriers. Add "
-            "them to `site.layers`.",
+            "barriers. Add them to `site.layers`.",
         )
     drawn = [drawing.layers[name] for names in layers.values() for name in names]
     used = shapely.STRtree([shapely.LineString(line) for layer in drawn for line in layer.lines])
@@ -96,8 +95,7 @@ def _of_unused(drawing: Drawing, layers: Layers, scale: float) -> None:
         account.caution(
             path,
             f"left out {account.listed('layer', _sized(drawing, doubtful))} with long lines. If "
-            "they are "
-            "walls, cameras see through them: add them to `site.layers`.",
+            "they are walls, cameras see through them: add them to `site.layers`.",
         )
     if others := sorted(
         set(unused) - {*likely, *doubtful}, key=lambda name: (-drawing.layers[name].entities, name)

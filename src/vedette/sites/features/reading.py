@@ -35,10 +35,10 @@ def read_features(path: Path, crs: str | None = None) -> list[Feature]:
 
 def _with_other_tags(feature: Feature) -> Feature:
     """GDAL packs most of OpenStreetMap's tags into one field."""
-    properties = dict(feature.properties)
-    if not isinstance(packed := properties.pop("other_tags", None), str):
+    if not isinstance(packed := feature.properties.get("other_tags"), str):
         return feature
-    return replace(feature, properties=dict(_PACKED_TAG.findall(packed)) | properties)
+    rest = {key: value for key, value in feature.properties.items() if key != "other_tags"}
+    return replace(feature, properties=dict(_PACKED_TAG.findall(packed)) | rest)
 
 
 def frame_about(path: Path, drawn: Sequence[tuple[Feature, Floats]]) -> GeoFrame:

@@ -131,9 +131,8 @@ def plugged(barriers: Sequence[Barrier], solids: Any, extent: Any, width: float)
         for end in shapely.get_parts(barrier.shape.boundary) if _can_be_plugged(barrier) else ():
             near = pieces[found := tree.query(end, "dwithin", width)]
             own = shapely.length(shapely.intersection(near, barrier.shape)) > 0
-            if (
-                barrier.shape.length <= width
-            ):  # A short leaf's fellow, at its other end, is no jamb.
+            # A short leaf's fellow, at its other end, is no jamb.
+            if barrier.shape.length <= width:
                 own |= passable[found] & barrier.shape.intersects(near) & ~end.intersects(near)
             # Its own pieces count only as the far end of a ring that is not quite closed.
             far_ends = [] if barrier.shape.length < 3 * width else _other_ends(barrier, end, width)

@@ -108,7 +108,7 @@ class _DoubleOracle:
     def run(self) -> Proven:
         work, untried = _FIRST_TURN, self._game.routes.count is None
         while not self._closed() and not self._budget.spent:
-            large = len(self._game.sensors) >= _MANY_SENSORS and not self._best.on_a_mesh
+            large = len(self._game.sensors) >= _MANY_SENSORS and not self._game.on_a_mesh
             if untried and work > _FIRST_TURN * (0 if large else 2):
                 untried = False
                 self._try_easier_proofs()
@@ -157,9 +157,8 @@ class _DoubleOracle:
             count = _SHORTER if too_long else _LONGER
 
     def _mixes_are_hopeless(self) -> bool:
-        best = self._best
-        crowded = len(self._game.sensors) >= _CROWD and not best.on_a_mesh
-        return crowded and best.independent is not None
+        crowded = len(self._game.sensors) >= _CROWD and not self._game.on_a_mesh
+        return crowded and self._best.independent is not None
 
     def _closed(self) -> bool:
         self._budget.report(math.exp(self._lower), math.exp(self._best.worst.upper))
@@ -194,7 +193,7 @@ class _DoubleOracle:
         plan = shortened(restricted.configurations, chances, self._gap / 8)
         routes = restricted.routes
         # On a mesh, a proof has its own limit on work, and cannot be taken up again.
-        upper_budget = self._budget.allow(math.inf if self._best.on_a_mesh else work)
+        upper_budget = self._budget.allow(math.inf if self._game.on_a_mesh else work)
         budget = self._budget.allow(work)
         worst, (lower, configuration) = together(
             partial(self._best.improve, plan, value, routes, upper_budget),

@@ -36,10 +36,11 @@ class _Cuts:
         self._exposure, self._defence = exposure, defence
         count = len(defence.chances)
         self.weights, self.least = np.empty((0, count)), np.empty(0)
-        self._met, self.worst, self.lower = np.empty((0, count)), hints, -math.inf
+        self._met, self.lower = np.empty((0, count)), -math.inf
         self.routes: list[Routes] = []
         self._meet(hints)
-        self.add(np.vstack([np.eye(count), defence.chances_given_miss(self.worst)]))
+        worst = hints.take(np.argmax(defence.log_miss(hints), keepdims=True))
+        self.add(np.vstack([np.eye(count), defence.chances_given_miss(worst)]))
 
     def add(self, weights: Floats) -> None:
         halves = np.array_split(weights / weights.max(axis=1, keepdims=True), 2)
@@ -64,10 +65,7 @@ class _Cuts:
         self.routes.append(routes)
         hazards = (routes.looks @ self._defence.hazards.T).toarray()
         self._met = np.unique(np.vstack([self._met, hazards]), axis=0)
-        log_miss = self._defence.log_miss(routes)
-        if log_miss.max() > self.lower:
-            self.worst = routes.take(np.argmax(log_miss, keepdims=True))
-            self.lower = float(log_miss.max())
+        self.lower = max(self.lower, float(self._defence.log_miss(routes).max()))
 
 
 def search_hazards(

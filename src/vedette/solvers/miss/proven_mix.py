@@ -37,10 +37,9 @@ class ProvenMix:
         self.independent: Floats | None = None
         """The marginals of a plan whose sensors draw on their own, if that is better still."""
         self.worst = worst_route(game, Defence.coordinated(game, *self.plan), Budget())
-        self.on_a_mesh = game.on_a_mesh
-        self._slack = gap / 4 if self.on_a_mesh or game.routes.nodes_to_search > _TINY_SITE else 0.0
-        self._worthwhile = gap / 2 if self.on_a_mesh else 0.01
-        self._easy = _EASY_ON_A_MESH if self.on_a_mesh else math.inf
+        self._slack = gap / 4 if game.on_a_mesh or game.routes.nodes_to_search > _TINY_SITE else 0.0
+        self._worthwhile = gap / 2 if game.on_a_mesh else 0.01
+        self._easy = _EASY_ON_A_MESH if game.on_a_mesh else math.inf
         """Mixes up to this length are tried as they are."""
         self._hopeless = math.inf
         """From this length on, a proof has failed for want of room rather than time."""
@@ -75,8 +74,8 @@ class ProvenMix:
         if worst.upper < self.worst.upper:
             self.plan, self.worst, self.independent = plan, worst, None
         if worst.upper - worst.lower > self._gap:
-            self._easy = min(self._easy, len(plan[1]) - 1 if self.on_a_mesh else 2)
-            if self.on_a_mesh:
+            self._easy = min(self._easy, len(plan[1]) - 1 if self._game.on_a_mesh else 2)
+            if self._game.on_a_mesh:
                 self._hopeless = min(self._hopeless, len(plan[1]))
         return worst
 
@@ -114,7 +113,7 @@ class ProvenMix:
                 best, least = found, worst.upper
             unproven = worst.upper - worst.lower > max(2 * slack, _FAR)
             # On a mesh, only a proof that finds a far worse route makes another try pay.
-            enough = self.on_a_mesh and worst.lower < state[2] + _FAR
+            enough = self._game.on_a_mesh and worst.lower < state[2] + _FAR
             if enough or (unproven and not tried) or idle == _PATIENCE or budget.spent:
                 break
             # The proof meets the routes that the polishing's own searches overlook.
