@@ -2,13 +2,18 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint bench clean
+PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 3 --dist worksteal
+
+.PHONY: demo test test-slow lint bench clean
 
 demo: $(VENV)/.has-geo
 	@$(BIN)/vedette solve examples/office.yaml --out out/plan.json --report out/report.html
 
 test: $(VENV)/.has-test
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 3 --dist worksteal
+	$(PYTEST) -m "not slow"
+
+test-slow: $(VENV)/.has-test
+	$(PYTEST) -m slow
 
 lint: $(VENV)/.has-test $(VENV)/.has-lint node_modules
 	$(BIN)/ruff check .

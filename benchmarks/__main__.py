@@ -7,11 +7,11 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks import cameras, commands, editor, maps, placing, solving, studies
+from benchmarks.commands import OFFICE
 
 DEFAULT = ["peers", "majority", "scale", "commands"]
-ON_REQUEST = ["measured", "limits", "miss", "weakened", "learning", "cameras"]
+ON_REQUEST = ["measured", "files", "real", "limits", "miss", "weakened", "learning", "cameras"]
 ON_REQUEST += ["placement", "mounts", "editor"]
-OFFICE = Path(__file__).parents[1] / "examples/office.yaml"
 
 
 def main():
@@ -43,6 +43,8 @@ def main():
             "scale": lambda: solving.at_scale(given or growing()),
             "commands": lambda: commands.whole_commands(given or medium[1:], folder),
             "measured": lambda: commands.measured_sites(given or [OFFICE], folder),
+            "files": lambda: commands.real_files(given or [OFFICE.with_name("depot.png")], folder),
+            "real": lambda: studies.real_cameras(given or small + medium),
             "limits": lambda: solving.time_limits(given or listed[1:] + medium),
             "miss": lambda: studies.miss(given or listed[1:] + small),
             "weakened": lambda: studies.miss(given or medium, change=studies.weakened),

@@ -50,6 +50,7 @@ def _corridor(count):
         "version": 2,
         "objective": "log",
         "site": {"edges": edges},
+        "timing": {"slot": 1, "turn": 0},
         "sensors": sensors,
         "intruder": intruder,
     }
@@ -68,14 +69,15 @@ def unattended(folder, count=100, slots=300):
         (folder / "cameras.json").write_text(json.dumps(roster))
         megabytes = _run(folder, fakes, slots)
     with closing(sqlite3.connect(folder / "run.db")) as journal:
-        rows = journal.execute("SELECT DISTINCT slot FROM moves ORDER BY slot").fetchall()
+        rows = journal.execute("SELECT sensor, slot FROM moves ORDER BY slot").fetchall()
         healthy = f"CAST(substr(sensor, 2) AS INTEGER) >= {len(_FAULTS)}"
         (not_ok,) = journal.execute(
             f"SELECT count(*) FROM moves WHERE {healthy} AND outcome != 'ok'"
         ).fetchone()
-    starts = np.array([datetime.fromisoformat(slot).timestamp() for (slot,) in rows])
     delays = []
-    for fake in fakes[len(_FAULTS) :]:
+    for at, fake in list(enumerate(fakes))[len(_FAULTS) :]:
+        own = [slot for sensor, slot in rows if sensor == f"c{at}"]
+        starts = np.array([datetime.fromisoformat(slot).timestamp() for slot in own])
         arrivals = np.array([*(arrived for arrived, _ in fake.moves), np.inf])
         delays += (arrivals[np.searchsorted(arrivals, starts)] - starts).tolist()
     heading(
@@ -83,7 +85,11 @@ def unattended(folder, count=100, slots=300):
         *("cameras", "faulty", "slots", "seconds", "missed by healthy ones", "not ok"),
         *("latest move, s", "MB, minute by minute"),
     )
-    missed, memory = sum(delay >= 1 for delay in delays), ", ".join(f"{mb:.1f}" for mb in megabytes)
+    # The shortest slot lasts half a second.
+    missed, memory = (
+        sum(delay >= 0.5 for delay in delays),
+        ", ".join(f"{mb:.1f}" for mb in megabytes),
+    )
     row(
         count,
         len(_FAULTS),
@@ -111,8 +117,6 @@ def _run(folder, fakes, slots):
         "vedette",
         "run",
         *map(str, files),
-        "--slot",
-        "1",
         "--slots",
         str(slots),
     ]

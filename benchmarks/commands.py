@@ -5,10 +5,13 @@ import os
 import subprocess
 import sys
 from functools import partial
+from pathlib import Path
 from subprocess import DEVNULL
 
 from benchmarks.measure import heading, median_seconds, row, timed
 from vedette.examples import NINE_ROOMS
+
+OFFICE = Path(__file__).parents[1] / "examples/office.yaml"
 
 
 def vedette(*arguments, **environment):
@@ -21,7 +24,10 @@ def vedette(*arguments, **environment):
 def whole_commands(paths, folder):
     heading("Whole commands", "command", "first run, s", "later runs, s", "solver alone, s")
     row("--help", "", median_seconds(lambda: vedette("--help"), 5), "")
-    solves = {"nine rooms, with a report": (NINE_ROOMS, "--report", folder / "report.html")}
+    solves = {
+        f"{name}, with a report": (path, "--report", folder / "report.html")
+        for name, path in (("office", OFFICE), ("nine rooms", NINE_ROOMS))
+    }
     for name, arguments in (solves | {f"solve {path.stem}": (path,) for path in paths}).items():
 
         def run(arguments=arguments, name=name):
@@ -64,8 +70,25 @@ def measured_sites(paths, folder):
             peak,
             plan["cells"]["size"],
             plan["upper"],
-            f"{plan['upper'] / plan['lower']:.4f}",
+            f"{_ratio(plan):.4f}",
         )
+
+
+def real_files(paths, folder):
+    heading("Real files", "file", "init, s", "solve with report, s", "peak MB", "upper / lower")
+    for at, path in enumerate(paths):
+        home = folder / f"file-{at}"
+        _, starting = timed(vedette, "init", home, "--map", path)
+        solving = "solve", home / "scenario.yaml", "--out", home / "plan.json"
+        peak = _peak_of(solving := (*solving, "--report", home / "report.html"))
+        _, seconds = timed(vedette, *solving)
+        plan = json.loads((home / "plan.json").read_text())
+        row(path.name, starting, seconds, peak, f"{_ratio(plan):.3f}")
+
+
+def _ratio(plan):
+    """Of the bounds that the plan had to bring together."""
+    return plan["upper"] / (plan["miss"]["lower"] if plan["timing"] else plan["lower"])
 
 
 def _peak_of(arguments):

@@ -6,6 +6,7 @@ from functools import partial
 import vedette
 from benchmarks.measure import heading, row, timed
 from vedette.game.route_sets import AllRoutes
+from vedette.game.timing import Timing
 from vedette.learning import estimates
 from vedette.learning.learners import Pooled, Ucb
 from vedette.solvers.budget import Budget
@@ -52,6 +53,24 @@ def miss(paths, seconds=30, change=None):
                 len(plan.configurations or ()),
                 uniform,
             )
+
+
+def with_real_cameras(game):
+    sensors = tuple(replace(sensor, persistence=2.0) for sensor in game.sensors)
+    return replace(game.without_costs(), sensors=sensors, timing=Timing())
+
+
+def real_cameras(paths, seconds=30):
+    heading(
+        f"Real cameras in {seconds} s",
+        *("game", "seconds", "a real route", "proven", "ratio", "no plan beats"),
+    )
+    vedette.solve(with_real_cameras(vedette.load(paths[0])), objective="miss", time_limit=2)
+    for path in paths:
+        game = with_real_cameras(vedette.load(path))
+        plan, took = timed(vedette.solve, game, objective="miss", time_limit=seconds)
+        miss = plan.miss
+        row(path.stem, took, miss.lower, miss.upper, miss.upper / miss.lower, plan.lower)
 
 
 class UcbCountingEveryPlay(Ucb):

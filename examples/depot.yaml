@@ -4,7 +4,10 @@ name: Depot
 site:
   map: depot.png
   pixel_size: 0.05
+  look_seconds: 0.7
+timing: {slot: 60, turn: 3}
 sensors: depot-cameras.csv
+sensor_defaults: {persistence: 2, density: 62.5}
 intruder:
   entries:
     - [20, 40]  # office window
@@ -12,4 +15,4 @@ intruder:
   targets: [[600, 205]]
 placement:
   spacing: 4
-  models: [{name: bullet, price: 200, detect: 0.2, range: 12, fov: 90}]
+  models: [{name: bullet, price: 200, detect: 0.6, range: 12, fov: 90}]

@@ -3,6 +3,7 @@ version: 2
 name: Office
 site:
   size: [42, 28]
+  look_seconds: 0.7  # a look takes a metre, and at least this long
   barriers:
     - {kind: fence, polygon: [[1, 1], [41, 1], [41, 27], [1, 27]], delay: 10}
     - {kind: opening, name: gate, line: [[8, 1], [13, 1]]}
@@ -38,8 +39,9 @@ site:
     - {kind: glass, line: [[16, 22], [19, 22]], delay: 25}
     - {kind: glass, line: [[22.5, 22], [24.5, 22]], delay: 25}
 
-response: 84  # seconds from an alarm until the guards arrive
-sensor_defaults: {detect: 0.35, range: 18}
+response: 70  # seconds from an alarm until the guards arrive
+timing: {slot: 60, turn: 3}  # each camera draws about once a minute, and is blind for 3 s if it turns
+sensor_defaults: {detect: 0.7, persistence: 2, pixels: 1920, density: 62.5, min_range: 1}
 sensors:
   - {name: corridor, at: [31, 13.2], heading: 270, fov: 90, orientations: 1}
   - {name: workshop, at: [35.8, 12.8], heading: 45, orientations: 4}

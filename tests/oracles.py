@@ -106,7 +106,7 @@ class SmallSite:
 
     def routes(self):
         pairs = itertools.product(self.entries, self.targets)
-        return [path for ends in pairs for path in nx.all_simple_paths(self.graph, *ends)]
+        return [path for ends in pairs for path in self.paths(*ends)]
 
     def configurations(self):
         return list(itertools.product(*(sensor["orientations"] for sensor in self.sensors)))
@@ -114,12 +114,23 @@ class SmallSite:
     def lengths(self, route):
         return [0, *(self.graph.edges[step]["length"] for step in itertools.pairwise(route))]
 
+    def paths(self, start, end):
+        return nx.all_simple_paths(self.graph, start, end)
+
+    def each_look(self, way, route):
+        """What one view gets at each node."""
+        return [
+            (length / self.look_every if self.look_every else 1) * (node in way["covers"])
+            for node, length in zip(route, self.lengths(route), strict=True)
+        ]
+
+    def looks(self, way, route):
+        return sum(self.each_look(way, route))
+
     def log_miss(self, configuration, route):
         return sum(
-            math.log(1 - sensor["detect"]) * (length / self.look_every if self.look_every else 1)
+            math.log(1 - sensor["detect"]) * self.looks(way, route)
             for sensor, way in zip(self.sensors, configuration, strict=True)
-            for node, length in zip(route, self.lengths(route), strict=True)
-            if node in way["covers"]
         )
 
     def payoff(self, configuration, route):
@@ -151,6 +162,32 @@ class SmallSite:
             ]
         )
 
+    def watched(self, plan, only_listed=False):
+        """The chance of a miss for one who waits on unseen nodes, and picks each leg's draw."""
+        draws = list(itertools.compress(self.configurations(), self.chances(plan) > 0))
+        hideouts = set(self.graph) - {
+            node for row in draws for way in row for node in way["covers"]
+        }
+
+        def leg(path):
+            return max(self.log_miss(row, path) for row in draws)
+
+        def in_legs(route):
+            ends = [0, *(at for at, node in enumerate(route) if node in hideouts), len(route) - 1]
+            return sum(leg(route[a : b + 1]) for a, b in itertools.pairwise(ends))
+
+        if only_listed:
+            return math.exp(max(map(in_legs, self.routes())))
+        # On all routes it may also step aside to wait, and so pass a node twice.
+        best = dict.fromkeys(self.graph, -math.inf)
+        for start in [*self.entries, *list(hideouts) * len(hideouts)]:
+            so_far = 0 if start in self.entries else best[start]
+            for end in self.graph:
+                best[end] = max(
+                    [best[end], *(so_far + leg(path) for path in self.paths(start, end))]
+                )
+        return math.exp(max(best[target] for target in self.targets))
+
     def value_by_potentials(self):
         """One LP: maximise the distance to the targets, less the cost of aiming."""
         views = [
@@ -178,3 +215,61 @@ class SmallSite:
         )
         assert result.success
         return result.fun
+
+
+def pass_miss(detect, looks, persistence):
+    """m(n), as the interface states it."""
+    if not persistence:
+        return (1 - detect) ** looks
+    frailty = (1 + looks * ((1 - detect) ** -persistence - 1)) ** (-1 / persistence)
+    return max((1 - detect) ** looks, frailty)
+
+
+@dataclass
+class RealSite:
+    """A small site whose cameras have persistence and a timing."""
+
+    site: SmallSite
+    timing: dict | None
+
+    @classmethod
+    def random(cls, seed):
+        site, random = SmallSite.random(seed), np.random.default_rng([seed, 1])
+        site.step_cost = 0
+        for sensor in site.sensors:
+            sensor["persistence"] = float(random.choice([0, 0.5, 2, 2]))
+            for way in sensor["orientations"]:
+                way["cost"] = 0
+        timing = {"slot": 60, "turn": float(random.choice([0, 3, 30]))}
+        persists = any(sensor["persistence"] for sensor in site.sensors)
+        return cls(site, None if persists and random.random() < 0.3 else timing)
+
+    def game(self, **changes):
+        return self.site.game(timing=self.timing, **changes)
+
+    def miss(self, shares, route, dead=None):
+        """The product formula, for `{sensor: {orientation: chance}}`."""
+        blind, miss = self.timing["turn"] / self.timing["slot"] if self.timing else 0, 1.0
+        for sensor in self.site.sensors:
+            for way in sensor["orientations"] if sensor["name"] != dead else ():
+                x = shares[sensor["name"]].get(way["name"], 0)
+                watched, looks = x * (1 - blind * (1 - x)), self.site.looks(way, route)
+                missed = pass_miss(sensor["detect"], looks, sensor["persistence"])
+                miss *= 1 - watched + watched * missed
+        return miss
+
+    def worst(self, shares, disables=0):
+        dead = [sensor["name"] for sensor in self.site.sensors] if disables else [None]
+        return max(self.miss(shares, r, name) for r in self.site.routes() for name in dead)
+
+    def fixed_aims(self):
+        return [
+            {s["name"]: {way["name"]: 1} for s, way in zip(self.site.sensors, row, strict=True)}
+            for row in self.site.configurations()
+        ]
+
+    def uniform_aim(self):
+        return {
+            s["name"]: {way["name"]: 1 / len(s["orientations"]) for way in s["orientations"]}
+            for s in self.site.sensors
+        }

@@ -1,6 +1,7 @@
 """Scenarios and helpers that several test modules use."""
 
 import copy
+import itertools
 import os
 import sys
 import time
@@ -24,6 +25,20 @@ def doors(detect=0.8, names=("left", "right")):
         "version": 1,
         "site": {"edges": [["in", "a"], ["in", "b"], ["a", "out"], ["b", "out"]]},
         "sensors": [*own, {"name": "swing", "detect": 0.5, "orientations": ways}],
+        "intruder": {"entries": ["in"], "targets": ["out"]},
+    }
+
+
+def lanes(count, cameras):
+    """Lanes side by side, and cameras one after another, each of which can watch any one lane."""
+    ways = [["in", *(f"{lane}-{at}" for at in range(cameras)), "out"] for lane in range(count)]
+    return {
+        "version": 2,
+        "site": {"edges": [list(step) for way in ways for step in itertools.pairwise(way)]},
+        "sensors": [
+            {"detect": 0.9, "orientations": [{"covers": [way[1 + at]]} for way in ways]}
+            for at in range(cameras)
+        ],
         "intruder": {"entries": ["in"], "targets": ["out"]},
     }
 

@@ -10,8 +10,9 @@ import sys
 import threading
 import time
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -40,9 +41,13 @@ def kernel(**options: Any) -> Callable[[Function], Function]:
 
 
 def subkernel(**options: Any) -> Callable[[Function], Function]:
-    """For other kernels alone to call. Without a way in from Python, it compiles much sooner."""
+    """For other kernels alone to call. Without a way in from Python, it compiles much sooner.
+
+    It may allocate nothing, which spares it counting references to the arrays that it is given.
+    """
     return cast(
-        Callable[[Function], Function], numba.njit(no_cpython_wrapper=True, **_SETTINGS, **options)
+        Callable[[Function], Function],
+        numba.njit(no_cpython_wrapper=True, _nrt=False, **_SETTINGS, **options),
     )
 
 
@@ -91,21 +96,34 @@ class _Preparation(event.Listener):  # type: ignore[misc]
 
 
 class _Announcement(event.Listener):  # type: ignore[misc]
-    made = False
+    def __init__(self) -> None:
+        self.made = False
+        self.listeners: list[Callable[[], None]] = []
 
     def on_start(self, _: object) -> None:
         if not self.made:
             self.made = True
             log.info("Compiling kernels. Later runs will reuse them.")
+            for listener in self.listeners:
+                listener()
 
     def on_end(self, _: object) -> None:
         pass
 
 
-_preparation = _Preparation()
+_preparation, _announcement = _Preparation(), _Announcement()
 event.register("numba:compiler_lock", _preparation)
-event.register("numba:compile", _Announcement())
+event.register("numba:compile", _announcement)
 clock = _preparation.clock
+
+
+@contextmanager
+def on_first_compile(listener: Callable[[], None]) -> Iterator[None]:
+    _announcement.listeners.append(listener)
+    try:
+        yield
+    finally:
+        _announcement.listeners.remove(listener)
 
 
 @cache

@@ -10,6 +10,8 @@ from samples import turned
 import vedette
 from vedette.sites.images import read_ros_map
 
+pytestmark = pytest.mark.slow
+
 
 def known(shared, case):
     """The case's rows of numbers: its game value first, then any miss probabilities."""
@@ -140,6 +142,18 @@ def test_measured_sites_at_any_angle(cli, shared, write, case, degrees):
 def test_the_clinic_is_solved_within_one_percent(cli, shared):
     plan = cli("solve", shared / "cases/ground/clinic.yaml", "--json").json
     assert plan["converged"] and plan["upper"] <= 1.01 * plan["lower"] and plan["response"] == 60
+
+
+@pytest.mark.parametrize(
+    "case", ["long-pass", "graze", "one-long-or-two-short", "runner", "four-lanes", "clinic"]
+)
+def test_real_cameras(cli, shared, case):
+    """To 3% of the logarithm. Only where the answer is the best plan found may ours be lower."""
+    lines = (shared / "cases/real/README.md").read_text().splitlines()
+    _, _, figure, how, *_ = next(line for line in lines if f"| {case} |" in line).split("|")
+    plan = cli("solve", shared / f"cases/real/{case}.yaml", "--json").json
+    share = math.log(plan["miss"]["upper"]) / math.log(float(figure))
+    assert plan["converged"] and 0.97 <= share <= (1.03 if "best plan found" in how else 1)
 
 
 def test_one_disabled(cli, shared):

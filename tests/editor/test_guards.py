@@ -177,7 +177,7 @@ def test_an_error_points_at_its_thing_and_the_site_is_still_drawn(tmp_path):
         ({"sensors": [{"at": [1, 1]}]}, "sensor"),
     ):
         assert live.site(YARD | change, None)["site"]["box"] == [[0, 0], [6, 3]]
-        (error,) = live.answer(YARD | change)["remarks"]
+        (error,) = live.answer(YARD | {"sensor_defaults": {"persistence": 2}} | change)["remarks"]
         assert (error["level"], error["things"]) == ("error", [{"type": thing, "index": 0}])
         assert "site.yaml" not in error["text"]
 

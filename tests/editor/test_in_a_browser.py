@@ -9,6 +9,8 @@ from editing import LAPTOP, Hand, serving
 from PIL import Image, ImageDraw
 from playwright.sync_api import expect
 
+pytestmark = pytest.mark.slow
+
 HALL = """\
 # The hall.
 version: 2

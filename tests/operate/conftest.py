@@ -9,7 +9,7 @@ from samples import doors, eventually
 import vedette
 from vedette.operate.cameras import onvif
 from vedette.operate.cameras.patrol import Patrol, Periods
-from vedette.operate.cameras.planner import Planner
+from vedette.operate.cameras.planner import Planner, as_run
 from vedette.operate.cameras.roster import read_roster
 from vedette.operate.journal import Journal
 
@@ -36,7 +36,8 @@ def files(write, tmp_path):
         login = {"username": USERNAME, "password_env": "CAMERA_PASSWORD", "timeout": timeout}
         login["certificate"] = certificate
         roster = write({"defaults": login, "cameras": listed}, "cameras.yaml")
-        return [write(doors()), "--cameras", roster, "--journal", tmp_path / "journal.db"]
+        scenario = write(doors() | {"timing": {"turn": 0}})  # Test cameras turn at once.
+        return [scenario, "--cameras", roster, "--journal", tmp_path / "journal.db"]
 
     return save
 
@@ -60,12 +61,14 @@ def patrol():
     """A run on a thread of this process, from the arguments of `run`."""
     with ExitStack() as stack:
 
-        def start(arguments, slot=0.05, hold=300, keep=1e6):
+        def start(arguments, slot=0.05, hold=300, keep=1e6, plan=None):
             scenario, _, roster, _, path = arguments
-            game, journal = vedette.load(scenario), Journal(path, create=True)
+            game, journal = as_run(vedette.load(scenario), slot, plan), Journal(path, create=True)
             stack.enter_context(journal.claimed())
-            planner = Planner(game, journal, None, 30)
-            run = Patrol(read_roster(roster, game), planner, journal, Periods(slot, hold, keep))
+            planner = Planner(game, journal, None, 30, plan)
+            run = Patrol(
+                read_roster(roster, game), planner, journal, Periods(game.timing, hold, keep)
+            )
             run.thread = threading.Thread(target=run.run, args=(None, random.Random(0)))
             run.thread.start()
             stack.callback(run.thread.join)

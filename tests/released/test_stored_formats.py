@@ -77,6 +77,23 @@ def test_journal_version_2(tmp_path):
     assert list(status_of(journal)["cameras"]) == ["porch"]
 
 
+def test_journal_version_3(tmp_path):
+    journal = Journal(Path(shutil.copy(FIXTURES / "journal-3.db", tmp_path)))
+    porch = journal.estimates(vedette.load(FIXTURES / "scenario-2-real.yaml"))["porch"]
+    # Three of four passes of twelve looks were detected: (1 + 12 (1 / (1 - p)^2 - 1)) = 16.
+    assert (porch.detect, porch.looks) == pytest.approx((1 / 3, 48))
+
+
+def test_a_scenario_and_a_plan_for_real_cameras(tmp_path):
+    game, stored = vedette.load(FIXTURES / "scenario-2-real.yaml"), FIXTURES / "plan-1-real.json"
+    plan = vedette.load_plan(stored)
+    assert (plan.timing.slot, plan.timing.turn, plan.fingerprint) == (30, 2, game.fingerprint)
+    assert vedette.audit(game, plan).stated.upper == pytest.approx(plan.value, rel=1e-5)
+    vedette.save_plan(plan, tmp_path / "new.json")
+    saved, old = (json.loads(path.read_text()) for path in (tmp_path / "new.json", stored))
+    assert {key: saved[key] for key in old} == old
+
+
 KILLED_MID_MIGRATION = """
 import os, sqlite3, sys
 from pathlib import Path

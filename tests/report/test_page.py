@@ -83,6 +83,7 @@ def test_markup_stays_text_and_the_page_fits_a_phone_and_paper(report, write):
     assert not page.locator(".zoom").first.is_visible() and page.locator("svg").first.is_visible()
 
 
+@pytest.mark.slow
 def test_it_stays_usable_on_rooms_512(report, shared, tmp_path):
     page = report(shared / "cases/rooms-512.yaml")
     assert (tmp_path / "report.html").stat().st_size < 10_000_000
@@ -140,4 +141,4 @@ def test_the_audit_is_in_the_report(report, write):
     rows = (
         report(write(doors() | {"objective": "miss"})).locator("#audit tbody tr").all_inner_texts()
     )
-    assert [row.split("\t")[1] for row in rows] == ["15%", "75%", "20%"]
+    assert [row.split("\t")[1] for row in rows] == ["15%", "15.1%", "75%", "20%"]

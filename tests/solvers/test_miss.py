@@ -10,7 +10,7 @@ from samples import yard
 
 import vedette
 from vedette.examples import NINE_ROOMS
-from vedette.game.defence import Defence
+from vedette.game.defence import drawing_alone
 from vedette.solvers import budget, log_plans, plans
 from vedette.solvers.budget import Budget
 from vedette.solvers.miss import (
@@ -113,11 +113,13 @@ def test_useful_looks_come_near_the_exact_search_on_grids(write, seed, look_ever
     scenario = yard(11, 7, seed)
     scenario["site"] |= {"look_every": look_every, "moves": 8 if seed % 2 else 4}
     game = vedette.load(write(scenario)).without_costs().with_detect([0.7] * 7)
-    defence = Defence.independent(game, game.views.uniform())
+    defence = drawing_alone(game, game.views.uniform())
     exact = worst_route(game, defence, Budget())
     assert exact.lower == exact.upper
     assert (
-        exact.lower - 1e-9 <= certify(game.exposure, defence, Budget()).bound() < 0.45 * exact.lower
+        exact.lower - 1e-9
+        <= certify(game.exposure, defence.view_by_view(), Budget()).bound()
+        < 0.45 * exact.lower
     )
 
 
@@ -236,7 +238,7 @@ def test_a_plan_says_what_ran_and_why_it_stopped():
         ("lp", "converged"),
         ("lp", "time limit"),
         ("double-oracle", "converged"),
-        ("double-oracle", "time limit"),
+        ("useful-looks", "time limit"),  # Uniform aim, which beats the first fixed aim.
     ]
 
 

@@ -11,7 +11,7 @@ from samples import barrier, ground
 from scipy import sparse
 
 import vedette
-from vedette.game.defence import Defence
+from vedette.game.defence import FrozenAim, drawing_alone
 from vedette.game.exposure import Exposure
 from vedette.game.model import Game
 from vedette.game.network import Network
@@ -20,7 +20,8 @@ from vedette.game.shortest import Arcs
 from vedette.sites.measured.mesh import SHORTFALL
 from vedette.solvers import plans
 from vedette.solvers.budget import Budget
-from vedette.solvers.miss.hazard_space import search_hazards
+from vedette.solvers.miss.branch_and_cut import branch_and_cut
+from vedette.solvers.miss.concave_sums import ByConfiguration
 from vedette.solvers.miss.useful_looks import certify
 
 
@@ -79,21 +80,22 @@ def test_all_solvers_agree(on_edges, seed):
 def test_useful_looks_never_understate_the_worst_route(on_edges, seed):
     game, listed, _ = weighted(seed, on_edges)
     marginals = game.views.normalise(np.random.default_rng(seed).random(len(game.views)) ** 4)
-    defence = Defence.independent(game, marginals)
+    defence = drawing_alone(game, marginals)
     worst = defence.log_miss(listed.routes.table).max()
-    bound = certify(game.exposure, defence, Budget()).bound()
+    bound = certify(game.exposure, defence.view_by_view(), Budget()).bound()
     assert worst - 1e-12 <= bound <= 0 and (bound < -1e-12) == (worst < -1e-12)
 
 
 @settings(max_examples=100)
 @given(seeds)
-def test_the_search_of_hazards_finds_and_bounds_the_worst_route(seed):
+def test_branch_and_cut_finds_and_bounds_a_mixs_worst_route(seed):
     (game, listed, _), random = weighted(seed, True), np.random.default_rng(seed)
     rows = np.array([game.views.draw(game.views.uniform(), random) for _ in range(2 + seed % 5)])
-    defence = Defence.coordinated(game, rows, random.dirichlet(np.ones(len(rows))))
+    defence = FrozenAim.coordinated(game, rows, random.dirichlet(np.ones(len(rows))))
     worst = defence.log_miss(listed.routes.table).max()
     hint = game.routes.lightest(random.random(len(game.views)))
-    met, upper = search_hazards(game.exposure, defence, hint, -np.inf, 1e-4, Budget())
+    problem = ByConfiguration(defence, defence.log_miss(hint)[0])
+    met, upper = branch_and_cut(game.exposure, problem, hint, -np.inf, 1e-4, Budget())
     assert worst - 1e-9 <= upper <= defence.log_miss(met).max() + 1.01e-4
 
 

@@ -96,7 +96,7 @@ def test_the_audit_equals_brute_force(objective, routes, seed):
     for risk, expected in (
         (found.stated, (chances @ misses).max()),
         (found.one_down, by_dead.max()),
-        (found.watched, misses[chances > 0].max()),
+        (found.watched, site.watched(plan, only_listed=bool(routes(site)))),
     ):
         assert (risk.lower, risk.upper) == pytest.approx((expected, expected), rel=1e-6)
     assert (

@@ -1,4 +1,5 @@
 import csv
+import dataclasses
 import math
 
 import numpy as np
@@ -10,9 +11,10 @@ from samples import doors
 
 import vedette
 from vedette.examples import NINE_ROOMS
-from vedette.studies import crossings
-from vedette.studies.crossings import Crossing, Timing
+from vedette.game.timing import Timing
+from vedette.studies.crossings import Crossing
 from vedette.studies.simulate import simulate
+from vedette.studies.timetables import DrawnAlone
 
 
 def test_randomising_matters_in_the_nine_rooms():
@@ -46,25 +48,33 @@ def test_outages_by_miss_probability(cli, write):
 
 
 @pytest.mark.parametrize("objective", ["log", "miss"])
-def test_long_slots_and_no_blind_time_give_the_stated_probability(objective):
+def test_an_intruder_who_pauses_does_no_worse_than_stated_and_no_better_than_a_watcher(objective):
     game = vedette.load(NINE_ROOMS)
     plan = vedette.solve(game, objective=objective)
-    rates = simulate(game, plan, Timing(speed=1.4, slot=1e6, blind=0), crossings=40_000)
-    for name, stated in (
-        ("plan", plan.miss.upper),
-        ("uniform", vedette.compare(game)["uniform"].upper),
+    rates = simulate(game, plan, Timing(slot=1e6, turn=0), crossings=40_000)
+    paused = dataclasses.replace(game, timing=Timing(turn=0))
+    # Sensors that draw on their own do no worse than if each view had a draw to itself.
+    most = (
+        vedette.audit(game, plan).watched
+        if plan.configurations
+        else vedette.audit(paused, plan).stated
+    )
+    for name, frozen, pausing in (
+        ("plan", plan.miss, most),
+        ("uniform", vedette.compare(game)["uniform"], vedette.compare(paused)["uniform"]),
     ):
-        assert rates[name].miss == pytest.approx(stated, abs=4 * math.sqrt(stated / 40_000))
+        error = 4 * math.sqrt(pausing.upper / 40_000)
+        assert frozen.upper - error <= rates[name].miss <= pausing.upper + error
         assert rates[name].lower < rates[name].miss < rates[name].upper
     assert rates["fixed"].miss == rates["tour"].miss == 1
 
 
 def test_blind_time_by_hand(cli, write, tmp_path):
-    """A look is lost if the camera faces away, or has just turned: half the time, for 4 s in 10."""
+    """The intruder comes just as a slot begins. The camera then sees it only if it has stayed."""
     cli("solve", write(doors()), "--out", tmp_path / "p.json")
     flags = ["--slot", 10, "--blind", 4, "--crossings", 200_000, "--json"]
     found = cli("simulate", write(doors()), tmp_path / "p.json", *flags).json
-    assert found["plan"]["miss"] == pytest.approx(0.2 * (1 - 0.5 * 0.5 * 0.8), abs=0.003)
+    assert found["plan"]["miss"] == pytest.approx(0.2 * (1 - 0.5 * 0.5 * 0.5), abs=0.003)
     assert found["tour"]["miss"] == pytest.approx(0.2, abs=0.003)
 
 
@@ -77,10 +87,10 @@ def test_slots_change_during_a_crossing(write, slot, expected):
         {"detect": 0.5, "orientations": [{"covers": ["a", "out"]}, {"covers": []}]}
     ]
     game, random = vedette.load(write(scenario)), np.random.default_rng(0)
-    walk = Crossing(game, game.layout.site.route_along(["in", "a", "out"]), Timing(1, slot, 0))
-    draw = crossings.independent_draws(game, game.views.uniform())
-    chances = walk.miss_chances(random.uniform(0, slot, 100_000), draw, random)
-    assert chances.mean() == pytest.approx(expected, abs=0.005)
+    walk = Crossing(game, game.layout.site.route_along(["in", "a", "out"]))
+    timetable = DrawnAlone(game.views, Timing(slot, 0), game.views.uniform())
+    times = random.uniform(0, slot, (100_000, 1)) + np.array([1, 2])
+    assert walk.miss_chances(timetable, times, random).mean() == pytest.approx(expected, abs=0.005)
 
 
 def test_a_plan_for_other_rates_is_warned_of(cli, write, tmp_path):

@@ -10,14 +10,14 @@ from vedette.errors import blame
 def audit(
     scenario: options.Scenario,
     plan: options.PlanFile,
-    time_limit: Annotated[float, Option(metavar="S", help="Shared by all four cases.")] = 60.0,
+    time_limit: Annotated[float, Option(metavar="S", help="Shared by all cases.")] = 60.0,
     as_json: options.AsJson = False,
 ) -> None:
-    """Test a plan on finer cells, with a sensor dead, and against a watcher."""
+    """Test a plan against a dead sensor, late guards, a runner, a climber and a watcher."""
     from vedette.operate.plan_files import load_plan
     from vedette.report import words
     from vedette.scenario.loading import load
-    from vedette.studies.appraising import audit_table
+    from vedette.studies.appraising import audit_table, curve_table
     from vedette.studies.audit import audit as audit_plan
 
     game, loaded = load(scenario), load_plan(plan)
@@ -29,5 +29,8 @@ def audit(
         return
     rows, notes = audit_table(game, found)
     say_table(["The plan", words.column(game.response)], rows)
+    if found.curve:
+        say("")
+        say_table(["If the guards need", words.column(game.response)], curve_table(found))
     if notes:
         say("", *notes)

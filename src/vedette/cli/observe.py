@@ -30,7 +30,12 @@ def observe(
         Path | None, Option(metavar="FILE", help="Its detections: Frigate's JSON, or a table.")
     ] = None,
     offset: Annotated[float, Option(metavar="S", help="Add this to the events' times.")] = 0.0,
-    blind: Annotated[float, Option(metavar="S", help="How long a turn blinds a camera.")] = 3.0,
+    blind: Annotated[
+        float | None,
+        Option(
+            metavar="S", help="How long a turn blinds a camera. [default: the scenario's, or 3]"
+        ),
+    ] = None,
     timezone: Annotated[
         str, Option(metavar="ZONE", help="Of a track's or event's time that names none.")
     ] = "UTC",
@@ -43,6 +48,7 @@ def observe(
     """Add walk tests to a journal, and estimate each sensor's rate."""
     from vedette.cli.check import say_account
     from vedette.files import account
+    from vedette.game.timing import Timing
     from vedette.operate.journal import Journal
     from vedette.operate.schedule import zone_of
     from vedette.operate.walk_tests import read_walk_tests
@@ -53,8 +59,9 @@ def observe(
     if (track is None) != (events is None) or (log is None) == (track is None):
         raise InputError("give either a LOG of counts, or both --track and --events.")
     require_between("--offset", offset, -1e7, 1e7)
-    require_between("--blind", blind, 0, 1e4)
     game, fading = load(scenario), options.half_life_of(half_life)
+    blind = (game.timing or Timing()).turn if blind is None else blind
+    require_between("--blind", blind, 0, 1e4)
     with account.keeping() as entries:
         if track and events:
             clock = Clock(zone_of(timezone), dates)

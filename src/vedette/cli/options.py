@@ -8,8 +8,6 @@ from typer import Argument, Option
 
 from vedette.errors import InputError, blame
 
-DEFAULT_SLOT = 60.0
-
 Scenario = Annotated[Path, Argument(metavar="SCENARIO", help="A scenario file, YAML or JSON.")]
 PlanFile = Annotated[Path, Argument(metavar="PLAN", help="A plan from `solve --out`.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON document.")]
@@ -20,7 +18,8 @@ Objective = Annotated[
 Tolerance = Annotated[
     float | None,
     Option(
-        help="Stop at this relative gap. [default: 1e-4; for miss on a measured site, up to 0.01]"
+        help="Stop at this relative gap. "
+        "[default: 1e-4; for miss, 0.02 with real cameras, and else up to 0.01 on a measured site]"
     ),
 ]
 Epsilon = Annotated[float, Option(help="For dwm and wm: the gap on the normalised game.")]
@@ -41,7 +40,10 @@ Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="A Dask scheduler, instead of local processes.")
 ]
 WorkerCount = Annotated[int | None, Option(help="Local processes. [default: one per core]")]
-Slot = Annotated[float, Option(metavar="SECONDS", help="How long each draw is held.")]
+Slot = Annotated[
+    float | None,
+    Option(metavar="SECONDS", help="How long a draw is held. [default: as `timing` says, or 60]"),
+]
 Seed = Annotated[int, Option(help="The same seed gives the same result.")]
 TestSeed = Annotated[int | None, Option(help="For tests only: it makes the draws predictable.")]
 

@@ -17,9 +17,13 @@ def run(
     scenario: options.Scenario,
     cameras: Annotated[Path, Option(metavar="FILE", help="The cameras' addresses and presets.")],
     journal: options.Journal,
-    slot: options.Slot = options.DEFAULT_SLOT,
+    slot: options.Slot = None,
     slots: Annotated[
-        int | None, Option(help="Stop after so many. [default: never; 3 in a dry run]")
+        int | None,
+        Option(help="Stop after so many moves of each camera. [default: never; 3 in a dry run]"),
+    ] = None,
+    plan: Annotated[
+        Path | None, Option(metavar="FILE", help="Follow this plan while no camera is lost.")
     ] = None,
     half_life: options.HalfLife = None,
     time_limit: Annotated[float, Option(metavar="S", help="For each solve.")] = 30.0,
@@ -41,15 +45,16 @@ def run(
     from datetime import UTC, datetime, timedelta
 
     from vedette.files.times import parse_duration
-    from vedette.operate.cameras.orders import draw_moves
-    from vedette.operate.cameras.planner import Planner
+    from vedette.operate.cameras.orders import Clocks, draw_move
+    from vedette.operate.cameras.planner import Planner, as_run
     from vedette.operate.cameras.roster import read_roster
     from vedette.operate.journal import Journal
+    from vedette.operate.plan_files import load_plan
     from vedette.operate.schedule import chance_source
     from vedette.scenario.findings import layout_findings
     from vedette.scenario.loading import load
 
-    require_between("--slot", slot, 0.05, 1e6)
+    require_between("--slot", 1 if slot is None else slot, 0.05, 1e6)
     require_between("--time-limit", time_limit, 0, 1e9)
     require_between("--slots", 1 if slots is None else slots, 1, 1e9)
     with blame("--joystick-hold"):
@@ -61,29 +66,35 @@ def run(
     roster = read_roster(cameras, game)
     for finding in layout_findings(game):
         note(f"Warning: {finding}")
+    given = None if plan is None else load_plan(plan)
+    game = as_run(game, slot, given)
     if dry_run:
-        planner = Planner(game, Journal(journal) if journal.exists() else None, fading, time_limit)
-        plan = planner.current_plan(())
-        for index in range(slots or _DRY_RUN_SLOTS):
-            start = datetime.now(UTC) + timedelta(seconds=index * slot)
-            for move in draw_moves(plan, roster, start, source):
-                say(f"{move.slot}  {move.sensor}: {move.orientation} (preset {move.preset})")
+        known = Journal(journal) if journal.exists() else None
+        followed = Planner(game, known, fading, time_limit, given).current_plan(())
+        by_name, start = {camera.sensor: camera for camera in roster}, datetime.now(UTC)
+        clocks = Clocks(by_name, game.clocks, source, 0.0, slots or _DRY_RUN_SLOTS)
+        while (due := clocks.next_due) is not None:
+            for name in clocks.take_due(due):
+                moment = start + timedelta(seconds=due)
+                if move := draw_move(followed, by_name[name], moment, source):
+                    say(f"{move.slot}  {move.sensor}: {move.orientation} (preset {move.preset})")
         return
     from vedette.operate.cameras.patrol import Patrol, Periods
 
     opened = Journal(journal, create=True)
     with ExitStack() as stack:
         stack.enter_context(opened.claimed())
-        patrol = Patrol(
-            roster, Planner(game, opened, fading, time_limit), opened, Periods(slot, hold, keep)
-        )
+        planner = Planner(game, opened, fading, time_limit, given)
+        patrol = Patrol(roster, planner, opened, Periods(game.clocks, hold, keep))
         if metrics is not None:
             from vedette.operate.cameras.metrics import address_of, serving
 
             stack.enter_context(serving(address_of(metrics), patrol.status))
         for ending in (signal.SIGTERM, signal.SIGINT):
             stack.callback(signal.signal, ending, signal.signal(ending, lambda *_: patrol.stop()))
-        note(f"Checking {len(roster)} cameras, then moving them every {slot:g} s.")
+        note(
+            f"Checking {len(roster)} cameras, then moving each about every {game.clocks.slot:g} s."
+        )
         stack.enter_context(log_on_a_thread())
         failure = patrol.run(slots, source)
     note(f"Error: {failure}" if failure else "Stopped.")

@@ -16,7 +16,7 @@ def schedule(
         str | None, Option(metavar="TIME", help="Such as 2027-01-31T22:00. [default: next minute]")
     ] = None,
     hours: Annotated[float, Option(help="How long the schedule runs.")] = 24.0,
-    slot: options.Slot = options.DEFAULT_SLOT,
+    slot: options.Slot = None,
     timezone: Annotated[
         str | None, Option(metavar="ZONE", help="Such as Europe/Berlin. [default: this machine's]")
     ] = None,
@@ -28,14 +28,14 @@ def schedule(
     """Draw a timetable from a plan, as CSV."""
     from vedette.files.atomic import replacing
     from vedette.operate.plan_files import load_plan
-    from vedette.operate.schedule import chance_source, slots, start_time, write_schedule
+    from vedette.operate.schedule import chance_source, draw_slots, start_time, write_schedule
 
     options.require_outputs([out], [plan])
     loaded = load_plan(plan)
     with blame("--start"):
         first = start_time(start, timezone)
-    times = slots(first, hours, slot, len(loaded.sensors))
+    slots = draw_slots(loaded, hours, slot, chance_source(seed))
     with nullcontext(sys.stdout) if out is None else replacing(out) as stream:
-        write_schedule(loaded, times, chance_source(seed), stream)
+        write_schedule(slots, first, stream)
     if out is not None:
         note(f"Wrote {out}. Whoever reads it can evade the cameras: keep it secret.")

@@ -1,11 +1,9 @@
-from dataclasses import replace
 from typing import Annotated
 
 from typer import Option
 
 from vedette.cli import options
 from vedette.cli.terminal import note, say, say_json, say_table
-from vedette.errors import require_between
 
 
 def simulate(
@@ -15,39 +13,47 @@ def simulate(
     speed: Annotated[
         float | None, Option(help="The intruder's, in metres a second. [default: the scenario's]")
     ] = None,
-    slot: options.Slot = options.DEFAULT_SLOT,
+    slot: options.Slot = None,
     blind: Annotated[
-        float, Option(metavar="SECONDS", help="How long a turn blinds a camera.")
-    ] = 3.0,
+        float | None,
+        Option(
+            metavar="SECONDS", help="How long a turn blinds a camera. [default: the plan's, or 3]"
+        ),
+    ] = None,
     seed: options.Seed = 0,
     as_json: options.AsJson = False,
 ) -> None:
-    """Test a plan against walking intruders and turning cameras."""
+    """Test a plan against intruders with a watch, while the cameras turn."""
+    from vedette.game.timing import Timing
     from vedette.operate.plan_files import load_plan
     from vedette.report.words import chance, listed_note, scope_notes
     from vedette.report.words import stated as stated_by
-    from vedette.scenario.loading import load, load_at_speed
+    from vedette.scenario.loading import load
     from vedette.studies import simulate as simulation
-    from vedette.studies.crossings import Timing
 
     game, loaded = load(scenario), load_plan(plan)
-    stated_speed = game.layout.network.race.speed
-    speed = stated_speed if speed is None else speed
-    if game.response and speed != stated_speed:  # Other ground is then too late.
-        require_between("--speed", speed, 1e-3, 1e9)
-        game = replace(load_at_speed(scenario, speed), setting=game.setting)
-    timing = Timing(speed, slot, blind)
-    rates = simulation.simulate(game, loaded, timing, crossings=crossings, seed=seed)
+    planned = loaded.timing or Timing()
+    timing = Timing(
+        planned.slot if slot is None else slot, planned.turn if blind is None else blind
+    )
+    speed = game.race.speed if speed is None else speed
+    rates = simulation.simulate(game, loaded, timing, speed=speed, crossings=crossings, seed=seed)
     if as_json:
+        settings = {"crossings": crossings, "speed": speed, "slot": timing.slot}
         say_json(
-            {"crossings": crossings, **vars(timing), "response": game.response}
+            settings
+            | {"blind": timing.turn, "response": game.response}
             | {name: vars(r) for name, r in rates.items()}
         )
         note(*listed_note(game.routes.count))
         return
+    slots = f"slots of {timing.slot:g} s"
     say(
-        f"{crossings:,} crossings at {speed:g} m/s, in slots of {slot:g} s.",
-        f"A camera is blind for {blind:g} s when it turns.",
+        f"{crossings:,} crossings at {speed:g} m/s, by an intruder who may time and pause them.",
+        f"Each camera keeps a secret clock, with {slots} on average."
+        if loaded.timing
+        else f"All cameras turn together, in {slots}.",
+        f"A camera is blind for {timing.turn:g} s when it turns.",
         *scope_notes(game),
         "",
     )
@@ -64,5 +70,7 @@ def simulate(
             for name, rate in rates.items()
         ],
     )
-    stated = stated_by(loaded)
-    say("", f"For endless slots and instant turns, the plan states {stated}.")
+    if loaded.timing:
+        say("", f"The plan states {stated_by(loaded)}, for any pace or pause.")
+    else:
+        say("", f"The plan states {stated_by(loaded)}, but only while no camera turns.")

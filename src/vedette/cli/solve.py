@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from typer import Option
 
 from vedette.cli import options
+from vedette.cli.compiling import compiling_ahead
 from vedette.cli.terminal import Status, note
 from vedette.errors import InputError, blame
 from vedette.files.atomic import write_text
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from vedette.scenario.site_game import SiteGame
 
 
+@compiling_ahead()
 def solve(
     scenario: options.Scenario,
     objective: options.Objective = None,

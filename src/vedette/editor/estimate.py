@@ -6,18 +6,21 @@ from typing import NamedTuple
 import numpy as np
 
 from vedette.arrays import Floats
-from vedette.game.defence import Defence
+from vedette.game.defence import Defence, FrozenAim, drawing_alone
 from vedette.game.model import Game
 from vedette.game.routes import Routes
 from vedette.solvers.budget import Budget
 from vedette.solvers.hubs import Reduced
 from vedette.solvers.log_game import solve_exactly
 from vedette.solvers.miss.local_search import LocalSearch
-from vedette.solvers.miss.proven_mix import Mix, shortened
+from vedette.solvers.miss.proven import Mix
+from vedette.solvers.miss.proven_mix import shortened
 from vedette.solvers.miss.restricted import RestrictedGame
+from vedette.solvers.real.planner import Planner
 
 _WORK, _FIRST_WORK = 0.04, 0.2
 _ROUNDS = 30
+_GAP = 0.02
 
 
 class Estimate(NamedTuple):
@@ -30,11 +33,11 @@ class Estimator:
     """It starts from its last plan, since one change leaves most of that good."""
 
     def __init__(self) -> None:
-        self._last: tuple[list[int], Mix] | None = None
+        self._last: tuple[list[int], Mix | Floats] | None = None
 
-    def start_from(self, sizes: list[int], mix: Mix) -> None:
-        """A plan for sensors with so many views each."""
-        self._last = sizes, mix
+    def start_from(self, sizes: list[int], plan: Mix | Floats) -> None:
+        """A mix, or else marginals, for sensors with so many views each."""
+        self._last = sizes, plan
 
     def weakest(self, whole: Game) -> Estimate:
         reduced = Reduced(whole.without_costs())
@@ -42,17 +45,28 @@ class Estimator:
         if not game.sensors:
             return Estimate(reduced.lift(game.routes.lightest(np.zeros(0))), 1.0, np.zeros(0))
         route = game.attacks.lightest(game.hazards)
-        if not game.can_turn or not route.looks.sum():
+        if not route.looks.sum() or not (game.can_turn or game.has_real_cameras):
             found = Estimate(
                 route, math.exp(-(route.looks @ game.hazards)[0]), game.views.uniform()
             )
         elif whole.objective == "log":
             marginals = solve_exactly(whole.relaxed(), 0.02, Budget(work=_FIRST_WORK)).marginals
-            defence = Defence.independent(game, marginals)
+            defence = drawing_alone(game, marginals)
             found = _worst(defence, _against(game, defence, route), marginals)
+        elif game.has_real_cameras:
+            found = self._on_own_clocks(game)
         else:
             found = self._by_double_oracle(game, route)
         return found._replace(route=reduced.lift(found.route))
+
+    def _on_own_clocks(self, game: Game) -> Estimate:
+        sizes, last = game.views.sizes.tolist(), None
+        if self._last and self._last[0] == sizes and not isinstance(self._last[1], tuple):
+            last = self._last[1]
+        budget = Budget(work=_FIRST_WORK if last is None else _WORK)
+        marginals, route = Planner(game, _GAP).estimate(last, budget)
+        self._last = sizes, marginals
+        return _worst(drawing_alone(game, marginals), route, marginals)
 
     def _by_double_oracle(self, game: Game, routes: Routes) -> Estimate:
         """A few rounds. Of the mixes on the way, the best against all the routes found."""
@@ -61,7 +75,7 @@ class Estimator:
             LocalSearch(game, 5e-3),
             Budget(work=_WORK),
         )
-        if self._last and self._last[0] == sizes:
+        if self._last and self._last[0] == sizes and isinstance(self._last[1], tuple):
             mixes = [self._last[1]]
         else:
             budget = Budget(work=_FIRST_WORK)
@@ -70,7 +84,7 @@ class Estimator:
             mixes = [(drawn, np.full(len(drawn), 1 / len(drawn)))]
         restricted = RestrictedGame(game, routes, mixes[0][0])
         for _ in range(_ROUNDS):
-            defence = Defence.coordinated(game, *mixes[-1])
+            defence = FrozenAim.coordinated(game, *mixes[-1])
             restricted.add_routes(_against(game, defence, restricted.routes))
             budget.spend(3 * game.attacks.search_work)
             if budget.spent or (state := restricted.solve(Budget())) is None:
@@ -78,15 +92,15 @@ class Estimator:
             restricted.add_configurations(search.better_configurations(restricted, state, budget))
             state = restricted.solve(Budget()) or state
             mixes.append(shortened(restricted.configurations, state[0], 0.0))
-        defences = [Defence.coordinated(game, *mix) for mix in mixes]
+        defences = [FrozenAim.coordinated(game, *mix) for mix in mixes]
         best = int(np.argmin([each.log_miss(restricted.routes).max() for each in defences]))
         self._last = sizes, mixes[best]
         return _worst(defences[best], restricted.routes, game.views.marginals(*mixes[best]))
 
 
 def _against(game: Game, defence: Defence, known: Routes) -> Routes:
-    """The lightest route by the mean hazards, and two climbs from the worst so far."""
-    found = game.attacks.lightest(defence.chances @ defence.hazards)
+    """The lightest route by a first guess, and two climbs from the worst so far."""
+    found = game.attacks.lightest(defence.first_guesses()[0])
     for _ in range(2):
         both = known.then(found)
         worst = both.take(np.argmax(defence.log_miss(both), keepdims=True))

@@ -25,6 +25,7 @@ from vedette.editor.store import Conflict, Store
 from vedette.editor.worker import Worker
 from vedette.errors import InputError, SolverError, require_choice
 from vedette.report import palette
+from vedette.scenario.real_cameras import with_real_cameras
 
 Result = TypeVar("Result")
 Json = dict[str, Any]
@@ -124,7 +125,12 @@ class Editor:
         """A new `content`, for a change that needs the format's rules."""
 
         def changed() -> Json:
-            require_choice("change", kind := asked["kind"], ("start", "list", "upgrade", "inline"))
+            kinds = "blank", "start", "list", "upgrade", "inline", "real"
+            require_choice("change", kind := asked["kind"], kinds)
+            if kind == "blank":
+                return {"content": starting.blank_scenario(asked["size"])}
+            if kind == "real":
+                return {"content": with_real_cameras(asked["content"])}
             if kind == "upgrade":
                 return {"content": starting.upgraded(asked["content"])}
             if kind == "inline":

@@ -7,6 +7,7 @@ from vedette.editor.remarks import overheard
 from vedette.editor.store import Content
 from vedette.files.validation import validate
 from vedette.scenario.first_settings import propose
+from vedette.scenario.real_cameras import with_real_cameras
 from vedette.scenario.schema import SCENARIO_VERSION, SiteSpec
 
 _GUESSED_DEFAULTS = {"detect": 0.2, "range": 15, "fov": 90, "orientations": 4}
@@ -22,7 +23,7 @@ def first_scenario(file: Path) -> dict[str, Any]:
         for key, value in proposal.settings.items()
         if key not in guessed.keys() & {"pixel_size", "scale"}
     }
-    content = {"version": SCENARIO_VERSION, "name": file.stem, "site": site}
+    content = with_real_cameras({"version": SCENARIO_VERSION, "name": file.stem, "site": site})
     notes = [
         f"Its {key} are a guess: {text.removeprefix('PLACEHOLDER: ')}."
         for key, text in guessed.items()
@@ -36,16 +37,21 @@ def first_scenario(file: Path) -> dict[str, Any]:
     return found | {"notes": notes + found["notes"]}
 
 
+def blank_scenario(size: Any) -> Content:
+    return with_real_cameras({"version": SCENARIO_VERSION, "site": {"size": size}})
+
+
 def with_camera_list(content: Content, name: str) -> dict[str, Any]:
     """The list stays the truth about its cameras, and those of the scenario go beside it."""
     sensors = content.get("sensors")
     own = sensors.get("more") if isinstance(sensors, dict) else sensors
     listed = {"file": name, "more": own} if isinstance(own, list) and own else name
-    if content.get("sensor_defaults"):
+    defaults = content.get("sensor_defaults") or {}
+    if defaults.keys() - {"persistence", "density"}:
         return {"content": content | {"sensors": listed}, "notes": []}
     guess = "Where the list is silent, a camera turns, is 90° wide, and detects 20% to 15 m."
     return {
-        "content": content | {"sensor_defaults": _GUESSED_DEFAULTS, "sensors": listed},
+        "content": content | {"sensor_defaults": _GUESSED_DEFAULTS | defaults, "sensors": listed},
         "notes": [f"{guess} Change that under Cameras in general."],
     }
 

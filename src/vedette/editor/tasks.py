@@ -18,9 +18,10 @@ from vedette.scenario.loading import check_scenario, game_of
 from vedette.scenario.memory import Memory
 from vedette.scenario.rewriting import with_sensors
 from vedette.scenario.site_game import SiteGame
-from vedette.solvers.plans import configurations_of, leaves_a_route_unseen
+from vedette.solvers.cliffs import cliff
+from vedette.solvers.plans import configurations_of, leaves_a_route_unseen, marginals_of
 from vedette.solvers.solve import solve
-from vedette.studies.appraising import appraise, audit_table
+from vedette.studies.appraising import appraise, audit_table, curve_table
 from vedette.studies.audit import audit
 
 _AUDIT_SECONDS = 20.0
@@ -55,8 +56,9 @@ class Tasks:
             "miss": plan.miss.upper,
             "of": words.column(plan.response),
             "notes": words.headline(plan, unseen)[not unseen :]
-            + words.listed_note(game.routes.count),
-            "mix": joint and (game.views.sizes.tolist(), joint),
+            + words.listed_note(game.routes.count)
+            + cliff(game, plan),
+            "mix": (game.views.sizes.tolist(), joint or marginals_of(game, plan)),
             "proof": " ".join([words.proof(plan), *words.cells(plan)]),
             "route": drawing.lines([scene.weakest])[0],
             "chances": [list(ways.values()) for ways in plan.sensors.values()],
@@ -66,9 +68,9 @@ class Tasks:
         def progress(done: int, total: int) -> None:
             self._tell(f"case {done + 1} of {total}")
 
-        rows, notes = audit_table(
-            game, audit(game, plan, time_limit=_AUDIT_SECONDS, progress=progress)
-        )
+        found = audit(game, plan, time_limit=_AUDIT_SECONDS, progress=progress)
+        rows, notes = audit_table(game, found)
+        rows += [[f"If the guards need {time}", figure] for time, figure in curve_table(found)]
         return {"columns": ["The plan", words.column(game.response)], "rows": rows, "notes": notes}
 
     def _report(self, game: SiteGame, plan: Plan) -> dict[str, Any]:

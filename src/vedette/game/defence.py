@@ -1,24 +1,66 @@
-"""A defender's strategy in the one form from which its true miss probability follows."""
+"""A defender's strategy, in the forms from which its true miss probability follows."""
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 from scipy import sparse
 
-from vedette.arrays import Bools, Floats, Ints, starts_of
+from vedette.arrays import Bools, Floats, Ints, owners_of, starts_of
 from vedette.game.model import Game
+from vedette.game.persistence import Detectors, gain_of
 from vedette.game.routes import Routes
 from vedette.game.sensors import Views
 
 
-@dataclass(frozen=True, eq=False)
-class Defence:
-    """A product of independent factors, each of which draws one of its outcomes.
+class Defence(ABC):
+    """How the sensors are aimed, as far as an intruder's chance of being missed depends on it."""
 
-    Sensors that draw on their own make a factor each, whose outcomes are views. A coordinated
-    plan is a single factor, whose outcomes are configurations.
+    @property
+    @abstractmethod
+    def mean_hazards(self) -> Floats:
+        """Per view and look, over all draws. It is 0 for a view that is never watched."""
+
+    @property
+    @abstractmethod
+    def is_linear(self) -> bool:
+        """Whether `mean_hazards` add up to -ln P(miss), so that a shortest path is the worst."""
+
+    @abstractmethod
+    def without(self, dead: Bools) -> Self:
+        """The same draws, in which the views that are `dead` [view] see nothing."""
+
+    @abstractmethod
+    def view_by_view(self) -> "OwnClocks | None":
+        """A defence that misses at least as often on every route, unless sensors draw together."""
+
+    @abstractmethod
+    def log_miss(self, routes: Routes) -> Floats:
+        """ln P(miss) on each route."""
+
+    @abstractmethod
+    def tangents(self, routes: Routes) -> Floats:
+        """[route, view]: hazards under which lighter routes than this one are missed more often."""
+
+    @abstractmethod
+    def first_guesses(self) -> Floats:
+        """[guess, view]: hazards whose shortest paths are likely to be weak routes."""
+
+    @abstractmethod
+    def random_guesses(self, count: int, random: np.random.Generator) -> Floats:
+        """More of them, for a search that has run out of ideas."""
+
+
+@dataclass(frozen=True, eq=False)
+class FrozenAim(Defence):
+    """The paper's sensors: one draw holds for the whole crossing, and looks are independent.
+
+    It is a product of factors, each of which draws one of its outcomes. Sensors that draw on
+    their own make a factor each, whose outcomes are views. A coordinated plan is a single factor,
+    whose outcomes are configurations.
     """
 
     factors: Views
@@ -38,47 +80,50 @@ class Defence:
         factor = Views(np.array([0, used.sum()]))
         return cls(factor, chances[used], hazards_of(game, configurations[used]))
 
+    @cached_property
+    def mean_hazards(self) -> Floats:
+        return np.asarray(self.chances @ self.hazards)
+
     @property
-    def is_certain(self) -> bool:
-        """Whether nothing is left to chance."""
+    def is_linear(self) -> bool:
         return len(self.factors.sizes) == len(self.chances)
 
-    @property
-    def is_independent(self) -> bool:
-        """Whether each outcome is a single view, and no two are the same one."""
-        views = self.hazards.indices
-        return len(views) == len(self.chances) == len(np.unique(views))
-
-    def without(self, dead: Bools) -> "Defence":
-        """The same draws, in which the views that are `dead` [view] see nothing."""
+    def without(self, dead: Bools) -> Self:
         hazards = self.hazards.copy()
         hazards.data *= ~dead[hazards.indices]
         return replace(self, hazards=hazards)
 
-    def as_one_factor(self, most_outcomes: int) -> "Defence | None":
+    def view_by_view(self) -> "OwnClocks | None":
+        views = self.hazards.indices
+        if not len(views) == len(self.chances) == len(np.unique(views)):
+            return None
+        chances, hazards = np.zeros((2, self.hazards.shape[1]))
+        chances[views] = self.chances.clip(max=1)
+        hazards[views] = self.hazards.data
+        return OwnClocks(chances, Detectors(hazards, np.zeros(len(hazards))))
+
+    def as_one_factor(self, most_outcomes: int) -> "FrozenAim | None":
         """The same plan as a mix of configurations, unless that takes too many."""
         if len(self.factors.sizes) == 1:
             return self
         if math.prod(self.factors.sizes.tolist()) > most_outcomes:
             return None
         picks = self.factors.joint_sums(np.eye(len(self.chances)))
-        chances, hazards = (
-            np.exp(picks @ np.log(self.chances)),
-            sparse.csr_array(picks) @ self.hazards,
-        )
-        return Defence(Views(np.array([0, len(picks)])), chances, hazards)
+        chances = np.exp(picks @ np.log(self.chances))
+        hazards = sparse.csr_array(picks) @ self.hazards
+        return FrozenAim(Views(np.array([0, len(picks)])), chances, hazards)
 
     def log_miss(self, routes: Routes) -> Floats:
-        """ln P(miss) on each route."""
         return np.asarray(self._given_miss(routes)[0].sum(axis=1)).clip(max=0.0)
 
     def tangents(self, routes: Routes) -> Floats:
-        """[route, view]: hazards under which lighter routes than this one are missed more often."""
         return np.asarray(self._given_miss(routes)[1] @ self.hazards)
 
-    def chances_given_miss(self, routes: Routes) -> Floats:
-        """[route, outcome]."""
-        return self._given_miss(routes)[1]
+    def first_guesses(self) -> Floats:
+        return self.mean_hazards[None]
+
+    def random_guesses(self, count: int, random: np.random.Generator) -> Floats:
+        return np.asarray(random.dirichlet(np.full(len(self.chances), 0.2), count) @ self.hazards)
 
     def _given_miss(self, routes: Routes) -> tuple[Floats, Floats]:
         """Per route: each factor's ln P(miss), and each outcome's chance given a miss."""
@@ -87,6 +132,77 @@ class Defence:
         terms = np.exp(logs - largest[:, self.factors.sensor])
         sums = self.factors.sum(terms)
         return largest + np.log(sums), terms / sums[:, self.factors.sensor]
+
+
+@dataclass(frozen=True, eq=False)
+class OwnClocks(Defence):
+    """Real cameras: each turns by a secret clock of its own, and its misses may persist.
+
+    Each view adds a gain to -ln P(miss), which is concave in the looks that it gets. The sum is a
+    bound for any pace or pause (docs/method.md).
+    """
+
+    watching: Floats
+    """The share of the time in which each view is watched."""
+    detectors: Detectors
+
+    @classmethod
+    def of(cls, game: Game, marginals: Floats) -> Self:
+        return cls(game.clocks.watching(marginals), game.detectors)
+
+    def __getitem__(self, views: Ints) -> "OwnClocks":
+        return OwnClocks(self.watching[views], self.detectors[views])
+
+    def gains(self, looks: Floats) -> Floats:
+        """Of each view, for `looks` [..., view]."""
+        return gain_of(self.watching, self.detectors.pass_hazards(looks))
+
+    def slopes(self, looks: Floats) -> Floats:
+        """The derivative of `gains`."""
+        hazards = self.detectors.pass_hazards(looks)
+        watched_and_missed = np.exp(np.minimum(gain_of(self.watching, hazards) - hazards, 700))
+        return self.watching * watched_and_missed * self.detectors.next_hazards(looks)
+
+    @cached_property
+    def mean_hazards(self) -> Floats:
+        return self.watching * self.detectors.hazards
+
+    @property
+    def is_linear(self) -> bool:
+        straight = (self.watching == 1) & (self.detectors.persistence == 0)
+        return bool(straight[self.mean_hazards > 0].all())
+
+    def without(self, dead: Bools) -> Self:
+        return replace(self, watching=self.watching * ~dead)
+
+    def view_by_view(self) -> Self:
+        return self
+
+    def log_miss(self, routes: Routes) -> Floats:
+        looks = routes.looks
+        gains = self[looks.indices].gains(looks.data)
+        return 0.0 - np.bincount(owners_of(looks.indptr), gains, len(routes))
+
+    def tangents(self, routes: Routes) -> Floats:
+        return self.slopes(routes.looks.toarray())
+
+    def first_guesses(self) -> Floats:
+        """The chords to passes of a few lengths."""
+        looks = np.array([[4.0], [16.0], [1.0]])
+        return self.gains(looks) / looks
+
+    def random_guesses(self, count: int, random: np.random.Generator) -> Floats:
+        """The chords to passes of any length, so that each guess braves other views."""
+        noise = random.normal(size=(count, len(self.watching))) * random.uniform(0, 2, (count, 1))
+        looks = np.exp(random.uniform(0, 4, (count, 1)) + noise)
+        return np.asarray(self.gains(looks) / looks)
+
+
+def drawing_alone(game: Game, marginals: Floats) -> Defence:
+    """The defence in which each sensor draws on its own, as this game's cameras would."""
+    if game.has_real_cameras:
+        return OwnClocks.of(game, marginals)
+    return FrozenAim.independent(game, marginals)
 
 
 def hazards_of(game: Game, configurations: Ints) -> sparse.csr_array:

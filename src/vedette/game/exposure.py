@@ -80,8 +80,14 @@ class Exposure:
 
     def sightings(self, path: Ints) -> sparse.coo_array:
         """[step, view]: the looks that each view gets on the step into each node of `path`."""
-        _, columns, looks = self._steps(Paths.of([path]))
-        return sparse.coo_array(sparse.diags_array(looks) @ self.watchers[columns])
+        return sparse.coo_array(self.looks_in_groups(Paths.of([path]), np.arange(len(path))))
+
+    def looks_in_groups(self, paths: Paths, groups: Ints) -> sparse.csr_array:
+        """[group, view], where `groups` numbers the step into each node of `paths`."""
+        _, columns, looks = self._steps(paths)
+        shape = int(groups.max()) + 1, self.weights.shape[1]
+        steps = sparse.csr_array((looks, (groups.astype(np.int32), columns)), shape=shape)
+        return sparse.csr_array(steps @ self.watchers)
 
     def walk_field(self, path: Ints, fields: sparse.csr_array) -> Floats:
         """What `path` gathers of each of `fields` [field, column]."""

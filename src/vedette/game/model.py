@@ -16,9 +16,12 @@ from vedette.arrays import Bools, Floats, Ints
 from vedette.errors import InputError
 from vedette.game.counts import sensors_and_routes
 from vedette.game.exposure import Exposure
+from vedette.game.persistence import Detectors
+from vedette.game.race import Race
 from vedette.game.route_sets import ListedRoutes, RouteSet
 from vedette.game.routes import Routes
 from vedette.game.sensors import Orientation, Sensor, Views, bounds_holding, hazard_of
+from vedette.game.timing import Timing
 
 Objective = Literal["log", "miss"]
 
@@ -36,6 +39,8 @@ class Game:
     objective: Objective = "log"
     disables: int = field(default=0, kw_only=True)
     """How many sensors the intruder first knocks out, unnoticed: 0 or 1."""
+    timing: Timing | None = field(default=None, kw_only=True)
+    """As the scenario gives it."""
 
     @classmethod
     def from_counts(
@@ -71,9 +76,26 @@ class Game:
         return None
 
     @property
+    def race(self) -> Race:
+        return Race()
+
+    @property
     def response(self) -> float:
         """Seconds that the guards need. Looks that leave them less do not count."""
+        return self.race.response
+
+    @property
+    def look_seconds(self) -> float:
+        """A look takes at least this long."""
         return 0.0
+
+    def with_race(self, race: Race) -> Self:
+        """The same game, with an intruder or guards of another pace. Counts know of neither."""
+        return self
+
+    def climbed(self) -> Self | None:
+        """The same game in which all fences and glass can be passed; None if they already can."""
+        return None
 
     def finer(self) -> Self | None:
         """The same game on smaller cells, if it has any and memory allows."""
@@ -121,6 +143,22 @@ class Game:
     def hazards(self) -> Floats:
         """Per view and look."""
         return hazard_of(self.detect)[self.views.sensor]
+
+    @cached_property
+    def detectors(self) -> Detectors:
+        """Per view."""
+        persistence = np.array([sensor.persistence or 0.0 for sensor in self.sensors])
+        return Detectors(self.hazards, persistence[self.views.sensor])
+
+    @cached_property
+    def has_real_cameras(self) -> bool:
+        """Whether they turn by their own clocks, or their misses persist, unlike the paper's."""
+        return self.timing is not None or any(sensor.persistence for sensor in self.sensors)
+
+    @property
+    def clocks(self) -> Timing:
+        """The timing of real cameras. Where the scenario gives none, they turn at once."""
+        return self.timing or Timing(turn=0.0)
 
     @cached_property
     def stand_ins(self) -> Ints:
@@ -186,9 +224,18 @@ class Game:
 
     def with_failed(self, failed: Collection[int]) -> Self:
         """The same game in which these sensors see nothing and cost nothing."""
-        working = sparse.diags_array(1.0 * ~np.isin(self.views.sensor, list(failed))).tocsr()
         sensors = tuple(s.failed() if at in failed else s for at, s in enumerate(self.sensors))
-        return replace(self, sensors=sensors, routes=self.routes.with_views(working))
+        return replace(self.seeing_only(~np.isin(self.views.sensor, list(failed))), sensors=sensors)
+
+    def seeing_only(self, views: Bools) -> Self:
+        """The same game in which all other views see nothing."""
+        return replace(self, routes=self.routes.with_views(sparse.diags_array(1.0 * views).tocsr()))
+
+    def with_independent_looks(self) -> Self:
+        """The same game without persistence, as the `log` payoff has it."""
+        if not any(sensor.persistence for sensor in self.sensors):
+            return self
+        return replace(self, sensors=tuple(replace(s, persistence=0.0) for s in self.sensors))
 
     def without_costs(self) -> Self:
         """The game whose payoff is ln P(miss) alone."""

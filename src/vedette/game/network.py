@@ -126,24 +126,28 @@ class Network:
         return _NO_EDGES if self.arc_edges is None else self.arc_edges
 
     def from_entries(self, hazard: Floats) -> Tree:
-        return Tree(
-            *grow_tree(
-                self.arcs, self.edges_or_none, self.step_weights, hazard, self.entries, False
-            )
-        )
+        return self._tree(hazard, self.entries, self.targets[:0], backward=False)
 
     def to_targets(self, hazard: Floats) -> Tree:
-        return Tree(
-            *grow_tree(
-                self.reverse_arcs, self.edges_or_none, self.step_weights, hazard, self.targets, True
-            )
-        )
+        return self._tree(hazard, self.targets, self.entries[:0], backward=True)
 
     def lightest_route(self, hazard: Floats) -> tuple[Ints, float]:
         """The route of least hazard plus cost, and that weight; infinite if there is no route."""
-        distance, parent = self.from_entries(hazard)
-        target = int(self.targets[np.argmin(distance[self.targets])])
-        return climb(parent, target)[::-1].copy(), float(distance[target])
+        if self.arc_edges is None:
+            distance, parent = self._tree(hazard, self.entries, self.targets, backward=False)
+            target = int(self.targets[np.argmin(distance[self.targets])])
+            return climb(parent, target)[::-1].copy(), float(distance[target])
+        # Cameras gather round the targets, so a search from there ends far sooner.
+        distance, parent = self._tree(hazard, self.targets, self.entries, backward=True)
+        entry = int(self.entries[np.argmin(distance[self.entries])])
+        return climb(parent, entry), float(distance[entry])
+
+    def _tree(self, hazard: Floats, roots: Ints, goals: Ints, *, backward: bool) -> Tree:
+        arcs = self.reverse_arcs if backward else self.arcs
+        ends = roots.astype(np.int32, copy=False), goals.astype(np.int32, copy=False)
+        return Tree(
+            *grow_tree(arcs, self.edges_or_none, self.step_weights, hazard, *ends, backward)
+        )
 
     def arcs_along(self, paths: Paths) -> Ints:
         return step_arcs(self.arcs, paths.starts, paths.nodes)

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, TypeVar
 
 from vedette.game.model import Game, Objective
+from vedette.game.timing import Timing
 
 PLAN_VERSION = 1
 Value = TypeVar("Value")
@@ -125,9 +126,10 @@ class Plan:
 
     Attributes:
         objective: "log" or "miss".
-        method: The one that made it: "lp", "dwm", "wm" or "joint-lp" for "log"; "double-oracle" or
-            "useful-looks" for "miss"; or "fixed".
-        converged: Whether the bounds met the tolerance.
+        method: The one that made it: "lp", "dwm", "wm" or "joint-lp" for "log"; "own-clocks",
+            "double-oracle" or "useful-looks" for "miss"; or "fixed".
+        converged: Whether the bounds met the tolerance. For "miss" with real cameras, they are
+            the bounds in `miss`.
         seconds: The solver's time, without reading or sight lines.
         lower: No plan guarantees less than this.
         upper: What this plan guarantees; also `value`.
@@ -144,6 +146,10 @@ class Plan:
         stopped: Why: "converged", "time limit", "interrupted", or "stalled" if more time would
             not have helped. None in a plan from a release that did not say.
         log_lower: For "miss", the logarithm of `lower`.
+        timing: The `slot` and `turn` of real cameras, each of which keeps its own clock. None if
+            the figure assumes that the aim is frozen for a whole crossing.
+        fixed_aim: For "miss", the best `{sensor: orientation}` that was found for standing
+            still. The plan does at least as well.
     """
 
     objective: Objective
@@ -164,10 +170,17 @@ class Plan:
     disables: int = field(default=0, repr=False)
     stopped: str | None = None
     log_lower: float | None = field(default=None, repr=False)
+    timing: Timing | None = field(default=None, repr=False)
+    fixed_aim: Mapping[str, str] | None = field(default=None, repr=False)
 
     @property
     def value(self) -> float:
         return self.upper
+
+    @property
+    def turns(self) -> bool:
+        """Whether any sensor ever changes its aim."""
+        return any(sum(map(bool, chances.values())) > 1 for chances in self.sensors.values())
 
     def to_dict(self) -> dict[str, Any]:
         """The plan as it is stored, ready for `json.dump`."""
@@ -203,6 +216,8 @@ class Plan:
             "disables": self.disables,
             "stopped": self.stopped,
             "log_lower": self.log_lower,
+            "timing": self.timing and asdict(self.timing),
+            "fixed_aim": self.fixed_aim and dict(self.fixed_aim),
         }
 
 

@@ -1,6 +1,6 @@
 """The race between the intruder and the guards, which decides whether a look comes in time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from vedette.arrays import Bools, Floats
 
@@ -19,6 +19,10 @@ class Race:
     @property
     def can_be_lost(self) -> bool:
         return self.response > self.task
+
+    def without_guards(self) -> "Race":
+        """The same intruder, for whom every look comes in time."""
+        return replace(self, response=0.0)
 
     def in_time(self, time_left: Floats) -> Bools:
         """For looks at an intruder who still needs so many seconds. A tie counts."""

@@ -39,6 +39,8 @@ class Sensor:
     detect_bounds: tuple[float, float] = DEFAULT_DETECT_BOUNDS
     position: tuple[float, float] | None = None
     """Metres east and north in the site's own frame."""
+    persistence: float | None = None
+    """How far its misses persist; None if the scenario does not say, which counts as 0."""
 
     @cached_property
     def reach(self) -> float:

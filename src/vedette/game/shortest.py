@@ -14,7 +14,14 @@ from vedette.compiled import kernel
 FIRST, NO_ARC = -1, -2
 _UNQUEUED = -2
 _NODE = np.dtype(
-    [("distance", "f8"), ("hazard", "f8"), ("parent", "i4"), ("after", "i4"), ("before", "i4")],
+    [
+        ("distance", "f8"),
+        ("hazard", "f8"),
+        ("parent", "i4"),
+        ("after", "i4"),
+        ("before", "i4"),
+        ("is_goal", "i4"),
+    ],
     align=True,
 )
 """One record, since a step reads all of it and the time goes on cache misses."""
@@ -45,13 +52,14 @@ def grow_tree(
     step_weights: StepWeights,
     hazard: Floats,
     roots: Ints,
+    goals: Ints,
     backward: bool,
 ) -> tuple[Floats, Ints]:
     """Each node's distance and parent (-1 at a root, and where the distance is infinite).
 
     `hazard` is [node] if `arc_edges` [arc] is empty, and else [edge]. Forward distances include
     the node's own hazard and backward ones do not, so their sum is the weight of the best route
-    through the node.
+    through the node. With `goals`, it is right only as far as the nearest of them.
 
     The queue is a ring of first-in, first-out buckets. It is Dial's algorithm when no step is
     lighter than a bucket is wide; otherwise a node improved within its bucket is scanned again.
@@ -74,13 +82,16 @@ def grow_tree(
     for at in range(count):
         state[at]["distance"], state[at]["hazard"] = np.inf, 0.0 if on_edges else hazard[at]
         state[at]["parent"], state[at]["after"] = -1, _UNQUEUED
+        state[at]["is_goal"] = 0
+    for goal in goals:
+        state[goal]["is_goal"] = 1
     for at in range(count, count + ring):
         state[at]["after"] = state[at]["before"] = at
     queued = 0
     for root in roots:
         state[root]["distance"] = 0.0 if backward else per_node * state[root]["hazard"]
         queued += _enqueue(state, root, count + int(state[root]["distance"] * per_width))
-    bucket = 0
+    bucket, nearest_goal = 0, np.inf
     while queued:
         sentinel = count + (bucket & (ring - 1))
         node = np.uint32(state[sentinel]["after"])
@@ -93,6 +104,10 @@ def grow_tree(
         own["after"] = _UNQUEUED
         queued -= 1
         here = own["distance"]
+        if own["is_goal"] and here < nearest_goal:
+            nearest_goal = here
+        if here >= nearest_goal:
+            continue
         for arc in range(np.uint32(start[node]), np.uint32(start[node + 1])):
             neighbour = state[np.uint32(other[arc])]
             step = shortest if shortest == longest else length[arc]

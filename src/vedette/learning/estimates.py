@@ -1,6 +1,7 @@
 """From looks and detections to rates, intervals and optimistic bounds."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -12,6 +13,16 @@ from vedette.game.plan import Estimate, FrozenMap
 CONFIDENCE = 0.95
 RATE_MARGIN = 1e-6
 """How near 0 or 1 a rate may come before it is planned on."""
+
+
+class Rates(NamedTuple):
+    """What the evidence alone says of a sensor's rate, with its 95% interval."""
+
+    average: float
+    modest: float
+    """With half a hit and half a miss more, so that a spotless record is no certainty."""
+    lower: float
+    upper: float
 
 
 class Tally:
@@ -38,34 +49,37 @@ class Tally:
         middle = (self.least + self.most) / 2
         return self.clip(np.divide(detections, looks, out=middle, where=looks > 0))
 
-    def estimates(self) -> Mapping[str, Estimate]:
+    def rates(self) -> list[Rates]:
+        """Each sensor's, if every look is a trial of its own."""
+        average = self.detections / self.looks.clip(1e-300)
+        modest = (self.detections + 0.5) / (self.looks + 1)
+        columns = average, modest, *interval(self.detections, self.looks)
+        return [Rates(*row) for row in np.column_stack(columns).tolist()]
+
+    def estimates(self, rates: Sequence[Rates] | None = None) -> Mapping[str, Estimate]:
         """Evidence that contradicts a sensor's bounds overrules them. A sensor with no looks
         keeps the rate that the scenario gives it, and has its bounds for an interval."""
-        lower, upper = interval(self.detections, self.looks)
-        overruled = (upper < self.least) | (lower > self.most)
-        # Half a hit and half a miss keep a spotless record from being taken for certainty.
-        unbounded = (self.detections + 0.5) / (self.looks + 1)
-        rates = np.where(overruled, unbounded, self.average()).clip(RATE_MARGIN, 1 - RATE_MARGIN)
-        columns = (column.tolist() for column in (rates, lower, upper, self.looks))
-        return FrozenMap(
-            {
-                sensor.name: Estimate(rate, low, high, looks)
-                if looks
-                else Estimate(
-                    sensor.detect or rate, sensor.detect_bounds[0], sensor.detect_bounds[1], 0.0
-                )
-                for sensor, rate, low, high, looks in zip(self._sensors, *columns, strict=True)
-            }
-        )
+        found = {}
+        rows = zip(self._sensors, rates or self.rates(), self.looks.tolist(), strict=True)
+        for sensor, (average, modest, lower, upper), looks in rows:
+            least, most = sensor.detect_bounds
+            if not looks:
+                found[sensor.name] = Estimate(sensor.detect or (least + most) / 2, least, most, 0.0)
+                continue
+            overruled = upper < least or lower > most
+            rate = modest if overruled else min(max(average, least), most)
+            rate = min(max(rate, RATE_MARGIN), 1 - RATE_MARGIN)
+            found[sensor.name] = Estimate(rate, lower, upper, looks)
+        return FrozenMap(found)
 
-    def planned_above_their_record(self, estimates: Mapping[str, Estimate]) -> list[str]:
+    def planned_above_their_record(
+        self, rates: Sequence[Rates], estimates: Mapping[str, Estimate]
+    ) -> list[str]:
         """The sensors whose rates were raised to their lower bound."""
         return [
             sensor.name
-            for sensor, looks, hits, least in zip(
-                self._sensors, self.looks, self.detections, self.least, strict=True
-            )
-            if hits < least * looks and estimates[sensor.name].detect == least
+            for sensor, own, looks in zip(self._sensors, rates, self.looks, strict=True)
+            if looks and own.average < estimates[sensor.name].detect == sensor.detect_bounds[0]
         ]
 
 

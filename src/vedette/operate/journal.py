@@ -15,6 +15,7 @@ from vedette.files.cells import same_id
 from vedette.game.model import Game
 from vedette.game.plan import Estimate
 from vedette.learning.estimates import Tally
+from vedette.learning.passes import Trials, rate_from_passes
 from vedette.operate.journal_file import JournalFile
 from vedette.operate.walk_tests import WalkTest
 
@@ -54,6 +55,8 @@ class Pass(NamedTuple):
     end: str
     looks: float
     detected: bool
+    whole_looks: float | None = None
+    """From its start to its end. Journals before version 3 did not keep it."""
 
 
 def stamp(seconds: float) -> str:
@@ -104,7 +107,7 @@ class Journal(JournalFile):
         with self.writing() as database:
             for each in passes:
                 stored = database.execute(
-                    "SELECT id, start, end, looks, detected FROM passes "
+                    "SELECT id, start, end, looks, detected, whole_looks FROM passes "
                     "WHERE sensor = ? AND end > ? AND start < ?",
                     each[:3],
                 ).fetchall()
@@ -123,7 +126,7 @@ class Journal(JournalFile):
                 fresh.append(each)
                 stale += [row[:1] for row in stored]
             database.executemany("DELETE FROM passes WHERE id = ?", stale)
-            database.executemany("INSERT INTO passes VALUES (NULL, ?, ?, ?, ?, ?)", fresh)
+            database.executemany("INSERT INTO passes VALUES (NULL, ?, ?, ?, ?, ?, ?)", fresh)
         return counts
 
     def walk_test_count(self) -> int:
@@ -134,36 +137,52 @@ class Journal(JournalFile):
 
     def estimates(self, game: Game, half_life: timedelta | None = None) -> Mapping[str, Estimate]:
         """With a `half_life`, a test counts half for each one that it lies before the newest."""
-        with self.reading() as database:
-            rows = database.execute(
-                "SELECT time, sensor, looks, detections FROM observations"
-            ).fetchall()
-            query = "SELECT sensor, start, end, looks, detected FROM passes ORDER BY sensor, start"
-            rows += _as_trials(map(Pass._make, database.execute(query)))
         index = {sensor.name: at for at, sensor in enumerate(game.sensors)}
         index = {same_id(name): at for name, at in index.items()} | index
-        rows = [(t, name if name in index else same_id(name), *counts) for t, name, *counts in rows]
+        persistent = {name for name, at in index.items() if game.sensors[at].persistence}
+        rows = [
+            (time, name if name in index else same_id(name), trials)
+            for time, name, trials in self._trials(persistent)
+        ]
         if strangers := sorted({row[1] for row in rows} - index.keys()):
             log.warning(
                 f"{self.path}: not in the scenario, so left out: {', '.join(strangers[:9])}."
             )
         tally, newest = Tally(game), None
-        for written, sensor, looks, detections in sorted(rows, reverse=True):
+        by_sensor = defaultdict[int, list[tuple[Trials, float]]](list)
+        for written, sensor, trials in sorted(rows, reverse=True):
             if sensor not in index:
                 continue
             time = datetime.fromisoformat(written)
             newest = newest or min(time, datetime.now(UTC))
             weight = 0.5 ** max(0.0, (newest - time) / half_life) if half_life else 1.0
-            tally.looks[index[sensor]] += weight * looks
-            tally.detections[index[sensor]] += weight * detections
-        estimates = tally.estimates()
-        if flattered := tally.planned_above_their_record(estimates):
+            tally.looks[index[sensor]] += weight * trials.looks * trials.number
+            tally.detections[index[sensor]] += weight * trials.hits
+            by_sensor[index[sensor]].append((trials, weight))
+        rates = tally.rates()
+        for at, own in by_sensor.items():
+            if (persistence := game.sensors[at].persistence) and tally.looks[at]:
+                rates[at] = rate_from_passes(own, persistence)
+        estimates = tally.estimates(rates)
+        if flattered := tally.planned_above_their_record(rates, estimates):
             log.warning(
                 f"{self.path}: {account.listed('sensor', flattered)} detected less often than "
                 "`detect_bounds` allow, and the lower bound is used. That may flatter the site: "
                 "test more, or lower the bound."
             )
         return estimates
+
+    def _trials(self, persistent: Collection[str]) -> list[tuple[str, str, Trials]]:
+        """Every walk test, with its time and sensor. A `persistent` sensor's passes count whole."""
+        with self.reading() as database:
+            counted = database.execute("SELECT time, sensor, looks, detections FROM observations")
+            rows = [(time, sensor, Trials(1.0, *counts)) for time, sensor, *counts in counted]
+            query = f"SELECT {', '.join(Pass._fields)} FROM passes ORDER BY sensor, start"
+            passes = list(map(Pass._make, database.execute(query)))
+        for sensor, own in groupby(passes, lambda each: each.sensor):
+            whole = sensor in persistent or same_id(sensor) in persistent
+            rows += [(t, sensor, trials) for t, trials in (_whole if whole else _look_by_look)(own)]
+        return rows
 
     def record(self, moves: Iterable[Move], status: Mapping[str, Any]) -> None:
         with self.writing() as database:
@@ -221,18 +240,27 @@ class Journal(JournalFile):
                     database.executemany(f"INSERT OR IGNORE INTO {table} VALUES ({marks})", rows)
 
 
-def _as_trials(passes: Iterable[Pass]) -> Iterator[tuple[str, str, int, int]]:
-    """Whole looks, which the intervals need, from passes of any length.
+def _whole(passes: Iterable[Pass]) -> Iterator[tuple[str, Trials]]:
+    """Each as one trial. Of one whose whole length was not kept, only the first look is."""
+    for each in passes:
+        if each.whole_looks:
+            yield each.start, Trials(each.whole_looks, 1, each.detected)
+        elif each.looks:
+            first_look = 1.0 if each.detected else min(1.0, each.looks)
+            yield each.start, Trials(first_look, 1, each.detected and each.looks <= 1)
+
+
+def _look_by_look(passes: Iterable[Pass]) -> Iterator[tuple[str, Trials]]:
+    """Whole looks, which the intervals need, from one sensor's passes of any length.
 
     Detection has no memory, so a look that one pass leaves unfinished goes on in the next. The
     look in which a detection falls counts whole, and so does the very last.
     """
-    for sensor, own in groupby(passes, lambda each: each.sensor):
-        begun = 0.0
-        for each in own:
-            begun += each.looks
-            looks = max(1, math.ceil(begun - 1e-9)) if each.detected else math.floor(begun + 1e-9)
-            yield each.start, sensor, looks, int(each.detected)
-            begun = 0.0 if each.detected else begun - looks
-        if begun > 1e-9:
-            yield each.start, sensor, 1, 0
+    begun, last = 0.0, ""
+    for each in passes:
+        begun, last = begun + each.looks, each.start
+        looks = max(1, math.ceil(begun - 1e-9)) if each.detected else math.floor(begun + 1e-9)
+        yield each.start, Trials(1.0, looks, int(each.detected))
+        begun = 0.0 if each.detected else begun - looks
+    if begun > 1e-9:
+        yield last, Trials(1.0, 1, 0)

@@ -35,6 +35,7 @@ _MIGRATIONS = (
             PRIMARY KEY (sensor, start))""",
         "CREATE TABLE status (id INTEGER PRIMARY KEY CHECK (id = 1), document TEXT NOT NULL)",
     ),
+    ("ALTER TABLE passes ADD COLUMN whole_looks REAL",),
 )
 """Entry n takes a journal from format version n to n + 1."""
 JOURNAL_VERSION = len(_MIGRATIONS)

@@ -26,8 +26,18 @@ from vedette.game.plan import (
     Plan,
     PlannedRoute,
 )
+from vedette.game.timing import Timing
 
-_NESTED = ("version", "sensors", "configurations", "routes", "miss", "evidence")
+_NESTED = (
+    "version",
+    "sensors",
+    "configurations",
+    "routes",
+    "miss",
+    "evidence",
+    "timing",
+    "fixed_aim",
+)
 _ROUNDING = 1e-3
 """Room for a plan whose chances were copied with four decimals."""
 
@@ -76,6 +86,11 @@ class _Evidence(_Stored):
     test_next: tuple[str, ...]
 
 
+class _Timing(_Stored):
+    slot: Annotated[float, Field(ge=0.01, le=1e9)]
+    turn: Annotated[float, Field(ge=0)]
+
+
 class _Plan(_Stored):
     version: Annotated[Literal[1], QUOTED_OR_NOT]
     objective: Objective
@@ -96,6 +111,8 @@ class _Plan(_Stored):
     disables: int = 0
     stopped: str | None = None
     log_lower: float | None = None
+    timing: _Timing | None = None
+    fixed_aim: dict[str, str] | None = None
 
 
 def plan_json(plan: Plan) -> str:
@@ -161,6 +178,8 @@ def load_plan(path: str | os.PathLike[str]) -> Plan:
             Configuration(c.probability, FrozenMap(c.orientations)) for c in stored.configurations
         ),
         routes=tuple(PlannedRoute(**dict(route)) for route in stored.routes),
+        timing=Timing(**dict(stored.timing)) if stored.timing else None,
+        fixed_aim=None if stored.fixed_aim is None else FrozenMap(stored.fixed_aim),
         miss=Miss(**dict(stored.miss)),
         evidence=None
         if evidence is None

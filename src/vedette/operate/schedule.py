@@ -1,14 +1,18 @@
 """Drawing a timetable from a plan."""
 
 import csv
+import heapq
 import logging
 import math
 import random
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta, tzinfo
-from typing import IO
+from functools import lru_cache
+from typing import IO, NamedTuple
 from zoneinfo import ZoneInfo, available_timezones
 
+import numpy as np
 from dateutil import tz
 
 from vedette import limits
@@ -16,6 +20,7 @@ from vedette.errors import InputError, require_between, suggest
 from vedette.files.cells import inert
 from vedette.files.times import evident_order, parse_time
 from vedette.game.plan import Plan
+from vedette.game.timing import USUAL_TURN, Timing
 
 log = logging.getLogger(__name__)
 
@@ -29,15 +34,24 @@ def chance_source(seed: int | None) -> random.Random:
     return random.Random(seed)
 
 
+def draw_orientation(plan: Plan, sensor: str, source: random.Random) -> str:
+    chances = plan.sensors[sensor]
+    return source.choices(list(chances), list(chances.values()))[0]
+
+
 def draw_configuration(plan: Plan, source: random.Random) -> Mapping[str, str]:
-    """Each sensor's orientation for one slot."""
+    """Each sensor's orientation for a slot that all share."""
     if plan.configurations is not None:
         weights = [joint.probability for joint in plan.configurations]
         return source.choices(plan.configurations, weights)[0].orientations
-    return {
-        sensor: source.choices(list(chances), list(chances.values()))[0]
-        for sensor, chances in plan.sensors.items()
-    }
+    return {sensor: draw_orientation(plan, sensor, source) for sensor in plan.sensors}
+
+
+def slot_lengths(timing: Timing, source: random.Random) -> Iterator[float]:
+    """One camera's secret clock, in seconds."""
+    yield float(timing.first_slot_lengths(np.array(source.random()), np.array(source.random())))
+    while True:
+        yield float(timing.slot_lengths(np.array(source.random())))
 
 
 def start_time(written: str | None, zone_name: str | None) -> datetime:
@@ -61,32 +75,82 @@ def start_time(written: str | None, zone_name: str | None) -> datetime:
     return start
 
 
-def slots(
-    start: datetime, hours: float, slot_seconds: float, sensors: int
-) -> Iterator[tuple[str, str]]:
-    """Slots of equal real length, whatever the clocks do. The last may be cut short."""
+class Slot(NamedTuple):
+    """One row of a schedule. Its times are seconds from the schedule's start."""
+
+    start: float
+    end: float
+    sensor: str
+    orientation: str
+
+
+def draw_slots(
+    plan: Plan, hours: float, slot: float | None, source: random.Random
+) -> Iterator[Slot]:
+    """In order of their starts. `slot` is by default the plan's. The last may be cut short."""
+    slot = (plan.timing or Timing()).slot if slot is None else slot
     require_between("--hours", hours, 1e-6, 24 * 3660)
-    require_between("--slot", slot_seconds, 1e-3, 1e9)
-    count = math.ceil(hours * 3600 / slot_seconds - 1e-9)
-    limits.require_at_most(count * sensors, _MOST_ROWS, "rows", "Use fewer hours or longer slots.")
+    require_between("--slot", slot, 1e-3 if plan.timing is None else 1e-2, 1e9)
+    count = math.ceil(hours * 3600 / slot - 1e-9)
+    rows = count * len(plan.sensors)
+    limits.require_at_most(rows, _MOST_ROWS, "rows", "Use fewer hours or longer slots.")
+    _warn_if_the_figure_is_void(plan, slot)
+    if plan.timing is None:
+        return _shared_slots(plan, hours * 3600, slot, count, source)
+    timing = replace(plan.timing, slot=slot)
+    clocks = (_own_slots(plan, sensor, hours * 3600, timing, source) for sensor in plan.sensors)
+    return heapq.merge(*clocks, key=lambda row: row.start)
 
-    def edge(index: int) -> str:
-        elapsed = timedelta(seconds=min(index * slot_seconds, hours * 3600))
-        return (start.astimezone(UTC) + elapsed).astimezone(start.tzinfo).isoformat()
 
-    return ((edge(index), edge(index + 1)) for index in range(count))
+def _shared_slots(
+    plan: Plan, seconds: float, slot: float, count: int, source: random.Random
+) -> Iterator[Slot]:
+    for index in range(count):
+        start, end = index * slot, min((index + 1) * slot, seconds)
+        drawn = draw_configuration(plan, source)
+        yield from (Slot(start, end, sensor, drawn[sensor]) for sensor in plan.sensors)
 
 
-def write_schedule(
-    plan: Plan, times: Iterator[tuple[str, str]], source: random.Random, stream: IO[str]
-) -> None:
+def _own_slots(
+    plan: Plan, sensor: str, seconds: float, timing: Timing, source: random.Random
+) -> Iterator[Slot]:
+    start, lengths = 0.0, slot_lengths(timing, source)
+    while start < seconds:
+        end = min(round(start + next(lengths), 3), seconds)
+        yield Slot(start, end, sensor, draw_orientation(plan, sensor, source))
+        start = end
+
+
+def _warn_if_the_figure_is_void(plan: Plan, slot: float) -> None:
+    if not plan.turns:
+        return
+    if plan.timing is None and plan.cells:
+        log.warning(
+            "This plan has no `timing`, so all cameras turn at the same moments. Its figure does "
+            "not hold for an intruder who picks the moment or pauses. Add `timing: {slot: "
+            f"{slot:g}, turn: {USUAL_TURN:g}}}` to the scenario, and solve again."
+        )
+    elif plan.timing and plan.timing.turn and slot < plan.timing.slot:
+        log.warning(
+            f"This plan is for slots of {plan.timing.slot:g} s. In shorter ones the cameras are "
+            f"blind more often than its figure allows. Solve again with `slot: {slot:g}`."
+        )
+
+
+def write_schedule(slots: Iterable[Slot], start: datetime, stream: IO[str]) -> None:
+    """Slots keep their real length, whatever the clocks do."""
+
+    @lru_cache(maxsize=2)
+    def written(seconds: float) -> str:
+        moment = start.astimezone(UTC) + timedelta(seconds=seconds)
+        return moment.astimezone(start.tzinfo).isoformat()
+
     writer = csv.writer(stream, lineterminator="\n")
     writer.writerow(["start", "end", "sensor", "orientation"])
-    for start, end in times:
-        drawn = draw_configuration(plan, source)
-        writer.writerows(
-            [start, end, inert(sensor), inert(drawn[sensor])] for sensor in plan.sensors
-        )
+    writer.writerows(
+        [written(row.start), written(row.end), inert(row.sensor), inert(row.orientation)]
+        for row in slots
+    )
 
 
 def zone_of(name: str | None) -> tzinfo:

@@ -20,6 +20,8 @@ from vedette.solvers.highs import LinearProgram
 _CLOSE_ENOUGH = 0.985
 _ROUTES_AT_ONCE, _FIRST_ROUTES = 40, 300
 _VICTIMS_AT_ONCE = 6
+_USUAL_PASS = 8.0
+"""Looks, by which routes are sought where misses persist."""
 _ROUNDING = 1e-6
 _MOST_ENTRIES = 70_000
 """In the integer program. With more, HiGHS gains nothing, and overruns its time."""
@@ -52,7 +54,7 @@ class Ceiling:
             )
         self._first_route, self._routes = self._program.shape[0], list[sparse.csr_array]()
         self._split: Floats | None = None
-        known = judge.pool.by_view()
+        known = catalogue.game.detectors.on_routes(judge.pool.by_view())
         known = known[np.argsort(judge.pool.under(best.options), kind="stable")[:_FIRST_ROUTES]]
         self._add(known, judge.options.aims[best.options].sum(axis=0))
         self._most = self._on_one_route(known[[0]], costs, limit)
@@ -116,16 +118,16 @@ class Ceiling:
     def _add_lighter(self, shares: Floats, level: float, budget: Budget) -> bool:
         """Whether any route is lighter than `level` when views are taken with these `shares`."""
         judge, found = self._judge, False
+        detectors = judge.catalogue.game.detectors
+        chords = detectors.pass_hazards(np.array(_USUAL_PASS)) / _USUAL_PASS
         victims = np.unique(self._slot_of_view[(shares > 1e-3) & judge.disables])
         for tried, victim in enumerate(judge.random.permutation(victims) if len(victims) else [-1]):
             if found and tried >= _VICTIMS_AT_ONCE:
                 break
             alive = shares * (self._slot_of_view != victim)
             count = _ROUTES_AT_ONCE // (_VICTIMS_AT_ONCE if judge.disables else 1)
-            routes = judge.scout.lighter_than(
-                level, alive * judge.catalogue.game.hazards, count, budget
-            )
-            rows = judge.scout.hazards_on(routes)
+            routes = judge.scout.lighter_than(level, alive * chords, count, budget)
+            rows = detectors.on_routes(routes.looks)
             if len(lighter := np.flatnonzero(rows @ alive < level)):
                 self._add(rows[lighter], shares)
                 found = True

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from vedette.arrays import Floats, Ints, owners_of
+from vedette.game.defence import OwnClocks
 from vedette.game.model import Game
 from vedette.game.routes import Routes
 from vedette.placement.catalogue import Catalogue
@@ -16,6 +17,8 @@ from vedette.placement.pool import Pool
 from vedette.placement.scouts import Scout
 from vedette.scenario.site_game import SiteGame
 from vedette.solvers.budget import Budget
+from vedette.solvers.hubs import Reduced
+from vedette.solvers.miss.worst_route import worst_route
 
 if TYPE_CHECKING:
     from vedette.scenario.measured_layout import MeasuredLayout
@@ -23,12 +26,13 @@ if TYPE_CHECKING:
 _CLIMBS = 3
 _WORTH_KEEPING = 0.99
 _NOBODY = -1
+_SEARCH_WORK, _SLACK = 0.2, 0.02
 
 
 class Choice(NamedTuple):
     options: Ints
     hazard: float
-    """-ln P(miss) on the weakest route found. If no sensor turns, no route is weaker."""
+    """-ln P(miss) on the weakest route found. It may not be the very weakest."""
 
 
 class Judge:
@@ -38,7 +42,7 @@ class Judge:
         self.options, self.disables = Options.of(catalogue, present), bool(catalogue.site.disables)
         self.pool = Pool(self.options, self.disables)
         self.scout = scout = Scout(catalogue.game, self.random)
-        self.pool.add(scout.hazards_on(scout.lightest(catalogue.game.hazards, Budget())))
+        self.pool.add(scout.lightest(catalogue.game.hazards, Budget()).looks)
         self.bare = self.judged(np.arange(catalogue.own), Budget())
 
     def added_by(self, choice: Choice) -> list[int]:
@@ -52,9 +56,10 @@ class Judge:
         """Its hazard is right if it reaches `goal`. If not, one route that shows that will do."""
         aims, hazards = self.options.aims[options], self.pool.under(options)
         for victim in self._victims(options):
-            for _ in range(self._climbs(options)):
-                slopes = self._slopes(aims, victim, self.pool.row(int(hazards.argmin())))
-                self.pool.add(self.scout.hazards_on(self.scout.lightest(slopes, budget)))
+            for climb in range(self._climbs(options)):
+                about = self.pool.row(int(hazards.argmin()))
+                slopes = self._slopes(aims, victim, about, afresh=climb == 1)
+                self.pool.add(self.scout.lightest(slopes, budget).looks)
                 hazards = self.pool.under(options)
                 if hazards.min() < goal:
                     return Choice(options, float(hazards.min()))
@@ -66,23 +71,24 @@ class Judge:
         Otherwise the search would leave slivers between views, and count them as closed.
         """
         site, game = self.catalogue.site, self.catalogue.game
-        if not site.cell_size or not choice.hazard:
+        if not choice.hazard:
             return choice
+        if not site.cell_size:
+            return self._searched_harder(choice, budget)
         sensors = np.sort(self.options.sensor[choice.options])
         few = self.guided(replace(site, sensors=tuple(game.sensors[at] for at in sensors)))
         budget.spend(40 * few.routes.search_work)
         views = np.flatnonzero(np.isin(game.views.sensor, sensors))
         routes = self._on(few, views, choice.options, budget)
         spread = sparse.eye_array(len(game.views), format="csr")[views]
-        by_view = sparse.csr_array(routes.looks * few.hazards) @ spread
-        each = self.options.hazards(by_view)[:, choice.options].toarray()
+        each = self.options.hazards(routes.looks @ spread)[:, choice.options].toarray()
         left = each.sum(axis=1) - self.disables * each.max(axis=1)
         if left.min() < _WORTH_KEEPING * choice.hazard:
             assert routes.paths is not None
             alone, paths = cast("MeasuredLayout", few.layout).along(
                 routes.paths.take(np.flatnonzero(left < choice.hazard))
             )
-            self.pool.add(self.scout.hazards_on(alone.exposure_of(game.sensors).walk(paths)))
+            self.pool.add(alone.exposure_of(game.sensors).walk(paths).looks)
             budget.spend(4e-5 * len(game.views))
         return Choice(choice.options, min(choice.hazard, float(left.min())))
 
@@ -102,19 +108,55 @@ class Judge:
             about = self.pool.row(weakest)
             for _ in range(self._climbs(options)):
                 found.append(scout.lightest(self._slopes(aims, victim, about)[views], budget))
-                about[views] = found[-1].looks_at(0) * few.hazards
+                about[views] = found[-1].looks_at(0)
+        if few.has_real_cameras:
+            found.append(self._weakest(few, aims.sum(axis=0)[views], found[0], budget))
         return Routes.joined(found)
+
+    def _searched_harder(self, choice: Choice, budget: Budget) -> Choice:
+        """Where misses persist, a few shortest paths often overlook the weakest route."""
+        game = self.catalogue.game
+        if game.routes.count or not game.has_real_cameras:
+            return choice
+        marginals = self.options.aims[choice.options].sum(axis=0)
+        taken = marginals > 0
+        few = game.with_views(taken)
+        found = self._weakest(few, marginals[taken], few.routes.lightest(few.hazards), budget)
+        assert found.paths is not None
+        self.pool.add(game.exposure.walk(found.paths).looks)
+        return Choice(choice.options, float(self.pool.under(choice.options).min()))
+
+    def _weakest(self, few: Game, marginals: Floats, hints: Routes, budget: Budget) -> Routes:
+        """By the search that proves a plan, with none of its looks left out for sabotage."""
+        reduced = Reduced(replace(few.without_costs(), disables=int(self.disables)))
+        defence, allowed = OwnClocks.of(few, marginals), budget.allow(_SEARCH_WORK)
+        worst = worst_route(reduced.game, defence, allowed, hints=hints, slack=_SLACK)
+        paths = reduced.lift(worst.route).paths
+        assert paths is not None
+        return few.exposure.walk(paths)
 
     def _victims(self, options: Ints) -> list[int]:
         sabotage = self.disables and len(options)
         return self.random.permutation(len(options)).tolist() if sabotage else [_NOBODY]
 
     def _climbs(self, options: Ints) -> int:
-        return _CLIMBS if self.options.mixed[options].any() else 1
+        is_linear = not (self.catalogue.game.has_real_cameras or self.options.mixed[options].any())
+        return 1 if is_linear else _CLIMBS
 
-    def _slopes(self, aims: sparse.csr_array, victim: int, about: Floats) -> Floats:
-        """Each view's hazard per look, linearised `about` a route's hazards."""
+    def _slopes(
+        self, aims: sparse.csr_array, victim: int, about: Floats, *, afresh: bool = False
+    ) -> Floats:
+        """Each view's hazard per look, linearised `about` a route's looks.
+
+        Real cameras' tangents cling to that route, so `afresh` takes random chords instead.
+        """
+        game, views = self.catalogue.game, aims.indices
         owner, slopes = owners_of(aims.indptr), np.zeros(aims.shape[1])
-        unseen = aims.data * np.exp(-about[aims.indices].clip(max=500))
-        slopes[aims.indices] = unseen / np.bincount(owner, unseen)[owner] * (owner != victim)
-        return np.asarray(slopes * self.catalogue.game.hazards)
+        if game.has_real_cameras:
+            taken = OwnClocks(game.clocks.watching(aims.data), game.detectors[views])
+            own = taken.random_guesses(1, self.random)[0] if afresh else taken.slopes(about[views])
+        else:
+            unseen = aims.data * np.exp(-(about[views] * game.hazards[views]).clip(max=500))
+            own = unseen / np.bincount(owner, unseen)[owner] * game.hazards[views]
+        slopes[views] = own * (owner != victim)
+        return slopes

@@ -12,7 +12,9 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
-from vedette.arrays import Bools, Floats, Ints, starts_of
+from vedette.arrays import Bools, Floats, Ints, owners_of, starts_of, take_runs
+from vedette.game.model import Game
+from vedette.game.persistence import gain_of
 from vedette.placement.catalogue import Catalogue
 
 _MOST_PAIRED = 5
@@ -26,6 +28,7 @@ class Options:
     aims: sparse.csr_array
     """[option, view]: the chance that it takes the view."""
     slot: Ints
+    game: Game
 
     @classmethod
     def of(cls, catalogue: Catalogue, present: Floats) -> Self:
@@ -50,24 +53,38 @@ class Options:
             chances += [1 / len(way) for way in ways for _ in way]
         contents = chances, [v for way in shared for v in way], starts_of([len(w) for w in shared])
         aims = sparse.csr_array(contents, shape=(len(sensors), len(views)), dtype=float)
-        return cls(np.array(sensors, np.int64), aims, catalogue.slots[sensors].astype(np.int64))
+        slots = catalogue.slots[sensors].astype(np.int64)
+        return cls(np.array(sensors, np.int64), aims, slots, catalogue.game)
 
     @cached_property
     def mixed(self) -> Bools:
         return np.asarray(np.diff(self.aims.indptr) > 1)
 
-    def hazards(self, by_view: sparse.csr_array) -> sparse.csr_array:
-        """-ln P(miss) [route, option], from each view's own [route, view]."""
+    def hazards(self, looks: sparse.csr_array) -> sparse.csr_array:
+        """-ln P(miss) [route, option], from `looks` [route, view]."""
         still, turning = self._by_view
+        by_view = self.game.detectors.on_routes(looks)
         found = by_view @ still
         if turning.nnz:
-            caught = by_view.copy()
-            caught.data = -np.expm1(-caught.data)
-            caught = caught @ turning
-            caught.data = -np.log1p(-caught.data.clip(max=1 - 1e-15))
-            found = found + caught
+            while_turning = self._on_own_clocks if self.game.has_real_cameras else self._frozen
+            found = found + while_turning(by_view)
         found.sort_indices()
         return sparse.csr_array(found)
+
+    def _frozen(self, by_view: sparse.csr_array) -> sparse.csr_array:
+        caught = by_view.copy()
+        caught.data = -np.expm1(-caught.data)
+        caught = caught @ self._by_view[1]
+        caught.data = -np.log1p(-caught.data.clip(max=1 - 1e-15))
+        return caught
+
+    def _on_own_clocks(self, by_view: sparse.csr_array) -> sparse.csr_array:
+        turning = self._by_view[1]
+        starts, shares = take_runs(turning.indptr, by_view.indices)
+        passes = owners_of(starts)
+        gains = gain_of(self.game.clocks.watching(turning.data[shares]), by_view.data[passes])
+        places = owners_of(by_view.indptr)[passes], turning.indices[shares]
+        return sparse.csr_array((gains, places), shape=(by_view.shape[0], turning.shape[1]))
 
     @cached_property
     def _by_view(self) -> tuple[sparse.csr_array, sparse.csr_array]:

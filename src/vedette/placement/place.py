@@ -19,6 +19,7 @@ from vedette.scenario.site_game import SiteGame
 from vedette.solvers import plans
 from vedette.solvers.bounds import probability
 from vedette.solvers.budget import Budget
+from vedette.solvers.cliffs import warn_of_a_cliff
 from vedette.solvers.solve import solve_within, usual_time_limit
 
 Progress = Callable[[str, float], None]
@@ -139,6 +140,7 @@ class _Job:
                 choice, plan = better, other
         sensors = self._sensors(choice, limit)
         game = self._catalogue.with_added(sensors)
+        warn_of_a_cliff(game, plan)
         added = tuple(_added(self._catalogue, game, sensors))
         spent, points = len(added) if self._by_count else self._search.cost_of(choice), []
         if curve and not self._unseen:

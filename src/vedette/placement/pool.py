@@ -46,16 +46,17 @@ class Pool:
         return float(np.percentile(hazards, 90)) if len(hazards) else 1.0
 
     def row(self, route: int) -> Floats:
-        """Its hazard under each view."""
+        """Its looks by each view."""
         return np.bincount(*self._by_view[route], self._options.aims.shape[1]) * 1.0
 
     def by_view(self) -> sparse.csr_array:
-        """[route, view]."""
-        views, hazards = (np.concatenate(part) for part in zip(*self._by_view, strict=True))
+        """Their looks, as [route, view]."""
+        views, looks = (np.concatenate(part) for part in zip(*self._by_view, strict=True))
         starts = starts_of([len(row) for row, _ in self._by_view])
-        return sparse.csr_array((hazards, views, starts), (len(self), self._options.aims.shape[1]))
+        return sparse.csr_array((looks, views, starts), (len(self), self._options.aims.shape[1]))
 
     def add(self, by_view: sparse.csr_array) -> None:
+        """Routes, as their looks [route, view]."""
         if len(self) > _MOST_ROUTES:
             self._keep(np.sort(np.argsort(-self._needed, kind="stable")[: _MOST_ROUTES * 3 // 4]))
         by_view.sort_indices()

@@ -3,7 +3,6 @@
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from vedette.arrays import Floats
 from vedette.game.model import Game
@@ -16,15 +15,10 @@ _ENDS, _FEW_TARGETS = 4, 50
 
 
 class Scout:
-    """Hazards are per view of `game`, and so are the rows [route, view] that come back."""
+    """Hazards are per view of `game`, and per look."""
 
     def __init__(self, game: Game, random: np.random.Generator) -> None:
         self._game, self._random = game, random
-
-    def hazards_on(self, routes: Routes) -> sparse.csr_array:
-        looks = routes.looks
-        contents = looks.data * self._game.hazards[looks.indices], looks.indices, looks.indptr
-        return sparse.csr_array(contents, shape=looks.shape)
 
     def lightest(self, hazards: Floats, budget: Budget) -> Routes:
         """The lightest route first, and then those to a few other targets."""

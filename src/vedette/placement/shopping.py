@@ -8,7 +8,7 @@ from vedette.placement.judge import Choice, Judge
 from vedette.placement.search import TIE, Search
 from vedette.solvers.budget import Budget
 from vedette.solvers.hubs import Reduced
-from vedette.solvers.miss.double_oracle import sketch_miss
+from vedette.solvers.miss_plans import sketch_miss
 
 PATIENCE = 3
 """Rounds without a gain, after which a search has settled."""

@@ -14,3 +14,4 @@ class Appraisal(NamedTuple):
     risks: Mapping[str, LogBounds]
     """For this plan, in harder cases."""
     cures: Sequence[str]
+    warnings: Sequence[str]

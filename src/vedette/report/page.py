@@ -63,7 +63,7 @@ def report_page(
         if proposal
         else words.headline(plan, leaves_a_route_unseen(game, plan))
         + words.listed_note(game.routes.count),
-        warnings=warnings,
+        warnings=[*appraisal.warnings, *warnings],
         heat_picture=heat if isinstance(heat, Raster) else None,
         heat_strokes=() if isinstance(heat, Raster) else heat,
         hottest=hottest,

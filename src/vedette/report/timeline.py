@@ -79,15 +79,15 @@ def _passes(
     metres: Floats,
 ) -> list[tuple[int, str, str]]:
     """The likeliest to be detected."""
-    found = []
+    found, watching = [], game.clocks.watching(marginals)
     for kind, seen in (("sensor", timely.tocoo()), ("late", (looks - timely).tocoo())):
         used = (marginals[seen.col] > 0) & (
             seen.data > 0.02 * looks[seen.row, seen.col] * (kind == "late")
         )
         steps, views, counts = seen.row[used], seen.col[used], seen.data[used]
         for own in _runs(game.views.sensor[views], metres[steps]):
-            by_view = np.bincount(views[own], counts[own], len(marginals))
-            chance = float(marginals @ -np.expm1(-game.hazards * by_view))
+            by_view = np.bincount(views[own], counts[own], len(marginals)) * 1.0
+            chance = float(watching @ -np.expm1(-game.detectors.pass_hazards(by_view)))
             sensor = game.sensors[game.views.sensor[views[own[0]]]]
             verb = "may trip" if game.orientation_of(views[own[0]]).watches else "may see it"
             text = f"{sensor.name} {verb}" + (

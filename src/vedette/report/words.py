@@ -1,7 +1,7 @@
 """Results in plain words, shared by the terminal and the report."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
 from vedette.files.account import counted as counted
@@ -9,7 +9,8 @@ from vedette.game.model import Game
 from vedette.game.plan import UNSETTLED, Plan
 from vedette.game.sensors import Sensor
 
-_CLOSE_ON_CELLS = 0.011
+_CLOSE = 0.021
+"""Between the logarithms of two bounds. Of closer ones, only the upper is worth a mention."""
 _FAINTEST_PERCENT = -8
 """The power of ten below which a percentage has too many zeros to read."""
 _STOPS = {
@@ -28,7 +29,7 @@ def chance_of_log(logarithm: float, rounding: int = 0) -> str:
     """As `chance`, for any that is too small for a float."""
     power = math.floor(logarithm / math.log(10))
     units = math.exp(logarithm - (power - 2) * math.log(10))
-    rounded = {0: round(units), -1: math.floor(units + 1e-6), 1: math.ceil(units - 1e-6)}[rounding]
+    rounded = {0: round(units), -1: math.floor(units + 1e-3), 1: math.ceil(units - 1e-3)}[rounding]
     if rounded == 1000:
         rounded, power = 100, power + 1
     if power >= 0 > logarithm + 1e-12 and not rounding:
@@ -42,28 +43,26 @@ def is_tight(lower: float, upper: float) -> bool:
     return upper - lower <= 1e-3 * upper
 
 
+def between(lower: float, upper: float) -> str:
+    return between_logs(math.log(lower), math.log(upper))
+
+
 def between_logs(lower: float, upper: float) -> str:
     if upper - lower <= 1e-3:
         return chance_of_log(upper)
+    if upper - lower <= _CLOSE:
+        return f"at most {chance_of_log(upper, +1)}"
     return f"between {chance_of_log(lower, -1)} and {chance_of_log(upper, +1)}"
 
 
 def stated(plan: Plan) -> str:
     """The chance of a miss on the plan's weakest route."""
-    lower, upper = plan.miss.log_lower, plan.miss.log_upper
-    if plan.cells and 1e-3 < upper - lower <= _CLOSE_ON_CELLS:
-        return f"at most {chance_of_log(upper, +1)}"
-    return between_logs(lower, upper)
+    return between_logs(plan.miss.log_lower, plan.miss.log_upper)
 
 
-def cures(game: Game, stated: float, one_down: float, watched: float) -> list[str]:
-    """For those of a plan's risks that are far worse than it states. All three are logarithms."""
-    found = []
-    if one_down > min(stated / 2, stated + math.log(5)) + 1e-9 and not game.disables:
-        found.append("To plan for the loss of any one sensor, set `intruder.disables: 1`.")
-    if watched > min(stated / 2, stated + math.log(5)) + 1e-9:
-        found.append("Hide where the cameras point, or hold them still: `vedette solve --fixed`.")
-    return found
+def is_far_worse(risk: float, stated: float) -> bool:
+    """Whether it is five times the stated chance, or over its square root. Both are logarithms."""
+    return risk > min(stated / 2, stated + math.log(5)) + 1e-9
 
 
 def missing(response: float) -> str:
@@ -173,6 +172,21 @@ def duration(seconds: float) -> str:
 
 def look(look_every: float | None) -> str:
     return "look" if look_every is None else "metre" if look_every == 1 else length(look_every)
+
+
+def persistence(sensors: Sequence[Sensor]) -> str:
+    """What is assumed of a sensor's looks at one intruder."""
+    values = sorted({sensor.persistence or 0.0 for sensor in sensors})
+    if not any(values):
+        return (
+            "Each look detects independently, at the rate in the table. Real detectors miss a "
+            "whole pass far more often than that."
+        )
+    stated = f"{values[0]:g}" + (f" to {values[-1]:g}" if len(values) > 1 else "")
+    return (
+        "A sensor's first look detects at the rate in the table. Its misses persist (persistence "
+        f"{stated}), so each further look adds less."
+    )
 
 
 def optics(sensor: Sensor) -> str:

@@ -27,7 +27,7 @@ NAMES = (
     "fid",
 )
 NUMBERS = ("detect", "range", "orientations", "fov")
-OPTICS = ("pixels", "density", "min_range")
+OPTICS = ("pixels", "density", "min_range", "persistence")
 PLACES: Columns = {
     "node": ("node_id",),
     **POINT_COLUMNS,

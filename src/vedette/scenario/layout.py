@@ -13,6 +13,7 @@ from vedette.compiled import together
 from vedette.errors import InputError
 from vedette.game.exposure import Exposure
 from vedette.game.network import Network, Paths
+from vedette.game.race import Race
 from vedette.game.route_sets import RouteSet
 from vedette.game.sensors import Sensor
 from vedette.scenario.schema import IntruderSpec
@@ -33,6 +34,9 @@ class Layout(ABC):
     intruder: IntruderSpec
     rules: int
     """The scenario version whose rules apply."""
+    look_metres: float | None
+    look_seconds: float
+    """A look takes at least so far, and so long. Without the metres, each node is one."""
     late_by_route = False
 
     @property
@@ -42,7 +46,9 @@ class Layout(ABC):
 
     @property
     def look_every(self) -> float | None:
-        return self.network.look_every
+        """Metres per look, at the intruder's speed."""
+        speed = self.network.race.speed
+        return self.look_metres and max(self.look_metres, speed * self.look_seconds)
 
     @property
     def time_left(self) -> Floats:
@@ -56,6 +62,14 @@ class Layout(ABC):
     def finer(self, sensors: Sequence[Sensor]) -> tuple[Self, Exposure] | None:
         """The same site on smaller cells, with these sensors' exposure."""
         return None
+
+    def climbed(self, sensors: Sequence[Sensor]) -> Self | None:
+        """The same, with all fences and glass passable; None if that changes nothing."""
+        return None
+
+    def untimed(self) -> Self:
+        """The same, as if every look came in time."""
+        return self.with_race(self.network.race.without_guards())
 
     def require_gate(self, name: str) -> None:
         raise InputError("only a measured site has barriers to watch. Use `covers` here.")
@@ -98,8 +112,8 @@ class Layout(ABC):
         """The inverse of `places`."""
 
     @abstractmethod
-    def untimed(self) -> Self:
-        """The same, as if every look came in time."""
+    def with_race(self, race: Race) -> Self:
+        """The same, with an intruder or guards of another pace."""
 
     @abstractmethod
     def passing(

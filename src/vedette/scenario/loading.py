@@ -20,6 +20,7 @@ from vedette.scenario.layout import Layout
 from vedette.scenario.memory import Memory
 from vedette.scenario.mounts import is_a_file
 from vedette.scenario.node_layout import NodeLayout
+from vedette.scenario.real_cameras import advice_on_real_cameras
 from vedette.scenario.schema import SCENARIO_VERSION, Scenario, SensorSpec, SiteSpec
 from vedette.scenario.sensors import needs_sight, with_defaults
 from vedette.scenario.site_choice import (
@@ -52,12 +53,6 @@ def load(path: Source) -> SiteGame:
     return game_of(*read_scenario(path))
 
 
-def load_at_speed(path: Source, speed: float) -> SiteGame:
-    scenario, document = read_scenario(path)
-    intruder = scenario.intruder.model_copy(update={"speed": speed})
-    return game_of(scenario.model_copy(update={"intruder": intruder}), document)
-
-
 def game_of(scenario: Scenario, document: Document, memory: Memory | None = None) -> SiteGame:
     with account.keeping() as entries:
         game = _assembled(scenario, document, memory)
@@ -69,7 +64,8 @@ def _assembled(scenario: Scenario, document: Document, memory: Memory | None) ->
 
     def laid_out() -> Layout:
         if isinstance(site, NodeSite):
-            return NodeLayout(site, scenario, scenario.site.look_every, document.where)
+            spec = scenario.site
+            return NodeLayout(site, scenario, spec.look_every, spec.look_seconds, document.where)
         from vedette.scenario.measured_layout import MeasuredLayout
 
         layout = MeasuredLayout(site, scenario, document.where)
@@ -87,6 +83,10 @@ def _assembled(scenario: Scenario, document: Document, memory: Memory | None) ->
             account.caution(document.where("version"), caution)
         elif scenario.objective is None:
             log.warning(f"{document.where('version')}: {NEW_OBJECTIVE}")
+    if not isinstance(site, NodeSite) and (
+        advice := advice_on_real_cameras(scenario, game.sensors)
+    ):
+        account.caution(document.where(), advice)
     return replace(
         game,
         sources=source_files(scenario, document),

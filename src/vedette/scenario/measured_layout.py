@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, Self
 
@@ -50,7 +51,8 @@ class MeasuredLayout(Layout):
         self.site, self._race, self.rules = site, scenario.race, scenario.rules
         self._guided = False
         self._finer: tuple[object, tuple[Self, Exposure] | None] | None = None
-        self._look_every = scenario.site.look_every or 1.0
+        self.look_metres = scenario.site.look_every or 1.0
+        self.look_seconds = scenario.site.look_seconds
         self._views: dict[tuple[object, ...], tuple[list[View | None], Eyes]] = {}
         self.cell = first_cell(site, scenario.site.cell_size, where("site", "cell_size"))
         where = partial(where, "intruder")
@@ -78,10 +80,6 @@ class MeasuredLayout(Layout):
     @property
     def cell_size(self) -> float | None:
         return self.cell if self._listed is None else None
-
-    @property
-    def look_every(self) -> float:
-        return self._look_every
 
     @cached_property
     def time_left(self) -> Floats:
@@ -225,17 +223,31 @@ class MeasuredLayout(Layout):
             near = mesh.arcs.other[mesh.arcs.start[nodes[-1]] : mesh.arcs.start[nodes[-1] + 1]]
         return np.array(nodes, np.int32)
 
-    def untimed(self) -> Self:
-        untimed = copy.copy(self)
-        untimed._race = Race()
-        untimed._adopt(self.mesh, self.network.entries, self.network.targets)
-        return untimed
+    def with_race(self, race: Race) -> Self:
+        other = copy.copy(self)
+        other._race, other._finer = race, None
+        other.network = replace(self.network, race=race)
+        if (race.speed, race.task) != (self._race.speed, self._race.task):
+            vars(other).pop("time_left", None)
+        other._time_the_looks()
+        return other
+
+    def climbed(self, sensors: Sequence[Sensor]) -> Self | None:
+        site = self.site.climbed()
+        if site is None or self._listed is not None:
+            return None
+        other = copy.copy(self)
+        other.site, other._finer = site, None
+        other.entries = spot_of(self.intruder.entries, site, lambda *_: "entries")
+        other.targets = spot_of(self.intruder.targets, site, lambda *_: "targets")
+        # The views stay as they are, since whatever can now be passed never blocked sight.
+        return other.round_views(sensors, self.cell)
 
     def passing(
         self, path: Ints, sensors: Sequence[Sensor], timely: sparse.csr_array
     ) -> tuple[sparse.csr_array, list[tuple[int, str]]]:
         alone = copy.copy(self)
-        alone._race = Race()
+        alone._race = self._race.without_guards()
         (path,) = alone._follow([self.mesh.points[path]], self._shortfall)
         edges = alone.mesh.arc_edges[alone.network.arcs_along(Paths.of([path]))[1:]].tolist()
         crossed = [
@@ -253,7 +265,7 @@ class MeasuredLayout(Layout):
     def looks_along(self, line: Floats, sensors: Sequence[Sensor]) -> sparse.csr_array:
         """[point, view], on the step into each point, in time or not. None is over a cell long."""
         alone = copy.copy(self)
-        alone._race = Race()
+        alone._race = self._race.without_guards()
         (path,) = alone._follow([line], 1.0)
         return sparse.csr_array(alone.exposure_of(sensors).sightings(path))
 
@@ -275,7 +287,6 @@ class MeasuredLayout(Layout):
         return paths
 
     def _adopt(self, mesh: Mesh, entries: Ints, targets: Ints) -> None:
-        self._rows = None
         self.mesh, self.crossings = mesh, Crossings.of(self.site, mesh)
         vars(self).pop("time_left", None)
         delayed = self.crossings.delay.any()
@@ -289,10 +300,14 @@ class MeasuredLayout(Layout):
             delays=self.crossings.delays(len(mesh.edges))[mesh.arc_edges] if delayed else None,
             race=self._race,
         )
+        self._time_the_looks()
+
+    def _time_the_looks(self) -> None:
+        self._rows = None
         self._windows: Floats = np.empty((0, 2))
         self._tripped = np.ones(len(self.crossings.edge), bool)
         if self._race.can_be_lost:
-            timing = self.crossings.in_time(mesh, self._race, self.time_left)
+            timing = self.crossings.in_time(self.mesh, self._race, self.time_left)
             self._windows, self._tripped = timing
 
     def _row(self, way: Orientation, view: View | None) -> Seen:
@@ -302,7 +317,7 @@ class MeasuredLayout(Layout):
             edges, metres = view.metres_seen(self.mesh, self._windows)
         else:
             edges, metres = metres_within(way.zone or shapely.Polygon(), self.mesh, self._windows)
-        return Seen(edges, metres / self._look_every)
+        return Seen(edges, metres / (self.look_every or 1.0))
 
     def _contact(self, name: str) -> Seen:
         watched = [at for at, gate in enumerate(self.site.gates) if gate.name == name]

@@ -30,7 +30,7 @@ def open_measured_site(
     spec: SiteSpec, width: float, scenario: Path, where: Callable[..., str], memory: Memory
 ) -> MeasuredSite:
     with blame(where("site", spec.kind)):
-        key = spec.model_dump(exclude={"barriers", "cell_size", "look_every"})
+        key = spec.model_dump(exclude={"barriers", "cell_size", "look_every", "look_seconds"})
         ground = memory.recall("ground", key, partial(_ground, spec, scenario))
     bare = MeasuredSite(replace(ground, barriers=()), width=width)
     corners = sum(len(barrier.line or barrier.polygon or ()) for barrier in spec.barriers)

@@ -33,11 +33,17 @@ class NodeLayout(Layout):
     site: NodeSite
 
     def __init__(
-        self, site: NodeSite, contest: Contest, look_every: float | None, where: Callable[..., str]
+        self,
+        site: NodeSite,
+        contest: Contest,
+        look_every: float | None,
+        look_seconds: float,
+        where: Callable[..., str],
     ) -> None:
-        spec, race = contest.intruder, contest.race
+        spec = contest.intruder
         self.site, self.intruder, self.rules = site, spec, contest.rules
-        self.late_by_route = race.can_be_lost and spec.routes != "all"
+        self.look_metres = look_every or site.look_every
+        self.look_seconds = look_seconds
         with blame(where("site")):
             arcs = site.arcs
         where = partial(where, "intruder")
@@ -47,11 +53,9 @@ class NodeLayout(Layout):
             nodes_of(spec.targets, site, partial(where, "targets")),
             site.directed,
             spec.step_cost,
-            look_every or site.look_every,
-            site.positions,
-            delays=site.delays(race.speed),
-            race=race,
+            positions=site.positions,
         )
+        self._run(contest.race)
         require_a_route(self, where("targets"))
         self._listed = self._paths(where)
 
@@ -87,6 +91,8 @@ class NodeLayout(Layout):
                     shares = (np.ones(len(nodes)) if shares is None else shares) / excess
             else:
                 nodes, shares = np.empty(0, np.int32) if way.zone is None else way.zone, None
+            if self._shares_of_a_look is not None:
+                shares = self._shares_of_a_look[nodes] * (1.0 if shares is None else shares)
             if masked:
                 in_time = network.race.in_time(network.time_left[nodes])
                 nodes, shares = nodes[in_time], None if shares is None else shares[in_time]
@@ -133,10 +139,24 @@ class NodeLayout(Layout):
     def nodes_at(self, places: Sequence[Any]) -> Ints:
         return np.array([self.site.node_at(place) for place in places], np.int32)
 
-    def untimed(self) -> Self:
-        untimed = copy.copy(self)
-        untimed.network, untimed.late_by_route = replace(self.network, race=Race()), False
-        return untimed
+    def with_race(self, race: Race) -> Self:
+        other = copy.copy(self)
+        other._run(race)
+        return other
+
+    def _run(self, race: Race) -> None:
+        """Sets all that depends on the intruder's pace and the guards'."""
+        self.network = replace(self.network, race=race, delays=self.site.delays(race.speed))
+        self.network = replace(self.network, look_every=self.look_every)
+        self.late_by_route = race.can_be_lost and self.intruder.routes != "all"
+        self._shares_of_a_look = None
+        if self.look_seconds and self.look_metres is None:
+            # A node is a whole look only if even the shortest step into it takes long enough.
+            self._shares_of_a_look = np.ones(self.network.size)
+            seconds = self.network.arcs.length / race.speed
+            np.minimum.at(
+                self._shares_of_a_look, self.network.arcs.other, seconds / self.look_seconds
+            )
 
     def passing(
         self, path: Ints, sensors: Sequence[Sensor], timely: sparse.csr_array

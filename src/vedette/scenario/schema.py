@@ -24,6 +24,7 @@ from vedette.files.validation import (
 )
 from vedette.game.model import Objective
 from vedette.game.race import WALKING_SPEED, Race
+from vedette.game.timing import USUAL_SLOT, USUAL_TURN
 from vedette.scenario.values import (
     CameraColumn,
     Chance,
@@ -132,6 +133,7 @@ class SiteSpec(Model):
     )
     cell_size: Positive | None = Field(None, description="Metres per cell, or per piece of edge.")
     look_every: Positive | None = Field(None, description="Metres walked in view per look.")
+    look_seconds: NonNegative = Field(0.0, description="A look takes at least this long.")
     pixel_size: Positive | None = Field(None, description="Metres per pixel of a floor plan.")
     directed: bool | None = Field(None, description="Whether edges are one-way.")
     nodes: Text | None = Field(None, description="A table of the nodes' coordinates.")
@@ -206,6 +208,9 @@ class SensorDefaults(Optics):
     """What a sensor, or a column of its table, may leave out."""
 
     detect: Chance | None = Field(None, description="The chance of detection per look.")
+    persistence: Annotated[NonNegative, Field(le=100)] | None = Field(
+        None, description="How far misses persist: 0 for independent looks, 2 for real detectors."
+    )
     detect_bounds: ChanceRange | None = Field(
         None, description="The range in which a learned rate is taken to lie."
     )
@@ -314,6 +319,24 @@ class IntruderSpec(Model):
     ] = "all"
 
 
+class TimingSpec(Model):
+    """How the cameras turn, each by a secret clock of its own."""
+
+    slot: Annotated[Positive, Field(ge=0.05, le=1e6)] = Field(
+        USUAL_SLOT, description="The mean seconds between a camera's draws."
+    )
+    turn: NonNegative = Field(USUAL_TURN, description="Seconds blind when it changes aim.")
+
+    @model_validator(mode="after")
+    def _turn_fits(self) -> Self:
+        if self.turn > self.slot:
+            raise ValueError(
+                f"a `turn` of {self.turn:g} s is longer than the `slot` of {self.slot:g} s, so a "
+                "camera would never come to rest. Lengthen the slot."
+            )
+        return self
+
+
 class Contest(Model):
     """A scenario without its site."""
 
@@ -322,6 +345,7 @@ class Contest(Model):
         None, description="The paper's payoff, or the miss probability (the default)."
     )
     response: NonNegative = Field(0.0, description="Seconds from an alarm until the guards act.")
+    timing: TimingSpec | None = None
     sensor_defaults: SensorDefaults = SensorDefaults.model_construct()
     sensors: Annotated[
         Annotated[list[SensorSpec], Field(max_length=limits.SENSORS), Tag("<list>")]

@@ -99,7 +99,8 @@ def place_sensor(listed: ListedSensor, index: int, layout: Layout) -> Sensor:
             with blame(where("orientations", at, "watches")):
                 layout.require_gate(way.watches)
     bounds = bounds_holding(spec.detect, spec.detect_bounds or DEFAULT_DETECT_BOUNDS)
-    return Sensor(spec.name or f"sensor-{index + 1}", orientations, spec.detect, bounds, position)
+    name = spec.name or f"sensor-{index + 1}"
+    return Sensor(name, orientations, spec.detect, bounds, position, spec.persistence)
 
 
 @lru_cache(maxsize=64)

@@ -30,7 +30,8 @@ _HARMLESS_DEFAULTS = {"moves": 4, "cell_size": 1.0, "directed": False, "barriers
 
 
 def require_meaningful_keys(spec: SiteSpec, rules: int, where: Callable[..., str]) -> None:
-    allowed, with_what = _SETTINGS[spec.kind] | {spec.kind, "look_every"}, f"`{spec.kind}`"
+    allowed = _SETTINGS[spec.kind] | {spec.kind, "look_every", "look_seconds"}
+    with_what = f"`{spec.kind}`"
     if rules > 1 and spec.is_measured:
         suffix = Path(spec.map or "").suffix.lower()
         allowed = (

@@ -14,9 +14,11 @@ from vedette.errors import InputError, blame, suggest
 from vedette.files.account import Entry
 from vedette.files.documents import Document
 from vedette.files.text import beside
-from vedette.files.validation import Model, Positive, validate
+from vedette.files.validation import Model, NonNegative, Positive, validate
+from vedette.game.exposure import Exposure
 from vedette.game.model import Game
-from vedette.game.race import WALKING_SPEED
+from vedette.game.race import WALKING_SPEED, Race
+from vedette.game.timing import Timing
 from vedette.scenario import fingerprint
 from vedette.scenario.camera_lists import ListedSensor, listed_sensors, on_the_site
 from vedette.scenario.layout import Layout
@@ -29,6 +31,7 @@ from vedette.sites.links import site_of_networkx
 
 class _GraphSettings(Model):
     look_every: Positive | None = None
+    look_seconds: NonNegative = 0.0
     cell_size: Positive | None = None
 
 
@@ -76,6 +79,7 @@ class SiteGame(Game):
             layout,
             specs,
             disables=contest.intruder.disables,
+            timing=Timing(**dict(contest.timing)) if contest.timing else None,
             written=(contest, replace(source, content=None)),
         )
 
@@ -95,6 +99,8 @@ class SiteGame(Game):
         speed: float = WALKING_SPEED,
         task: float = 0.0,
         disables: int = 0,
+        timing: Mapping[str, float] | None = None,
+        look_seconds: float = 0.0,
     ) -> "SiteGame":
         """The game on a NetworkX graph, with the paper's objective.
 
@@ -112,6 +118,8 @@ class SiteGame(Game):
             speed: The intruder's, in metres a second.
             task: Seconds that it needs at the target.
             disables: Sensors that it first knocks out, unnoticed: 0 or 1.
+            timing: `{"slot": 60, "turn": 3}`, for cameras that turn by their own clocks.
+            look_seconds: A look takes at least this long.
         """
         if not hasattr(graph, "is_directed"):
             raise InputError(f"graph must be a NetworkX graph, not {type(graph).__name__}.")
@@ -130,14 +138,14 @@ class SiteGame(Game):
             "sensor_defaults": sensor_defaults,
             "intruder": intruder,
             "response": response,
+            "timing": timing,
         }
         contest = validate(Contest, content, call.where)
-        sizes = validate(
-            _GraphSettings, {"look_every": look_every, "cell_size": cell_size}, call.where
-        )
+        given = {"look_every": look_every, "look_seconds": look_seconds, "cell_size": cell_size}
+        sizes = validate(_GraphSettings, given, call.where)
         spacing = sizes.cell_size or (DEFAULT_SPACING if needs_sight(contest) else None)
         site = site_of_networkx(graph, spacing=spacing, delayed=contest.response > 0)
-        layout = NodeLayout(site, contest, sizes.look_every, call.where)
+        layout = NodeLayout(site, contest, sizes.look_every, sizes.look_seconds, call.where)
         return SiteGame.assemble(contest, layout, call)
 
     @property
@@ -160,16 +168,30 @@ class SiteGame(Game):
         return self.laid_out.cell_size if self.laid_out else None
 
     @property
-    def response(self) -> float:
-        return self.laid_out.network.race.response if self.laid_out else 0.0
+    def race(self) -> Race:
+        return self.laid_out.network.race if self.laid_out else Race()
+
+    @property
+    def look_seconds(self) -> float:
+        return self.laid_out.look_seconds if self.laid_out else 0.0
 
     def finer(self) -> Self | None:
         found = self.laid_out.finer(self.sensors) if self.laid_out else None
-        if found is None:
-            return None
-        routes = found[0].routes(found[1])
+        return found and self._on(*found)
+
+    def with_race(self, race: Race) -> Self:
+        """The same game, with an intruder or guards of another pace."""
+        layout = self.layout.with_race(race)
+        return self._on(layout, layout.exposure_of(self.sensors))
+
+    def climbed(self) -> Self | None:
+        layout = self.laid_out.climbed(self.sensors) if self.laid_out else None
+        return self._on(layout, layout.exposure_of(self.sensors)) if layout else None
+
+    def _on(self, layout: Layout, exposure: Exposure) -> Self:
+        routes = layout.routes(exposure)
         routes = routes if self.routes.has_costs else routes.without_costs()
-        return replace(self, routes=routes, laid_out=found[0])
+        return replace(self, routes=routes, laid_out=layout)
 
     def truer(self) -> Game | None:
         if self.upgraded and self.routes.count is None:

@@ -13,11 +13,14 @@ from vedette.files import account, formats
 from vedette.files.documents import parse_yaml
 from vedette.files.parts import with_parts
 from vedette.files.validation import validate
+from vedette.game.persistence import USUAL_PERSISTENCE
+from vedette.game.timing import USUAL_SLOT, USUAL_TURN
 from vedette.scenario.camera_lists import read_cameras
 from vedette.scenario.first_settings import Proposal, parse_columns, propose
 from vedette.scenario.loading import check_scenario, game_of
 from vedette.scenario.memory import Memory
 from vedette.scenario.placeholders import Walkable, bare_site, far_and_near, long_route, walkable
+from vedette.scenario.real_cameras import USUAL_DENSITY, USUAL_LOOK_SECONDS
 from vedette.scenario.rewriting import seen_from
 from vedette.scenario.schema import SensorDefaults, SensorFile
 from vedette.scenario.site_choice import require_meaningful_keys
@@ -33,7 +36,14 @@ _SENSOR_SHARES = (0.2, 0.5, 0.75, 0.92)
 _COMMENTS = {
     "cell_size": "metres; the longest piece of an edge",
     "look_every": "metres walked in view for each chance of detection",
+    "look_seconds": "a look takes at least this long, so a runner gets fewer",
 }
+_TIMING_LINE = (
+    f"timing: {{slot: {USUAL_SLOT:g}, turn: {USUAL_TURN:g}}}"
+    "  # mean seconds between a camera's draws; seconds blind when it turns"
+)
+_PERSISTENCE_LINE = f"  persistence: {USUAL_PERSISTENCE:g}  # misses persist, as real ones do"
+_DENSITY_LINE = f"  density: {USUAL_DENSITY:g}  # pixels needed per metre, where `pixels` is given"
 _BARRIER_LINES = [
     "  # barriers:  # wall, door, glass, fence or opening",
     "  #   - {kind: door, name: back, line: [[x, y], [x, y]], delay: 30}",
@@ -103,6 +113,7 @@ def _text(
         settings |= {"cell_size": DEFAULT_SPACING, "look_every": DEFAULT_SPACING}
     elif measured:
         settings |= {"look_every": 1}
+    settings |= {"look_seconds": USUAL_LOOK_SECONDS}
     entry, target = map(_yaml, ends)
     comments = _COMMENTS | proposal.remarks
     site_lines = [
@@ -121,6 +132,7 @@ def _text(
         *site_lines,
         *_BARRIER_LINES * measured,
         "",
+        _TIMING_LINE,
         *sensor_lines,
         "",
         "# PLACEHOLDERS: list every way in, and everything worth reaching. Regions work too:",
@@ -174,7 +186,9 @@ def _listed_lines(listed: Any, folder: Path | None) -> list[str]:
         f"sensors: {_yaml(listed, folder)}",
         "sensor_defaults:  # PLACEHOLDERS, for whatever the list leaves out",
         "  detect: 0.2  # the chance of detection per look",
+        _PERSISTENCE_LINE,
         "  range: 20  # metres",
+        _DENSITY_LINE,
         "  fov: 90  # degrees",
         "  orientations: 4  # evenly spaced; 1 for a fixed camera",
     ]
@@ -185,7 +199,7 @@ def _sensor_lines(ground: Walkable, route: Ints) -> list[str]:
     detect = "  detect: 0.2  # PLACEHOLDER: the chance of detection per look"
     steps = np.unique([min(int(share * len(route)), len(route) - 2) for share in _SENSOR_SHARES])
     if ground.positions is None:
-        lines += ["sensor_defaults:", detect, "sensors:"]
+        lines += ["sensor_defaults:", detect, _PERSISTENCE_LINE, "sensors:"]
         for number, step in enumerate(steps, start=1):
             lines += [f"  - name: placeholder-{number}", "    orientations:"]
             ahead = step + 1 if number < len(steps) else -1
@@ -201,7 +215,8 @@ def _sensor_lines(ground: Walkable, route: Ints) -> list[str]:
     nearing = range(steps[-1], len(route) - 1)
     sees_target = (at for at in nearing if ground.sees(route[at], route[-1], reach))
     steps[-1] = next(sees_target, steps[-1])
-    lines += ["sensor_defaults:", detect, f"  range: {reach:g}  # metres"]
+    lines += ["sensor_defaults:", detect, _PERSISTENCE_LINE]
+    lines += [f"  range: {reach:g}  # metres", _DENSITY_LINE]
     lines += ["  orientations: 4  # evenly spaced, clockwise from north", "sensors:"]
     for number, place in enumerate(ground.places(route[steps]), start=1):
         lines.append(f"  - {{name: placeholder-{number}, at: {_yaml(place)}}}")

@@ -93,5 +93,5 @@ Kind = Literal["wall", "door", "glass", "fence", "opening"]
 Scale = Annotated[Positive, BeforeValidator(_ratio), WithJsonSchema({"type": ["string", "number"]})]
 CameraColumn = Literal[
     "name", "x", "y", "lon", "lat", "node", "detect", "range", "fov", "heading", "direction",
-    "orientations", "type", "turns", "pixels", "density", "min_range",
+    "orientations", "type", "turns", "pixels", "density", "min_range", "persistence",
 ]  # fmt: skip

@@ -19,6 +19,11 @@ def uncrossed(lower: float, upper: float, rounding: float = _ROUNDING) -> float:
     return min(lower, upper) + 0.0
 
 
+def gap_of(tolerance: float) -> float:
+    """Between the logarithms of two chances, of which the lower is short by `tolerance`."""
+    return -math.log1p(-min(tolerance, 0.99))
+
+
 def probability(logarithm: float) -> float:
     """Never 0, which would claim certainty: below what a float can hold, the least that it can."""
     return max(math.exp(logarithm), SMALLEST)

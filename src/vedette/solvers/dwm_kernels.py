@@ -9,6 +9,7 @@ from numba import prange
 
 from vedette.arrays import Floats, Ints
 from vedette.compiled import kernel, subkernel
+from vedette.game.ordering import largest
 from vedette.game.shortest import Arcs, StepWeights, grow_tree, hazard_field
 
 BLOCK = 128
@@ -106,7 +107,7 @@ def _slice_dot(losses: Floats, weights: Floats) -> float:
 @subkernel()
 def _rivals(payoffs: Floats, drift: float, rivals: Ints) -> int:
     """List in `rivals` the routes within `drift` of the best of `payoffs`; return how many."""
-    count, cut = 0, payoffs.max() - drift
+    count, cut = 0, largest(payoffs) - drift
     for route in range(len(payoffs)):
         if payoffs[route] >= cut:
             rivals[count] = route
@@ -170,7 +171,9 @@ def play_all_routes(
         field = hazard_field(
             exposure[0], exposure[1], exposure[2], hazards * marginals, exposure[3]
         )
-        distance, parent = grow_tree(arcs, arc_edges, step_weights, field, entries, False)
+        distance, parent = grow_tree(
+            arcs, arc_edges, step_weights, field, entries, entries[:0], False
+        )
         target = np.argmin(distance[targets])
         flow[len(arcs.other) + len(entries) + target] += 1
         loss, node = costs.copy(), targets[target]

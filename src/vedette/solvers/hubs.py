@@ -1,11 +1,9 @@
 """Shrinking a measured site to the ground that is watched, when walking costs nothing."""
 
-import heapq
 import math
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -15,6 +13,7 @@ from vedette.compiled import kernel
 from vedette.game.exposure import Exposure
 from vedette.game.model import Game
 from vedette.game.network import Network, Paths, Tree
+from vedette.game.ordering import pop, push
 from vedette.game.route_sets import AllRoutes
 from vedette.game.routes import Routes
 from vedette.game.shortest import Arcs, climb, grow_tree
@@ -28,7 +27,8 @@ class Reduced:
         # With nothing watched there would be no arc left, and kernels would take it for no mesh.
         if whole.cell_size and not whole.routes.has_costs and whole.exposure.weights.nnz:
             self._hubs = _Hubs(whole.exposure)
-            self.game = Game(whole.sensors, AllRoutes(self._hubs.exposure), disables=whole.disables)
+            routes = AllRoutes(self._hubs.exposure)
+            self.game = Game(whole.sensors, routes, disables=whole.disables, timing=whole.timing)
 
     def lift(self, routes: Routes) -> Routes:
         if self._hubs is None:
@@ -115,7 +115,11 @@ class _Hubs:
         arcs = clock.arcs._replace(length=np.where(barred, np.inf, clock.arcs.length))
         weights = clock.step_weights._replace(shortest_step=0.0)  # Or equal steps go unread.
         forward, backward = (
-            Tree(*grow_tree(arcs, clock.edges_or_none, weights, clock.unwatched, roots, False))
+            Tree(
+                *grow_tree(
+                    arcs, clock.edges_or_none, weights, clock.unwatched, roots, roots[:0], False
+                )
+            )
             for roots in (network.entries, network.targets)
         )
         return arcs, forward, backward
@@ -125,7 +129,9 @@ class _Hubs:
 def _stretches(arcs: Arcs, arc_edges: Ints, watched: Bools) -> Ints:
     """For each node, the lowest one that it can reach without an edge that is `watched` [edge]."""
     count = len(arcs.start) - 1
-    root, queue = np.full(count, -1, np.int32), np.empty(count, np.int32)
+    root, queue = np.empty(count, np.int32), np.empty(count, np.int32)
+    for node in range(count):
+        root[node] = -1
     for seed in range(count):
         if root[seed] >= 0:
             continue
@@ -139,20 +145,40 @@ def _stretches(arcs: Arcs, arc_edges: Ints, watched: Bools) -> Ints:
     return root
 
 
-@kernel()
 def _fastest(arcs: Arcs, points: Floats, pace: float, source: int, goal: int) -> Ints:
     """The nodes from `goal` back to `source`, by A*. No arc is faster than `pace` s a metre."""
     seconds, parent = np.full(len(points), np.inf), np.empty(len(points), np.int32)
     seconds[source], parent[source] = 0.0, -1
-    queue: list[tuple[float, float, Any]] = [(0.0, 0.0, source)]
-    while queue[0][2] != goal:
-        _, spent, node = heapq.heappop(queue)
-        for arc in range(arcs.start[node], arcs.start[node + 1] if spent == seconds[node] else 0):
-            head, reached = int(arcs.other[arc]), spent + arcs.length[arc]
-            if reached < seconds[head]:
-                seconds[head], parent[head] = reached, node
-                left = math.hypot(
-                    points[head, 0] - points[goal, 0], points[head, 1] - points[goal, 1]
-                )
-                heapq.heappush(queue, (reached + pace * left, reached, np.int64(head)))
+    keys, queue = np.zeros(len(arcs.other) + 1), np.zeros(len(arcs.other) + 1, np.int64)
+    queue[0] = source
+    _search(arcs, points, pace, goal, keys, queue, seconds, parent, np.zeros(len(points), bool))
     return climb(parent, goal)
+
+
+@kernel()
+def _search(
+    arcs: Arcs,
+    points: Floats,
+    pace: float,
+    goal: int,
+    keys: Floats,
+    queue: Ints,
+    seconds: Floats,
+    parent: Ints,
+    done: Bools,
+) -> None:
+    """Fill in `seconds` and `parent` [node] as far as `goal`, from the one entry in the heap."""
+    queued = 1
+    while queue[0] != goal:
+        node = queue[0]
+        pop(keys, queue, np.int64(queued))
+        queued -= 1
+        for arc in range(arcs.start[node], 0 if done[node] else arcs.start[node + 1]):
+            head, reached = np.int64(arcs.other[arc]), seconds[node] + arcs.length[arc]
+            if reached < seconds[head] and not done[head]:
+                seconds[head], parent[head] = reached, node
+                east, north = points[head, 0] - points[goal, 0], points[head, 1] - points[goal, 1]
+                left = pace * math.sqrt(east * east + north * north)
+                push(keys, queue, np.int64(queued), reached + left, head)
+                queued += 1
+        done[node] = True

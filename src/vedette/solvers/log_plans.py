@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from vedette.game.defence import Defence
+from vedette.game.defence import drawing_alone
 from vedette.game.model import Game
 from vedette.game.plan import Plan
 from vedette.game.responses import lower_bound, upper_bound
@@ -41,7 +41,7 @@ def log_plan(
     lower = uncrossed(lower_bound(whole, routes, found.mix), upper)
     seconds = budget.elapsed
     free = Reduced(whole.without_costs()) if whole.has_costs else reduced
-    defence = Defence.independent(whole, found.marginals)
+    defence = drawing_alone(whole, found.marginals)
     worst = worst_route(
         free.game,
         defence,

@@ -1,49 +1,72 @@
-"""Plans for the `miss` objective."""
+"""Plans for the `miss` objective, for real cameras or for the paper's."""
 
 import math
+from typing import Any
 
 import numpy as np
 
-from vedette.game.defence import Defence
+from vedette.game.defence import FrozenAim, drawing_alone
 from vedette.game.model import Game
 from vedette.game.plan import Plan
 from vedette.solvers import plans
-from vedette.solvers.bounds import probability
+from vedette.solvers.bounds import gap_of, probability
 from vedette.solvers.budget import Budget
-from vedette.solvers.miss.double_oracle import Sketch, sketch_miss, solve_miss
+from vedette.solvers.miss import double_oracle
+from vedette.solvers.miss.proven import Proven
+from vedette.solvers.real import planner
 from vedette.solvers.refinement import Settled, settle
 
 TOLERANCE = 1e-4
 ON_CELLS = 0.01
 """Cells are no truer than this, and a closer proof on them is slow."""
+FOR_REAL_CAMERAS = 0.02
+
+Sketch = double_oracle.Sketch | planner.Sketch
+
+
+def sketch_miss(game: Game, start: Any, budget: Budget) -> Sketch:
+    """A good plan with nothing proven. `start` is None, or a sketch from other cells."""
+    if game.has_real_cameras:
+        return planner.Planner(game, gap_of(FOR_REAL_CAMERAS), start).sketch(budget)
+    return double_oracle.sketch_miss(game, start, budget)
+
+
+def solve_miss(game: Game, tolerance: float, budget: Budget, start: Any = None) -> Proven:
+    """`game` must have no costs. `start` is as for `sketch_miss`."""
+    if game.has_real_cameras:
+        return planner.Planner(game, gap_of(tolerance), start).plan(budget)
+    return double_oracle.solve_miss(game, tolerance, budget, start)
 
 
 def settle_miss(game: Game, budget: Budget) -> Settled[Sketch]:
     return settle(game.without_costs(), sketch_miss, lambda on, draft: draft.log_miss(on), budget)
 
 
-def usual_tolerance(settled: Settled[Sketch]) -> float:
-    """On cells, 1% of the chance of a miss, or of its logarithm if that is less."""
-    if settled.draft is None:
+def usual_tolerance(game: Game, draft: Sketch | None = None) -> float:
+    """For the paper's cameras on cells: 1% of the figure, or of its logarithm if that is less."""
+    if game.has_real_cameras:
+        return FOR_REAL_CAMERAS
+    if draft is None:
         return TOLERANCE
-    return max(TOLERANCE, ON_CELLS * min(1.0, -settled.draft.log_miss(settled.reduced.game)))
+    return max(TOLERANCE, ON_CELLS * min(1.0, -draft.log_miss(game)))
 
 
 def miss_plan(game: Game, tolerance: float | None, budget: Budget) -> Plan:
-    reduced, draft, cells = settled = settle_miss(game, budget)
-    tolerance = usual_tolerance(settled) if tolerance is None else tolerance
+    reduced, draft, cells = settle_miss(game, budget)
+    tolerance = usual_tolerance(reduced.game, draft) if tolerance is None else tolerance
     search = budget.within(budget.remaining - plans.finishing_seconds(reduced.game))
     found = solve_miss(reduced.game, tolerance, search, draft)
     used = np.argsort(-found.mix, kind="stable")[: np.count_nonzero(found.mix)]
-    defence = (
-        Defence.coordinated(game, *found.joint)
-        if found.joint
-        else Defence.independent(game, found.marginals)
-    )
+    method = "own-clocks" if game.has_real_cameras else "useful-looks"
+    defence = drawing_alone(game, found.marginals)
+    if found.joint:
+        method, defence = "double-oracle", FrozenAim.coordinated(game, *found.joint)
+    # For real cameras, only the plan's own figure is proven closely.
+    least = found.worst.lower if game.has_real_cameras else found.lower
     return Plan(
         objective="miss",
-        method="double-oracle" if found.joint else "useful-looks",
-        converged=-math.expm1(found.lower - found.worst.upper) <= max(tolerance, 1e-12),
+        method=method,
+        converged=-math.expm1(least - found.worst.upper) <= max(tolerance, 1e-12),
         seconds=budget.elapsed,
         lower=probability(found.lower),
         upper=probability(found.worst.upper),
@@ -56,4 +79,5 @@ def miss_plan(game: Game, tolerance: float | None, budget: Budget) -> Plan:
         rounds=found.rounds,
         cells=cells,
         log_lower=found.lower + 0.0,
+        fixed_aim=plans.named_aim(game, found.fixed_aim),
     )

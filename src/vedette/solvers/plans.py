@@ -2,14 +2,12 @@
 
 import logging
 from collections.abc import Hashable, Mapping
-from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
 from vedette.arrays import Floats, Ints
 from vedette.errors import InputError
-from vedette.game.defence import Defence
+from vedette.game.defence import Defence, FrozenAim, drawing_alone
 from vedette.game.model import Game
 from vedette.game.plan import Configuration, FrozenMap, Miss, Plan, PlannedRoute
 from vedette.game.responses import unseen_route
@@ -46,6 +44,10 @@ def named_configurations(
     )
 
 
+def named_aim(game: Game, configuration: Ints) -> Mapping[str, str]:
+    return named_configurations(game, configuration[None], np.ones(1))[0].orientations
+
+
 def named_routes(game: Game, routes: Routes, mix: Floats) -> tuple[PlannedRoute, ...]:
     nodes: list[tuple[Hashable, ...]] = [()] * len(routes)
     if routes.paths is not None:
@@ -80,10 +82,7 @@ def named_miss(whole: Game, defence: Defence, worst: WorstRoute) -> Miss:
         # Found again among the views in use, or it would swerve round those that never are.
         (victim,), owners = found.victims, whole.views.sensor
         hazards = defence.without(owners == victim).tangents(found)[0]
-        used = sparse.diags_array(
-            1.0 * (defence.chances @ defence.hazards > 0) * (owners != victim)
-        ).tocsr()
-        in_use = Reduced(replace(whole, routes=whole.routes.with_views(used)))
+        in_use = Reduced(whole.seeing_only((defence.mean_hazards > 0) & (owners != victim)))
         found = in_use.lift(in_use.game.routes.lightest(hazards)).sabotaged(victim, owners)
         lower = uncrossed(float(defence.log_miss(found)[0]), worst.upper)
     (route,) = named_routes(whole, found, np.ones(1))
@@ -131,12 +130,11 @@ def configurations_of(game: Game, plan: Plan) -> tuple[Ints, Floats] | None:
 
 
 def defence_of(game: Game, plan: Plan) -> Defence:
+    """Real cameras cannot turn together, so there a coordinated plan counts by its marginals."""
     joint = configurations_of(game, plan)
-    return (
-        Defence.coordinated(game, *joint)
-        if joint
-        else Defence.independent(game, marginals_of(game, plan))
-    )
+    if joint and not game.has_real_cameras:
+        return FrozenAim.coordinated(game, *joint)
+    return drawing_alone(game, marginals_of(game, plan))
 
 
 def leaves_a_route_unseen(game: Game, plan: Plan) -> bool:

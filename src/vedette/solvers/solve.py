@@ -10,13 +10,16 @@ import numpy as np
 from vedette.errors import InputError, require_between, require_choice
 from vedette.game.model import Game, Objective, require_game
 from vedette.game.plan import FrozenMap, Miss, Plan
+from vedette.solvers.bounds import gap_of
 from vedette.solvers.budget import Budget, Progress
+from vedette.solvers.cliffs import warn_of_a_cliff
 from vedette.solvers.fixed_plans import fixed_plan
 from vedette.solvers.hubs import Reduced
 from vedette.solvers.log_plans import Method, log_plan
-from vedette.solvers.miss_plans import TOLERANCE, miss_plan
-from vedette.solvers.plans import named_routes
-from vedette.solvers.refinement import warn_if_unsettled
+from vedette.solvers.miss.worst_route import worst_route
+from vedette.solvers.miss_plans import FOR_REAL_CAMERAS, TOLERANCE, miss_plan
+from vedette.solvers.plans import defence_of, named_miss, named_routes
+from vedette.solvers.refinement import on_cells, warn_if_unsettled
 
 log = logging.getLogger(__name__)
 
@@ -47,7 +50,8 @@ def solve(
         tolerance: Stop once `upper - lower` is within `tolerance * max(1, |upper|)`, or
             `tolerance * upper` for "miss". By default 1e-4. A measured site's cells are no
             truer than 1%, so there "miss" without `fixed` stops at 1% of the figure, or of its
-            logarithm if that is less.
+            logarithm if that is less. For real cameras, "miss" stops once the bounds in the
+                plan's `miss` are within it, by default 0.02.
         epsilon: Instead, for "dwm" and "wm": the gap on the game normalised to [0, 1].
         full_rounds: Let "dwm" and "wm" run all of Theorem 4's rounds.
         fixed: Find the best plan in which no sensor turns. `lower` then bounds only such plans.
@@ -74,6 +78,7 @@ def solve(
     with budget.ended_by_ctrl_c():
         plan = solve_within(game, budget, method, objective, tolerance, epsilon, full_rounds, fixed)
     warn_if_unsettled(plan.cells)
+    warn_of_a_cliff(game, plan)
     return plan
 
 
@@ -100,7 +105,7 @@ def solve_within(
         plan = _without_sensors(game, objective)
     elif fixed:
         on = game.without_costs() if objective == "miss" else game
-        plan = fixed_plan(on, objective, TOLERANCE if tolerance is None else tolerance, budget)
+        plan = fixed_plan(on, objective, tolerance, budget)
     elif objective == "miss":
         plan = miss_plan(game, tolerance, budget)
     else:
@@ -112,7 +117,17 @@ def solve_within(
         stopped=_why_stopped(plan, budget),
         response=game.response,
         disables=game.disables,
+        timing=game.clocks if game.has_real_cameras else None,
     )
+
+
+def restated(game: Game, plan: Plan, budget: Budget) -> Plan:
+    """The plan with its `miss` worked out afresh, for this game's rates and timing."""
+    reduced = Reduced(on_cells(game.without_costs(), plan.cells))
+    defence = defence_of(game, plan)
+    worst = worst_route(reduced.game, defence, budget, slack=gap_of(FOR_REAL_CAMERAS) / 4)
+    miss = named_miss(reduced.whole, defence, worst)
+    return replace(plan, miss=miss, response=game.response, timing=game.timing)
 
 
 def _why_stopped(plan: Plan, budget: Budget) -> str:

@@ -1,4 +1,4 @@
-"""A plan against what it was not made for: finer cells, a dead sensor, and a watcher."""
+"""A plan against what it was not made for, from a dead sensor to guards who are late."""
 
 import math
 from collections.abc import Callable
@@ -8,17 +8,25 @@ from typing import Any
 import numpy as np
 
 from vedette.errors import require_between
+from vedette.game.defence import FrozenAim
 from vedette.game.model import Game, require_game
+from vedette.game.persistence import USUAL_PERSISTENCE
 from vedette.game.plan import Plan, with_estimates
+from vedette.game.routes import Routes
+from vedette.game.timing import Timing
 from vedette.solvers import plans
 from vedette.solvers.bounds import probability
 from vedette.solvers.budget import Budget
+from vedette.solvers.cliffs import LATE, with_response
 from vedette.solvers.hubs import Reduced
-from vedette.solvers.miss.watched import watched_draws, watched_mix
-from vedette.solvers.miss.worst_route import WorstRoute, worst_route
+from vedette.solvers.miss.watched import against_a_watcher
+from vedette.solvers.miss.worst_route import worst_route
 from vedette.solvers.refinement import on_cells
 
-_SLACK_ON_CELLS = 2e-3
+RUNNING_SPEED = 4.0
+_CURVE = (0.0, 0.5, 0.75, 0.9, 1.0, LATE, 1.25, 1.5, 2.0)
+"""Response times, as multiples of the scenario's."""
+_SLACK_ON_CELLS, _SLACK_FOR_REAL_CAMERAS = 2e-3, 0.01
 
 
 @dataclass(frozen=True)
@@ -35,13 +43,37 @@ class Risk:
     sensor: str | None = None
     cell_size: float | None = None
 
+    @classmethod
+    def between(
+        cls, lower: float, upper: float, sensor: str | None, cell_size: float | None
+    ) -> "Risk":
+        """From the logarithms."""
+        chances = probability(lower), probability(upper)
+        return cls(*chances, lower + 0.0, upper + 0.0, sensor, cell_size)
+
+
+@dataclass(frozen=True)
+class CurvePoint:
+    """Bounds on the chance of a miss if the guards need `response` seconds."""
+
+    response: float
+    lower: float
+    upper: float
+
 
 @dataclass(frozen=True)
 class Audit:
+    """A case that changes nothing about the site repeats `stated`."""
+
     stated: Risk
     finer: Risk | None
     one_down: Risk
     watched: Risk
+    real_cameras: Risk
+    late: Risk
+    running: Risk
+    climbed: Risk
+    curve: tuple[CurvePoint, ...]
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -54,16 +86,24 @@ def audit(
     time_limit: float = 60.0,
     progress: Callable[[int, int], None] | None = None,
 ) -> Audit:
-    """The plan's chance of a miss as it stands, and in three harder cases.
+    """The plan's chance of a miss as it stands, and in harder cases. The plan is never changed.
 
-    They are `finer` (on finer cells; None where cells are the site itself), `one_down` (with the
-    worst single sensor dead, and no new plan) and `watched` (against an intruder who can see
-    each draw, and sets out on the most favourable).
+    The cases are:
+
+    - `finer`: on finer cells. It is None where the cells are the site itself.
+    - `one_down`: with the worst single sensor dead.
+    - `watched`: against an intruder who can see each draw, and waits for the most favourable.
+    - `real_cameras`: with persistence 2 and the usual timing, where the scenario gives none.
+    - `late`: with guards who take 10% longer.
+    - `running`: against an intruder who runs at 4 m/s.
+    - `climbed`: if fences and glass without a delay can be passed.
+
+    `curve` has the figure for other response times, where the scenario has one.
 
     Args:
         game: The one that the plan was made for.
         plan: From `solve` or `load_plan`.
-        time_limit: Seconds, shared by all four. Bounds that are cut short still hold.
+        time_limit: Seconds, shared by all cases. Bounds that are cut short still hold.
         progress: Called with the cases done and their total.
     """
     require_game(game, with_sensors=True)
@@ -71,49 +111,84 @@ def audit(
     plans.marginals_of(game, plan)
     plans.warn_if_foreign(game, plan)
     auditor, budget = Auditor(game, plan), Budget(time_limit)
-    cases = auditor.stated, auditor.watched, auditor.finer, auditor.one_down
+    cases = (
+        *(auditor.stated, auditor.late, auditor.running, auditor.climbed, auditor.real_cameras),
+        *(auditor.curve, auditor.watched, auditor.finer, auditor.one_down),
+    )
     found: dict[str, Any] = {}
     with budget.ended_by_ctrl_c():
         for done, case in enumerate(cases):
             if progress:
                 progress(done, len(cases))
-            found[case.__name__] = case(budget.share(1 / (len(cases) - done)))
+            found[case.__name__] = case(budget.share(min(1.0, 2 / (len(cases) - done + 1))))
     return Audit(**found)
 
 
 class Auditor:
-    def __init__(self, game: Game, plan: Plan) -> None:
+    def __init__(self, game: Game, plan: Plan, stated: Risk | None = None) -> None:
+        """Give `stated` if the plan's figure for this very game is known already."""
         game = with_estimates(game, plan.evidence.estimates) if plan.evidence else game
         self._whole, self._plan = on_cells(game.without_costs(), plan.cells), plan
-        self._game, self._defence = Reduced(self._whole).game, plans.defence_of(game, plan)
-        self._hints: WorstRoute | None = None
+        self._in_use = plans.marginals_of(game, plan) > 0
+        self._game = self._reduced(self._whole)
+        self._hints: Routes | None = None
+        self._by_response = {game.response: stated} if stated else {}
 
     def stated(self, budget: Budget) -> Risk:
-        self._hints = self._worst(self._game, budget)
-        return self._risk(self._hints, self._whole)
+        return self._with_guards(1.0, budget)
+
+    def late(self, budget: Budget) -> Risk:
+        return self._with_guards(LATE, budget)
+
+    def curve(self, budget: Budget) -> tuple[CurvePoint, ...]:
+        points: list[CurvePoint] = []
+        for done, multiple in enumerate(_CURVE if self._whole.response else ()):
+            response = round(multiple * self._whole.response, 6)
+            if points and points[-1].lower == 1:  # Later guards can do no better.
+                points.append(CurvePoint(response, 1.0, 1.0))
+                continue
+            risk = self._with_guards(multiple, budget.share(1 / (len(_CURVE) - done)))
+            points.append(CurvePoint(response, risk.lower, risk.upper))
+        return tuple(points)
+
+    def running(self, budget: Budget) -> Risk:
+        whole = self._whole
+        if whole.race.speed >= RUNNING_SPEED or not (whole.response or whole.look_seconds):
+            return self.stated(budget)
+        return self._on(whole.with_race(replace(whole.race, speed=RUNNING_SPEED)), budget)
+
+    def climbed(self, budget: Budget) -> Risk:
+        climbed = self._whole.climbed()
+        return self.stated(budget) if climbed is None else self._on(climbed, budget)
+
+    def real_cameras(self, budget: Budget) -> Risk:
+        game = self._game
+        if game.timing and all(sensor.persistence is not None for sensor in game.sensors):
+            return self.stated(budget)
+        sensors = tuple(
+            replace(sensor, persistence=USUAL_PERSISTENCE) if sensor.persistence is None else sensor
+            for sensor in game.sensors
+        )
+        real = replace(game, sensors=sensors, timing=game.timing or Timing())
+        return self._risk(real, self._whole, budget)
 
     def finer(self, budget: Budget) -> Risk | None:
         truer = self._whole.truer()
-        if truer is None:
-            return None
-        return self._risk(self._worst(Reduced(truer.without_costs()).game, budget), truer)
+        return None if truer is None else self._on(truer.without_costs(), budget)
 
     def one_down(self, budget: Budget) -> Risk:
-        return self._risk(self._worst(replace(self._game, disables=1), budget), self._whole)
+        return self._risk(replace(self._game, disables=1), self._whole, budget)
 
     def watched(self, budget: Budget) -> Risk:
         game = self._game
-        if joint := plans.configurations_of(game, self._plan):
-            lower, upper = watched_mix(game, joint[0][joint[1] > 0], budget)
-        else:
-            lower, upper = watched_draws(game, plans.marginals_of(game, self._plan) > 0, budget)
-        return Risk(
-            probability(lower), probability(upper), lower, upper, None, self._whole.cell_size
-        )
+        draws = plans.defence_of(game, self._plan)
+        if not isinstance(draws, FrozenAim):
+            draws = FrozenAim.independent(game, plans.marginals_of(game, self._plan))
+        return Risk.between(*against_a_watcher(game, draws, budget), None, self._whole.cell_size)
 
     def single_point_of_failure(self, budget: Budget) -> str | None:
         """A sensor without which the plan leaves a route unseen, if one turns up in time."""
-        game, used = self._game, self._defence.chances @ self._defence.hazards > 0
+        game, used = self._game, self._in_use
         weakest = game.routes.lightest(used * 1.0)
         seen_by = game.views.sum(weakest.looks_at(0) * used)
         if not seen_by.any():
@@ -128,17 +203,29 @@ class Auditor:
                 break
         return None
 
-    def _worst(self, game: Game, budget: Budget) -> WorstRoute:
-        hints = self._hints.route if self._hints else None
-        return worst_route(
-            game,
-            self._defence,
-            budget,
-            hints=hints,
-            slack=_SLACK_ON_CELLS if game.on_a_mesh else 0.0,
-        )
+    def _with_guards(self, multiple: float, budget: Budget) -> Risk:
+        whole, response = self._whole, multiple * self._whole.response
+        if response not in self._by_response:
+            self._by_response[response] = (
+                self._risk(self._game, whole, budget)
+                if response == whole.response
+                else self._on(with_response(whole, response), budget)
+            )
+        return self._by_response[response]
 
-    def _risk(self, worst: WorstRoute, on: Game) -> Risk:
-        (sensor,) = plans.disabled_names(on, worst.route)
-        bounds = worst.lower + 0.0, worst.upper + 0.0
-        return Risk(probability(bounds[0]), probability(bounds[1]), *bounds, sensor, on.cell_size)
+    def _reduced(self, whole: Game) -> Game:
+        return Reduced(whole.seeing_only(self._in_use)).game
+
+    def _on(self, whole: Game, budget: Budget) -> Risk:
+        return self._risk(self._reduced(whole), whole, budget)
+
+    def _risk(self, game: Game, whole: Game, budget: Budget) -> Risk:
+        """`game` is the reduced form of `whole`."""
+        slack = _SLACK_ON_CELLS if game.on_a_mesh else 0.0
+        if game.has_real_cameras and game.on_a_mesh:
+            slack = max(slack, _SLACK_FOR_REAL_CAMERAS * min(1.0, -self._plan.miss.log_upper / 2))
+        defence = plans.defence_of(game, self._plan)
+        worst = worst_route(game, defence, budget, hints=self._hints, slack=slack)
+        self._hints = self._hints or worst.route
+        (sensor,) = plans.disabled_names(whole, worst.route)
+        return Risk.between(worst.lower, worst.upper, sensor, whole.cell_size)

@@ -1,22 +1,26 @@
 """Four ways to aim the same sensors, side by side."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
+from vedette.arrays import Floats
 from vedette.errors import require_between
-from vedette.game.defence import Defence
+from vedette.game.defence import drawing_alone
 from vedette.game.model import Game, require_game
+from vedette.game.routes import Routes
 from vedette.solvers.bounds import probability
 from vedette.solvers.budget import Budget
+from vedette.solvers.fixed_plans import best_still_aim
 from vedette.solvers.hubs import Reduced
 from vedette.solvers.log_game import solve_exactly
-from vedette.solvers.miss.double_oracle import solve_miss
-from vedette.solvers.miss.fixed_aim import best_fixed_aim
 from vedette.solvers.miss.worst_route import worst_route
-from vedette.solvers.miss_plans import ON_CELLS, TOLERANCE, settle_miss
+from vedette.solvers.miss_plans import ON_CELLS, TOLERANCE, settle_miss, solve_miss, usual_tolerance
 from vedette.solvers.refinement import on_cells, warn_if_unsettled
 
+_SLACK_FOR_REAL_CAMERAS = 0.01
 TITLES = {
     "fixed": "Best fixed aim",
     "uniform": "Uniformly random aim",
@@ -61,24 +65,38 @@ def compare(
             if progress:
                 progress(done, len(TITLES))
             found[name] = baseline(game, name, budget.share(share))
+    # A search that was cut short may trail another row, which is then the best plan found.
+    least = min(each.log_upper for each in found.values())
+    found["miss"] = _between(min(found["miss"].log_lower, least), least)
     return {name: found[name] for name in TITLES}
 
 
 def baseline(game: Game, name: str, budget: Budget) -> Baseline:
     plain, first_half = Reduced(game.without_costs()).game, budget.share(1 / 2)
     if name == "miss":
-        best = solve_miss(plain, ON_CELLS if game.cell_size else TOLERANCE, budget)
-        lower, upper = best.lower, best.worst.upper
-    elif name == "fixed":
-        fixed = best_fixed_aim(plain, budget)
-        lower, upper = fixed.lower, fixed.upper
-    else:
-        solved = (
-            solve_exactly(Reduced(game.relaxed()).game, TOLERANCE, first_half)
-            if name == "log"
-            else None
-        )
-        defence = Defence.independent(game, solved.marginals if solved else game.views.uniform())
-        worst = worst_route(plain, defence, budget, hints=solved.routes if solved else None)
-        lower, upper = worst.lower, worst.upper
+        best = solve_miss(plain, max(usual_tolerance(plain), ON_CELLS * game.on_a_mesh), budget)
+        return _between(best.lower, best.worst.upper)
+    if name == "fixed":
+        fixed = best_still_aim(plain, budget)
+        return _between(fixed.lower, fixed.upper)
+    marginals, hints = game.views.uniform(), None
+    if name == "log":
+        solved = solve_exactly(Reduced(game.relaxed()).game, TOLERANCE, first_half)
+        marginals, hints = solved.marginals, solved.routes
+    return _of(plain, marginals, hints, budget)
+
+
+def held_still(game: Game, aim: Mapping[str, str], budget: Budget) -> Baseline:
+    """For sensors that never leave this `{sensor: orientation}`."""
+    held = np.array([way.name == aim[s.name] for s in game.sensors for way in s.orientations])
+    return _of(Reduced(game.without_costs().seeing_only(held)).game, 1.0 * held, None, budget)
+
+
+def _of(game: Game, marginals: Floats, hints: Routes | None, budget: Budget) -> Baseline:
+    slack = _SLACK_FOR_REAL_CAMERAS if game.has_real_cameras and game.on_a_mesh else 0.0
+    worst = worst_route(game, drawing_alone(game, marginals), budget, hints=hints, slack=slack)
+    return _between(worst.lower, worst.upper)
+
+
+def _between(lower: float, upper: float) -> Baseline:
     return Baseline(probability(lower), probability(upper), lower + 0.0, upper + 0.0)

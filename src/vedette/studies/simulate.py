@@ -1,37 +1,30 @@
-"""Testing a plan against what the game assumes away."""
+"""Testing a plan against an intruder with a watch, on the timetable that it would really follow."""
 
 import logging
 import math
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from vedette import limits
 from vedette.arrays import Floats, Ints
 from vedette.errors import require_between
-from vedette.game.defence import Defence
+from vedette.game.defence import Defence, FrozenAim, OwnClocks, drawing_alone
 from vedette.game.model import Game, require_game
 from vedette.game.plan import Plan, with_estimates
-from vedette.game.responses import best_response
 from vedette.game.routes import Routes
+from vedette.game.timing import Timing
 from vedette.learning.estimates import interval
 from vedette.solvers import plans
 from vedette.solvers.budget import Budget
+from vedette.solvers.fixed_plans import best_still_aim
 from vedette.solvers.hubs import Reduced
-from vedette.solvers.log_game import solve_exactly
-from vedette.solvers.miss.climbing import climb
-from vedette.solvers.miss.fixed_aim import best_fixed_aim
+from vedette.solvers.miss.climbing import climb, weak_routes
 from vedette.solvers.miss.worst_route import WorstRoute, worst_route
 from vedette.solvers.refinement import on_cells, warn_if_unsettled
-from vedette.studies.crossings import (
-    Crossing,
-    Draw,
-    Timing,
-    coordinated_draws,
-    independent_draws,
-    tour,
-)
+from vedette.studies.crossings import Crossing, Tactic
+from vedette.studies.timetables import DrawnAlone, DrawnTogether, OnOwnClocks, Timetable, Tour
 
 log = logging.getLogger(__name__)
 
@@ -39,84 +32,73 @@ TITLES = {
     "plan": "The plan",
     "fixed": "Fixed aim",
     "uniform": "Uniformly random aim",
-    "tour": "A fixed tour, timing known",
+    "tour": "A fixed tour",
 }
-_SEARCH_WORK = 2.0
-_MOST_CANDIDATES = 100
+_SEARCH_WORK, _SLACK = 2.0, 0.01
+_ROUTES_BY_THEORY, _ROUTES_FOR_A_TOUR = 8, 40
 _TOUR_SLOTS = 24
-_STARTS_PER_SLOT = 16
+_FIRST_TRIALS, _TRIALS_THAT_TELL = 200, 4000
 
 
 @dataclass(frozen=True)
 class MissRate:
-    """The share of crossings missed on the worst `route` found, and its 95% interval."""
+    """The share of crossings missed on the worst `route` found, and its 95% interval.
+
+    The intruder sets out `start` seconds into a slot or tour, and waits `pauses` times on the way.
+    `start` is None where the cameras' clocks are secret.
+    """
 
     miss: float
     lower: float
     upper: float
     route: tuple[Hashable, ...]
+    start: float | None
+    pauses: int
 
 
 def simulate(
-    game: Game, plan: Plan, timing: Timing, *, crossings: int = 10_000, seed: int = 0
+    game: Game,
+    plan: Plan,
+    timing: Timing,
+    *,
+    speed: float | None = None,
+    crossings: int = 10_000,
+    seed: int = 0,
 ) -> dict[str, MissRate]:
-    """The keys are those of TITLES."""
+    """The keys are those of TITLES. `speed` is by default the scenario's."""
     require_game(game, with_sensors=True)
     game.require_no_sabotage("`simulate`", "Remove it, or use `vedette audit`.")
-    require_between("--speed", timing.speed, 1e-3, 1e9)
+    race = game.race if speed is None else replace(game.race, speed=speed)
+    require_between("--speed", race.speed, 1e-3, 1e9)
     require_between("--slot", timing.slot, 1e-2, 1e12)
-    require_between("--blind", timing.blind, 0, timing.slot)
+    require_between("--blind", timing.turn, 0, timing.slot)
     require_between("--crossings", crossings, 1, 1e7)
     require_between("--seed", seed, 0, math.inf)
     marginals, joint = plans.marginals_of(game, plan), plans.configurations_of(game, plan)
-    foreign = plans.warn_if_foreign(game, plan)
+    comparable = not plans.warn_if_foreign(game, plan) and race == game.race
     warn_if_unsettled(plan.cells)
     if plan.evidence:
         game = with_estimates(game, plan.evidence.estimates)
-    reduced, random = (
-        Reduced(on_cells(game.without_costs(), plan.cells)),
-        np.random.default_rng(seed),
+    whole = on_cells(game.without_costs(), plan.cells)
+    trial = _Trial(whole if race == game.race else whole.with_race(race), timing, crossings, seed)
+    game, views = trial.game, game.views
+    stated = trial.weakest(plans.defence_of(game, plan))
+    if comparable and not plan.response:
+        _warn_if_stale(plan, stated)
+    alone = OnOwnClocks if plan.timing else DrawnAlone
+    followed = (
+        DrawnTogether(views, timing, *joint)
+        if joint and not plan.timing
+        else alone(views, timing, marginals)
     )
-    game = reduced.game
-    mixed = solve_exactly(game, 1e-2, Budget(work=_SEARCH_WORK))
-    fixed = best_fixed_aim(game, Budget(work=3 * _SEARCH_WORK)).configuration[None], np.ones(1)
-    uniform = game.views.uniform()
-    period = min(math.lcm(*game.views.sizes.tolist()), _TOUR_SLOTS)
-    stops = tour(game, np.arange(period), np.arange(len(game.sensors))), np.full(period, 1 / period)
-    contenders: dict[str, tuple[Defence, Draw]] = {
-        "plan": (
-            plans.defence_of(game, plan),
-            coordinated_draws(*joint) if joint else independent_draws(game, marginals),
-        ),
-        "fixed": (Defence.coordinated(game, *fixed), coordinated_draws(*fixed)),
-        "uniform": (Defence.independent(game, uniform), independent_draws(game, uniform)),
-        "tour": (Defence.coordinated(game, *stops), lambda slots, some, _: tour(game, slots, some)),
-    }
-    rates = {}
-    for name, (defence, draw) in contenders.items():
-        static = worst_route(game, defence, Budget(work=_SEARCH_WORK), hints=mixed.routes)
-        if name == "plan" and not foreign and not plan.response:
-            _warn_if_stale(plan, static)
-        routes = reduced.lift(static.route.then(_candidates(game, defence, random)))
-        assert routes.paths is not None
-        walks = [Crossing(reduced.whole, routes.paths[at], timing) for at in range(len(routes))]
-        longest = max(walk.slots for walk in walks)
-        limits.require_at_most(longest, 20_000, "slots in a crossing", "Raise --slot or --speed.")
-        if name == "tour":
-            worst, start = _best_timed(walks, draw, timing.slot * period, period, random)
-            starts = np.full(crossings, start)
-        else:
-            worst = _likeliest_missed(walks, draw, timing.slot, random)
-            starts = random.uniform(0, timing.slot, crossings)
-        # Fresh crossings, so that picking the worst of many routes does not bias the rate.
-        chances = walks[worst].miss_chances(starts, draw, random)
-        missed = np.sum(random.random(crossings) < chances, keepdims=True, dtype=float)
-        lower, upper = interval(missed, np.full(1, float(crossings)))
-        (route,) = plans.named_routes(reduced.whole, routes.take(np.array([worst])), np.ones(1))
-        rates[name] = MissRate(
-            float(missed[0]) / crossings, float(lower[0]), float(upper[0]), route.nodes
+    still = views.pure(best_still_aim(game, Budget(work=3 * _SEARCH_WORK)).configuration)
+    rates = {"plan": trial.of_draws(followed, plans.defence_of(game, plan), marginals, stated)}
+    for name, aim in (("fixed", still), ("uniform", views.uniform())):
+        defence = drawing_alone(game, aim)
+        rates[name] = trial.of_draws(
+            alone(views, timing, aim), defence, aim, trial.weakest(defence)
         )
-    return rates
+    return rates | {"tour": trial.of_a_tour()}
 
 
 def _warn_if_stale(plan: Plan, now: WorstRoute) -> None:
@@ -126,45 +108,98 @@ def _warn_if_stale(plan: Plan, now: WorstRoute) -> None:
         log.warning(plans.STALE)
 
 
-def _candidates(game: Game, defence: Defence, random: np.random.Generator) -> Routes:
-    """The worst route for instant slots, and then varied others."""
-    average = defence.chances @ defence.hazards
-    routes = best_response(game, average / game.hazards)
-    others = game.routes.varied(10)
-    if game.routes.count is None:
-        exposure = game.exposure
-        blends = (
-            random.gamma(0.3, size=(24, len(defence.chances))) * defence.chances @ defence.hazards
-        )
-        climbed = climb(exposure, defence, blends, Budget(work=_SEARCH_WORK))
-        if len(defence.factors.sizes) == 1:
-            alone = defence.hazards[:_TOUR_SLOTS].toarray()
-            climbed = climbed.then(climb(exposure, defence, alone, Budget(work=_SEARCH_WORK)))
-        others = climbed.then(others)
-    return routes.then(others.take(np.argsort(-defence.log_miss(others))[:_MOST_CANDIDATES]))
+class _Trial:
+    """Picks the intruder's route and tactic against one way of aiming, and then walks it afresh."""
 
+    def __init__(self, whole: Game, timing: Timing, crossings: int, seed: int) -> None:
+        self._reduced = Reduced(whole)
+        self.game = self._reduced.game
+        self._timing, self._crossings = timing, crossings
+        self._random = np.random.default_rng(seed)
 
-def _likeliest_missed(
-    walks: list[Crossing], draw: Draw, slot: float, random: np.random.Generator
-) -> int:
-    """Successive halving: ever more trial crossings for ever fewer routes."""
-    left: Ints = np.arange(len(walks))
-    trials = 250
-    while len(left) > 1:
-        starts: Floats = random.uniform(0, slot, trials)
-        rates = np.array([walks[at].miss_chances(starts, draw, random).mean() for at in left])
-        # The first two are the worst by theory: they stay until the trials can tell.
-        left = np.union1d(
-            left[np.argsort(-rates)[: len(left) // 3 or 1]], [0, 1] if trials < 4000 else left[:0]
-        )
-        trials *= 3
-    return int(left[0])
+    def weakest(self, defence: Defence) -> WorstRoute:
+        return worst_route(self.game, defence, Budget(work=_SEARCH_WORK), slack=_SLACK)
 
+    def of_draws(
+        self, timetable: Timetable, stated: Defence, marginals: Floats, worst: WorstRoute
+    ) -> MissRate:
+        """Routes come from the `stated` theory, and from that of an intruder who pauses."""
+        pausing = OwnClocks(self._timing.watching(marginals), self.game.detectors)
+        first = worst.route.then(self.weakest(pausing).route)
+        others = [self._weak(defence, _ROUTES_BY_THEORY) for defence in (stated, pausing)]
+        routes, walks = self._walks(Routes.joined([first, *others]))
+        by_route = [walk.tactics(timetable) for walk in walks]
+        tactics = [(at, tactic) for at, own in enumerate(by_route) for tactic in own]
+        favourites = np.array([0, len(by_route[0]), len(by_route[0]) + (len(by_route[1]) > 1)])
+        at, tactic = tactics[self._likeliest_missed(timetable, walks, tactics, favourites)]
+        return self._rate(timetable, routes.take(np.array([at])), walks[at], tactic)
 
-def _best_timed(
-    walks: list[Crossing], draw: Draw, cycle: float, slots: int, random: np.random.Generator
-) -> tuple[int, float]:
-    starts = np.linspace(0, cycle, slots * _STARTS_PER_SLOT, endpoint=False)
-    chances = np.array([walk.miss_chances(starts, draw, random) for walk in walks])
-    route, start = divmod(int(chances.argmax()), len(starts))
-    return route, float(starts[start])
+    def of_a_tour(self) -> MissRate:
+        game, tour = self.game, Tour(self.game.views, self._timing)
+        period = min(math.lcm(*game.views.sizes.tolist()), _TOUR_SLOTS)
+        stops = tour.stops(np.arange(period)[:, None], np.arange(len(game.sensors)))
+        mix = FrozenAim.coordinated(game, stops, np.full(period, 1 / period))
+        found = self._weak(mix, _ROUTES_FOR_A_TOUR)
+        if game.routes.count is None:
+            fixed_only = game.hazards * (game.views.sizes[game.views.sensor] == 1)
+            guesses = np.vstack([fixed_only + 1e-3 * game.hazards, mix.hazards.toarray()])
+            found = found.then(climb(game.exposure, mix, guesses, Budget(work=_SEARCH_WORK)))
+        routes, walks = self._walks(found)
+        best = [walk.best_against(tour, period) for walk in walks]
+        at = int(np.argmax([chance for chance, _ in best]))
+        return self._rate(tour, routes.take(np.array([at])), walks[at], best[at][1])
+
+    def _weak(self, defence: Defence, count: int) -> Routes:
+        """The weakest few that differ, of those that are quick to find."""
+        found = weak_routes(self.game, defence, self._random, Budget(work=_SEARCH_WORK))
+        found = found.then(self.game.routes.varied(5))
+        return found.take(np.unique(-defence.log_miss(found), return_index=True)[1][:count])
+
+    def _walks(self, routes: Routes) -> tuple[Routes, list[Crossing]]:
+        routes = self._reduced.lift(routes)
+        assert routes.paths is not None
+        walks = [Crossing(self._reduced.whole, routes.paths[at]) for at in range(len(routes))]
+        slots = max(walk.seconds for walk in walks) / self._timing.slot
+        limits.require_at_most(slots, 20_000, "slots in a crossing", "Raise --slot or --speed.")
+        return routes, walks
+
+    def _likeliest_missed(
+        self,
+        timetable: Timetable,
+        walks: list[Crossing],
+        tactics: list[tuple[int, Tactic]],
+        favourites: Ints,
+    ) -> int:
+        """Successive halving: ever more trial crossings for ever fewer tactics.
+
+        The `favourites` are the best in theory, so they stay until the trials can tell.
+        """
+        left: Ints = np.arange(len(tactics))
+        trials = _FIRST_TRIALS
+        while len(left) > 1:
+            rates = np.array(
+                [
+                    self._chances(timetable, walks[at], tactic, trials).mean()
+                    for at, tactic in (tactics[each] for each in left)
+                ]
+            )
+            left = left[np.argsort(-rates, kind="stable")[: len(left) // 3 or 1]]
+            left = np.union1d(left, favourites) if trials < _TRIALS_THAT_TELL else left
+            trials *= 3
+        return int(left[0])
+
+    def _chances(self, timetable: Timetable, walk: Crossing, tactic: Tactic, trials: int) -> Floats:
+        times = np.broadcast_to(tactic.times, (trials, len(tactic.times)))
+        return walk.miss_chances(timetable, times, self._random)
+
+    def _rate(
+        self, timetable: Timetable, route: Routes, walk: Crossing, tactic: Tactic
+    ) -> MissRate:
+        """From fresh crossings, so that picking the worst of many does not bias it."""
+        chances = self._chances(timetable, walk, tactic, self._crossings)
+        missed = float(np.sum(self._random.random(self._crossings) < chances))
+        lower, upper = interval(np.array([missed]), np.array([float(self._crossings)]))
+        (named,) = plans.named_routes(self._reduced.whole, route, np.ones(1))
+        start = None if isinstance(timetable, OnOwnClocks) else round(float(tactic.start), 3)
+        rate = missed / self._crossings
+        return MissRate(rate, float(lower[0]), float(upper[0]), named.nodes, start, tactic.pauses)

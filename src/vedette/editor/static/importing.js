@@ -72,7 +72,9 @@ byId("choose").addEventListener("click", chooseFiles);
 byId("blank").addEventListener("submit", (event) => {
   event.preventDefault();
   const form = new FormData(/** @type {HTMLFormElement} */ (event.target));
-  commit({ version: 2, site: { size: [Number(form.get("east")), Number(form.get("north"))] } });
+  changed({ kind: "blank", size: [Number(form.get("east")), Number(form.get("north"))] })
+    .then(({ content }) => commit(content))
+    .catch(complain);
 });
 document.addEventListener("dragover", (event) => {
   event.preventDefault();

@@ -2,9 +2,9 @@
 
 import { button, byId, fill, html } from "./dom.js";
 import { choice, fieldsOf, tick } from "./fields.js";
-import { complain } from "./files.js";
+import { changed, complain } from "./files.js";
 import { lengthOf, shownLength } from "./geometry.js";
-import { edit } from "./history.js";
+import { commit, edit } from "./history.js";
 import { chooseFiles, copyListIn } from "./importing.js";
 import { removePicked } from "./moving.js";
 import {
@@ -56,6 +56,7 @@ function optics(section, usual) {
     Number(state.content?.version) > 1 &&
       number("Blind up to", "min_range", "m", { usual: usual.min_range ?? 0 }),
     number("Detects per look", "detect", "%", { usual: usual.detect, min: 0.001, max: 99.999 }),
+    number("Persistence of misses", "persistence", "", { usual: usual.persistence ?? 0, max: 100 }),
   ];
 }
 
@@ -179,6 +180,25 @@ function plan() {
   ];
 }
 
+function timing() {
+  const { timing: held, sensor_defaults: defaults } = state.content ?? {};
+  const useRealCameras = () =>
+    changed({ kind: "real" })
+      .then(({ content }) => commit(content))
+      .catch(complain);
+  const [clocks, site] = [
+    fieldsOf((content) => (content.timing ??= {})),
+    fieldsOf((content) => content.site),
+  ];
+  return [
+    held && clocks.number("Each aim lasts about", "slot", "s", { usual: 60, min: 0.05 }),
+    held && clocks.number("A turn takes", "turn", "s", { usual: 3 }),
+    held && site.number("A look takes at least", "look_seconds", "s", { usual: 0 }),
+    (!held || defaults?.persistence == null) &&
+      buttons(button("Assume real cameras", useRealCameras)),
+  ];
+}
+
 function site() {
   const [whole, intruder] = [
     fieldsOf((content) => content),
@@ -206,6 +226,7 @@ function site() {
       ),
     heading("Cameras in general"),
     ...(whole.held.sensor_defaults ? optics((content) => content.sensor_defaults, {}) : []),
+    ...timing(),
     listFile() && note(`Those in grey come from ${listFile()}.`),
     buttons(button("Import a camera list", chooseFiles)),
   ];

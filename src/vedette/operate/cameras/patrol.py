@@ -1,7 +1,8 @@
-"""The loop that moves the cameras each slot. The journal and the solver have threads of their
-own, so that neither can make it late."""
+"""The loop that moves each camera when its slot ends.
 
-import itertools
+The journal and the solver have threads of their own, so that neither can make it late.
+"""
+
 import logging
 import random
 import threading
@@ -12,10 +13,11 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from vedette.errors import InputError
+from vedette.game.timing import Timing
 from vedette.garbage import sweep
 from vedette.operate.cameras.handler import Handler
 from vedette.operate.cameras.onvif import OnvifCamera
-from vedette.operate.cameras.orders import draw_moves
+from vedette.operate.cameras.orders import Clocks, draw_move
 from vedette.operate.cameras.planner import Planned, Planner
 from vedette.operate.cameras.recorder import Recorder
 from vedette.operate.cameras.roster import CameraSettings, shared_cameras
@@ -36,7 +38,7 @@ _STUCK_SECONDS, _SWEEP_SECONDS = 30.0, 5.0
 class Periods(NamedTuple):
     """In seconds."""
 
-    slot: float
+    timing: Timing
     joystick_hold: float
     keep_moves: float
 
@@ -62,8 +64,11 @@ class Patrol:
         self._failures, self._recorded_at = 0, time.monotonic()
         self._held: set[str] = set()
         self._followed: Planned | None = None
+        """The last plan by which every camera has moved."""
+        self._taking_up: tuple[Planned | None, set[str]] = None, set()
+        """The plan of the last move, and the cameras that have yet to move by it."""
         self._interim: Planned | None = None
-        """The plan for all the cameras that have been out since the last slot."""
+        """The plan for all the cameras that have been out since `_followed` was taken up."""
         self._told_at, self._all_down = 0.0, False
 
     def stop(self) -> None:
@@ -80,8 +85,11 @@ class Patrol:
             threads.append(self._crew.start("planning", self._keep_planning))
             self._await_first_plan()
             self._systemd.tell("READY=1")
-            for _ in itertools.islice(self._ticks(), slots):
-                self._move_cameras(source)
+            # Without cameras the run still keeps time, by a clock that moves nothing.
+            names = list(self._handlers) or [""]
+            clocks = Clocks(names, self._periods.timing, source, time.monotonic(), slots)
+            for due in self._ticks(clocks):
+                self._move_cameras(due, source)
         finally:
             self._systemd.tell("STOPPING=1")
             self._planner.stop()
@@ -117,14 +125,14 @@ class Patrol:
         elif planned and not mix_ups:
             miss = {"lower": planned.plan.miss.lower, "upper": planned.plan.miss.upper}
             cautions = list(planned.cautions)
-            if self._followed and planned is not self._followed:
+            if self._followed and self._planner.latest is not self._followed:
                 cautions.append("The cameras follow the previous plan until the next slot.")
-            if miss["lower"] == 1:
+            if planned.leaves_a_route_unseen:
                 problems.append("Some route is seen by no camera that works.")
         return {
             "stopped": self._ended.is_set(),
             "started": stamp(self._started),
-            "slot_seconds": self._periods.slot,
+            "slot_seconds": self._periods.timing.slot,
             # To the minute, so that nobody can time a crossing by the cameras' turns.
             "last_slot": stamp(self._last_slot // 60 * 60) if self._last_slot else None,
             "failed_moves": self._failures,
@@ -161,20 +169,27 @@ class Patrol:
         taken_over = (
             partial(self._recorder.hold, settings.sensor, seconds=seconds) if seconds else None
         )
-        return Handler(OnvifCamera(settings), self._periods.slot, self._record, taken_over)
+        return Handler(OnvifCamera(settings), self._periods.timing.slot, self._record, taken_over)
 
     def _record(self, move: Move) -> None:
         self._failures += move.outcome in ("failed", "skipped")
         self._recorder.add(move)
 
-    def _move_cameras(self, source: random.Random) -> None:
+    def _move_cameras(self, due: list[str], source: random.Random) -> None:
         planned, holds = self._planner.latest, self._recorder.holds()
         assert planned is not None
-        free = [camera for camera in self._cameras if camera.sensor not in holds]
-        unplanned = self._out() | planned.without
-        for move in draw_moves(planned.plan, free, datetime.now(UTC), source, unplanned):
-            self._handlers[move.sensor].send(move)
-        self._last_slot, self._followed, self._interim = time.time(), planned, None
+        unplanned, now = self._out() | planned.without, datetime.now(UTC)
+        for name in due:
+            if (handler := self._handlers.get(name)) and name not in holds:
+                camera = handler.camera.settings
+                if move := draw_move(planned.plan, camera, now, source, down=name in unplanned):
+                    handler.send(move)
+        self._last_slot = time.time()
+        taken_up, waiting = self._taking_up
+        waiting = (waiting if taken_up is planned else set(self._handlers)) - set(due)
+        self._taking_up = planned, waiting
+        if not waiting:
+            self._followed, self._interim = planned, None
 
     def _check_cameras(self) -> None:
         """A wrong preset or login stops the run. A silent camera is checked when it answers."""
@@ -201,18 +216,16 @@ class Patrol:
         down = {name for name, handler in self._handlers.items() if handler.is_down}
         return down | self._recorder.holds().keys()
 
-    def _ticks(self) -> Iterator[None]:
-        due, slot = time.monotonic(), self._periods.slot
-        while not self._stopping:
+    def _ticks(self, clocks: Clocks) -> Iterator[list[str]]:
+        """The cameras that are due to move, each time that any is."""
+        while not self._stopping and (due := clocks.next_due) is not None:
             self._keep_watch()
             self._follow_holds()
             self._note_losses()
             if (early := due - time.monotonic()) > 0:
                 time.sleep(min(early, _POLL_SECONDS))
-                continue
-            yield
-            # After a suspend, carry on from now rather than fire every missed slot at once.
-            due += slot * (1 + (time.monotonic() - due) // slot)
+            else:
+                yield clocks.take_due(time.monotonic())
 
     def _follow_holds(self) -> None:
         """During a joystick's hold the camera is still watched, so that the hold can go on."""

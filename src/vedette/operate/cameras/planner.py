@@ -2,16 +2,20 @@
 
 import logging
 from collections.abc import Collection
+from dataclasses import replace
 from datetime import timedelta
 from typing import NamedTuple
 
 from vedette.errors import InputError
 from vedette.game.model import Game
-from vedette.game.plan import Plan, with_estimates
+from vedette.game.plan import AnyGame, Plan, with_estimates
+from vedette.game.timing import Timing
 from vedette.operate.journal import Journal
 from vedette.report import words
+from vedette.solvers import plans
 from vedette.solvers.budget import Budget
-from vedette.solvers.solve import solve_within
+from vedette.solvers.refinement import on_cells
+from vedette.solvers.solve import restated, solve_within
 
 log = logging.getLogger(__name__)
 
@@ -22,13 +26,32 @@ class Planned(NamedTuple):
     """A number that grows with each new walk test."""
     without: frozenset[str]
     cautions: tuple[str, ...]
-    """Why the site may be less safe than the plan states."""
+    """Why the site may be less safe than the plan states, or than it could be."""
+    leaves_a_route_unseen: bool
+
+
+def as_run(game: AnyGame, slot: float | None, given: Plan | None) -> AnyGame:
+    """With the timing that a run really has. A turn takes time even if no scenario says so."""
+    stated = game.timing or Timing()
+    if slot is None:
+        slot = given.timing.slot if given and given.timing else stated.slot
+    return replace(game, timing=Timing(slot, stated.turn))
 
 
 class Planner:
     def __init__(
-        self, game: Game, journal: Journal | None, half_life: timedelta | None, time_limit: float
+        self,
+        game: Game,
+        journal: Journal | None,
+        half_life: timedelta | None,
+        time_limit: float,
+        given: Plan | None = None,
     ) -> None:
+        """A `given` plan is followed while every camera works."""
+        if given:
+            plans.marginals_of(game, given)
+            plans.warn_if_foreign(game, given)
+        self._given = given
         self._written = self._game = game
         self._journal, self._half_life, self._time_limit = journal, half_life, time_limit
         self.latest: Planned | None = None
@@ -44,14 +67,23 @@ class Planner:
         evidence, out, latest = self._read_evidence(), frozenset(without), self.latest
         if latest is not None and (latest.evidence, latest.without) == (evidence, out):
             return latest.plan
-        game = self._game
-        failed = [at for at, sensor in enumerate(game.sensors) if sensor.name in out]
+        failed = [at for at, sensor in enumerate(self._game.sensors) if sensor.name in out]
+        game = self._game.with_failed(failed)
         budget = self._lifetime.within(self._time_limit)
-        plan = solve_within(game.with_failed(failed), budget, "auto", game.objective)
+        if self._given and not out:
+            plan = restated(game, self._given, budget)
+        else:
+            plan = solve_within(game, budget, "auto", game.objective)
         if latest is not None and budget.interrupted:
             return latest.plan
         cautions = words.listed_note(game.routes.count) + words.unsettled_note(plan)
-        self.latest = Planned(plan, evidence, out, tuple(cautions))
+        if (timing := game.clocks).slot < timing.turn:
+            cautions.append(
+                f"Slots of {timing.slot:g} s are shorter than a turn of {timing.turn:g} s, so a "
+                "camera that turns counts for little or nothing. Lengthen --slot."
+            )
+        unseen = plans.leaves_a_route_unseen(on_cells(game, plan.cells), plan)
+        self.latest = Planned(plan, evidence, out, tuple(cautions), unseen)
         rates = "the walk tests' rates" if evidence else "the scenario's rates"
         figure = (
             f"Planned on {rates}, with {len(out)} cameras down or held: the chance of "

@@ -9,6 +9,7 @@ from scipy import sparse
 from vedette import limits
 from vedette.arrays import Bools, Floats, Ints
 from vedette.game.network import Paths
+from vedette.game.race import Race
 from vedette.operate.walks.tracks import Stretch
 from vedette.scenario.site_game import SiteGame
 from vedette.sites.site import NodeSite
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 _STEP = 0.2
 """Metres."""
+_CRAWL = 1e-9
 
 
 class Steps(NamedTuple):
@@ -30,11 +32,19 @@ class Steps(NamedTuple):
 
 
 def steps_of(game: SiteGame, stretches: Sequence[Stretch]) -> list[Steps]:
+    # Looks are first counted by distance alone, as at a crawl, and then cut to the walker's pace.
+    game = game.with_race(Race(speed=_CRAWL))
     site = game.layout.site
     if not isinstance(site, NodeSite):
         return [_on_measured_ground(game, stretch) for stretch in stretches]
-    watchers = game.layout.untimed().exposure_of(game.sensors).watchers
-    return [_on_nodes(game, site, watchers, stretch) for stretch in stretches]
+    return [_on_nodes(game, site, game.exposure.watchers, stretch) for stretch in stretches]
+
+
+def _at_its_pace(game: SiteGame, looks: Floats, times: Floats) -> Floats:
+    """The share of each step's `looks` for which the step lasts long enough."""
+    if not game.look_seconds:
+        return np.ones(len(looks))
+    return np.asarray(np.diff(times) / game.look_seconds / looks.clip(1e-12)).clip(max=1.0)
 
 
 def _on_measured_ground(game: SiteGame, stretch: Stretch) -> Steps:
@@ -45,7 +55,9 @@ def _on_measured_ground(game: SiteGame, stretch: Stretch) -> Steps:
     looks = layout.looks_along(points[moved], game.sensors)[1:]
     # Standing still is a step too, with no looks.
     spread = sparse.eye_array(len(points) - 1, format="csc")[:, np.flatnonzero(moved[1:])]
-    return Steps(times, sparse.csc_array(spread @ looks), moved[1:])
+    by_distance = np.hypot(*np.diff(points, axis=0).T) / (layout.look_every or 1.0)
+    paced = sparse.diags_array(_at_its_pace(game, by_distance, times))
+    return Steps(times, sparse.csc_array(paced @ spread @ looks), moved[1:])
 
 
 def _on_nodes(
@@ -61,7 +73,9 @@ def _on_nodes(
     else:
         nodes, times = _named_nodes(site, stretch)
         lengths = np.nan_to_num(network.steps(Paths.of([nodes])))
-    looks = sparse.diags_array(network.looks(lengths)) @ watchers[nodes]
+    by_distance = network.looks(lengths)
+    paced = by_distance * _at_its_pace(game, by_distance, times)
+    looks = sparse.diags_array(paced) @ watchers[nodes]
     return Steps(times, sparse.csc_array(looks), np.ones(len(nodes), bool))
 
 

@@ -90,7 +90,10 @@ def joined(
                 void.append(Pass(sensor, stamp(times[0]), stamp(times[-1]), 0.0, False))
                 continue
             counted, detected = _outcome(times, looks, first)
-            passes.append(Pass(sensor, stamp(times[0]), stamp(times[-1]), counted, detected))
+            # A pass that ends because the walker is noticed standing is only that long.
+            whole = round(float(looks[-1]), 6) if detected else counted
+            ends = stamp(times[0]), stamp(times[-1])
+            passes.append(Pass(sensor, *ends, counted, detected, max(whole, counted)))
     offset, explained = _best_offset(by_sensor, events)
     near = [event for event in unmatched if span[0] - 60 <= event.start <= span[1] + 60]
     return Joined(

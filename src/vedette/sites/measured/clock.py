@@ -4,14 +4,14 @@ A share of error in the time to a far target is a larger share of the few metres
 still counts. So straight runs are timed by their chords, as in Theta*.
 """
 
-import heapq
 import math
 
 import numpy as np
 
-from vedette.arrays import Floats, Ints
+from vedette.arrays import Bools, Floats, Ints
 from vedette.compiled import kernel
 from vedette.game.network import Network
+from vedette.game.ordering import pop, push
 from vedette.game.shortest import Arcs
 
 _STRAIGHT = math.cos(math.radians(20))
@@ -22,29 +22,44 @@ def time_left(network: Network) -> Floats:
     """With the task. It is never below the network's own, whose steps are all counted short."""
     assert network.positions is not None
     delays = np.empty(0) if network.delays is None else network.delays
-    seconds = _by_chords(
-        network.arcs, delays, network.positions, network.targets, network.race.speed
-    )
+    seconds, size = np.full(network.size, np.inf), len(network.arcs.other) + len(network.targets)
+    seconds[network.targets] = 0.0
+    keys, queue = np.zeros(size), np.empty(size, np.int64)
+    queue[: len(network.targets)] = network.targets
+    way = network.arcs, delays, network.positions, network.race.speed
+    room = np.arange(network.size), np.zeros(network.size, bool)
+    _by_chords(*way, keys, queue, len(network.targets), seconds, *room)
     return np.asarray(np.maximum(seconds + network.race.task, network.time_left))
 
 
 @kernel()
-def _by_chords(arcs: Arcs, delays: Floats, points: Floats, targets: Ints, speed: float) -> Floats:
-    """Seconds [node] to a target. `delays` is [arc], or empty."""
-    seconds, anchor = np.full(len(points), np.inf), np.arange(len(points))
-    done = np.zeros(len(points), np.bool_)
-    queue = [(0.0, np.int64(target)) for target in targets]
-    for target in targets:
-        seconds[target] = 0.0
-    while queue:
-        _, node = heapq.heappop(queue)
+def _by_chords(
+    arcs: Arcs,
+    delays: Floats,
+    points: Floats,
+    speed: float,
+    keys: Floats,
+    queue: Ints,
+    queued: int,
+    seconds: Floats,
+    anchor: Ints,
+    done: Bools,
+) -> None:
+    """Fill in `seconds` [node] to the targets, which are the `queued` entries of a heap.
+
+    `delays` is [arc], or empty. `anchor` [node] is where each node's straight run begins.
+    """
+    while queued:
+        node = queue[0]
+        pop(keys, queue, queued)
+        queued -= 1
         if done[node]:
             continue
         done[node], start = True, anchor[node]
         rx, ry = points[node, 0] - points[start, 0], points[node, 1] - points[start, 1]
         run = math.sqrt(rx * rx + ry * ry)
         for arc in range(arcs.start[node], arcs.start[node + 1]):
-            head = arcs.other[arc]
+            head = np.int64(arcs.other[arc])
             if done[head]:
                 continue
             dx, dy = points[head, 0] - points[node, 0], points[head, 1] - points[node, 1]
@@ -57,5 +72,5 @@ def _by_chords(arcs: Arcs, delays: Floats, points: Floats, targets: Ints, speed:
                 )
             if reached < seconds[head]:
                 seconds[head], anchor[head] = reached, since
-                heapq.heappush(queue, (reached, np.int64(head)))
-    return seconds
+                push(keys, queue, queued, reached, head)
+                queued += 1

@@ -78,7 +78,7 @@ def all_clear(buckets: Buckets, points: Floats, steps: Ints) -> Bools:
     return clear
 
 
-@kernel(inline="always")
+@subkernel(forceinline=True)
 def blocker(buckets: Buckets, ax: float, ay: float, bx: float, by: float) -> int:
     """A piece that comes within the margin of the step from a to b, or -1."""
     left, bottom = _bucket_at(buckets, min(ax, bx), min(ay, by))
@@ -109,12 +109,24 @@ def blocks(
     return nearest < margin * margin or _crossing(px, py, qx, qy, ax, ay, bx, by) >= 0
 
 
-@kernel()
 def crossings(buckets: Buckets, points: Floats, steps: Ints) -> tuple[Ints, Ints, Floats]:
     """For each time that one of `steps` [step, 2] crosses a piece: the step, the piece's owner,
     and how far along the step, from 0 to 1."""
-    found, owners, shares = [0][:0], [0][:0], [0.0][:0]
-    pieces, met_by = buckets.pieces, np.full(len(buckets.pieces), -1)
+    room = len(steps) + 1
+    while True:
+        found, shares = np.empty((room, 2), np.int64), np.empty(room)
+        count = _crossings(buckets, points, steps, np.full(len(buckets.pieces), -1), found, shares)
+        if count <= room:
+            return found[:count, 0].copy(), buckets.owners[found[:count, 1]], shares[:count].copy()
+        room = count
+
+
+@kernel()
+def _crossings(
+    buckets: Buckets, points: Floats, steps: Ints, met_by: Ints, found: Ints, shares: Floats
+) -> int:
+    """Count the crossings, and fill in as many as fit of `found` [crossing, step or piece]."""
+    pieces, count = buckets.pieces, 0
     for step in range(len(steps)):
         ax, ay = points[steps[step, 0], 0], points[steps[step, 0], 1]
         bx, by = points[steps[step, 1], 0], points[steps[step, 1], 1]
@@ -134,14 +146,15 @@ def crossings(buckets: Buckets, points: Floats, steps: Ints) -> tuple[Ints, Ints
                     pieces[piece, 3],
                 )
                 share = _crossing(px, py, qx, qy, ax, ay, bx, by)
-                if share >= 0:
-                    found.append(step)
-                    owners.append(buckets.owners[piece])
-                    shares.append(share)
-    return np.array(found), np.array(owners), np.array(shares)
+                if share >= 0 and count < len(shares):
+                    found[count, 0] = step
+                    found[count, 1] = piece
+                    shares[count] = share
+                count += share >= 0
+    return count
 
 
-@kernel(inline="always")
+@subkernel(forceinline=True)
 def _bucket_at(buckets: Buckets, x: float, y: float) -> tuple[int, int]:
     column, row = int((x - buckets.west) / buckets.side), int((y - buckets.south) / buckets.side)
     return max(0, min(column, buckets.columns - 1)), max(0, min(row, buckets.rows - 1))

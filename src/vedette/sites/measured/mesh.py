@@ -83,8 +83,10 @@ def lattice_mesh(site: MeasuredSite, cell: float, guides: Sequence[Any], stops: 
     link = partial(_cone_links, buckets, points, cell_starts, bounds, cell, columns)
     links = together(partial(link, guided[::2].copy()), partial(link, guided[1::2].copy()))
     pairs = np.sort(np.vstack([*links, guided[merged[chained]]]), axis=1).astype(np.int64)
-    keys = np.unique((pairs[:, 0] << 32 | pairs[:, 1])[pairs[:, 0] != pairs[:, 1]])
-    regular = _lattice_steps(node_of, _STENCIL)
+    keys = np.sort((pairs[:, 0] << 32 | pairs[:, 1])[pairs[:, 0] != pairs[:, 1]])
+    keys = keys[np.diff(keys, prepend=-1) > 0]  # Ten times quicker than np.unique, which hashes.
+    regular = np.empty((len(square) * len(_STENCIL), 2), np.int32)
+    regular = regular[: _lattice_steps(node_of, _STENCIL, regular)]
     edges = np.vstack(
         [
             regular[all_clear(buckets, points, regular)],
@@ -164,10 +166,10 @@ def _mesh(
 
 
 @kernel()
-def _lattice_steps(node_of: Ints, stencil: Ints) -> Ints:
-    """[step, 2], from `node_of` [row, column], which is -1 off the floor."""
+def _lattice_steps(node_of: Ints, stencil: Ints, steps: Ints) -> int:
+    """Fill in `steps` [step, 2], and count them. `node_of` [row, column] is -1 off the floor."""
     rows, columns = node_of.shape
-    steps, count = np.empty((np.count_nonzero(node_of >= 0) * len(stencil), 2), np.int32), 0
+    count = 0
     for row in range(rows):
         for column in range(columns):
             for way in range(len(stencil) if node_of[row, column] >= 0 else 0):
@@ -175,7 +177,7 @@ def _lattice_steps(node_of: Ints, stencil: Ints) -> Ints:
                 if 0 <= x < columns and y < rows and node_of[y, x] >= 0:
                     steps[count, 0], steps[count, 1] = node_of[row, column], node_of[y, x]
                     count += 1
-    return steps[:count]
+    return count
 
 
 @kernel()
@@ -202,7 +204,9 @@ def _cone_links(
     for node in nodes:
         x, y = points[node, 0], points[node, 1]
         column, row = int((x - bounds[0]) / cell), int((y - bounds[1]) / cell)
-        nearest[:], gaps[:], in_the_way[:] = -1, reach * reach, -1
+        for cone in range(_CONES):
+            nearest[cone] = in_the_way[cone] = -1
+            gaps[cone] = reach * reach
         for turn in range(9):  # The nearest rows first, which spares most tests in the others.
             near_row = row + (turn + 1) // 2 * (1 if turn % 2 else -1)
             if not 0 <= near_row < rows:
@@ -243,13 +247,16 @@ def _cone_of(dx: float, dy: float) -> int:
 @kernel()
 def _both_ways(points: Floats, edges: Ints, shortfall: float) -> tuple[Ints, Ints, Floats, Ints]:
     """The fields of `Arcs`, and each arc's edge."""
-    start = np.zeros(len(points) + 1, np.int32)
+    start, cursor = np.empty(len(points) + 1, np.int32), np.empty(len(points), np.int32)
+    for node in range(len(start)):
+        start[node] = 0
     for edge in range(len(edges)):
         start[edges[edge, 0] + 1] += 1
         start[edges[edge, 1] + 1] += 1
     for node in range(len(points)):
+        cursor[node] = start[node]
         start[node + 1] += start[node]
-    cursor, length = start.copy(), np.empty(2 * len(edges))
+    length = np.empty(2 * len(edges))
     other, arc_edges = np.empty(len(length), np.int32), np.empty(len(length), np.int32)
     for edge in range(len(edges)):
         a, b = edges[edge, 0], edges[edge, 1]

@@ -1,7 +1,8 @@
 """A site in metres. Where one can walk and what can be seen are two questions about its shapes."""
 
+import copy
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -62,6 +63,17 @@ class MeasuredSite(Site):
         self.barriers = (
             plugged(barriers, self.solids, self.extent, width) if needs_plugs else barriers
         )
+
+    def climbed(self) -> "MeasuredSite | None":
+        """The same site, where fences and glass without a delay are passed at once; or None."""
+        shut = [b for b in self.barriers if b.kind in ("fence", "glass") and not b.passable]
+        if not shut:
+            return None
+        site = copy.copy(self)
+        site.barriers = [replace(b, delay=0.0) if b in shut else b for b in self.barriers]
+        for cached in ("obstacles", "gates", "floor", "floor_between_gates"):
+            vars(site).pop(cached, None)
+        return site
 
     def outline(self) -> Floats:
         return self.ground.corners

@@ -49,18 +49,28 @@ class Crossings:
         From within an edge the intruder runs on by either end. A contact trips once its gate is
         open, so that gate's own delay is over by then.
         """
-        east, north = (mesh.points[mesh.edges[:, 1]] - mesh.points[mesh.edges[:, 0]]).T
+        # Most edges are wholly in time or wholly too late, which their ends alone tell.
+        longest = mesh.longest / race.speed
+        stage = np.digitize(time_left, race.response + np.array([-longest, 0.0])).astype(np.int8)
+        soonest = np.minimum(stage[mesh.edges[:, 0]], stage[mesh.edges[:, 1]])
+        windows = np.empty((len(soonest), 2))
+        windows[:, 1] = soonest == 2
+        windows[:, 0] = soonest != 2
+        near = np.union1d(np.flatnonzero(soonest == 1), self.edge)
+        ends = mesh.edges[near]
+        east, north = (mesh.points[ends[:, 1]] - mesh.points[ends[:, 0]]).T
         walking = np.maximum(np.sqrt(east * east + north * north) / race.speed, 1e-12)
         # How many such steps the intruder must still walk, beyond each end, for a look to count.
-        owed = np.minimum((race.response - time_left[mesh.edges]) / walking[:, None], 1e30)
-        windows = np.column_stack([owed[:, 0], 1 - owed[:, 1]])
+        owed = np.minimum((race.response - time_left[ends]) / walking[:, None], 1e30)
+        windows[near] = np.column_stack([owed[:, 0], 1 - owed[:, 1]])
         passed = self.delay.cumsum()
         before = passed - self.delay - (passed - self.delay)[np.searchsorted(self.edge, self.edge)]
         after = passed[np.searchsorted(self.edge, self.edge, "right") - 1] - passed
-        low, high, step = *windows[self.edge].T, walking[self.edge]
+        low, high, step = *windows[self.edge].T, walking[np.searchsorted(near, self.edge)]
         counts = (self.along >= low - before / step) & (self.along <= high + after / step)
         earliest = np.maximum(self.along, low - (before + self.delay) / step)
         latest = np.minimum(self.along, high + (after + self.delay) / step)
         np.minimum.at(windows[:, 0], self.edge, earliest)
         np.maximum.at(windows[:, 1], self.edge, latest)
-        return windows.clip(0, 1), counts
+        windows[near] = windows[near].clip(0, 1)
+        return windows, counts

@@ -9,7 +9,8 @@ import numpy as np
 import shapely
 
 from vedette.arrays import Floats, Ints
-from vedette.compiled import kernel
+from vedette.compiled import kernel, subkernel
+from vedette.game.ordering import count_up_to
 from vedette.game.sensors import Orientation
 from vedette.sites.measured.mesh import Mesh
 from vedette.sites.measured.site import MeasuredSite
@@ -76,7 +77,9 @@ class View:
         Only the part within `windows` [edge, 2] counts; if that is empty, all of it does.
         """
         box = self.bounds + mesh.longest * np.array([-1, -1, 1, 1])
-        return _metres_seen(mesh, windows, self.fan, box)
+        turned = self.fan.first + self.fan.angles
+        edges, metres = _metres_seen(mesh, windows, self.fan, np.cos(turned), np.sin(turned), box)
+        return edges.copy(), metres.copy()  # They are the first part of far longer arrays.
 
 
 def view_from(site: MeasuredSite, eye: Floats, way: Orientation) -> View:
@@ -126,7 +129,6 @@ def _bearings(offsets: Floats) -> Floats:
     return np.asarray(np.arctan2(offsets[:, 1::2], offsets[:, ::2]))
 
 
-@kernel()
 def _nearest_walls(
     pieces: Floats, ends: Floats, first: float, angles: Floats, seen: int
 ) -> tuple[Floats, Ints]:
@@ -138,27 +140,45 @@ def _nearest_walls(
     walls, nearest, nearness = np.zeros((count, 2)), np.full(count, -1), np.zeros(count)
     middles = (angles[:-1] + angles[1:]) / 2
     east, north = np.cos(first + middles), np.sin(first + middles)
-    for piece in range(len(pieces)):
-        ax, ay, bx, by = pieces[piece, 0], pieces[piece, 1], pieces[piece, 2], pieces[piece, 3]
-        area = ax * by - ay * bx
-        begin, end = (
-            (ends[piece, 0], ends[piece, 1]) if area > 0 else (ends[piece, 1], ends[piece, 0])
-        )
-        if area == 0 or (end - begin) % _TURN > math.pi:  # Seen edge on.
-            continue
-        low, high = np.searchsorted(middles, begin), np.searchsorted(middles, end)
-        for turn in range(low, high if begin <= end else high + count):
-            sector = turn % count
-            closeness = ((by - ay) * east[sector] + (ax - bx) * north[sector]) / area
-            if sector < seen and closeness > nearness[sector]:
-                nearness[sector], nearest[sector] = closeness, piece
-                walls[sector, 0], walls[sector, 1] = (by - ay) / area, (ax - bx) / area
+    spans = np.searchsorted(middles, ends)
+    _meet_walls(pieces, ends, spans, east, north, seen, walls, nearest, nearness)
     return walls, nearest
 
 
 @kernel()
-def _metres_seen(mesh: Mesh, windows: Floats, fan: Fan, box: Floats) -> tuple[Ints, Floats]:
-    """`box` holds both ends of every edge that touches the view."""
+def _meet_walls(
+    pieces: Floats,
+    ends: Floats,
+    spans: Ints,
+    east: Floats,
+    north: Floats,
+    seen: int,
+    walls: Floats,
+    nearest: Ints,
+    nearness: Floats,
+) -> None:
+    """Fill in the last three. `spans` [piece, 2] are the sectors in which the `ends` fall."""
+    for piece in range(len(pieces)):
+        ax, ay, bx, by = pieces[piece, 0], pieces[piece, 1], pieces[piece, 2], pieces[piece, 3]
+        area = ax * by - ay * bx
+        side = 0 if area > 0 else 1
+        begin, end = ends[piece, side], ends[piece, 1 - side]
+        if area == 0 or (end - begin) % _TURN > math.pi:  # Seen edge on.
+            continue
+        low, high = spans[piece, side], spans[piece, 1 - side]
+        for turn in range(low, high if begin <= end else high + len(walls)):
+            sector = turn % len(walls)
+            closeness = ((by - ay) * east[sector] + (ax - bx) * north[sector]) / area
+            if sector < seen and closeness > nearness[sector]:
+                nearness[sector], nearest[sector] = closeness, piece
+                walls[sector, 0], walls[sector, 1] = (by - ay) / area, (ax - bx) / area
+
+
+@kernel()
+def _metres_seen(
+    mesh: Mesh, windows: Floats, fan: Fan, east: Floats, north: Floats, box: Floats
+) -> tuple[Ints, Floats]:
+    """`east` and `north` are the fan's rays. `box` holds both ends of every edge in view."""
     points, arcs, rows = mesh.points, mesh.arcs, (len(mesh.cell_starts) - 1) // mesh.columns
     left = max(0, int((box[0] - mesh.west) / mesh.cell))
     right = min(mesh.columns - 1, int((box[2] - mesh.west) / mesh.cell))
@@ -166,7 +186,9 @@ def _metres_seen(mesh: Mesh, windows: Floats, fan: Fan, box: Floats) -> tuple[In
     top = min(rows - 1, int((box[3] - mesh.south) / mesh.cell))
     base = mesh.cell_starts[bottom * mesh.columns]
     angle = np.empty(mesh.cell_starts[(top + 1) * mesh.columns] - base)
-    sector, room = np.full(len(angle), -1, np.int32), 0
+    sector, room = np.empty(len(angle), np.int32), 0
+    for at in range(len(sector)):
+        sector[at] = -1
     for row in range(bottom, top + 1):
         for node in range(
             mesh.cell_starts[row * mesh.columns + left],
@@ -174,11 +196,8 @@ def _metres_seen(mesh: Mesh, windows: Floats, fan: Fan, box: Floats) -> tuple[In
         ):
             turned = math.atan2(points[node, 1] - fan.eye[1], points[node, 0] - fan.eye[0])
             angle[node - base] = (turned - fan.first) % _TURN
-            sector[node - base] = np.searchsorted(
-                fan.angles[1:-1], angle[node - base], side="right"
-            )
+            sector[node - base] = count_up_to(fan.angles[1:-1], angle[node - base])
             room += arcs.start[node + 1] - arcs.start[node]
-    east, north = np.cos(fan.first + fan.angles), np.sin(fan.first + fan.angles)
     edges, metres, count = np.empty(room // 2, np.int32), np.empty(room // 2), 0
     for at in range(len(sector)):
         node = base + at
@@ -199,10 +218,10 @@ def _metres_seen(mesh: Mesh, windows: Floats, fan: Fan, box: Floats) -> tuple[In
             if share > 1e-9:
                 edges[count], metres[count] = edge, share * arcs.length[arc]
                 count += 1
-    return edges[:count].copy(), metres[:count].copy()
+    return edges[:count], metres[:count]
 
 
-@kernel(inline="always")
+@subkernel(forceinline=True)
 def _share_seen(
     fan: Fan,
     east: Floats,
@@ -250,7 +269,7 @@ def _share_seen(
     return total
 
 
-@kernel(inline="always")
+@subkernel(forceinline=True)
 def _weighed(falloff: Floats, step: tuple[float, float, float, float], a: float, b: float) -> float:
     knots = falloff.shape[1]
     if b <= a or knots == 0:

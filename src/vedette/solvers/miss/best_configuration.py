@@ -11,6 +11,7 @@ import numpy as np
 from vedette.arrays import Floats, Ints
 from vedette.compiled import kernel, subkernel
 from vedette.game.model import Game
+from vedette.game.ordering import largest
 from vedette.game.routes import Routes
 from vedette.solvers.budget import Budget
 
@@ -205,7 +206,7 @@ def _relax(
             for at in range(starts[view], starts[view + 1]):
                 logs[routes[at]] -= marginals[view] * hazards[at]
     for sweep in range(_SWEEPS):
-        shift, total = logs.max(), 0.0
+        shift, total = largest(logs), 0.0
         for route in range(len(logs)):
             terms[route] = np.exp(logs[route] - shift)
             total += terms[route]

@@ -11,7 +11,7 @@ from vedette.game.route_sets import ListedRoutes
 from vedette.game.routes import Routes
 from vedette.solvers.budget import Budget
 
-_STEPS = 8
+_STEPS, _WANDERINGS = 8, 200
 _HINTS, _LISTED = 4, 64
 
 
@@ -39,15 +39,44 @@ def climb(exposure: Exposure, defence: Defence, starts: Floats, budget: Budget) 
     return found
 
 
+def wander(
+    exposure: Exposure, defence: Defence, known: Routes, usual: Floats, budget: Budget
+) -> Routes:
+    """A worse route than any `known`, or the worst of them, where routes meet many views.
+
+    No single guess then gets them all right. So each try keeps the worst route's tangents for a
+    random part of its views, and weighs the others at about their `usual` hazards.
+    """
+    random, worst = np.random.default_rng(0), known
+    for _ in range(_WANDERINGS):
+        worst = worst.take(np.argmax(defence.log_miss(worst), keepdims=True))
+        if budget.spent:
+            break
+        kept = (worst.looks_at(0) > 0) & (random.random(len(usual)) < random.random())
+        guess = np.where(
+            kept, defence.tangents(worst), usual * random.lognormal(0, 0.3, len(usual))
+        )
+        worst = worst.then(climb(exposure, defence, guess, budget))
+    return worst
+
+
 def bad_routes(
     exposure: Exposure, defence: Defence, hints: Routes | None, budget: Budget
 ) -> Routes:
-    """From the worst `hints`, which may come from other cells, and from the mean hazards."""
-    starts = (defence.chances @ defence.hazards)[None]
+    """From the worst `hints`, which may come from other cells, and from first guesses."""
+    starts = defence.first_guesses()
     if hints is not None:
         worst_hints = np.argsort(-defence.log_miss(hints), kind="stable")[:_HINTS]
         starts = np.vstack([defence.tangents(hints.take(worst_hints)), starts])
     return climb(exposure, defence, starts, budget)
+
+
+def weak_routes(
+    game: Game, defence: Defence, random: np.random.Generator, budget: Budget
+) -> Routes:
+    """For a plan of which no route is known yet."""
+    first = game.attacks.lightest(defence.first_guesses()[0])
+    return first.then(climb_from(game, defence, first, random, budget, blends=4))
 
 
 def climb_from(
@@ -60,13 +89,13 @@ def climb_from(
     blends: int | None = None,
     noise: float = 0.0,
 ) -> Routes:
-    """From `hints`, and from random `blends` of a mix's configurations (as many, by default)."""
+    """From `hints`, and from so many random `blends` (as many as hints, by default)."""
     if isinstance(game.attacks, ListedRoutes):
-        budget.spend(game.attacks.search_work * len(defence.chances))
+        budget.spend(5 * game.attacks.search_work)
         log_miss = defence.log_miss(game.attacks.table)
         return game.attacks.table.take(np.argsort(-log_miss, kind="stable")[:_LISTED])
-    shares = random.dirichlet(np.full(len(defence.chances), 0.2), blends or len(hints))
-    starts = np.vstack([defence.tangents(hints), shares @ defence.hazards])
+    guesses = defence.random_guesses(blends or len(hints), random)
+    starts = np.vstack([defence.tangents(hints), guesses])
     if noise:
         starts *= random.lognormal(0, noise, starts.shape)
     if not game.disables:

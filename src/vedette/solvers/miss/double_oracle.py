@@ -14,24 +14,24 @@ import numpy as np
 
 from vedette.arrays import Floats, Ints
 from vedette.compiled import together
-from vedette.game.defence import Defence
+from vedette.game.defence import FrozenAim, drawing_alone
 from vedette.game.model import Game
 from vedette.game.responses import lower_bound
 from vedette.game.routes import Routes
-from vedette.solvers.bounds import uncrossed
+from vedette.solvers.bounds import gap_of, uncrossed
 from vedette.solvers.budget import Budget
 from vedette.solvers.log_game import solve_exactly
 from vedette.solvers.miss.best_configuration import improve, prove, route_mix
 from vedette.solvers.miss.climbing import climb_from
 from vedette.solvers.miss.enumeration import best_configurations
-from vedette.solvers.miss.fixed_aim import dive
+from vedette.solvers.miss.fixed_aim import best_fixed_aim, dive
 from vedette.solvers.miss.independent import tuned_marginals
 from vedette.solvers.miss.local_search import STARTS, LocalSearch
-from vedette.solvers.miss.proven_mix import Mix, ProvenMix, shortened
+from vedette.solvers.miss.proven import Mix, Proven
+from vedette.solvers.miss.proven_mix import ProvenMix, shortened
 from vedette.solvers.miss.restricted import RestrictedGame, Solution
-from vedette.solvers.miss.worst_route import WorstRoute
 
-_FIRST_TURN, _DIVE = 0.5, 1.0
+_FIRST_TURN, _DIVE, _FIXED, _LAST_WORK = 0.5, 1.0, 0.5, 0.1
 _SHORT_MIX, _SHORTER, _LONGER = 6, 4, 8
 _TUNING = 12.0
 _LAST_IDLE_TURN = 4.0
@@ -39,20 +39,6 @@ _WORTH_INDEPENDENCE, _MANY_SENSORS, _CROWD = 20, 80, 160
 """From so many sensors: try independent draws; try them first; and if they win, stop there."""
 _FINEST = 1e-7
 _SKETCH_TOLERANCE = 0.02
-
-
-@dataclass(frozen=True, eq=False)
-class Proven:
-    """A plan with its worst route, and a mix of routes that proves `lower`."""
-
-    marginals: Floats
-    joint: Mix | None
-    """None if each sensor draws on its own."""
-    worst: WorstRoute
-    routes: Routes
-    mix: Floats
-    lower: float
-    rounds: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,10 +50,10 @@ class Sketch:
 
     def log_miss(self, game: Game) -> float:
         """On the worst route that is quick to find. `game` may have other cells."""
-        defence = Defence.coordinated(game, *self.plan)
+        defence = FrozenAim.coordinated(game, *self.plan)
         hints = self.routes.take(np.argsort(-defence.log_miss(self.routes), kind="stable")[:8])
         found = climb_from(game, defence, hints, np.random.default_rng(0), Budget(), blends=2)
-        found = found.then(game.attacks.lightest(defence.chances @ defence.hazards))
+        found = found.then(game.attacks.lightest(defence.mean_hazards))
         return float(defence.log_miss(found).max())
 
 
@@ -83,7 +69,7 @@ def sketch_miss(game: Game, start: Sketch | None, budget: Budget) -> Sketch:
 class _DoubleOracle:
     def __init__(self, game: Game, tolerance: float, budget: Budget, start: Sketch | None) -> None:
         self._game, self._budget, self._rounds = game, budget, 0
-        self._gap = max(-math.log1p(-min(tolerance, 0.99)), _FINEST)
+        self._gap = max(gap_of(tolerance), _FINEST)
         self._search = LocalSearch(game, self._gap / 8)
         # By Jensen's inequality the `log` game bounds this one from below.
         relaxed = self._relaxed = solve_exactly(game.relaxed(), 1e-3, budget.share(1 / 3))
@@ -91,6 +77,7 @@ class _DoubleOracle:
         self._attack = relaxed.routes, relaxed.mix
         fixed = dive(game, relaxed.marginals, budget.share(1 / 3).allow(_DIVE))[0][None]
         self._best = ProvenMix(game, fixed, self._search, self._gap)
+        self._fixed = self._best.plan, self._best.worst
         drawn = [game.views.draw(relaxed.marginals, self._search.random) for _ in range(STARTS)]
         known = np.vstack([fixed, drawn, *([start.plan[0]] if start else [])])
         likeliest = relaxed.routes.take(np.arange(min(len(relaxed.routes), 200)))
@@ -106,6 +93,8 @@ class _DoubleOracle:
         return Sketch(plan, self._restricted.routes)
 
     def run(self) -> Proven:
+        if not self._closed():
+            self._try_fixed_aim()
         work, untried = _FIRST_TURN, self._game.routes.count is None
         while not self._closed() and not self._budget.spent:
             large = len(self._game.sensors) >= _MANY_SENSORS and not self._game.on_a_mesh
@@ -128,13 +117,33 @@ class _DoubleOracle:
                 break  # Rounding or memory stops both proofs; more time would not help.
             if self._best.independent is not None and work > _LAST_IDLE_TURN:
                 break  # No mix has come near it, and longer ones are only harder to prove.
+        if not self._closed():
+            self._try_uniform_aim()
         best = self._best
+        if self._fixed[1].upper <= max(best.worst.upper, self._lower + self._gap):
+            # Cameras that stand still do not wear, and cannot be watched for a gap.
+            (best.plan, best.worst), best.independent = self._fixed, None
         lower = uncrossed(self._lower, best.worst.upper)
         joint = best.plan if best.independent is None else None
         marginals = (
             self._game.views.marginals(*best.plan) if best.independent is None else best.independent
         )
-        return Proven(marginals, joint, best.worst, *self._attack, lower, self._rounds)
+        return Proven(
+            marginals, joint, best.worst, *self._attack, lower, self._rounds, self._fixed[0][0][0]
+        )
+
+    def _try_fixed_aim(self) -> None:
+        found = best_fixed_aim(self._game, self._budget.share(1 / 3).allow(_FIXED), self._gap)
+        if found.upper < self._fixed[1].upper:
+            plan = found.configuration[None], np.ones(1)
+            self._fixed = plan, self._best.attempt(plan, self._restricted.routes, Budget())
+            self._restricted.add_configurations(plan[0])
+
+    def _try_uniform_aim(self) -> None:
+        """A search that is cut short may not have passed it. This is done even without time."""
+        uniform, known = self._game.views.uniform(), self._restricted.routes
+        if drawing_alone(self._game, uniform).log_miss(known).max() < self._best.worst.upper:
+            self._best.attempt_independent(uniform, known, Budget(work=_LAST_WORK))
 
     def _try_easier_proofs(self) -> None:
         game, best, budget, relaxed = self._game, self._best, self._budget, self._relaxed

@@ -58,6 +58,7 @@ def dive(game: Game, marginals: Floats, budget: Budget) -> tuple[Ints, float]:
 def best_fixed_aim(game: Game, budget: Budget, gap: float = 1e-6) -> FixedAim:
     """Local search finds a good one. Then an integer program over the routes found so far
     proposes, and a best response answers, until the bounds are within `gap`."""
+    game = game.with_independent_looks()
     if math.prod(game.views.sizes.tolist()) <= ENUMERABLE:
         found = _by_enumeration(game, budget.share(1 / 2))
         if found is not None:
@@ -74,7 +75,7 @@ def best_fixed_aim(game: Game, budget: Budget, gap: float = 1e-6) -> FixedAim:
         routes = game.attacks.including(routes.then(pool.take(worst_known[:50])))
     while upper - lower > gap and not budget.spent:
         budget.report(lower, upper)
-        proposal, bound = _best_against(game, routes, budget)
+        proposal, bound = best_against(game, routes, budget)
         lower = max(lower, bound)
         if proposal is None:
             break
@@ -107,12 +108,14 @@ def _by_enumeration(game: Game, budget: Budget) -> tuple[Ints, float] | None:
     return None
 
 
-def _best_against(game: Game, routes: Routes, budget: Budget) -> tuple[Ints | None, float]:
+def best_against(game: Game, routes: Routes, budget: Budget) -> tuple[Ints | None, float]:
+    """The best configuration found against these routes alone, and a bound on every one."""
     program, width = LinearProgram(), len(game.views)
     program.add_columns(game.costs * 1.0, 0.0)
     program.add_columns(np.ones(1), -np.inf)
     program.add_rows(one_each(game.views), 1.0, 1.0)
-    rows = sparse.hstack([routes.looks * game.hazards, np.ones((len(routes), 1))], format="csr")
+    hazards = game.detectors.on_routes(routes.looks)
+    rows = sparse.hstack([hazards, np.ones((len(routes), 1))], format="csr")
     program.add_rows(rows, -routes.costs, np.inf)
     values, bound = program.solve_in_integers(width, budget)
     return (None if values is None else game.views.argmax(values[:width])), bound

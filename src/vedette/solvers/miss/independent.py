@@ -7,12 +7,13 @@ import numpy as np
 from scipy import sparse
 
 from vedette.arrays import Floats
-from vedette.game.defence import Defence
+from vedette.game.defence import OwnClocks
 from vedette.game.model import Game
+from vedette.game.persistence import gain_of
 from vedette.game.route_sets import AllRoutes
 from vedette.solvers.budget import Budget
 from vedette.solvers.log_game import solve_exactly
-from vedette.solvers.miss.useful_looks import certify, gain_of
+from vedette.solvers.miss.useful_looks import certify
 from vedette.solvers.strategies import Strategies
 
 _ROUNDS, _PATIENCE = 30, 4
@@ -41,17 +42,19 @@ def _rounds(game: Game, found: Strategies, budget: Budget) -> Iterator[tuple[Flo
     """
     worth, useful, expected = np.ones(len(game.views)), None, None
     for _ in range(_ROUNDS):
-        certificate = certify(
-            game.exposure, Defence.independent(game, found.marginals), budget, unused=True
-        )
+        defence = OwnClocks.of(game, found.marginals)
+        certificate = certify(game.exposure, defence, budget, unused=True)
         yield found.marginals, certificate.bound()
         useful = _blend(useful, certificate.looks)
         expected = _blend(expected, found.routes.expected_looks(found.mix) / worth)
-        whole, chances = (game.hazards * useful).clip(1e-9), found.marginals.clip(1e-3, 1)
-        worth = (gain_of(chances, whole) / chances / whole).clip(1e-9)
+        linear = (game.hazards * useful).clip(1e-9)
+        whole = game.detectors.pass_hazards(linear / game.hazards)
+        chances = found.marginals.clip(1e-3, 1)
+        watching = game.clocks.watching(chances)
+        worth = (gain_of(watching, whole) / chances / linear).clip(1e-9)
         caught = -np.expm1(-whole)
-        tangent = caught / (1 - chances * caught).clip(0.3) / whole
-        reward = expected * game.hazards * (tangent - worth).clip(0)
+        tangent = game.clocks.watching_slope(chances) * caught / (1 - watching * caught).clip(0.3)
+        reward = expected * game.hazards * (tangent / linear - worth).clip(0)
         found = solve_exactly(_revalued(game, worth, reward), _TOLERANCE, budget)
 
 

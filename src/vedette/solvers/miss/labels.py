@@ -10,9 +10,10 @@ import numpy as np
 
 from vedette.arrays import Bools, Floats, Ints
 from vedette.compiled import kernel, subkernel
-from vedette.game.defence import Defence
+from vedette.game.defence import FrozenAim
 from vedette.game.exposure import Exposure
 from vedette.game.network import Paths
+from vedette.game.ordering import pop, push
 from vedette.game.shortest import Arcs, climb
 from vedette.solvers.budget import Budget
 from vedette.solvers.miss.contraction import Contraction
@@ -51,14 +52,14 @@ class _Store(NamedTuple):
 
 
 def search_labels(
-    exposure: Exposure, defence: Defence, floor: float, budget: Budget
+    exposure: Exposure, defence: FrozenAim, floor: float, budget: Budget
 ) -> tuple[Paths | None, float]:
     """The worst route, if it is found and its ln P(miss) is above `floor`; and an upper bound."""
     outcomes = len(defence.chances)
     preparing = 1e-3 + len(exposure.network.arcs.other) * _SECONDS_PER_ARC
     if not budget.affords(preparing):
         return None, 0.0
-    watched = exposure.field(defence.chances @ defence.hazards) > 0
+    watched = exposure.field(defence.mean_hazards) > 0
     numbers = int(watched.sum()) * outcomes
     if numbers > _MOST_NUMBERS or not budget.affords(preparing + 2e-8 * numbers):
         return None, 0.0
@@ -94,7 +95,7 @@ def search_labels(
 
 
 def _problem(
-    contraction: Contraction, exposure: Exposure, defence: Defence, budget: Budget
+    contraction: Contraction, exposure: Exposure, defence: FrozenAim, budget: Budget
 ) -> _Problem:
     network = contraction.network
     hazard = (exposure.watchers[contraction.members] @ defence.hazards.T).toarray()
@@ -127,7 +128,9 @@ def _advance(
     for entry in entries:
         for outcome in range(outcomes):
             trial[outcome] = first_looks * problem.hazard[entry, outcome]
-        _push(store, _key(problem, trial, np.int64(entry)), np.int64(-1 - entry))
+        key = _key(problem, trial, np.int64(entry))
+        push(store.keys, store.moves, counts[_QUEUED], key, int(-1 - entry))
+        counts[_QUEUED] += 1
     counts[_NUMBERS_READ] = 0
     while counts[_NUMBERS_READ] < numbers:
         counts[_NUMBERS_READ] += 30 + outcomes
@@ -139,7 +142,8 @@ def _advance(
         node = -1 - move if move < 0 else arcs.other[arc]
         if counts[_QUEUED] + arcs.start[node + 1] - arcs.start[node] > len(store.keys):
             return False
-        _pop(store)
+        pop(store.keys, store.moves, counts[_QUEUED])
+        counts[_QUEUED] -= 1
         own = store.hazard[label]
         for outcome in range(outcomes):
             step = problem.hazard[node, outcome]
@@ -165,7 +169,8 @@ def _advance(
             key = _key(problem, trial, head)
             counts[_NUMBERS_READ] += 10 + 3 * outcomes
             if key < cutoff:
-                _push(store, key, (label << 32) | arc)
+                push(store.keys, store.moves, counts[_QUEUED], key, (label << 32) | arc)
+                counts[_QUEUED] += 1
     return True
 
 
@@ -208,28 +213,3 @@ def _dominated(factors: Ints, store: _Store, hazard: Floats, node: int) -> bool:
             return True
         rival = store.earlier[rival]
     return False
-
-
-@subkernel()
-def _push(store: _Store, key: float, move: int | np.int64) -> None:
-    at = store.counts[_QUEUED]
-    store.counts[_QUEUED] += 1
-    while at > 0 and store.keys[(at - 1) // 2] > key:
-        above = (at - 1) // 2
-        store.keys[at], store.moves[at], at = store.keys[above], store.moves[above], above
-    store.keys[at], store.moves[at] = key, move
-
-
-@subkernel()
-def _pop(store: _Store) -> None:
-    store.counts[_QUEUED] -= 1
-    size, at = store.counts[_QUEUED], 0
-    key, move = store.keys[size], store.moves[size]
-    while 2 * at + 1 < size:
-        below = 2 * at + 1
-        if below + 1 < size and store.keys[below + 1] < store.keys[below]:
-            below += 1
-        if store.keys[below] >= key:
-            break
-        store.keys[at], store.moves[at], at = store.keys[below], store.moves[below], below
-    store.keys[at], store.moves[at] = key, move

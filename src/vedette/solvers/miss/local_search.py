@@ -3,7 +3,7 @@
 import numpy as np
 
 from vedette.arrays import Ints
-from vedette.game.defence import Defence
+from vedette.game.defence import FrozenAim
 from vedette.game.model import Game
 from vedette.game.routes import Routes
 from vedette.solvers.budget import Budget
@@ -41,7 +41,7 @@ class LocalSearch:
         self, restricted: RestrictedGame, state: Solution, budget: Budget
     ) -> Routes | None:
         game, (chances, mix, value) = self._game, state
-        defence = Defence.coordinated(game, restricted.configurations, chances)
+        defence = FrozenAim.coordinated(game, restricted.configurations, chances)
         picked = np.unique(self.random.choice(len(mix), STARTS // 2, p=mix))
         hints = restricted.routes.take(picked)
         routes = climb_from(game, defence, hints, self.random, budget, blends=STARTS // 2)

@@ -9,17 +9,15 @@ import math
 import numpy as np
 
 from vedette.arrays import Floats, Ints
-from vedette.game.defence import Defence
+from vedette.game.defence import Defence, FrozenAim, drawing_alone
 from vedette.game.model import Game
 from vedette.game.routes import Routes
 from vedette.solvers.budget import Budget
 from vedette.solvers.miss.local_search import LocalSearch
+from vedette.solvers.miss.proven import Mix
 from vedette.solvers.miss.restricted import RestrictedGame
 from vedette.solvers.miss.short_mixes import polished
 from vedette.solvers.miss.worst_route import WorstRoute, worst_route
-
-Mix = tuple[Ints, Floats]
-"""Configurations and their chances."""
 
 _EASY_ON_A_MESH = 6
 _TINY_SITE = 50
@@ -36,7 +34,7 @@ class ProvenMix:
         self.plan: Mix = game.stand_ins[fixed], np.ones(1)
         self.independent: Floats | None = None
         """The marginals of a plan whose sensors draw on their own, if that is better still."""
-        self.worst = worst_route(game, Defence.coordinated(game, *self.plan), Budget())
+        self.worst = worst_route(game, FrozenAim.coordinated(game, *self.plan), Budget())
         self._slack = gap / 4 if game.on_a_mesh or game.routes.nodes_to_search > _TINY_SITE else 0.0
         self._worthwhile = gap / 2 if game.on_a_mesh else 0.01
         self._easy = _EASY_ON_A_MESH if game.on_a_mesh else math.inf
@@ -69,7 +67,7 @@ class ProvenMix:
 
     def attempt(self, plan: Mix, hints: Routes, budget: Budget) -> WorstRoute:
         plan = self._game.stand_ins[plan[0]], plan[1]
-        defence = Defence.coordinated(self._game, *plan)
+        defence = FrozenAim.coordinated(self._game, *plan)
         worst = worst_route(self._game, defence, budget, hints=hints, slack=self._slack)
         if worst.upper < self.worst.upper:
             self.plan, self.worst, self.independent = plan, worst, None
@@ -80,7 +78,7 @@ class ProvenMix:
         return worst
 
     def attempt_independent(self, marginals: Floats, hints: Routes, budget: Budget) -> None:
-        defence = Defence.independent(self._game, marginals)
+        defence = drawing_alone(self._game, marginals)
         worst = worst_route(self._game, defence, budget, hints=hints, slack=self._slack)
         if worst.upper < self.worst.upper:
             self.independent, self.worst = marginals, worst
@@ -101,7 +99,7 @@ class ProvenMix:
             state = final.solve(Budget())
             assert state is not None
             plan = shortened(final.configurations, state[0], 0.0)
-            defence = Defence.coordinated(self._game, *plan)
+            defence = FrozenAim.coordinated(self._game, *plan)
             hints = _worst_of(pool, defence, _HINTS)
             if not tried and state[2] >= self.worst.upper - self._worthwhile:
                 return final.configurations, hints, False

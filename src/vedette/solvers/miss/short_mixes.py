@@ -9,7 +9,7 @@ import numpy as np
 
 from vedette.arrays import Floats, Ints
 from vedette.compiled import kernel
-from vedette.game.defence import Defence
+from vedette.game.defence import FrozenAim
 from vedette.game.model import Game
 from vedette.game.routes import Routes
 from vedette.solvers.budget import Budget
@@ -27,7 +27,7 @@ def polished(game: Game, start: Ints, routes: Routes, budget: Budget) -> tuple[I
     best, least, idle = configurations.copy(), np.inf, 0
     while idle < _PATIENCE:
         misses = _descended(game, configurations, routes, budget)
-        defence = Defence.coordinated(game, configurations, chances)
+        defence = FrozenAim.coordinated(game, configurations, chances)
         weights = (misses / misses.max()) ** 16
         hints = routes.take(random.choice(len(routes), _HINTS, p=weights / weights.sum()))
         found = climb_from(game, defence, hints, random, budget, noise=0.1)
@@ -43,7 +43,7 @@ def polished(game: Game, start: Ints, routes: Routes, budget: Budget) -> tuple[I
         if len(routes) > _POOL:
             routes = routes.take(np.sort(np.argsort(-misses, kind="stable")[:_KEPT]))
         routes, idle = routes.then(found), idle + 1
-        least = max(least, Defence.coordinated(game, best, chances).log_miss(found).max())
+        least = max(least, FrozenAim.coordinated(game, best, chances).log_miss(found).max())
         if budget.spent:
             break
     return best, routes

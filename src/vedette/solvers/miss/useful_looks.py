@@ -1,6 +1,6 @@
 """Bounding the worst route against sensors that draw on their own, from shortest paths alone.
 
--ln P(miss) is at least the sum over views of f(n) = -ln(1 - x + x exp(-h n)), for n looks. Give
+-ln P(miss) is at least the sum of the views' gains f(n), which are concave in their looks n. Give
 each view a slope, and each node a level: its distance under those slopes. Every route climbs
 through every level up to the targets' own. Count only the looks that gain new levels. A view has
 at most N of those, and f lies above its chord to N, which bounds the sum. The chords are the
@@ -14,7 +14,7 @@ import numpy as np
 
 from vedette.arrays import Bools, Floats, Ints
 from vedette.compiled import kernel, together
-from vedette.game.defence import Defence
+from vedette.game.defence import OwnClocks
 from vedette.game.exposure import Exposure
 from vedette.game.network import THREADED_FROM_NODES
 from vedette.game.shortest import Arcs
@@ -22,7 +22,9 @@ from vedette.solvers.budget import Budget
 
 _BANDS_PER_STEP, _MOST_BANDS = 8, 4000
 _LONG, _SHORT, _SUM = range(3)
-_ROUNDS = 12
+_ROUNDS, _FLATTENINGS = 12, 80
+_SLIGHT_DETOUR = 0.012
+"""Of the best route's weight."""
 _WORTHWHILE = 0.004
 
 
@@ -35,6 +37,10 @@ class Certificate:
     climbs: Floats
     gains: Floats
 
+    def chords(self, otherwise: Floats) -> Floats:
+        """Each view's gain per useful look; `otherwise` [view] where it has none."""
+        return np.divide(self.gains, self.looks, out=otherwise.copy(), where=self.looks > 1e-9)
+
     def bound(self, dead: Bools | None = None) -> float:
         """On every route's ln P(miss), perhaps with some views `dead`: a fractional knapsack."""
         gains = self.gains if dead is None else self.gains * ~dead
@@ -44,46 +50,66 @@ class Certificate:
 
 
 def certify(
-    exposure: Exposure, defence: Defence, budget: Budget, *, unused: bool = False
+    exposure: Exposure, defence: OwnClocks, budget: Budget, *, unused: bool = False
 ) -> Certificate:
     """Looks are counted for the views in use, and on request for the `unused` too."""
-    chances, hazards = np.zeros((2, exposure.weights.shape[0]))
-    chances[defence.hazards.indices] = defence.chances.clip(max=1)
-    hazards[defence.hazards.indices] = defence.hazards.data
-    slopes, best = chances * hazards, None
-    idle = 0
+    slopes, best, idle = defence.mean_hazards, None, 0
     for _ in range(_ROUNDS):
-        top, looks = _useful_looks(exposure, slopes, (slopes > 0) | unused)
+        top, looks, _ = _useful_looks(exposure, slopes, (slopes > 0) | unused)
         budget.spend(3e-4 + 4 * exposure.search_work)
-        gains = gain_of(chances, hazards * looks)
-        found = Certificate(top, looks, slopes * looks, gains)
+        found = Certificate(top, looks, slopes * looks, defence.gains(looks))
         slow = best is not None and found.bound() > (1 + _WORTHWHILE) * best.bound()
         idle = idle + 1 if slow else 0
         best = found if best is None or found.bound() < best.bound() else best
         if idle == 2 or top == 0 or budget.spent:
             break
-        slopes = np.divide(gains, looks, out=chances * hazards, where=looks > 1e-9)
+        slopes = found.chords(defence.mean_hazards)
     assert best is not None
     return best
 
 
-def gain_of(chances: Floats, hazards: Floats) -> Floats:
-    """f, for each view's whole hazard."""
-    with np.errstate(divide="ignore"):
-        return np.asarray(-np.logaddexp(np.log1p(-chances), np.log(chances) - hazards)).clip(0)
+def flattened(
+    exposure: Exposure, defence: OwnClocks, best: Certificate, budget: Budget
+) -> Certificate:
+    """A few percent better, at many times the work, where exposure lies on nodes.
+
+    Levels are made to rise more slowly on ground that no good route takes. A view then spans
+    fewer of them, so its chord is steeper.
+    """
+    found, steepness = best, np.ones(exposure.network.size)
+    for _ in range(_FLATTENINGS if exposure.network.arc_edges is None else 0):
+        if found.top == 0 or budget.spent:
+            break
+        slopes = found.chords(defence.mean_hazards)
+        top, looks, through = _useful_looks(exposure, slopes, slopes > 0, steepness)
+        budget.spend(3e-4 + 4 * exposure.search_work)
+        found = Certificate(top, looks, slopes * looks, defence.gains(looks))
+        best = min(best, found, key=Certificate.bound)
+        detour = np.minimum((through - top) / max(top, 1e-9) / _SLIGHT_DETOUR, 10)
+        steepness = (steepness * np.exp(0.015 * (1 - detour))).clip(0.01, 1)
+    return best
 
 
-def _useful_looks(exposure: Exposure, slopes: Floats, wanted: Bools) -> tuple[float, Floats]:
-    """The targets' level, and N for each view that is `wanted`."""
+def _useful_looks(
+    exposure: Exposure, slopes: Floats, wanted: Bools, steepness: Floats | None = None
+) -> tuple[float, Floats, Floats]:
+    """The targets' level, N for each view that is `wanted`, and the best route through each node.
+
+    Levels rise by the share `steepness` [column] of the slopes.
+    """
     network, weights, field = exposure.network, exposure.weights, exposure.field(slopes)
+    rise = field if steepness is None else field * steepness
     forward, backward = together(
-        partial(network.from_entries, field),
-        partial(network.to_targets, field),
+        partial(network.from_entries, rise),
+        partial(network.to_targets, rise),
         worth_a_thread=network.size >= THREADED_FROM_NODES,
     )
-    top = float(forward.distance[network.targets].min())
+    top, through = (
+        float(forward.distance[network.targets].min()),
+        forward.distance + backward.distance,
+    )
     if top == 0:
-        return top, np.zeros(len(slopes))
+        return top, np.zeros(len(slopes)), through
     # Either tree gives valid levels. Under their mean, views far from the best routes span few.
     levels = (np.minimum(forward.distance, top) + np.maximum(top - backward.distance, 0)) / 2
     spans = np.tile((np.inf, 0.0), (len(field), 1))
@@ -94,7 +120,7 @@ def _useful_looks(exposure: Exposure, slopes: Floats, wanted: Bools) -> tuple[fl
     looks, tallies = np.zeros(len(slopes)), np.zeros((bands + 1, 3))
     rows = *exposure.rows[:2], weights.data
     _add_bands(*rows, wanted, field, spans * (bands / top), tallies, looks)
-    return top, looks * (top / bands)
+    return top, looks * (top / bands), through
 
 
 @kernel()

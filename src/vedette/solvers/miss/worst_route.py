@@ -2,25 +2,33 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from vedette.game.defence import Defence
+from vedette.compiled import together
+from vedette.game.defence import Defence, FrozenAim, OwnClocks
 from vedette.game.exposure import Exposure
 from vedette.game.model import Game
-from vedette.game.route_sets import ListedRoutes
+from vedette.game.route_sets import AllRoutes, ListedRoutes
 from vedette.game.routes import Routes
 from vedette.solvers.bounds import uncrossed
 from vedette.solvers.budget import Budget
-from vedette.solvers.miss.climbing import bad_routes
-from vedette.solvers.miss.hazard_space import search_hazards
+from vedette.solvers.miss.branch_and_cut import branch_and_cut
+from vedette.solvers.miss.climbing import bad_routes, wander
+from vedette.solvers.miss.concave_sums import ByConfiguration, ByView
 from vedette.solvers.miss.labels import search_labels
-from vedette.solvers.miss.useful_looks import certify
+from vedette.solvers.miss.useful_looks import certify, flattened
 
 MESH_SLACK = 5e-4
 """A mesh has routes without end that nearly tie, so its search must be allowed some."""
 _FEW_OUTCOMES = 9
+_FAINT = 1e-6
+"""First-order steps leave many chances below this, which add only work to a bound."""
 _FEW_NODES = 1000
+_FEW_VIEWS, _MANY_VIEWS = 12, 24
+"""On the weakest route. With more than few, branch and cut may not end; than many, it will not."""
+_EASY_WORK, _DOUBTFUL_WORK = 0.03, 2.0
 _HOPELESS_FOR_LABELS = 30
 """Sensors that draw on their own, on a site that is not small."""
 
@@ -44,12 +52,7 @@ def worst_route(
         return _among(game.attacks.table, defence)
     if game.disables:
         return _with_any_one_dead(game, defence, hints, slack, budget)
-    exposure = game.exposure
-    if defence.is_certain:
-        budget.spend(game.routes.search_work)
-        return _among(game.routes.lightest(defence.chances @ defence.hazards), defence)
-    known = bad_routes(exposure, defence, hints, budget.share(1 / 4))
-    return _proven(exposure, defence, known, -math.inf, slack, budget)
+    return _proven(game.exposure, defence, hints, -math.inf, slack, budget)
 
 
 def _with_any_one_dead(
@@ -57,11 +60,11 @@ def _with_any_one_dead(
 ) -> WorstRoute:
     """Each sensor's loss is first bounded roughly, and searched only while it may be the worst."""
     exposure, owner = game.exposure, game.views.sensor
-    in_use = (defence.chances @ defence.hazards > 0) & (exposure.widths > 0)
+    in_use = (defence.mean_hazards > 0) & (exposure.widths > 0)
     victims = np.unique(owner[in_use]) if in_use.any() else np.zeros(1, int)
     uppers, stakes = np.zeros(len(victims)), np.zeros(len(victims))
-    if defence.is_independent:
-        certificate = certify(exposure, defence, budget.share(1 / 3))
+    if by_view := defence.view_by_view():
+        certificate = certify(exposure, by_view, budget.share(1 / 3))
         uppers = np.array([certificate.bound(owner == victim) for victim in victims])
     intact = _among(bad_routes(exposure, defence, hints, budget.share(1 / 8)), defence).route
     stakes = game.views.sum(defence.tangents(intact)[0] * intact.looks_at(0))[victims]
@@ -71,12 +74,7 @@ def _with_any_one_dead(
         if uppers[at] > best.lower + slack and not budget.spent:
             rest = defence.without(owner == victim)
             own = budget.share(min(1.0, 3 / (len(victims) - done)))
-            known = bad_routes(exposure, rest, None if rest.is_certain else hints, own.share(1 / 4))
-            found = (
-                _among(known, rest)
-                if rest.is_certain
-                else _proven(exposure, rest, known, best.lower, slack, own)
-            )
+            found = _proven(exposure, rest, hints, best.lower, slack, own)
             uppers[at] = min(uppers[at], found.upper)
             if found.lower > best.lower:
                 best = _among(found.route.sabotaged(victim, owner), defence)
@@ -85,14 +83,71 @@ def _with_any_one_dead(
 
 
 def _proven(
-    exposure: Exposure, defence: Defence, known: Routes, floor: float, slack: float, budget: Budget
+    exposure: Exposure,
+    defence: Defence,
+    hints: Routes | None,
+    floor: float,
+    slack: float,
+    budget: Budget,
 ) -> WorstRoute:
     """Routes that are missed less often than `floor` are of no interest."""
+    if defence.is_linear:
+        budget.spend(exposure.search_work)
+        return _among(AllRoutes(exposure).lightest(defence.mean_hazards), defence)
+    if isinstance(defence, OwnClocks):
+        known = bad_routes(exposure, defence, hints, budget.share(1 / 4))
+        return _against_own_clocks(exposure, defence, known, floor, slack, budget)
+    assert isinstance(defence, FrozenAim)
+    return _against_frozen_aim(exposure, defence, hints, floor, slack, budget)
+
+
+def _against_own_clocks(
+    exposure: Exposure,
+    defence: OwnClocks,
+    known: Routes,
+    floor: float,
+    slack: float,
+    budget: Budget,
+) -> WorstRoute:
+    """Branch and cut closes the gap where weak routes meet few views. Useful looks do elsewhere."""
+    slack = slack or MESH_SLACK * (exposure.network.arc_edges is not None)
+    best, upper = _among(known, defence), 0.0
+    views = np.count_nonzero(best.route.looks_at(0) * defence.mean_hazards)
+
+    def is_open() -> bool:
+        return upper > max(floor, best.lower) + slack + 2e-7
+
+    if views <= _MANY_VIEWS and is_open():
+        own = budget.share(2 / 3).allow(math.inf if views <= _FEW_VIEWS else _DOUBTFUL_WORK)
+        began = budget.work_done
+        known, upper = branch_and_cut(exposure, ByView(defence), known, floor, slack, own)
+        if budget.work_done - began < _EASY_WORK and slack > 1e-5:  # Then a closer proof is too.
+            own = budget.allow(2 * _EASY_WORK)
+            known, closer = branch_and_cut(exposure, ByView(defence), known, floor, slack / 20, own)
+            upper = min(upper, closer)
+        best = _among(known, defence)
+    if is_open():
+        certificate = certify(exposure, defence, budget.share(1 / 2))
+        certificate = flattened(exposure, defence, certificate, budget.share(1 / 2))
+        usual = certificate.chords(defence.mean_hazards)
+        known = known.then(wander(exposure, defence, known, usual, budget.allow(_DOUBTFUL_WORK)))
+        best, upper = _among(known, defence), min(upper, certificate.bound())
+    return replace(_bounded(best, upper), others=known)
+
+
+def _against_frozen_aim(
+    exposure: Exposure,
+    defence: FrozenAim,
+    hints: Routes | None,
+    floor: float,
+    slack: float,
+    budget: Budget,
+) -> WorstRoute:
+    known, upper = together(
+        partial(bad_routes, exposure, defence, hints, budget.share(1 / 4)),
+        partial(_rough_bound, exposure, defence, budget.share(9 / 16)),
+    )
     best, on_a_mesh = _among(known, defence), exposure.network.arc_edges is not None
-    if defence.is_independent:
-        upper = certify(exposure, defence, budget.share(3 / 4)).bound()
-    else:
-        upper = _each_configuration_alone(exposure, defence, budget.share(1 / 2))
 
     def is_open() -> bool:
         return upper > max(floor, best.lower) + slack + 1e-12 and not budget.spent
@@ -102,7 +157,8 @@ def _proven(
     joint = None if small else defence.as_one_factor(_FEW_OUTCOMES)
     if joint and (on_a_mesh or len(joint.chances) <= _FEW_OUTCOMES) and is_open():
         own, allowed = budget.share(1 if on_a_mesh else 2 / 3), slack or MESH_SLACK * on_a_mesh
-        found, searched = search_hazards(exposure, joint, known, floor, allowed, own)
+        problem = ByConfiguration(joint, best.lower)
+        found, searched = branch_and_cut(exposure, problem, known, floor, allowed, own)
         best, upper = _among(found, defence), min(upper, searched)
     drawing = int(np.count_nonzero(defence.factors.sizes > 1))
     if not on_a_mesh and (small or drawing < _HOPELESS_FOR_LABELS) and is_open():
@@ -113,8 +169,11 @@ def _proven(
     return replace(_bounded(best, upper), others=found)
 
 
-def _each_configuration_alone(exposure: Exposure, defence: Defence, budget: Budget) -> float:
-    """As if the intruder saw the draw. Configurations not reached in time count as blind."""
+def _rough_bound(exposure: Exposure, defence: FrozenAim, budget: Budget) -> float:
+    """For a mix, as if the intruder saw the draw. Configurations not reached count as blind."""
+    if by_view := defence.view_by_view():
+        return certify(exposure, by_view.without(by_view.watching < _FAINT), budget).bound()
+    budget = budget.share(2 / 3)
     lightest = np.zeros(len(defence.chances))
     for outcome in np.argsort(-defence.chances):
         field = exposure.field(defence.hazards[[outcome]].toarray()[0])

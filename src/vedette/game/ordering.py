@@ -1,0 +1,56 @@
+"""A heap, a binary search and a maximum for kernels. Numba's own take seconds to compile."""
+
+from vedette.arrays import Floats, Ints
+from vedette.compiled import subkernel
+
+
+@subkernel()
+def push(keys: Floats, items: Ints, size: int, key: float, item: int) -> None:
+    """Add to the heap of `size` entries in `keys` and `items`. Its least key is `keys[0]`."""
+    at = size
+    while at > 0 and keys[(at - 1) >> 1] > key:
+        above = (at - 1) >> 1
+        keys[at] = keys[above]
+        items[at] = items[above]
+        at = above
+    keys[at] = key
+    items[at] = item
+
+
+@subkernel()
+def pop(keys: Floats, items: Ints, size: int) -> None:
+    """Remove the least of the heap's `size` entries."""
+    last, at = size - 1, 0
+    while 2 * at + 1 < last:
+        below = 2 * at + 1
+        if below + 1 < last and keys[below + 1] < keys[below]:
+            below += 1
+        if keys[below] >= keys[last]:
+            break
+        keys[at] = keys[below]
+        items[at] = items[below]
+        at = below
+    keys[at] = keys[last]
+    items[at] = items[last]
+
+
+@subkernel()
+def count_up_to(rising: Floats, value: float) -> int:
+    """How many of `rising` are at most `value`."""
+    low, high = 0, len(rising)
+    while low < high:
+        middle = (low + high) >> 1
+        if rising[middle] <= value:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@subkernel()
+def largest(values: Floats) -> float:
+    """`values.max()`, which a subkernel cannot call."""
+    most = values[0]
+    for value in values:
+        most = value if value > most else most
+    return float(most)

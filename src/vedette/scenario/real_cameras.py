@@ -1,0 +1,52 @@
+"""The settings that make a scenario true of real cameras, and the warning where they lack."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from vedette.game.persistence import USUAL_PERSISTENCE
+from vedette.game.sensors import Sensor
+from vedette.game.timing import USUAL_SLOT, USUAL_TURN
+from vedette.scenario.schema import Scenario, SensorDefaults
+
+USUAL_LOOK_SECONDS = 0.7
+USUAL_DENSITY = 62.5
+"""Pixels per metre. With fewer, a small modern detector finds a person about half the time."""
+_TIMING = f"timing: {{slot: {USUAL_SLOT:g}, turn: {USUAL_TURN:g}}}"
+
+
+def with_real_cameras(content: dict[str, Any]) -> dict[str, Any]:
+    """A scenario's content, with the usual settings wherever it has none of its own."""
+    defaults = {"persistence": int(USUAL_PERSISTENCE), "density": USUAL_DENSITY}
+    return content | {
+        "site": content["site"] | {"look_seconds": USUAL_LOOK_SECONDS} | content["site"],
+        "timing": content.get("timing") or {"slot": int(USUAL_SLOT), "turn": int(USUAL_TURN)},
+        "sensor_defaults": defaults | (content.get("sensor_defaults") or {}),
+    }
+
+
+def advice_on_real_cameras(scenario: Scenario, sensors: Sequence[Sensor]) -> str | None:
+    """For the sensors that it has, and those that `place` may add."""
+    defaults = scenario.sensor_defaults
+    models: Sequence[SensorDefaults] = scenario.placement.models if scenario.placement else []
+    if not models and (scenario.placement or not sensors):
+        models = [defaults]
+    models = [model for model in models if model.detect or defaults.detect]
+    cameras = [s for s in sensors if any(way.watches is None for way in s.orientations)]
+    independent = any(sensor.persistence is None for sensor in cameras) or (
+        defaults.persistence is None and any(model.persistence is None for model in models)
+    )
+    turning = any(len(sensor.orientations) > 1 for sensor in sensors) or any(
+        (model.orientations or 1) != 1 for model in models
+    )
+    lacking = {}
+    if independent:
+        cure = f"`persistence: {USUAL_PERSISTENCE:g}` under `sensor_defaults`"
+        lacking[cure] = "a camera that has just missed someone is no likelier to miss again"
+    if turning and scenario.timing is None:
+        lacking[f"`{_TIMING}`"] = "no intruder gains from the moments at which cameras turn"
+    if not lacking:
+        return None
+    return (
+        f"the figure assumes that {', and that '.join(lacking.values())}. Real cameras do worse, "
+        f"so the site looks safer than it is. Add {' and '.join(lacking)}."
+    )

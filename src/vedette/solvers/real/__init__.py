@@ -1,0 +1,1 @@
+"""Planning for real cameras, which turn by their own clocks and whose misses persist."""
