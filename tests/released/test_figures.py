@@ -1,10 +1,10 @@
-"""A version 1 scenario keeps the figures that the first release gave it, on every kind of site."""
+"""A scenario keeps the figures that its release gave it, on every kind of site."""
 
 import json
 import shutil
 
 import pytest
-from samples import ROOT, yard
+from samples import ROOT, barrier, doors, ground, mast, yard
 
 import vedette
 
@@ -70,3 +70,41 @@ def figures(name, write, tmp_path):
 @pytest.mark.parametrize("name", RELEASED)
 def test_version_1_figures(name, write, tmp_path):
     assert figures(name, write, tmp_path) == pytest.approx(RELEASED[name], rel=1e-5)
+
+
+TURNING = {"detect": 0.3, "range": 7, "orientations": 3}
+GATED = [barrier("fence", [9, 0], [9, 10]), barrier("door", [9, 2], [9, 4], name="gate", delay=9)]
+CONTACT = {"detect": 0.6, "orientations": [{"watches": "gate"}]}
+MEASURED = {
+    "turning": ground(sensors=[TURNING | {"at": [x, 5]} for x in (8, 12)], site={"cell_size": 1}),
+    "timely": ground(
+        barriers=GATED,
+        sensors=[mast([3, 3], min_range=1, falloff=[[2, 1], [9, 0]]), CONTACT],
+        site={"cell_size": 1},
+        intruder={"task": 10},
+        response=15,
+    ),
+    "picture": {
+        "version": 2,
+        "site": {"map": str(ROOT / "examples/depot.png"), "pixel_size": 0.05, "cell_size": 1},
+        "sensors": [mast([500, 205], pixels=1920, density=62.5)],
+        "intruder": {"entries": [[20, 40]], "targets": [[600, 205]]},
+    },
+    "sabotage": doors() | {"version": 2, "intruder": doors()["intruder"] | {"disables": 1}},
+    "grid": yard(9, 8) | {"version": 2, "response": 3},
+}
+
+
+def measured_figures(name):
+    game = vedette.load(MEASURED[name])
+    plans = {
+        "miss": vedette.solve(game, tolerance=1e-3),
+        "fixed": vedette.solve(game, fixed=True),
+    }
+    return {kind: plan.value for kind, plan in plans.items()} | {"fingerprint": game.fingerprint}
+
+
+@pytest.mark.parametrize("name", MEASURED)
+def test_version_2_figures(name):
+    released = json.loads((ROOT / "tests/fixtures/figures-2.json").read_text())
+    assert measured_figures(name) == pytest.approx(released[name], rel=1e-3)
