@@ -86,10 +86,8 @@ def unattended(folder, count=100, slots=300):
         *("latest move, s", "MB, minute by minute"),
     )
     # The shortest slot lasts half a second.
-    missed, memory = (
-        sum(delay >= 0.5 for delay in delays),
-        ", ".join(f"{mb:.1f}" for mb in megabytes),
-    )
+    missed = sum(delay >= 0.5 for delay in delays)
+    memory = ", ".join(f"{mb:.1f}" for mb in megabytes)
     row(
         count,
         len(_FAULTS),

@@ -44,8 +44,10 @@ def responses(paths, folder):
 
 
 def _session(browser, path, drops):
-    page, random = browser.new_page(viewport=LAPTOP), np.random.default_rng(0)
-    began, hand = time.perf_counter(), Hand(page)
+    page = browser.new_page(viewport=LAPTOP)
+    random = np.random.default_rng(0)
+    began = time.perf_counter()
+    hand = Hand(page)
     with serving(path) as editor:
         page.goto(editor.address)
         times = []

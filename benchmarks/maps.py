@@ -14,7 +14,8 @@ def rooms(side, random, room=None):
     """Square rooms; most walls have a door."""
     room = room or max(4, side // 16)
     free = np.ones((side, side), bool)
-    free[::room], free[:, ::room] = False, False
+    free[::room] = False
+    free[:, ::room] = False
     for walls in (free, free.T):
         for wall in range(room, side, room):
             for start in range(0, side - room + 1, room):
@@ -81,10 +82,8 @@ def bare(folder, kind, side):
 def nine_rooms(folder, sensors):
     """The bundled example with fifty routes, as in the paper."""
     scenario = yaml.safe_load(NINE_ROOMS.read_text())
-    scenario["sensors"], scenario["intruder"]["routes"] = (
-        scenario["sensors"][:sensors],
-        {"count": 50},
-    )
+    scenario["sensors"] = scenario["sensors"][:sensors]
+    scenario["intruder"]["routes"] = {"count": 50}
     return _saved(folder / f"nine-rooms-with-{sensors}.json", scenario)
 
 

@@ -26,7 +26,8 @@ def linprog_marginals(game):
     """What an expert would write for listed routes: one LP on the marginals."""
     from scipy.optimize import linprog
 
-    routes, views = game.routes.table, game.views
+    routes = game.routes.table
+    views = game.views
     sums = np.arange(len(game.sensors))[:, None] == views.sensor
     return linprog(
         np.append(np.zeros(len(views)), 1),
@@ -43,8 +44,10 @@ def one_lp(game, solver, seconds):
 
     Each node's hazard is a variable of its own, so that its arcs do not each repeat the views.
     """
-    network, views = game.exposure.network, game.views
-    nodes, (start, heads, lengths) = network.size, network.arcs
+    network = game.exposure.network
+    views = game.views
+    nodes = network.size
+    (start, heads, lengths) = network.arcs
 
     def picks(columns, weights=1.0):
         rows = np.arange(len(columns))
@@ -80,7 +83,8 @@ def one_lp(game, solver, seconds):
         )
         for end in (1, 2)
     )
-    highs, width = highspy.Highs(), matrix.shape[1]
+    highs = highspy.Highs()
+    width = matrix.shape[1]
     options = {
         "output_flag": False,
         "solver": solver,

@@ -10,7 +10,7 @@ import numpy as np
 import vedette
 from benchmarks.measure import heading, isolated, row, timed
 from vedette.files.documents import read_document
-from vedette.placement.catalogue import catalogue_of
+from vedette.placement.candidates import candidates_of
 from vedette.scenario.rewriting import with_files
 
 _CHAMA_SECONDS = 15
@@ -47,7 +47,7 @@ def most_covered(path, cameras):
     import chama
     import pandas as pd
 
-    catalogue = catalogue_of(vedette.load(path))
+    catalogue = candidates_of(vedette.load(path))
     weights = catalogue.game.exposure.weights
     seen = [nodes.tolist() for nodes in np.split(weights.indices, weights.indptr[1:-1])]
     coverage = pd.DataFrame({"Sensor": range(len(seen)), "Coverage": seen})
@@ -99,7 +99,7 @@ def as_mounts_grow(paths, cameras, folder):
 
 
 def _mounts(path):
-    from vedette.scenario.mounts import mounts_of
+    from vedette.placement.mounts import mounts_of
 
     game = vedette.load(path)
     return len(mounts_of(game.written[0].placement, game.layout, game.written[1]))

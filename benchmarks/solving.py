@@ -6,7 +6,7 @@ from functools import partial
 import vedette
 from benchmarks import peers
 from benchmarks.measure import heading, isolated, median_seconds, row, timed
-from vedette.solvers.majority import Theorem4
+from vedette.solvers.paper.weighted_majority import Theorem4
 
 ONE_LP = ("ipm", "pdlp", "hipdlp", "simplex")
 

@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, settings
 from samples import lacking
 
 from vedette.cli.main import execute
-from vedette.garbage import sweep_rarely
+from vedette.garbage_collection import sweep_rarely
 
 sweep_rarely()
 settings.register_profile(

@@ -3,6 +3,7 @@
 import pyproj
 
 import vedette
+from vedette.loading.checks import all_findings
 
 LOCAL = "+proj=aeqd +lat_0=48 +lon_0=11 +datum=WGS84"
 _TO_LON_LAT = pyproj.Transformer.from_crs(LOCAL, 4326, always_xy=True).transform
@@ -37,4 +38,13 @@ def walk(game):
 
 
 def told(game, kind):
-    return "\n".join(entry.text for entry in game.account if entry.kind == kind)
+    def kind_of(finding):
+        if finding.severity == "warning":
+            return "caution" if finding.flatters else "advice"
+        return "read" if finding.code == "read" else "left out"
+
+    return "\n".join(each.message for each in game.findings if kind_of(each) == kind)
+
+
+def warnings_of(game):
+    return [str(finding) for finding in all_findings(game)]

@@ -18,11 +18,11 @@ if TYPE_CHECKING:
     from vedette.learning.learners import Feedback, Learner
     from vedette.learning.regret import learn
     from vedette.learning.theorems import theorem_6_bound, theorem_9_bound
+    from vedette.loading.load import load
+    from vedette.loading.site_game import SiteGame as Game
     from vedette.operate.plan_files import load_plan, save_plan
     from vedette.placement.place import place
-    from vedette.report.figure import draw
-    from vedette.scenario.loading import load
-    from vedette.scenario.site_game import SiteGame as Game
+    from vedette.reporting.figure import draw
     from vedette.solvers.solve import solve
     from vedette.studies.audit import audit
     from vedette.studies.compare import compare
@@ -52,14 +52,14 @@ __all__ = [
 
 _HOMES = {
     "Feedback": "learning.learners:Feedback",
-    "Game": "scenario.site_game:SiteGame",
+    "Game": "loading.site_game:SiteGame",
     "Learner": "learning.learners:Learner",
     "Plan": "game.plan:Plan",
     "audit": "studies.audit:audit",
     "compare": "studies.compare:compare",
-    "draw": "report.figure:draw",
+    "draw": "reporting.figure:draw",
     "learn": "learning.regret:learn",
-    "load": "scenario.loading:load",
+    "load": "loading.load:load",
     "load_plan": "operate.plan_files:load_plan",
     "outages": "studies.outages:outages",
     "place": "placement.place:place",

@@ -111,7 +111,8 @@ class _Announcement(event.Listener):  # type: ignore[misc]
         pass
 
 
-_preparation, _announcement = _Preparation(), _Announcement()
+_preparation = _Preparation()
+_announcement = _Announcement()
 event.register("numba:compiler_lock", _preparation)
 event.register("numba:compile", _announcement)
 clock = _preparation.clock

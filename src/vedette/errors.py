@@ -18,8 +18,22 @@ class Where(str):
     @classmethod
     def of(cls, words: str, file: object, line: int | None, keys: Iterable[str | int]) -> "Where":
         where = cls(words)
-        where.file, where.line, where.keys = str(file), line, tuple(keys)
+        where.file = str(file)
+        where.line = line
+        where.keys = tuple(keys)
         return where
+
+    @classmethod
+    def at(cls, place: object) -> "Where":
+        """Make one of a path, of plain words or of None."""
+        if isinstance(place, cls):
+            return place
+        if isinstance(place, PurePath):
+            return cls.of(str(place), place, None, ())
+        return cls("" if place is None else place)
+
+    def within_its_file(self) -> str:
+        return self.removeprefix(f"{self.file}, ")
 
 
 class InputError(ValueError):
@@ -33,9 +47,14 @@ class InputError(ValueError):
 
     def __init__(self, *message: object, at: object = None) -> None:
         super().__init__(*(message if at is None else [f"{at}: {message[0]}"]))
-        where = at if isinstance(at, Where) else Where()
-        self.file = str(at) if isinstance(at, PurePath) else where.file
-        self.line, self.keys = where.line, where.keys
+        self._problem = str(message[0]) if message else ""
+        self._blame(Where.at(at))
+
+    def _blame(self, where: Where) -> None:
+        self._where = where
+        self.file = where.file
+        self.line = where.line
+        self.keys = where.keys
 
 
 class SolverError(RuntimeError):
@@ -50,8 +69,14 @@ def blame(place: object) -> Iterator[None]:
     except InputError as error:
         blamed = InputError(error, at=place)
         if error.file is not None:  # The innermost place is the one to mend.
-            blamed.file, blamed.line, blamed.keys = error.file, error.line, error.keys
+            blamed._problem = error._problem
+            blamed._blame(error._where)
         raise blamed from None
+
+
+def parts_of(error: InputError) -> tuple[Where, str]:
+    """Split an error into the place to mend and what is wrong there."""
+    return error._where, error._problem
 
 
 def suggest(word: object, known: Iterable[str]) -> str:

@@ -21,7 +21,8 @@ Result = TypeVar("Result")
 
 log = logging.getLogger(__name__)
 
-_CONNECT_SECONDS, _POLL_SECONDS = 10, 1.0
+_CONNECT_SECONDS = 10
+_POLL_SECONDS = 1.0
 WORKERLESS_SECONDS = 600.0
 _shared_in_worker: Any = None
 

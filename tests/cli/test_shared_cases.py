@@ -8,7 +8,7 @@ import yaml
 from samples import turned
 
 import vedette
-from vedette.sites.images import read_ros_map
+from vedette.readers.drawings.pictures import read_ros_map
 
 pytestmark = pytest.mark.slow
 

@@ -6,7 +6,7 @@ import pytest
 
 from vedette import InputError
 from vedette.files.atomic import replacing
-from vedette.files.cells import inert
+from vedette.files.table_cells import inert
 from vedette.files.tables import read_table
 from vedette.files.times import evident_order, parse_time
 

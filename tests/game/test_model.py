@@ -9,7 +9,7 @@ from oracles import joint_payoffs, random_counts, seeds
 
 import vedette
 from vedette.examples import NINE_ROOMS
-from vedette.game.generate import generate_routes
+from vedette.game.route_sets import generate_routes
 
 
 @given(seeds)

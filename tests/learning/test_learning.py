@@ -11,7 +11,7 @@ from scipy import optimize, stats
 import vedette
 from vedette.learning import estimates
 from vedette.learning.learners import Homogeneous, Ucb
-from vedette.paper import regret as paper_regret
+from vedette.studies import reproduce as paper_regret
 from vedette.workers import Workers
 
 COUNTS = np.array([[[3, 0, 1], [0, 2, 0]], [[1, 1, 0], [0, 0, 4]]])

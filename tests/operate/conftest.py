@@ -9,7 +9,7 @@ from samples import doors, eventually
 import vedette
 from vedette.operate.cameras import onvif
 from vedette.operate.cameras.patrol import Patrol, Periods
-from vedette.operate.cameras.planner import Planner, as_run
+from vedette.operate.cameras.replanning import Replanner, as_run
 from vedette.operate.cameras.roster import read_roster
 from vedette.operate.journal import Journal
 
@@ -65,7 +65,7 @@ def patrol():
             scenario, _, roster, _, path = arguments
             game, journal = as_run(vedette.load(scenario), slot, plan), Journal(path, create=True)
             stack.enter_context(journal.claimed())
-            planner = Planner(game, journal, None, 30, plan)
+            planner = Replanner(game, journal, None, 30, plan)
             run = Patrol(
                 read_roster(roster, game), planner, journal, Periods(game.timing, hold, keep)
             )

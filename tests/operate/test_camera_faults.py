@@ -14,9 +14,9 @@ from fake_camera import ENVELOPE, USERNAME, fault
 from running import query
 from samples import eventually
 
-from vedette.operate.cameras import motor, onvif, soap
+from vedette.operate.cameras import onvif, positions, soap
 from vedette.operate.cameras.handler import Handler
-from vedette.operate.cameras.joystick import Joystick
+from vedette.operate.cameras.positions import Joystick
 from vedette.operate.journal import Move
 
 PAGE = "<html><body>Please log in</body></html>"
@@ -167,7 +167,7 @@ def test_a_camera_that_answers_but_stays_where_it_is_is_noticed():
 
 
 def test_a_jammed_camera_is_down_until_it_turns_again(camera, files, patrol, monkeypatch):
-    monkeypatch.setattr(motor, "SLOWEST_START", 1e-9)
+    monkeypatch.setattr(positions, "SLOWEST_START", 1e-9)
     swing = camera(position=(0, 0))
     run = patrol(files(swing=swing), slot=0.1, hold=0.3)
     eventually(lambda: min(map(swing.visited.count, ("Door a", "Door b"))) > 2)
@@ -179,7 +179,7 @@ def test_a_jammed_camera_is_down_until_it_turns_again(camera, files, patrol, mon
 
 
 def test_a_position_that_never_changes_is_doubted_but_one_preset_for_ever_is_not():
-    found = motor.Motor()
+    found = positions.Motor()
     for now, preset in enumerate("a" * 30 + "b" * 16):
         assert not found.never_moves
         found.sent_to(preset)
@@ -272,7 +272,7 @@ def test_where_a_person_left_a_camera_is_not_learned_as_its_preset():
 
 
 def test_one_failed_reading_does_not_end_the_watch(camera, files, patrol, monkeypatch):
-    monkeypatch.setattr(motor, "SLOWEST_START", 0.3)
+    monkeypatch.setattr(positions, "SLOWEST_START", 0.3)
     swing = camera(position=(0, 0))
     run = patrol(files(swing=swing), slot=0.1)
     eventually(lambda: min(map(swing.visited.count, ("Door a", "Door b"))) > 4)

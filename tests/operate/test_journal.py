@@ -61,7 +61,7 @@ KILLED_MID_IMPORT = """
 import os, signal, sys
 from pathlib import Path
 from vedette.operate.journal import Journal
-from vedette.operate.walk_tests import WalkTest
+from vedette.operate.journal import WalkTest
 
 class Fatal:
     def __conform__(self, _):

@@ -10,7 +10,7 @@ from samples import doors, eventually
 
 import vedette
 from vedette.game.timing import Timing
-from vedette.operate.cameras.orders import Clocks
+from vedette.operate.cameras.moves import CameraClocks
 
 
 @pytest.mark.parametrize(
@@ -50,7 +50,7 @@ def test_each_camera_makes_so_many_moves_at_its_own_times(camera, files, cli):
 
 
 def test_after_a_suspend_no_missed_move_is_made_up():
-    clocks = Clocks(["mast"], Timing(60, 3), random.Random(0), 0.0, None)
+    clocks = CameraClocks(["mast"], Timing(60, 3), random.Random(0), 0.0, None)
     assert clocks.take_due(0.0) == clocks.take_due(9000.0) == ["mast"]
     assert clocks.take_due(9029.0) == []
 

@@ -197,7 +197,7 @@ def test_a_clock_offset_is_found_and_then_corrects_the_journal(observe):
 
 def test_the_intervals_cover_the_true_rate_as_often_as_they_claim(tmp_path, write):
     """The recorder is simulated from the geometry alone, with passes of odd lengths."""
-    from vedette.operate.walks.clocks import Clock
+    from vedette.files.times import TimeReader
     from vedette.operate.walks.observing import observe_walk
 
     game, random, covered, errors = vedette.load(write(HALL)), np.random.default_rng(1), 0, []
@@ -213,7 +213,7 @@ def test_the_intervals_cover_the_true_rate_as_often_as_they_claim(tmp_path, writ
             write(table("time,x,y", points), "t.csv"),
             write(table("time,sensor", events), "e.csv"),
         )
-        observe_walk(game, *files, path := tmp_path / f"{trial}.db", Clock(), 0, 3)
+        observe_walk(game, *files, path := tmp_path / f"{trial}.db", TimeReader(), 0, 3)
         found = Journal(path).estimates(game)["Front Door"]
         covered += found.lower <= rate <= found.upper
         errors.append(found.detect - rate)

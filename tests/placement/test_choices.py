@@ -9,7 +9,7 @@ import pytest
 from samples import barrier, ground
 
 import vedette
-from vedette.report.proposal import headline
+from vedette.reporting.proposal import headline
 
 HEADINGS = [0, 90, 180, 270]
 

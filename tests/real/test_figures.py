@@ -15,8 +15,8 @@ import vedette
 from vedette.game.defence import OwnClocks
 from vedette.solvers import budget
 from vedette.solvers.budget import Budget
-from vedette.solvers.miss.useful_looks import certify, flattened
-from vedette.solvers.miss.worst_route import worst_route
+from vedette.solvers.provers.useful_looks import certify, flattened
+from vedette.solvers.provers.worst_route import worst_route
 
 REAL = {"timing": {"slot": 60, "turn": 3}}
 

@@ -8,9 +8,9 @@ from oracles import pass_miss
 from samples import doors, ground, mast
 
 import vedette
-from vedette.learning.passes import Trials, rate_from_passes
+from vedette.files.times import TimeReader
+from vedette.learning.estimates import Trials, rate_from_passes
 from vedette.operate.journal import Journal, Pass, stamp
-from vedette.operate.walks.clocks import Clock
 from vedette.operate.walks.observing import observe_walk
 
 NOON = 1_790_000_000
@@ -60,7 +60,7 @@ def test_simulated_walks_cover_the_true_rate(tmp_path, write, pace, looks):
             if (first := first_detection(random, rate)) < looks:
                 events.append(f"{start + (2 + 8 * first / looks) / pace:.3f},dome")
         files = write("\n".join(track), "t.csv"), write("\n".join(events), "e.csv")
-        observe_walk(game, *files, path := tmp_path / f"{trial}.db", Clock(), 0, 3)
+        observe_walk(game, *files, path := tmp_path / f"{trial}.db", TimeReader(), 0, 3)
         found = Journal(path).estimates(game)["dome"]
         assert found.looks == pytest.approx(30 * looks, rel=0.03)
         covered += found.lower <= rate <= found.upper

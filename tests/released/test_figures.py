@@ -107,4 +107,6 @@ def measured_figures(name):
 @pytest.mark.parametrize("name", MEASURED)
 def test_version_2_figures(name):
     released = json.loads((ROOT / "tests/fixtures/figures-2.json").read_text())
-    assert measured_figures(name) == pytest.approx(released[name], rel=1e-3)
+    found, expected = measured_figures(name), released[name]
+    assert found.pop("fingerprint") == expected.pop("fingerprint")
+    assert found == pytest.approx(expected, rel=1e-3)

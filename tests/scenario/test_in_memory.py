@@ -8,8 +8,8 @@ import pytest
 from samples import room, yard
 
 import vedette
-from vedette.report.scene import Scene
-from vedette.scenario.node_layout import NodeLayout
+from vedette.layout.nodes import NodeLayout
+from vedette.reporting.scene import Scene
 
 
 def test_a_mapping_loads_as_its_file_does(write):

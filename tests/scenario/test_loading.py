@@ -4,11 +4,11 @@ import math
 import jsonschema
 import pytest
 import yaml
+from places import warnings_of
 from samples import ROOT, doors, room
 
 import vedette
 from vedette.examples import NINE_ROOMS
-from vedette.scenario.findings import findings
 from vedette.scenario.schema import json_schema
 
 TYPED = """\
@@ -121,10 +121,10 @@ def test_too_much_in_range_is_refused_before_any_sight_line(write):
 
 
 def test_findings(write):
-    assert findings(vedette.load(write(room()))) == []
+    assert warnings_of(vedette.load(write(room()))) == []
     scenario = sensor(range=0.5, detect=None) | {"site": {"grid": ".....#.\n.###.#.\n.....#."}}
     scenario["intruder"]["entries"] += [[6, 0], [4, 1]]
-    found = " ".join(findings(vedette.load(write(scenario))))
+    found = " ".join(warnings_of(vedette.load(write(scenario))))
     for expected in (
         "entry [6, 0]",
         "both an entry",

@@ -17,7 +17,7 @@ import vedette
 from vedette.operate.cameras.roster import read_roster
 from vedette.operate.plan_files import plan_json
 from vedette.operate.schedule import draw_configuration
-from vedette.operate.walk_tests import read_walk_tests
+from vedette.operate.walks.counted_tests import read_walk_tests
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

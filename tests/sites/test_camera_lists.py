@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from places import LOCAL, at, collection, feature, ring, scenario, told
 
 import vedette
-from vedette.scenario.camera_words import bearings, turns
+from vedette.readers.camera_lists.vocabulary import bearings, turns
 
 DEFAULTS = {"detect": 0.3, "range": 15, "orientations": 4}
 MAST = at(5, -4)

@@ -5,11 +5,10 @@ import pytest
 import yaml
 from ezdxf.xclip import XClip
 from PIL import Image, ImageDraw, ImageOps
-from places import scenario, told, walk
+from places import scenario, told, walk, warnings_of
 
 import vedette
-from vedette.scenario.findings import findings
-from vedette.sites.drawings.layers import kind_by_name
+from vedette.readers.drawings.dxf_layers import kind_by_name
 
 WALL, DOOR = {"layer": "A-WALL"}, {"layer": "A-DOOR"}
 THROUGH_THE_DOOR = pytest.approx(2 * math.hypot(3, 2.15), rel=0.03)
@@ -254,7 +253,7 @@ def test_walls_as_thin_as_a_doors_swing_are_a_warning(write, tmp_path):
 
 def test_a_sealed_room_is_warned_of(write, tmp_path):
     plan(closet=True).save(tmp_path / "plan.png")
-    assert any("No entry leads into" in text for text in findings(through(write)))
+    assert any("No entry leads into" in text for text in warnings_of(through(write)))
 
 
 def test_init_says_that_a_plan_is_light_on_dark(cli, tmp_path):

@@ -5,7 +5,7 @@ from samples import room
 
 import vedette
 from vedette.game.sensors import Orientation
-from vedette.sites.buildings import read_buildings
+from vedette.readers.maps.building_grids import read_buildings
 from vedette.sites.frames import GeoFrame
 
 UTM = "urn:ogc:def:crs:EPSG::32633"

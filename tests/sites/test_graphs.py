@@ -6,8 +6,8 @@ import pytest
 from samples import room
 
 import vedette
-from vedette.scenario.findings import layout_findings
-from vedette.sites.links import site_of_networkx
+from vedette.loading.checks import layout_findings
+from vedette.readers.graphs.links import site_of_networkx
 
 BLIND = [{"detect": 0.5, "orientations": [{"covers": []}]}]
 
@@ -167,7 +167,7 @@ def test_a_narrow_view_gets_the_metres_that_it_sees_and_not_a_whole_piece(write)
 
 def test_a_lone_covered_node_that_stands_for_a_long_edge_is_a_warning(write):
     sensor = {"orientations": [{"covers": ["b"]}]}
-    assert "up to 20 m in view" in "".join(layout_findings(street(write, sensor)))
+    assert "up to 20 m in view" in layout_findings(street(write, sensor))[0].text
     cured = street(write, sensor, cell_size=1)
     assert (layout_findings(cured), vedette.solve(cured).miss.upper) == ([], pytest.approx(0.5))
 

@@ -10,8 +10,8 @@ from scipy import ndimage
 
 import vedette
 from vedette.game.sensors import Orientation
+from vedette.readers.text_grids import read_moving_ai
 from vedette.sites.grid import GridSite
-from vedette.sites.text_grids import read_moving_ai
 
 
 def grid(free):

@@ -9,7 +9,7 @@ from samples import room
 
 import vedette
 from vedette.game.sensors import Orientation
-from vedette.sites.images import read_floor_plan, read_ros_map
+from vedette.readers.drawings.pictures import read_floor_plan, read_ros_map
 
 SHADES = np.array([[0, 100, 205], [254, 255, 49]], np.uint8)
 

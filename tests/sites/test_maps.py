@@ -6,8 +6,8 @@ from places import LOCAL, at, collection, feature, ring, scenario, told, walk
 
 import vedette
 from vedette import limits
-from vedette.sites.features.feature import Feature
-from vedette.sites.features.meaning import meanings
+from vedette.readers.maps.feature import Feature
+from vedette.readers.maps.tags import meanings
 
 WEST, EAST = at(-10, 0), at(10, 0)
 SHED = feature("Polygon", [ring(-12, 12, -11, 13)], {"building": "shed"})

@@ -11,11 +11,11 @@ from oracles import SmallSite, joint_payoffs, matrix_value, random_counts, seeds
 from samples import room, yard
 
 import vedette
-from vedette.game.responses import upper_bound
+from vedette.game.best_responses import upper_bound
 from vedette.solvers.budget import Budget
-from vedette.solvers.flows import decompose
-from vedette.solvers.log_game import ExactSolver
-from vedette.solvers.segments import row_generation
+from vedette.solvers.log import row_generation
+from vedette.solvers.log.exact import ExactSolver
+from vedette.solvers.log.segment_pool import decompose
 
 
 @given(seeds)

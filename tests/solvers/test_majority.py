@@ -6,9 +6,8 @@ from hypothesis import given, settings
 from oracles import SmallSite, joint_payoffs, matrix_value, random_counts, seeds
 
 import vedette
-from vedette.solvers import dwm
-from vedette.solvers.joint import JointMajority
-from vedette.solvers.majority import Theorem4
+from vedette.solvers.paper import distributed_majority
+from vedette.solvers.paper.weighted_majority import JointMajority, Theorem4
 
 
 def generic_game(seed, shape=(3, 3, 12)):
@@ -29,7 +28,10 @@ def test_dwm_makes_the_moves_of_wm_on_the_joint_space(seed):
     game, losses = vedette.Game.from_counts(*arguments), joint_payoffs(*arguments)
     losses = (losses - losses.min()) / np.ptp(losses)
     theorem = Theorem4.for_gap(game, 0.02)
-    distributed, joint = dwm.distributed_majority(game, theorem), JointMajority(game, theorem)
+    distributed, joint = (
+        distributed_majority.distributed_majority(game, theorem),
+        JointMajority(game, theorem),
+    )
     weights = np.full(len(losses), 1 / len(losses))
     for rounds in (1, 1, 1, 10, 700):
         for _ in range(rounds):
@@ -46,9 +48,9 @@ def test_dwm_makes_the_moves_of_wm_on_the_joint_space(seed):
 def test_threads_make_the_same_moves(monkeypatch):
     game = vedette.Game.from_counts(*generic_game(0, (150, 3, 30)))
     theorem = Theorem4.for_gap(game, 0.05)
-    alone = dwm.distributed_majority(game, theorem)
-    monkeypatch.setattr(dwm, "THREADED_FROM_VIEWS", 0)
-    threaded = dwm.distributed_majority(game, theorem)
+    alone = distributed_majority.distributed_majority(game, theorem)
+    monkeypatch.setattr(distributed_majority, "THREADED_FROM_VIEWS", 0)
+    threaded = distributed_majority.distributed_majority(game, theorem)
     for rounds in (1, 300, 129):
         first, second = alone.advance(rounds), threaded.advance(rounds)
         assert first.responses.tolist() == second.responses.tolist()

@@ -13,16 +13,11 @@ from vedette.examples import NINE_ROOMS
 from vedette.game.defence import drawing_alone
 from vedette.solvers import budget, log_plans, plans
 from vedette.solvers.budget import Budget
-from vedette.solvers.miss import (
-    best_configuration,
-    double_oracle,
-    enumeration,
-    fixed_aim,
-    proven_mix,
-)
-from vedette.solvers.miss import worst_route as searches
-from vedette.solvers.miss.useful_looks import Certificate, certify
-from vedette.solvers.miss.worst_route import worst_route
+from vedette.solvers.miss import best_configuration, double_oracle, fixed_aim, proven_mix
+from vedette.solvers.miss import best_configuration as enumeration
+from vedette.solvers.provers import worst_route as searches
+from vedette.solvers.provers.useful_looks import Certificate, certify
+from vedette.solvers.provers.worst_route import worst_route
 
 
 def check_stated_miss(site, plan):

@@ -16,13 +16,13 @@ from vedette.game.exposure import Exposure
 from vedette.game.model import Game
 from vedette.game.network import Network
 from vedette.game.route_sets import AllRoutes
-from vedette.game.shortest import Arcs
-from vedette.sites.measured.mesh import SHORTFALL
+from vedette.game.shortest_paths import Arcs
+from vedette.geometry.mesh import SHORTFALL
 from vedette.solvers import plans
 from vedette.solvers.budget import Budget
-from vedette.solvers.miss.branch_and_cut import branch_and_cut
-from vedette.solvers.miss.concave_sums import ByConfiguration
-from vedette.solvers.miss.useful_looks import certify
+from vedette.solvers.provers.branch_and_cut import branch_and_cut
+from vedette.solvers.provers.cuts import ByConfiguration
+from vedette.solvers.provers.useful_looks import certify
 
 
 def weighted(seed, on_edges):

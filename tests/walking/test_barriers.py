@@ -1,10 +1,10 @@
 import pytest
+from places import warnings_of
 from samples import barrier, ground, mast
 from walls import ACROSS, CONTACT, WALL, door, miss_along, seconds
 
 import vedette
-from vedette.scenario.findings import findings
-from vedette.solvers.hubs import Reduced
+from vedette.solvers.hubs import ReducedGame
 
 
 @pytest.mark.parametrize(
@@ -101,7 +101,7 @@ def test_the_boundary_lies_outside_a_door_on_the_sites_edge(east):
     game = vedette.load(
         ground(barriers=[walls, door(east)], sensors=[CONTACT], ends=("boundary", [9, 5]))
     )
-    assert findings(game) == [] and vedette.solve(game).value == pytest.approx(0.2)
+    assert warnings_of(game) == [] and vedette.solve(game).value == pytest.approx(0.2)
 
 
 def test_the_ground_about_buildings_leaves_room_to_walk_round_a_barrier(write):
@@ -161,5 +161,5 @@ def test_a_site_in_parts_of_which_nothing_is_watched():
     walls = [barrier("wall", [x, 0], [x, 10]) for x in (4, 8, 12)]
     late = ground(barriers=walls, sensors=[mast([18, 9])], ends=("boundary", [18, 5]), response=99)
     game = vedette.load(late | {"site": late["site"] | {"cell_size": 1}})
-    assert len(Reduced(game).game.exposure.network.edges_or_none) > 0
+    assert len(ReducedGame(game).game.exposure.network.edges_or_none) > 0
     assert vedette.solve(game, "dwm", "log").miss.lower == 1

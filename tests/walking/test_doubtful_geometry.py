@@ -1,9 +1,9 @@
 import pytest
+from places import warnings_of
 from samples import barrier, ground, mast
 from walls import ACROSS, CONTACT, WALL, door
 
 import vedette
-from vedette.scenario.findings import findings
 
 
 @pytest.mark.parametrize(
@@ -69,16 +69,16 @@ def test_bad_geometry_is_refused(changes, message):
     ],
 )
 def test_doubtful_geometry_is_warned_of(changes, message):
-    assert findings(vedette.load(ground(sensors=[mast([9, 9])]))) == []
+    assert warnings_of(vedette.load(ground(sensors=[mast([9, 9])]))) == []
     assert message in " ".join(
-        findings(vedette.load(ground(**{"sensors": [mast([9, 9])]} | changes)))
+        warnings_of(vedette.load(ground(**{"sensors": [mast([9, 9])]} | changes)))
     )
 
 
 @pytest.mark.parametrize("line", [([10.4, 1], [10.4, 2]), ([9.6, 1], [10.4, 2])])
 def test_a_door_that_misses_its_wall_is_warned_of(line):
     scenario = ground(barriers=[WALL, door(), barrier("door", *line)], sensors=[CONTACT])
-    (warning,) = findings(vedette.load(scenario))
+    (warning,) = warnings_of(vedette.load(scenario))
     assert "barriers[2]: this door cannot be passed" in warning
 
 
@@ -88,14 +88,14 @@ def test_a_door_that_misses_its_wall_is_warned_of(line):
 )
 def test_a_fence_that_takes_a_walls_place_is_a_warning(line, warned):
     barriers = [WALL, barrier("door", [10, 9], [10, 10]), barrier("fence", *line, delay=5)]
-    found = findings(vedette.load(ground(barriers=barriers, sensors=[mast([1, 1])])))
+    found = warnings_of(vedette.load(ground(barriers=barriers, sensors=[mast([1, 1])])))
     assert any("see through" in finding for finding in found) == warned
 
 
 def test_an_opening_that_reaches_nothing_is_a_warning():
     short = {"kind": "opening", "polygon": [[8, 1], [9.99, 1], [9.99, 2]]}
     game = vedette.load(ground(barriers=[WALL, door(), short], sensors=[CONTACT]))
-    assert "reaches no wall" in findings(game)[0]
+    assert "reaches no wall" in warnings_of(game)[0]
 
 
 @pytest.mark.parametrize(("response", "warned"), [(7.5, False), (7.95, True), (9, False)])
@@ -103,4 +103,4 @@ def test_a_contact_that_is_only_just_in_time_is_a_warning(response, warned):
     scenario = ground(
         barriers=[WALL, door()], sensors=[CONTACT], response=response, intruder={"speed": 1}
     )
-    assert any("in time by under" in each for each in findings(vedette.load(scenario))) == warned
+    assert any("in time by under" in each for each in warnings_of(vedette.load(scenario))) == warned

@@ -8,12 +8,12 @@ import shapely
 from hypothesis import given, settings
 from oracles import seeds
 from PIL import Image
+from places import warnings_of
 from samples import barrier, ground, mast, turned
 from scipy.sparse import coo_array, csgraph
 
 import vedette
 from vedette import limits
-from vedette.scenario.findings import findings
 
 CELLS = [0.2, 0.37, 1, 2.5, 9]
 
@@ -118,7 +118,7 @@ def test_an_unseen_sliver_far_thinner_than_a_cell_is_found(degrees):
     sensors = [mast([10, north], heading=heading, fov=180) for north, heading in sides]
     game = vedette.load(turned(ground(sensors=sensors, site={"cell_size": 1}), degrees))
     assert vedette.solve(game).miss.lower == 1
-    assert "No sensor can see the route" in findings(game)[-1]
+    assert "No sensor can see the route" in warnings_of(game)[-1]
 
 
 @pytest.mark.parametrize("reach", [5, 100])

@@ -8,11 +8,11 @@ import shapely
 from hypothesis import given
 from oracles import seeds
 from PIL import Image
+from places import warnings_of
 from samples import barrier, ground, mast, room, turned
 
 import vedette
-from vedette.scenario.findings import findings
-from vedette.sites.measured.mesh import SHORTFALL
+from vedette.geometry.mesh import SHORTFALL
 
 
 def metres_seen(scenario, line):
@@ -87,7 +87,7 @@ def test_a_sensor_on_a_wall_looks_out_of_the_side_that_it_faces(degrees, heading
     scenario = turned(ground(barriers=walls, sensors=[sensor]), degrees)
     ends = scenario["intruder"]["entries"] + scenario["intruder"]["targets"]
     assert metres_seen(scenario, ends) == [pytest.approx(seen, abs=1e-3)]
-    assert ("faces along it" in " ".join(findings(vedette.load(scenario)))) == (heading == 90)
+    assert ("faces along it" in " ".join(warnings_of(vedette.load(scenario)))) == (heading == 90)
 
 
 @pytest.mark.parametrize(
@@ -107,7 +107,7 @@ def test_a_sensor_in_a_thick_wall(tmp_path, row, ways, seen, doubt):
     scenario = ground(sensors=[mast([50, row], **ways)], ends=([10, 70], [90, 70]))
     scenario["site"] = {"map": tmp_path / "plan.png", "pixel_size": 0.1}
     assert [metres > 7.9 for metres in metres_seen(scenario, [[10, 70], [90, 70]])] == seen
-    assert ("both sides" in " ".join(findings(vedette.load(scenario)))) == doubt
+    assert ("both sides" in " ".join(warnings_of(vedette.load(scenario)))) == doubt
 
 
 def test_a_sensor_in_a_corner_of_the_site_sees_it_all():

@@ -43,10 +43,10 @@ def compiling_ahead() -> Iterator[None]:
 def _use_the_solvers_kernels() -> None:
     from vedette.game.defence import OwnClocks
     from vedette.game.network import Paths
-    from vedette.garbage import sweep_rarely
-    from vedette.scenario.loading import load
+    from vedette.garbage_collection import sweep_rarely
+    from vedette.loading.load import load
     from vedette.solvers.budget import Budget
-    from vedette.solvers.miss.useful_looks import certify
+    from vedette.solvers.provers.useful_looks import certify
     from vedette.solvers.solve import solve
 
     sweep_rarely()

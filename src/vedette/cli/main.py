@@ -10,28 +10,9 @@ from typing import Annotated
 import typer
 
 from vedette import __version__
-from vedette.cli import (
-    audit,
-    check,
-    compare,
-    edit,
-    hold,
-    init,
-    learn,
-    observe,
-    outages,
-    place,
-    reproduce,
-    run,
-    schedule,
-    schema,
-    simulate,
-    solve,
-    status,
-    terminal,
-)
+from vedette.cli import observe, operate, place, research, sites, solve, studies, terminal
 from vedette.errors import InputError, SolverError
-from vedette.garbage import sweep_rarely
+from vedette.garbage_collection import sweep_rarely
 
 app = typer.Typer(
     add_completion=False,
@@ -41,23 +22,23 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
-    edit.edit,
-    init.init,
-    check.check,
+    sites.edit,
+    sites.init,
+    sites.check,
     solve.solve,
     place.place,
-    audit.audit,
-    compare.compare,
-    outages.outages,
-    schedule.schedule,
-    simulate.simulate,
-    run.run,
-    status.status,
-    hold.hold,
+    studies.audit,
+    studies.compare,
+    studies.outages,
+    operate.schedule,
+    studies.simulate,
+    operate.run,
+    operate.status,
+    operate.hold,
     observe.observe,
-    learn.learn,
-    reproduce.reproduce,
-    schema.schema,
+    research.learn,
+    research.reproduce,
+    sites.schema,
 ):
     app.command()(command)
 

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from collections import Counter
 
     from vedette.game.plan import Estimate
-    from vedette.operate.walks.passes import Joined
+    from vedette.operate.walks.passes import MatchedWalk
 
 _MOST_SHOWN = 5
 
@@ -46,25 +46,26 @@ def observe(
     as_json: options.AsJson = False,
 ) -> None:
     """Add walk tests to a journal, and estimate each sensor's rate."""
-    from vedette.cli.check import say_account
-    from vedette.files import account
+    from vedette import findings
+    from vedette.cli.sites import say_account
+    from vedette.files.times import TimeReader
     from vedette.game.timing import Timing
+    from vedette.loading.load import load
     from vedette.operate.journal import Journal
     from vedette.operate.schedule import zone_of
-    from vedette.operate.walk_tests import read_walk_tests
-    from vedette.operate.walks.clocks import Clock
+    from vedette.operate.walks.counted_tests import read_walk_tests
     from vedette.operate.walks.observing import observe_walk
-    from vedette.scenario.loading import load
 
     if (track is None) != (events is None) or (log is None) == (track is None):
         raise InputError("give either a LOG of counts, or both --track and --events.")
     require_between("--offset", offset, -1e7, 1e7)
-    game, fading = load(scenario), options.half_life_of(half_life)
+    game = load(scenario)
+    fading = options.half_life_of(half_life)
     blind = (game.timing or Timing()).turn if blind is None else blind
     require_between("--blind", blind, 0, 1e4)
-    with account.keeping() as entries:
+    with findings.collecting() as entries:
         if track and events:
-            clock = Clock(zone_of(timezone), dates)
+            clock = TimeReader(zone_of(timezone), dates)
             found, counts = observe_walk(game, track, events, journal, clock, offset, blind)
             summary, lines = _of_walk(found, counts, offset)
         else:
@@ -72,24 +73,25 @@ def observe(
             added = Journal(journal, create=True).add_walk_tests(tests)
             summary = {"added": added, "already_known": len(tests) - added}
             lines = [
-                f"Added {account.counted(added, 'row')}; {len(tests) - added} were in the journal "
+                f"Added {findings.counted(added, 'row')}; {len(tests) - added} were in the journal "
                 "already."
             ]
     estimates = Journal(journal).estimates(game, fading)
     if as_json:
         say_json(summary | {"estimates": {name: vars(rate) for name, rate in estimates.items()}})
         return
-    say_account(entry for entry in entries if entry.kind == "left out")
+    say_account(entry for entry in entries if entry.code != findings.READ)
     say(*lines, "")
     say_estimates(estimates)
 
 
 def _of_walk(
-    found: "Joined", counts: "Counter[str]", given: float
+    found: "MatchedWalk", counts: "Counter[str]", given: float
 ) -> tuple[dict[str, Any], list[str]]:
     from vedette.operate.journal import stamp
 
-    detected, unmatched = sum(each.detected for each in found.passes), found.unmatched
+    detected = sum(each.detected for each in found.passes)
+    unmatched = found.unmatched
     offset = None if found.offset is None else round(given + found.offset, 1)
     if unmatched:
         shown = (f"{each.sensor} at {stamp(each.start)[11:19]}" for each in unmatched[:_MOST_SHOWN])

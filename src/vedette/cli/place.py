@@ -9,7 +9,7 @@ from vedette.errors import InputError, blame
 from vedette.files.atomic import write_text
 
 if TYPE_CHECKING:
-    from vedette.placement.result import Placement
+    from vedette.placement.place import Placement
 
 
 def place(
@@ -31,11 +31,11 @@ def place(
     as_json: options.AsJson = False,
 ) -> None:
     """Choose where to put cameras, and which."""
-    from vedette.files.cells import parse_number
+    from vedette.files.table_cells import parse_number
+    from vedette.loading.checks import layout_findings
+    from vedette.loading.load import load
     from vedette.placement.place import place as place_cameras
-    from vedette.report import proposal, words
-    from vedette.scenario.findings import layout_findings
-    from vedette.scenario.loading import load
+    from vedette.reporting import proposal, words
     from vedette.scenario.rewriting import save_with_sensors
 
     if [add, budget, goal].count(None) != 2:
@@ -59,7 +59,7 @@ def place(
             curve=report is not None,
             progress=status.stage,
         )
-    findings = layout_findings(found.game) + proposal.of_objective(found)
+    findings = [*map(str, layout_findings(found.game)), *proposal.of_objective(found)]
     if add is not None and len(found.added) < add:
         findings.append(f"There are only {len(found.added):,} free mounts.")
     findings += words.unsettled_note(found.plan)
@@ -76,21 +76,22 @@ def place(
     else:
         _say_summary(found, add is not None)
     if report is not None:
-        from vedette.report.page import report_page
-        from vedette.report.scene import Scene
-        from vedette.studies.appraising import appraise
+        from vedette.reporting.page import report_page
+        from vedette.reporting.scene import Scene
+        from vedette.studies.appraisal import appraise
 
         scene = Scene(found.game, found.plan)
         offer = proposal.Proposal(found, Scene(game, found.plan_before), by_count=add is not None)
-        appraisal, warnings = appraise(scene.game, found.plan), [*game.cautions, *findings]
+        appraisal = appraise(scene.game, found.plan)
+        warnings = [*game.cautions, *findings]
         write_text(report, report_page(scene, appraisal, warnings, offer))
     for path in filter(None, (out, report)):
         note(f"Wrote {path}")
 
 
 def _say_summary(found: "Placement", by_count: bool) -> None:
-    from vedette.report import proposal, words
-    from vedette.scenario.phrases import sketch
+    from vedette.phrases import sketch
+    from vedette.reporting import proposal, words
 
     say(*proposal.headline(found, by_count))
     if found.added:

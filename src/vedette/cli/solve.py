@@ -13,8 +13,8 @@ from vedette.files.atomic import write_text
 
 if TYPE_CHECKING:
     from vedette.game.plan import Estimate, Plan
-    from vedette.report.appraisal import Appraisal
-    from vedette.scenario.site_game import SiteGame
+    from vedette.loading.site_game import SiteGame
+    from vedette.reporting.appraisal import Appraisal
 
 
 @compiling_ahead()
@@ -51,15 +51,15 @@ def solve(
     """Compute the best randomised plan, and prove how good it is."""
     from vedette.cli.summary import hint_of_miss, say_summary, weak_spot
     from vedette.game.plan import with_estimates
+    from vedette.loading.checks import layout_findings
+    from vedette.loading.load import load
     from vedette.operate.plan_files import plan_json, save_plan
-    from vedette.report.words import listed_note
-    from vedette.report.words import unseen as unseen_words
-    from vedette.scenario.findings import layout_findings
-    from vedette.scenario.loading import load
+    from vedette.reporting.words import listed_note
+    from vedette.reporting.words import unseen as unseen_words
     from vedette.solvers.plans import leaves_a_route_unseen
     from vedette.solvers.refinement import on_cells
     from vedette.solvers.solve import solve as solve_game
-    from vedette.studies.appraising import appraise
+    from vedette.studies.appraisal import appraise
 
     game = load(scenario)
     options.require_outputs([out, report, picture, geojson], [*game.sources, journal])
@@ -92,7 +92,7 @@ def solve(
     game = on_cells(game, plan.cells)
     unseen = leaves_a_route_unseen(game, plan)
     appraisal = appraise(game, plan) if report else None
-    _draw(game, plan, appraisal, [*game.cautions, *found], report, picture, geojson)
+    _draw(game, plan, appraisal, [*game.cautions, *map(str, found)], report, picture, geojson)
     if as_json:
         print(plan_json(plan), end="")
         note(*listed_note(game.routes.count))
@@ -124,11 +124,11 @@ def _estimates(
 
 def _require_drawable(game: "SiteGame", picture: Path | None, geojson: Path | None) -> None:
     if picture is not None:
-        from vedette.report.figure import require_picture_name
+        from vedette.reporting.figure import require_picture_name
 
         require_picture_name(picture)
     if geojson is not None:
-        from vedette.report.geojson import geo_frame
+        from vedette.reporting.geojson import geo_frame
 
         geo_frame(game.layout.site, geojson)
 
@@ -144,18 +144,18 @@ def _draw(
 ) -> None:
     if not (report or picture or geojson):
         return
-    from vedette.report.scene import Scene
+    from vedette.reporting.scene import Scene
 
     scene = Scene(game, plan)
     if report is not None and appraisal is not None:
-        from vedette.report.page import report_page
+        from vedette.reporting.page import report_page
 
         write_text(report, report_page(scene, appraisal, warnings))
     if picture is not None:
-        from vedette.report.figure import save_map
+        from vedette.reporting.figure import save_map
 
         save_map(scene, picture)
     if geojson is not None:
-        from vedette.report.geojson import save_geojson
+        from vedette.reporting.geojson import save_geojson
 
         save_geojson(scene, geojson)

@@ -5,11 +5,11 @@ import math
 from vedette.cli.terminal import say, say_table
 from vedette.game.model import Game
 from vedette.game.plan import Plan
-from vedette.report import words
-from vedette.report.appraisal import Appraisal
-from vedette.scenario.phrases import sketch
+from vedette.phrases import sketch
+from vedette.reporting import words
+from vedette.reporting.appraisal import Appraisal
 from vedette.solvers.budget import Budget
-from vedette.studies.appraising import allowance
+from vedette.studies.appraisal import allowance
 from vedette.studies.audit import Auditor
 from vedette.studies.compare import TITLES, baseline
 

@@ -50,7 +50,8 @@ class _Notes(logging.Handler):
 
 @contextmanager
 def showing_log() -> Iterator[None]:
-    logger, handler = logging.getLogger("vedette"), _Notes()
+    logger = logging.getLogger("vedette")
+    handler = _Notes()
     logger.setLevel(logging.INFO)
     logger.addHandler(handler)
     try:
@@ -62,10 +63,8 @@ def showing_log() -> Iterator[None]:
 @contextmanager
 def log_on_a_thread() -> Iterator[None]:
     """So that a log which nobody reads, and which therefore blocks, holds up nothing else."""
-    logger, lines = (
-        logging.getLogger("vedette"),
-        queue.Queue[logging.LogRecord | None](_MOST_WAITING),
-    )
+    logger = logging.getLogger("vedette")
+    lines = queue.Queue[logging.LogRecord | None](_MOST_WAITING)
     handlers = logger.handlers
 
     class Later(logging.Handler):
@@ -117,7 +116,8 @@ class Status:
         now = time.monotonic()
         pause = 0.1 if self._live else max(0.5, (now - self._began) / 4)
         if now - self._shown >= pause:
-            self._shown, line = now, f"{now - self._began:.1f} s: {text}"
+            self._shown = now
+            line = f"{now - self._began:.1f} s: {text}"
             print(
                 _CLEAR_LINE * self._live + line,
                 end="" if self._live else "\n",

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from vedette.arrays import Floats
-from vedette.report import palette
-from vedette.report.backdrops import Backdrop
-from vedette.report.outlines import Polygon
-from vedette.scenario.site_game import SiteGame
+from vedette.loading.site_game import SiteGame
+from vedette.reporting import palette
+from vedette.reporting.backdrops import Backdrop
+from vedette.reporting.shapes import Polygon
 from vedette.sites.grid import GridSite
 from vedette.sites.site import NodeSite
 
@@ -70,7 +70,8 @@ def png(backdrop: Backdrop) -> bytes:
 
 
 def sensor_drawing(backdrop: Backdrop, game: SiteGame, at: int) -> dict[str, Any]:
-    sensor, first = game.sensors[at], int(game.views.starts[at])
+    sensor = game.sensors[at]
+    first = int(game.views.starts[at])
     stand = backdrop.stand(game, at) if sensor.position is None else np.array(sensor.position)
     return {
         "name": sensor.name,

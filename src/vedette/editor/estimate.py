@@ -10,20 +10,19 @@ from vedette.game.defence import Defence, FrozenAim, drawing_alone
 from vedette.game.model import Game
 from vedette.game.routes import Routes
 from vedette.solvers.budget import Budget
-from vedette.solvers.hubs import Reduced
-from vedette.solvers.log_game import solve_exactly
-from vedette.solvers.miss.local_search import LocalSearch
-from vedette.solvers.miss.proven import Mix
-from vedette.solvers.miss.proven_mix import shortened
-from vedette.solvers.miss.restricted import RestrictedGame
-from vedette.solvers.real.planner import Planner
+from vedette.solvers.hubs import ReducedGame
+from vedette.solvers.log.exact import solve_exactly
+from vedette.solvers.miss.own_clocks import OwnClocksPlanner
+from vedette.solvers.miss.proven_mix import Mix, shortened
+from vedette.solvers.miss.restricted_game import LocalSearch, RestrictedGame
 
-_WORK, _FIRST_WORK = 0.04, 0.2
+_WORK = 0.04
+_FIRST_WORK = 0.2
 _ROUNDS = 30
 _GAP = 0.02
 
 
-class Estimate(NamedTuple):
+class QuickFigure(NamedTuple):
     route: Routes
     miss: float
     marginals: Floats
@@ -39,14 +38,14 @@ class Estimator:
         """A mix, or else marginals, for sensors with so many views each."""
         self._last = sizes, plan
 
-    def weakest(self, whole: Game) -> Estimate:
-        reduced = Reduced(whole.without_costs())
+    def weakest(self, whole: Game) -> QuickFigure:
+        reduced = ReducedGame(whole.without_costs())
         game = reduced.game
         if not game.sensors:
-            return Estimate(reduced.lift(game.routes.lightest(np.zeros(0))), 1.0, np.zeros(0))
+            return QuickFigure(reduced.lift(game.routes.lightest(np.zeros(0))), 1.0, np.zeros(0))
         route = game.attacks.lightest(game.hazards)
         if not route.looks.sum() or not (game.can_turn or game.has_real_cameras):
-            found = Estimate(
+            found = QuickFigure(
                 route, math.exp(-(route.looks @ game.hazards)[0]), game.views.uniform()
             )
         elif whole.objective == "log":
@@ -59,22 +58,21 @@ class Estimator:
             found = self._by_double_oracle(game, route)
         return found._replace(route=reduced.lift(found.route))
 
-    def _on_own_clocks(self, game: Game) -> Estimate:
-        sizes, last = game.views.sizes.tolist(), None
+    def _on_own_clocks(self, game: Game) -> QuickFigure:
+        sizes = game.views.sizes.tolist()
+        last = None
         if self._last and self._last[0] == sizes and not isinstance(self._last[1], tuple):
             last = self._last[1]
         budget = Budget(work=_FIRST_WORK if last is None else _WORK)
-        marginals, route = Planner(game, _GAP).estimate(last, budget)
+        marginals, route = OwnClocksPlanner(game, _GAP).estimate(last, budget)
         self._last = sizes, marginals
         return _worst(drawing_alone(game, marginals), route, marginals)
 
-    def _by_double_oracle(self, game: Game, routes: Routes) -> Estimate:
+    def _by_double_oracle(self, game: Game, routes: Routes) -> QuickFigure:
         """A few rounds. Of the mixes on the way, the best against all the routes found."""
-        sizes, search, budget = (
-            game.views.sizes.tolist(),
-            LocalSearch(game, 5e-3),
-            Budget(work=_WORK),
-        )
+        sizes = game.views.sizes.tolist()
+        search = LocalSearch(game, 5e-3)
+        budget = Budget(work=_WORK)
         if self._last and self._last[0] == sizes and isinstance(self._last[1], tuple):
             mixes = [self._last[1]]
         else:
@@ -108,7 +106,7 @@ def _against(game: Game, defence: Defence, known: Routes) -> Routes:
     return found
 
 
-def _worst(defence: Defence, routes: Routes, marginals: Floats) -> Estimate:
+def _worst(defence: Defence, routes: Routes, marginals: Floats) -> QuickFigure:
     log_miss = defence.log_miss(routes)
     route = routes.take(np.argmax(log_miss, keepdims=True))
-    return Estimate(route, math.exp(log_miss.max()), marginals)
+    return QuickFigure(route, math.exp(log_miss.max()), marginals)

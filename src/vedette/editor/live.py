@@ -8,20 +8,24 @@ import numpy as np
 
 from vedette.editor import drawing
 from vedette.editor.estimate import Estimator
-from vedette.editor.remarks import overheard, remark
+from vedette.editor.remarks import remark
 from vedette.editor.store import Content
 from vedette.errors import InputError
 from vedette.files import formats
 from vedette.files.documents import Document
-from vedette.garbage import sweep
-from vedette.report import words
-from vedette.report.backdrops import Backdrop, backdrop_of
-from vedette.scenario.findings import layout_findings
-from vedette.scenario.loading import check_scenario, game_of, site_of
-from vedette.scenario.memory import Memory
-from vedette.scenario.schema import Scenario
-from vedette.scenario.sensors import REACH
-from vedette.scenario.site_game import SiteGame
+from vedette.findings import Finding, collecting, warnings_among
+from vedette.garbage_collection import sweep
+from vedette.loading.checks import layout_findings
+from vedette.loading.load import game_of
+from vedette.loading.sensors import REACH
+from vedette.loading.site import site_of
+from vedette.loading.site_game import SiteGame
+from vedette.readers.cache import LoadCache
+from vedette.reporting import words
+from vedette.reporting.backdrops import Backdrop
+from vedette.reporting.scene import backdrop_of
+from vedette.scenario.parsing import check_scenario
+from vedette.scenario.schema import ScenarioSpec
 from vedette.sites.site import NodeSite, Site
 
 _UNTIL_MEASURED = {"pixel_size": 0.05, "scale": 100}
@@ -36,7 +40,9 @@ class Live:
     """Not for two threads at once: Shapely's prepared shapes are not."""
 
     def __init__(self, path: Path) -> None:
-        self._path, self._memory, self.estimator = path, Memory(), Estimator()
+        self._path = path
+        self._memory = LoadCache()
+        self.estimator = Estimator()
         self._backdrop: Backdrop | None = None
         self._game: SiteGame | None = None
         self._edition = 0
@@ -44,11 +50,11 @@ class Live:
 
     def site(self, content: Content, known: int | None) -> dict[str, Any]:
         """Its drawing, unless the page has that edition."""
-        with overheard():
+        with collecting(quiet=True):
             try:
                 backdrop = self._drawn(content)
             except InputError as error:
-                return {"remarks": [remark(str(error), "error", self._path)]}
+                return {"remarks": self._remarks([Finding.of_error(error)])}
         if known == self._edition:
             return {}
         found = drawing.site_drawing(backdrop) | {"edition": self._edition}
@@ -63,20 +69,21 @@ class Live:
         return self._pictures[2]
 
     def answer(self, content: Content) -> dict[str, Any]:
-        needs, errors, game = missing_from(content), [], None
-        with overheard() as heard:
+        needs = missing_from(content)
+        errors: list[InputError] = []
+        game = None
+        with collecting(quiet=True):
             try:
                 backdrop = self._drawn(content)
                 game = None if needs else game_of(*self._read(content), self._memory)
             except InputError as error:
-                errors.append(str(error))
+                errors.append(error)
             self._game = game or self._without_an_intruder(content, errors)
             found: dict[str, Any] = {
                 "sensors": None,
                 "needs": needs,
                 "prompt": _PROMPTS.get(needs or ""),
             }
-            warnings = list(self._game.cautions) if self._game else []
             if self._game and self._backdrop:
                 every = range(len(self._game.sensors))
                 found["sensors"] = [
@@ -86,17 +93,19 @@ class Live:
                 try:
                     found |= self._estimated(backdrop, game)
                 except InputError as error:
-                    errors.append(str(error))
-        return found | {"remarks": self._remarks(errors, warnings + heard)}
+                    errors.append(error)
+        doubts = self._game.findings if self._game else ()
+        return found | {"remarks": self._remarks([*map(Finding.of_error, errors), *doubts])}
 
     def details(self, content: Content) -> dict[str, Any]:
         """What can wait until the route is drawn."""
         sweep()
-        with overheard(), suppress(InputError):
-            backdrop, game = self._drawn(content), game_of(*self._read(content), self._memory)
+        with collecting(quiet=True), suppress(InputError):
+            backdrop = self._drawn(content)
+            game = game_of(*self._read(content), self._memory)
             late = game.exposure.network.race.can_be_lost and game.routes.count is None
             return {
-                "remarks": self._remarks([], layout_findings(game)),
+                "remarks": self._remarks(layout_findings(game)),
                 "late": drawing.rings(
                     self._memory.recall("late", game.layout, lambda: backdrop.too_late(game))
                     if late
@@ -108,7 +117,7 @@ class Live:
     def views(self, name: str, changes: dict[str, Any]) -> dict[str, Any]:
         """Of one sensor, while it is dragged."""
         if self._game and self._backdrop:
-            with overheard(), suppress(InputError):
+            with collecting(quiet=True), suppress(InputError):
                 game = self._game.with_sensor(name, **changes)
                 at = [sensor.name for sensor in game.sensors].index(name)
                 return {"sensor": drawing.sensor_drawing(self._backdrop, game, at)}
@@ -116,20 +125,20 @@ class Live:
 
     def require_readable(self, content: Content, name: str) -> None:
         """Of a file that has just been brought in, as the site or as its cameras."""
-        errors: list[str] = []
-        with overheard():
+        errors: list[InputError] = []
+        with collecting(quiet=True):
             self._drawn(content)
             self._without_an_intruder(content, errors)
-        if errors and name in errors[0] and name not in content["site"].values():
-            raise InputError(errors[0])
+        if errors and name in str(errors[0]) and name not in content["site"].values():
+            raise errors[0]
 
     def listed_sensors(self, content: Content) -> list[dict[str, Any]]:
         """All, as they would be written in the scenario itself."""
-        errors: list[str] = []
-        with overheard():
+        errors: list[InputError] = []
+        with collecting(quiet=True):
             game = self._without_an_intruder(content, errors)
         if game is None:
-            raise InputError(errors[0] if errors else "mend the scenario first.")
+            raise errors[0] if errors else InputError("mend the scenario first.")
         defaults = game.written[0].sensor_defaults.model_dump(mode="json") if game.written else {}
         specs = (spec.model_dump(mode="json", exclude_defaults=True) for spec in game.specs)
 
@@ -156,13 +165,10 @@ class Live:
             "ends": drawing.ends_drawing(backdrop, game),
         }
 
-    def _remarks(self, errors: list[str], warnings: list[str]) -> list[dict[str, Any]]:
-        names = [sensor.name for sensor in self._game.sensors] if self._game else []
-        levels = dict.fromkeys(warnings, "warning") | dict.fromkeys(errors, "error")
-        ordered = sorted(levels.items(), key=lambda each: each[1])
-        return [remark(text, level, self._path, names) for text, level in ordered]
+    def _remarks(self, found: list[Finding]) -> list[dict[str, Any]]:
+        return [remark(finding, self._path) for finding in warnings_among(found)]
 
-    def _read(self, content: Content) -> tuple[Scenario, Document]:
+    def _read(self, content: Content) -> tuple[ScenarioSpec, Document]:
         return check_scenario(Document(self._path, content))
 
     def _drawn(self, content: Content) -> Backdrop:
@@ -184,10 +190,11 @@ class Live:
                     *self._read(bare | {"site": whole["site"] | {"barriers": None}}), self._memory
                 )
         if self._backdrop is None or self._backdrop.site is not site:
-            self._backdrop, self._edition = backdrop_of(site), self._edition + 1
+            self._backdrop = backdrop_of(site)
+            self._edition = self._edition + 1
         return self._backdrop
 
-    def _without_an_intruder(self, content: Content, errors: list[str]) -> SiteGame | None:
+    def _without_an_intruder(self, content: Content, errors: list[InputError]) -> SiteGame | None:
         """Views can be drawn before there is a route."""
         try:
             anywhere = _anywhere_on(self._drawn(content).site)
@@ -196,7 +203,7 @@ class Live:
             return game_of(*self._read(stand_in), self._memory)
         except InputError as error:
             if not errors:
-                errors.append(str(error))
+                errors.append(error)
             return None
 
 

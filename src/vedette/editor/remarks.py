@@ -1,61 +1,50 @@
-"""Warnings and errors for the page, each with the things on the map that it is about."""
+"""Findings for the page, each with the things on the map that it is about."""
 
-import logging
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from vedette.files import account
+from vedette.findings import Finding, Keys
 
-_ITEM = re.compile(r"\b(barriers|sensors(?:\.more)?|entries|targets)\[(\d+)\]")
-_TYPES = {"barriers": "barrier", "entries": "entry", "targets": "target"}
-_PLACE = re.compile(r"\[(-?\d[\d.]*), (-?\d[\d.]*)\]")
+_TYPES = {
+    "barriers": "barrier",
+    "entries": "entry",
+    "targets": "target",
+    "sensors": "sensor",
+    "more": "sensor",
+}
+_STARTS_WITH_A_NAME = re.compile(r"\S*[._]\w")
+"""Of a file or a key, which must keep its case."""
 
 
-def remark(text: str, level: str, scenario: Path, names: Sequence[str] = ()) -> dict[str, Any]:
+def remark(finding: Finding, scenario: Path) -> dict[str, Any]:
     """`things` are in the scenario's lists, `sensors` are named, and `places` are coordinates."""
-    things = [
-        {"type": _TYPES.get(key, "sensor"), "index": int(at)} for key, at in _ITEM.findall(text)
-    ]
-    # The map shows which thing is meant, so its place in the file need not be spelled out.
-    shown = re.sub(re.escape(str(scenario)) + r"(?:, ([\w.\[\]]+))?: ", _key_alone, text)
-    shown = shown.replace(f"{scenario.parent}/", "") if scenario.parent.name else shown
-    if not re.match(r"\S*[._]\w", shown):
-        shown = shown[:1].upper() + shown[1:]
+    wheres = [where for where in (finding.where, *finding.others) if where.file == str(scenario)]
     return {
-        "text": shown,
-        "level": level,
-        "things": things,
-        "sensors": [name for name in names if repr(name) in text],
-        "places": []
-        if "outside the site" in text or "..." in text.replace(", ...)", "")
-        else [[float(x), float(y)] for x, y in _PLACE.findall(text)],
+        "text": _text(finding, scenario),
+        "level": finding.severity,
+        "things": [thing for where in wheres for thing in _things(where.keys)],
+        "sensors": finding.sensors,
+        "places": [place for place in finding.places if isinstance(place, list | tuple)],
     }
 
 
-def _key_alone(found: re.Match[str]) -> str:
-    key = (found[1] or "").rpartition(".")[2]
-    return "" if not key or "[" in key or key in ("targets", "map") else f"{key}: "
+def _text(finding: Finding, scenario: Path) -> str:
+    text = str(finding)
+    if finding.file == str(scenario):
+        # The map shows which thing is meant, so its place in the file need not be spelled out.
+        key = finding.keys[-1] if finding.keys else None
+        is_a_setting = isinstance(key, str) and key not in ("targets", "map")
+        text = f"{key}: {finding.message}" if is_a_setting else finding.message
+    if scenario.parent.name:
+        text = text.replace(f"{scenario.parent}/", "")
+    return text if _STARTS_WITH_A_NAME.match(text) else text[:1].upper() + text[1:]
 
 
-class _Listener(logging.Handler):
-    def __init__(self) -> None:
-        super().__init__(logging.WARNING)
-        self.heard: list[str] = []
-
-    def emit(self, record: logging.LogRecord) -> None:
-        self.heard.append(record.getMessage())
-
-
-@contextmanager
-def overheard() -> Iterator[list[str]]:
-    """The warnings that are logged. A game keeps its own account, so that is not told again."""
-    logger, listener = logging.getLogger("vedette"), _Listener()
-    logger.addHandler(listener)
-    try:
-        with account.keeping(quiet=True):
-            yield listener.heard
-    finally:
-        logger.removeHandler(listener)
+def _things(keys: Keys) -> list[dict[str, Any]]:
+    return [
+        {"type": _TYPES[key], "index": index}
+        for key, index in pairwise(keys)
+        if isinstance(key, str) and key in _TYPES and isinstance(index, int)
+    ]

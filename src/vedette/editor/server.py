@@ -24,7 +24,9 @@ from vedette.editor.remarks import remark
 from vedette.editor.store import Conflict, Store
 from vedette.editor.worker import Worker
 from vedette.errors import InputError, SolverError, require_choice
-from vedette.report import palette
+from vedette.findings import Finding
+from vedette.reporting import palette
+from vedette.scenario import version_1
 from vedette.scenario.real_cameras import with_real_cameras
 
 Result = TypeVar("Result")
@@ -37,9 +39,13 @@ _REPORT_POLICY = "sandbox allow-scripts allow-modals; frame-ancestors 'none'"
 
 class Editor:
     def __init__(self, path: Path) -> None:
-        self.token, self._store, self._worker = secrets.token_urlsafe(24), Store(path), Worker(path)
+        self.token = secrets.token_urlsafe(24)
+        self._store = Store(path)
+        self._worker = Worker(path)
         self._live = Live(path)
-        self._geometry, self._tab, self._report = ThreadPoolExecutor(1), "", ""
+        self._geometry = ThreadPoolExecutor(1)
+        self._tab = ""
+        self._report = ""
 
     def app(self, port: int) -> ASGIApp:
         mimetypes.add_type("text/javascript", ".js")  # Windows may say otherwise.
@@ -132,7 +138,7 @@ class Editor:
             if kind == "real":
                 return {"content": with_real_cameras(asked["content"])}
             if kind == "upgrade":
-                return {"content": starting.upgraded(asked["content"])}
+                return {"content": version_1.upgraded(asked["content"])}
             if kind == "inline":
                 sensors = self._live.listed_sensors(asked["content"])
                 return {"content": asked["content"] | {"sensors": sensors}}
@@ -202,7 +208,8 @@ class Editor:
         if isinstance(error, TooLarge):
             text = f"That is over {limits.UPLOAD_BYTES >> 20} MiB. Name it in the scenario instead."
             return JSONResponse({"error": text}, 413)
-        return JSONResponse({"error": remark(str(error), "error", self._store.path)["text"]}, 400)
+        finding = Finding.of_error(error if isinstance(error, InputError) else InputError(error))
+        return JSONResponse({"error": remark(finding, self._store.path)["text"]}, 400)
 
 
 class _Asked(dict[str, Any]):

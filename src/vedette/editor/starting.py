@@ -1,21 +1,20 @@
-"""Changes that need the scenario format's rules: a first scenario, a camera list, an upgrade."""
+"""Changes that need the scenario format's rules: a first scenario, and a camera list."""
 
 from pathlib import Path
 from typing import Any
 
-from vedette.editor.remarks import overheard
 from vedette.editor.store import Content
-from vedette.files.validation import validate
-from vedette.scenario.first_settings import propose
+from vedette.findings import collecting
 from vedette.scenario.real_cameras import with_real_cameras
-from vedette.scenario.schema import SCENARIO_VERSION, SiteSpec
+from vedette.scenario.schema import SCENARIO_VERSION
+from vedette.starter.site_settings import propose
 
 _GUESSED_DEFAULTS = {"detect": 0.2, "range": 15, "fov": 90, "orientations": 4}
 
 
 def first_scenario(file: Path) -> dict[str, Any]:
     """With no scale that is only a guess, so that none is relied on. `notes` are its doubts."""
-    with overheard():
+    with collecting(quiet=True):
         proposal = propose(file, {})
     guessed = {key: text for key, text in proposal.remarks.items() if "PLACEHOLDER" in text}
     site = {
@@ -53,15 +52,4 @@ def with_camera_list(content: Content, name: str) -> dict[str, Any]:
     return {
         "content": content | {"sensor_defaults": _GUESSED_DEFAULTS | defaults, "sensors": listed},
         "notes": [f"{guess} Change that under Cameras in general."],
-    }
-
-
-def upgraded(content: Content) -> Content:
-    """As docs/scenario.md says, with the truer reading wherever there is a choice."""
-    site = dict(content["site"])
-    if validate(SiteSpec, site, lambda *_: "site").is_measured:
-        site |= {"moves": None, "cell_size": None}
-    return content | {
-        "version": SCENARIO_VERSION,
-        "site": {k: v for k, v in site.items() if v is not None},
     }

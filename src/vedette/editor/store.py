@@ -13,7 +13,7 @@ from vedette.errors import InputError
 from vedette.files import formats
 from vedette.files.atomic import replacing, require_writable, write_text
 from vedette.files.documents import parse_yaml, read_document, read_json
-from vedette.files.parts import SIDECARS, with_parts
+from vedette.files.formats import SIDECARS, with_parts
 from vedette.files.splicing import rewritten, same
 from vedette.files.text import beside, decode
 from vedette.scenario.rewriting import text_of, with_files
@@ -34,7 +34,8 @@ class Conflict(Exception):
 class Store:
     def __init__(self, path: Path) -> None:
         require_writable(path)
-        self.path, self._draft = path, path.with_name(f".{path.name}.draft")
+        self.path = path
+        self._draft = path.with_name(f".{path.name}.draft")
         self._own_files: set[str] = set()
         self._sent: set[Path] = set()
         self._text = ""
@@ -63,7 +64,9 @@ class Store:
         self._known_draft = self._draft_bytes()
         draft = self._read_draft()
         if draft is not None and self.revision() not in (draft["base"], None):
-            self._base, self._text, saved = draft["base"], draft["text"], None
+            self._base = draft["base"]
+            self._text = draft["text"]
+            saved = None
         else:
             # Nothing is taken over from a file that cannot be read.
             self._base, (self._text, saved) = self.revision(), self._read()
@@ -111,7 +114,8 @@ class Store:
             stream.write(text)
             if self.changed_on_disk:  # As late as can be, and the file stays as it is.
                 raise Conflict
-        self._base, self._text = hashlib.sha256(text.encode()).hexdigest(), text
+        self._base = hashlib.sha256(text.encode()).hexdigest()
+        self._text = text
         self.discard()
 
     def _save_copy(self, content: Content) -> str:

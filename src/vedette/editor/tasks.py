@@ -5,23 +5,24 @@ from pathlib import Path
 from typing import Any
 
 from vedette.editor import drawing
-from vedette.editor.remarks import overheard
 from vedette.editor.store import Content
 from vedette.files.documents import Document
+from vedette.findings import collecting
 from vedette.game.plan import Plan
+from vedette.loading.checks import layout_findings
+from vedette.loading.load import game_of
+from vedette.loading.site_game import SiteGame
 from vedette.placement.place import place
-from vedette.report import proposal, words
-from vedette.report.page import report_page
-from vedette.report.scene import Scene
-from vedette.scenario.findings import layout_findings
-from vedette.scenario.loading import check_scenario, game_of
-from vedette.scenario.memory import Memory
+from vedette.readers.cache import LoadCache
+from vedette.reporting import proposal, words
+from vedette.reporting.page import report_page
+from vedette.reporting.scene import Scene
+from vedette.scenario.parsing import check_scenario
 from vedette.scenario.rewriting import with_sensors
-from vedette.scenario.site_game import SiteGame
 from vedette.solvers.cliffs import cliff
 from vedette.solvers.plans import configurations_of, leaves_a_route_unseen, marginals_of
 from vedette.solvers.solve import solve
-from vedette.studies.appraising import appraise, audit_table, curve_table
+from vedette.studies.appraisal import appraise, audit_table, curve_table
 from vedette.studies.audit import audit
 
 _AUDIT_SECONDS = 20.0
@@ -30,10 +31,12 @@ _AUDIT_SECONDS = 20.0
 class Tasks:
     def __init__(self, path: Path, tell: Callable[[str], None]) -> None:
         """`tell` takes word of progress, and raises if the work is no longer wanted."""
-        self._path, self._tell, self._memory = path, tell, Memory()
+        self._path = path
+        self._tell = tell
+        self._memory = LoadCache()
 
     def do(self, kind: str, content: Content, options: dict[str, Any]) -> dict[str, Any]:
-        with overheard():
+        with collecting(quiet=True):
             game = game_of(*check_scenario(Document(self._path, content)), self._memory)
             if kind == "place":
                 return self._placed(game, content, options)
@@ -48,7 +51,8 @@ class Tasks:
         self._tell("proving the plan")
 
     def _proven(self, game: SiteGame, plan: Plan) -> dict[str, Any]:
-        scene, joint = Scene(game, plan), configurations_of(game, plan)
+        scene = Scene(game, plan)
+        joint = configurations_of(game, plan)
         unseen = leaves_a_route_unseen(scene.game, plan)
         assert scene.weakest is not None
         return {
@@ -75,7 +79,8 @@ class Tasks:
 
     def _report(self, game: SiteGame, plan: Plan) -> dict[str, Any]:
         self._tell("drawing the report")
-        scene, warnings = Scene(game, plan), [*game.cautions, *layout_findings(game)]
+        scene = Scene(game, plan)
+        warnings = [*game.cautions, *map(str, layout_findings(game))]
         return {"page": report_page(scene, appraise(scene.game, plan), warnings)}
 
     def _placed(self, game: SiteGame, content: Content, options: dict[str, Any]) -> dict[str, Any]:
@@ -86,10 +91,8 @@ class Tasks:
 
         asked: dict[str, Any] = {key: options.get(key) for key in ("add", "budget", "goal")}
         found = place(game, **asked, progress=progress)
-        scene, new = (
-            Scene(found.game, found.plan),
-            range(len(game.sensors), len(found.game.sensors)),
-        )
+        scene = Scene(found.game, found.plan)
+        new = range(len(game.sensors), len(found.game.sensors))
         assert scene.weakest is not None
         return {
             "notes": proposal.headline(found, asked["add"] is not None)

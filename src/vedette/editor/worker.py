@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from vedette.errors import InputError, SolverError
-from vedette.garbage import sweep
+from vedette.garbage_collection import sweep
 
 CANCELLED = {"cancelled": True}
 _GRACE = 4.0
@@ -25,7 +25,9 @@ class Worker:
     """Only the newest task is wanted: it cancels whichever came before."""
 
     def __init__(self, path: Path) -> None:
-        self._path, self._turn, self._newest = path, threading.Lock(), object()
+        self._path = path
+        self._turn = threading.Lock()
+        self._newest = object()
         self._running: tuple[BaseProcess, Connection] | None = None
         self.progress = ""
 
@@ -50,13 +52,15 @@ class Worker:
                 self.progress = ""
 
     def close(self) -> None:
-        running, self._running = self._running, None
+        running = self._running
+        self._running = None
         if running:
             running[0].kill()
             running[0].join()
 
     def _result(self, ticket: object, task: tuple[Any, ...]) -> dict[str, Any]:
-        pipe, deadline = self._pipe(), None
+        pipe = self._pipe()
+        deadline = None
         pipe.send(task)
         while deadline is None or time.monotonic() < deadline:
             if deadline is None and ticket is not self._newest:
@@ -91,7 +95,8 @@ def _serve(path: Path, pipe: Connection) -> None:
     if hasattr(os, "nice"):
         os.nice(10)
     logging.getLogger("vedette").addHandler(logging.NullHandler())
-    waiting, unwanted = queue.SimpleQueue[tuple[Any, ...]](), threading.Event()
+    waiting = queue.SimpleQueue[tuple[Any, ...]]()
+    unwanted = threading.Event()
     threading.Thread(target=_listen, args=(pipe, waiting, unwanted), daemon=True).start()
     from vedette.editor.tasks import Tasks
 

@@ -1,9 +1,12 @@
-"""Telling a file's format by its name, and what to do about those that are not read."""
+"""Telling a file's format by its name, and which other files belong to it."""
 
 from contextlib import suppress
 from pathlib import Path
+from typing import TypeGuard
 
 from vedette.errors import InputError
+from vedette.files.documents import read_document
+from vedette.files.text import beside
 
 PICTURES = (
     ".png",
@@ -40,6 +43,8 @@ _NOT_READ = {
 }
 _BEGINNINGS = {b"AC10": ".dwg", b"ISO-10303-21": ".ifc", b"<svg": ".svg"}
 
+SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
+
 
 def format_of(path: Path) -> str:
     """Its suffix, unless its first bytes show that to mislead."""
@@ -60,3 +65,30 @@ def first_bytes(path: Path) -> bytes:
             with path.open("rb") as stream:
                 return stream.read(600)
     return b""
+
+
+def with_parts(path: Path) -> list[Path]:
+    """`path`, and those of its parts that exist. Its reader says what is wrong with it."""
+    parts = []
+    if path.suffix.lower() == ".shp":
+        parts = [path.with_suffix(s if path.suffix.islower() else s.upper()) for s in SIDECARS]
+    elif path.suffix.lower() in ROS_MAPS:
+        try:
+            content = read_document(path).content
+        except InputError:
+            content = None
+        if isinstance(content, dict) and isinstance(content.get("image"), str):
+            parts = [ros_picture(path, content["image"])]
+    return [path, *filter(first_bytes, parts)]
+
+
+def ros_picture(path: Path, written: str) -> Path:
+    """A map that was moved often names its picture by the old folder."""
+    named = beside(path, written)
+    moved = beside(path, written.replace("\\", "/").rsplit("/")[-1])
+    return moved if not first_bytes(named) and first_bytes(moved) else named
+
+
+def is_a_file(spot: object) -> TypeGuard[str]:
+    """Tell whether a word in a list of places names a file of places."""
+    return isinstance(spot, str) and Path(spot.strip()).suffix.lower() in TABLES + FEATURES

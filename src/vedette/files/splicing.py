@@ -48,7 +48,8 @@ def rewritten(text: str, wanted: dict[str, Any], path: Path) -> str:
     """`text`, changed to hold `wanted`."""
     if path.suffix.lower() == ".json":
         return json.dumps(wanted, indent=2, ensure_ascii=False) + "\n"
-    windows, text = "\r\n" in text, text.replace("\r\n", "\n")
+    windows = "\r\n" in text
+    text = text.replace("\r\n", "\n")
     for attempt in range(_PASSES):
         try:
             held = parse_yaml(text, path).content
@@ -108,12 +109,14 @@ def _node(event: Any, events: Iterator[Any], text: str) -> _Node:
         node.end = node.start + len(text[node.start : node.end].rstrip())
         return node
     node.kind = dict if isinstance(event, yaml.MappingStartEvent) else list
-    node.block, after = not event.flow_style, node.start
+    node.block = not event.flow_style
+    after = node.start
     while not isinstance(inner := next(events), yaml.CollectionEndEvent):
         item = _node(next(events) if node.kind is dict else inner, events, text)
         if node.kind is dict:
             key: Any = inner
-            item.key, item.lead = key.value, key.start_mark.index
+            item.key = key.value
+            item.lead = key.start_mark.index
         elif node.block:
             dash = re.compile(r"(?:#.*|&\S+|[^-])*").match(text, after, item.start + 1)
             item.lead = dash.end() if dash else item.start
@@ -150,7 +153,8 @@ def _in_mapping(text: str, node: _Node, old: Any, new: dict[str, Any]) -> Iterat
     for key, item in own.items():
         if key in new:
             yield from _edits(text, item, old[key], new[key])
-    column, fresh = _column(text, node.items[0].lead), []
+    column = _column(text, node.items[0].lead)
+    fresh = []
     for key in {**new, **old}:  # One that is inherited through `<<` is overridden.
         if key not in own and not same(old.get(key), new.get(key)):
             value = _after_key(new.get(key), column) if node.block else f" {flow(new.get(key))}"
@@ -159,7 +163,8 @@ def _in_mapping(text: str, node: _Node, old: Any, new: dict[str, Any]) -> Iterat
 
 
 def _in_list(text: str, node: _Node, old: list[Any], new: list[Any]) -> Iterator[_Edit]:
-    gone, fresh = [], {}
+    gone = []
+    fresh = {}
     matcher = SequenceMatcher(None, [*map(_canonical, old)], [*map(_canonical, new)], False)
     for _, first, end, new_first, new_end in matcher.get_opcodes():
         paired = min(end - first, new_end - new_first)
@@ -175,7 +180,8 @@ def _spliced(
     text: str, node: _Node, gone: list[_Node], fresh: dict[int, list[str]]
 ) -> Iterator[_Edit]:
     """Without the items `gone`, and with `fresh` ones before each index."""
-    items, dead = node.items, {id(item) for item in gone}
+    items = node.items
+    dead = {id(item) for item in gone}
     between = "\n" + " " * _column(text, items[0].lead) if node.block else ", "
     last_kept = max((at for at, item in enumerate(items) if id(item) not in dead), default=-1)
     for at, item in enumerate(items):

@@ -11,9 +11,9 @@ from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
-from vedette import limits
+from vedette import findings, limits
 from vedette.errors import InputError, Where
-from vedette.files import account, cells
+from vedette.files import table_cells
 from vedette.files.text import composed, decode, read_bytes
 from vedette.files.workbooks import Rows, sheets_of
 
@@ -71,11 +71,12 @@ class Table:
             s.header[at] for s in self.sheets for at in sorted(s.positions.values())
         )
         field = "field" if self.places else "column"
-        rows = account.counted(sum(len(sheet.lines) for sheet in self.sheets), noun)
-        account.read(
-            self.path, rows + (f", from {account.listed(field, headings)}" if headings else "")
+        rows = findings.counted(sum(len(sheet.lines) for sheet in self.sheets), noun)
+        findings.read(
+            self.path, rows + (f", from {findings.listed(field, headings)}" if headings else "")
         )
-        absent, harmless = [column for column in optional if column not in self], []
+        absent = [column for column in optional if column not in self]
+        harmless = []
         for heading in dict.fromkeys(
             h for sheet in self.sheets for h in sheet.header if h and h not in headings
         ):
@@ -87,13 +88,18 @@ class Table:
                 )
                 if mappable:
                     cure += ", or name it under `columns`"
-                account.caution(self.path, f"the {field} {heading!r} is ignored. {cure}.")
+                findings.warn(
+                    "ignored-column", self.path, f"the {field} {heading!r} is ignored.", f"{cure}."
+                )
             else:
                 harmless.append(heading)
         if harmless:
             cure = "`columns` can name" if mappable else "Rename"
-            account.left_out(
-                self.path, account.listed(field, harmless), f"{cure} any that should count."
+            findings.left_out(
+                "unused-columns",
+                self.path,
+                findings.listed(field, harmless),
+                f"{cure} any that should count.",
             )
 
     @property
@@ -107,7 +113,7 @@ class Table:
             return "."
         wanted = self.positions.values()
         values = (values[at] for _, values in self.lines for at in wanted if at < len(values))
-        return cells.evident_decimal_mark(values) or ("." if self.delimiter == "," else None)
+        return table_cells.evident_decimal_mark(values) or ("." if self.delimiter == "," else None)
 
 
 @dataclass(frozen=True)
@@ -139,16 +145,18 @@ class Row:
         return text
 
     def number(self, column: str) -> float | None:
-        return None if cells.is_blank(self.text(column)) else self.required_number(column)
+        return None if table_cells.is_blank(self.text(column)) else self.required_number(column)
 
     def required_number(self, column: str, *, whole: bool = False) -> float:
         text = self.required_text(column)
         if whole and re.fullmatch(r"[1-9]\d{0,2}[.,](?!000)\d{3}", text):  # So not a fraction.
             return float(re.sub("[.,]", "", text))
         heading = self.table.header[self.table.positions[column]]
-        text, factor = cells.without_unit(text, heading) if column in _MEASURES else (text, 1.0)
+        text, factor = (
+            table_cells.without_unit(text, heading) if column in _MEASURES else (text, 1.0)
+        )
         try:
-            number = factor * cells.parse_number(text, lambda: self.table.decimal_mark)
+            number = factor * table_cells.parse_number(text, lambda: self.table.decimal_mark)
         except InputError as error:
             raise InputError(f"{error}", at=self.where(column)) from None
         in_percent = "%" in heading and "%" not in text
@@ -185,15 +193,17 @@ def read_table(
     found: dict[str, Table] = {}
     passed_over = []
     for name, rows in sheets_of(data, path, unmerge) if in_sheets else _dialects(data, path):
-        lines, header = _tidy(rows), None
+        lines = _tidy(rows)
+        header = None
         for above, (number, header) in enumerate(islice(lines, _HEADER_SEARCH_LINES)):
             positions = _find_columns(header, columns)
             if len(positions) >= min(2, len(columns)) and positions.keys() >= set(required):
                 _require_distinct(header, positions, f"{path}, line {number}")
                 if above:
-                    account.left_out(
+                    findings.left_out(
+                        "rows-above-headings",
                         path,
-                        f"{account.counted(above, 'row')} above the headings",
+                        f"{findings.counted(above, 'row')} above the headings",
                         "Move any that is data below them.",
                     )
                 found[name] = Table(
@@ -247,14 +257,20 @@ def _spellings(columns: Columns, headings: Mapping[str, str] | None) -> dict[str
 
 def _joined(path: Path, found: Mapping[str, Table], passed_over: Sequence[str]) -> Table:
     if passed_over:
-        sheets = account.listed("sheet", passed_over)
-        account.caution(
-            path, f"left out {sheets} without the headings. Add them to any that holds data."
+        sheets = findings.listed("sheet", passed_over)
+        findings.warn(
+            "sheets-left-out",
+            path,
+            f"left out {sheets} without the headings.",
+            "Add them to any that holds data.",
         )
     if len(found) == 1:
         return next(iter(found.values()))
-    account.caution(
-        path, f"read {account.listed('sheet', found)} as one. Hide any that should not count."
+    findings.warn(
+        "sheets-joined",
+        path,
+        f"read {findings.listed('sheet', found)} as one.",
+        "Hide any that should not count.",
     )
     first, *further = (replace(table, sheet=name) for name, table in found.items())
     return replace(first, further=tuple(further))
@@ -264,7 +280,7 @@ def _find_columns(header: list[str], columns: Columns) -> dict[str, int]:
     keys = [heading_key(heading) for heading in header]
     positions = {}
     for column, spellings in columns.items():
-        units = ["", *cells.METRES_IN] if column in _LENGTHS else [""]
+        units = ["", *table_cells.METRES_IN] if column in _LENGTHS else [""]
         forms = (
             heading_key(name) + form
             for unit in units

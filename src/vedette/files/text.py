@@ -1,16 +1,13 @@
 """Reading a file's bytes and text, whatever saved it."""
 
 import codecs
-import logging
 import os
 import re
 import unicodedata
 from pathlib import Path
 
-from vedette import limits
-from vedette.errors import InputError
-
-log = logging.getLogger(__name__)
+from vedette import findings, limits
+from vedette.errors import InputError, Where
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -94,9 +91,12 @@ def _decode_code_page(data: bytes, path: Path, first_odd_byte: int) -> str:
         else:
             if not named:
                 sample = text[max(0, first_odd_byte - 10) : first_odd_byte + 10]
-                log.warning(
-                    f"{path}, line {line}: not UTF-8, so read as Windows-1252 ({sample!r}). "
-                    f"Is that wrong? {_ENCODING_CURE}"
+                findings.warn(
+                    "guessed-encoding",
+                    Where.of(f"{path}, line {line}", path, line, ()),
+                    f"not UTF-8, so read as Windows-1252 ({sample!r}).",
+                    f"Is that wrong? {_ENCODING_CURE}",
+                    flatters=False,
                 )
             return text
     raise InputError(

@@ -3,18 +3,24 @@
 import re
 import warnings
 from collections.abc import Iterable
-from datetime import UTC, datetime, timedelta
-from typing import Literal
+from datetime import UTC, datetime, timedelta, tzinfo
+from typing import Literal, NamedTuple
 
 from dateutil import parser
 
-from vedette.errors import InputError
+from vedette.errors import InputError, blame
+from vedette.files.tables import Columns, Row, Table
 
 DateOrder = Literal["day-first", "month-first"]
 
 _NUMERIC_DATE = re.compile(r"(?<![\d:./-])(\d{1,2})([/.-]) ?(\d{1,2})\2 ?(\d{4}|\d{2})(?![\d:])")
 _UNIT_SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86_400, "w": 604_800}
 _ZONES = {"UTC": 0, "GMT": 0, "Z": 0}
+
+TIME_COLUMNS: Columns = {
+    "time": ("timestamp", "datetime", "start_time", "start", "date_time", "utc", "date"),
+    "date": (),
+}
 
 
 def evident_order(texts: Iterable[str]) -> DateOrder | None:
@@ -43,18 +49,17 @@ def parse_time(text: str, order: DateOrder | None = None) -> datetime:
         pass
     spelled = text
     if found := _NUMERIC_DATE.search(text):
-        first, second, year = (
-            int(found[1]),
-            int(found[3]),
-            found[4].rjust(4, "_").replace("__", "20"),
-        )
+        first = int(found[1])
+        second = int(found[3])
+        year = found[4].rjust(4, "_").replace("__", "20")
         if order is None and first != second:
             raise InputError(
                 f"{text!r} could have the day or the month first. Write dates as 2026-04-03, "
                 "or pass --dates day-first or --dates month-first."
             )
         day, month = (second, first) if order == "month-first" else (first, second)
-        before, after = text[: found.start()], text[found.end() :].lstrip(" ,T")
+        before = text[: found.start()]
+        after = text[found.end() :].lstrip(" ,T")
         clock = before.strip(" ,") if re.search(r"\d", before) else ""  # Else it is a weekday.
         spelled = f"{year}-{month:02}-{day:02} {clock} {after}" if month <= 12 else ""
     # dateutil would read GMT+2 the POSIX way, as two hours behind.
@@ -77,3 +82,49 @@ def parse_duration(text: str, default_unit: str) -> timedelta:
     if not found or float(found[1]) < 1e-5:
         raise InputError(f"{text!r} is not a duration. Write one such as 30d, 12h or 2w.")
     return timedelta(seconds=float(found[1]) * _UNIT_SECONDS[found[2] or default_unit])
+
+
+def written_time(row: Row) -> str:
+    date = row.text("date")
+    time = row.required_text("time")
+    return time if date in (None, time) else f"{str(date).removesuffix(' 00:00:00')} {time}"
+
+
+class TimeReader(NamedTuple):
+    """How to read times that do not say it themselves."""
+
+    zone: tzinfo = UTC
+    order: DateOrder | None = None
+
+    def for_table(self, table: Table) -> "TimeReader":
+        return self._replace(order=self.order or evident_order(written_time(row) for row in table))
+
+    def of_row(self, row: Row) -> float:
+        with blame(row.where("time")):
+            return self.seconds(written_time(row))
+
+    def end_of_row(self, row: Row) -> float:
+        """A bare time of day is the next such after the row's own time."""
+        text = row.required_text("end")
+        with blame(row.where("end")):
+            if not re.match(r"\d\d?:", text):
+                return self.seconds(text)
+            start = parse_time(written_time(row), self.order)
+            own = self._replace(zone=start.tzinfo or self.zone)
+            end = own.seconds(f"{start.date()} {text}")
+        return end + 86_400 * (end < self.of_row(row))
+
+    def seconds(self, text: str) -> float:
+        if re.fullmatch(r"\d{13}", text):  # Milliseconds.
+            return int(text) / 1e3
+        time = parse_time(text, self.order)
+        if not 1970 < time.year < 3000:
+            raise InputError(f"the year {time.year} cannot be right. Mend it.")
+        return (time if time.tzinfo else time.replace(tzinfo=self.zone)).timestamp()
+
+
+def is_to_the_minute(table: Table) -> bool:
+    written = [written_time(row) for row in table]
+    return bool(written) and all(
+        ":" in text and not re.search(r"\d:\d\d:\d\d", text) for text in written
+    )

@@ -10,9 +10,8 @@ from itertools import repeat
 from pathlib import Path
 from typing import Any
 
-from vedette import limits
+from vedette import findings, limits
 from vedette.errors import InputError
-from vedette.files import account
 
 Rows = Iterator[tuple[int, list[str]]]
 
@@ -51,8 +50,11 @@ def sheets_of(data: bytes, path: Path, unmerge: bool) -> Iterator[tuple[str, Row
         if sheet.sheet_state == "visible" or len(reader.wb.worksheets) == 1:
             yield sheet.title, rows(sheet.title)
         else:
-            account.caution(
-                path, f"left out the hidden sheet {sheet.title!r}. Show it, if it counts."
+            findings.warn(
+                "hidden-sheet",
+                path,
+                f"left out the hidden sheet {sheet.title!r}.",
+                "Show it, if it counts.",
             )
 
 

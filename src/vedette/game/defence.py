@@ -189,7 +189,7 @@ class OwnClocks(Defence):
     def first_guesses(self) -> Floats:
         """The chords to passes of a few lengths."""
         looks = np.array([[4.0], [16.0], [1.0]])
-        return self.gains(looks) / looks
+        return np.asarray(self.gains(looks) / looks)
 
     def random_guesses(self, count: int, random: np.random.Generator) -> Floats:
         """The chords to passes of any length, so that each guess braves other views."""

@@ -11,7 +11,7 @@ from scipy import sparse
 from vedette.arrays import Bools, Floats, Ints
 from vedette.game.network import Network, Paths, on_arcs
 from vedette.game.routes import Routes
-from vedette.game.shortest import hazard_field
+from vedette.game.shortest_paths import hazard_field
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,10 +96,12 @@ class Exposure:
 
     def _steps(self, paths: Paths) -> tuple[Floats, Ints, Floats]:
         """For the step into each node: its length, its column, and how often that counts."""
-        network, arcs = self.network, self.network.arcs_along(paths)
+        network = self.network
+        arcs = self.network.arcs_along(paths)
         steps = on_arcs(network.arcs.length, arcs)
-        if network.arc_edges is not None:
-            edges = network.arc_edges[arcs.clip(0)] if len(network.arc_edges) else 0 * paths.nodes
+        if network.is_mesh:
+            every = network.edges_or_none
+            edges = every[arcs.clip(0)] if len(every) else 0 * paths.nodes
             return steps, edges, 1.0 * (arcs >= 0)
         looks = network.looks(steps)
         if self.late_by_route:

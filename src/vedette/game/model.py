@@ -14,16 +14,66 @@ from scipy import sparse
 from vedette import limits
 from vedette.arrays import Bools, Floats, Ints
 from vedette.errors import InputError
-from vedette.game.counts import sensors_and_routes
 from vedette.game.exposure import Exposure
 from vedette.game.persistence import Detectors
 from vedette.game.race import Race
 from vedette.game.route_sets import ListedRoutes, RouteSet
 from vedette.game.routes import Routes
-from vedette.game.sensors import Orientation, Sensor, Views, bounds_holding, hazard_of
+from vedette.game.sensors import (
+    DEFAULT_DETECT_BOUNDS,
+    Orientation,
+    Sensor,
+    Views,
+    bounds_holding,
+    hazard_of,
+)
 from vedette.game.timing import Timing
 
 Objective = Literal["log", "miss"]
+
+
+def sensors_and_routes(
+    counts: ArrayLike,
+    detect: ArrayLike,
+    orientation_costs: ArrayLike | None,
+    route_costs: ArrayLike | None,
+) -> tuple[tuple[Sensor, ...], Routes]:
+    looks = _checked("counts", counts)
+    if looks.ndim != 3 or 0 in looks.shape:
+        raise InputError(
+            f"counts has the shape {looks.shape}. Give it as [sensor, orientation, route], "
+            "with at least one of each."
+        )
+    sensor_count, orientation_count, route_count = looks.shape
+    rates = _checked("detect", detect, (sensor_count,))
+    if not ((rates > 0) & (rates < 1)).all():
+        raise InputError("detect must lie strictly between 0 and 1. Write 80% as 0.8.")
+    aiming = _checked("orientation_costs", orientation_costs, (sensor_count, orientation_count))
+    sensors = tuple(
+        Sensor(
+            f"sensor-{index}",
+            tuple(Orientation(str(way), cost) for way, cost in enumerate(aiming[index].tolist())),
+            rate,
+            bounds_holding(rate, DEFAULT_DETECT_BOUNDS),
+        )
+        for index, rate in enumerate(rates.tolist())
+    )
+    by_route = sparse.csr_array(looks.reshape(-1, route_count).T)
+    walking = _checked("route_costs", route_costs, (route_count,))
+    return sensors, Routes(by_route, walking)
+
+
+def _checked(name: str, given: ArrayLike | None, shape: tuple[int, ...] | None = None) -> Floats:
+    try:
+        values = np.array(0.0 if given is None else given, dtype=float)
+        if shape is not None:
+            values = np.broadcast_to(values, shape).copy()
+    except (TypeError, ValueError):
+        expected = f"of shape {shape}" if shape else "with rows of equal length"
+        raise InputError(f"{name} must be an array of numbers {expected}.") from None
+    if not ((values >= 0) & (values <= limits.MAGNITUDE)).all():
+        raise InputError(f"{name} must hold finite numbers from 0 to {limits.MAGNITUDE:g}.")
+    return values
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -178,7 +228,7 @@ class Game:
     @property
     def on_a_mesh(self) -> bool:
         """Whether it has all routes of a measured site. Unlike `cell_size`, this survives hubs."""
-        return self.routes.count is None and self.exposure.network.arc_edges is not None
+        return self.routes.count is None and self.exposure.network.is_mesh
 
     @property
     def can_turn(self) -> bool:

@@ -9,7 +9,15 @@ import numpy as np
 
 from vedette.arrays import Floats, Ints, owners_of, starts_of, take_runs
 from vedette.game.race import Race
-from vedette.game.shortest import NO_ARC, Arcs, StepWeights, climb, cut_loops, grow_tree, step_arcs
+from vedette.game.shortest_paths import (
+    NO_ARC,
+    Arcs,
+    StepWeights,
+    climb,
+    cut_loops,
+    grow_tree,
+    step_arcs,
+)
 
 THREADED_FROM_NODES = 10_000
 """From which two trees gain from growing side by side."""
@@ -55,7 +63,9 @@ class Tree(NamedTuple):
 def arcs_between(count: int, tails: Ints, heads: Ints, lengths: Floats) -> Arcs:
     """Arcs without self-loops. Of parallel arcs only the shortest can matter, so it alone stays."""
     order = np.lexsort((lengths, heads, tails))
-    tails, heads, lengths = tails[order], heads[order], lengths[order]
+    tails = tails[order]
+    heads = heads[order]
+    lengths = lengths[order]
     keep = tails != heads
     keep[1:] &= (tails[1:] != tails[:-1]) | (heads[1:] != heads[:-1])
     start = starts_of(np.bincount(tails[keep], minlength=count))
@@ -86,6 +96,11 @@ class Network:
     def columns(self) -> int:
         """Of its exposure."""
         return self.size if self.arc_edges is None else int(self.arc_edges.max(initial=0)) + 1
+
+    @property
+    def is_mesh(self) -> bool:
+        """Whether it only stands in for open ground, with looks on its edges and not its nodes."""
+        return self.arc_edges is not None
 
     @cached_property
     def by_the_clock(self) -> "Network":

@@ -1,11 +1,13 @@
 """A heap, a binary search and a maximum for kernels. Numba's own take seconds to compile."""
 
+import numpy as np
+
 from vedette.arrays import Floats, Ints
 from vedette.compiled import subkernel
 
 
 @subkernel()
-def push(keys: Floats, items: Ints, size: int, key: float, item: int) -> None:
+def push(keys: Floats, items: Ints, size: int | np.int64, key: float, item: int | np.int64) -> None:
     """Add to the heap of `size` entries in `keys` and `items`. Its least key is `keys[0]`."""
     at = size
     while at > 0 and keys[(at - 1) >> 1] > key:
@@ -18,9 +20,10 @@ def push(keys: Floats, items: Ints, size: int, key: float, item: int) -> None:
 
 
 @subkernel()
-def pop(keys: Floats, items: Ints, size: int) -> None:
+def pop(keys: Floats, items: Ints, size: int | np.int64) -> None:
     """Remove the least of the heap's `size` entries."""
-    last, at = size - 1, 0
+    last = size - 1
+    at = 0
     while 2 * at + 1 < last:
         below = 2 * at + 1
         if below + 1 < last and keys[below + 1] < keys[below]:
@@ -37,7 +40,8 @@ def pop(keys: Floats, items: Ints, size: int) -> None:
 @subkernel()
 def count_up_to(rising: Floats, value: float) -> int:
     """How many of `rising` are at most `value`."""
-    low, high = 0, len(rising)
+    low = 0
+    high = len(rising)
     while low < high:
         middle = (low + high) >> 1
         if rising[middle] <= value:

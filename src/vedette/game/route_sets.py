@@ -11,9 +11,38 @@ from vedette import limits
 from vedette.arrays import Floats, Ints
 from vedette.errors import InputError
 from vedette.game.exposure import Exposure
-from vedette.game.generate import generate_routes
-from vedette.game.network import Paths
+from vedette.game.network import Network, Paths, route_through
 from vedette.game.routes import Routes
+
+_FRUITLESS_TRIES = 200
+
+
+def generate_routes(network: Network, count: int, seed: int) -> Paths:
+    """Up to `count` simple routes; fewer when the site seems to have no more.
+
+    Each is the lightest route through a random node, under random weights that also charge
+    for ground that earlier routes used.
+    """
+    random = np.random.default_rng(seed)
+    # Steps that differ in length are charged by it, or the longest would always win.
+    by_metre = None if not network.is_mesh else 1.0
+    walker = replace(network, step_cost=0.0, look_every=by_metre, arc_edges=None)
+    use = np.zeros(network.size)
+    found: dict[bytes, Ints] = {}
+    fruitless = 0
+    while len(found) < count and fruitless < _FRUITLESS_TRIES:
+        weight = random.lognormal(size=network.size) * (1 + 2 * use / max(use.max(), 1))
+        forward = walker.from_entries(weight)
+        backward = walker.to_targets(weight)
+        usable = np.flatnonzero(np.isfinite(forward.distance + backward.distance))
+        route = route_through(int(random.choice(usable)), forward, backward)
+        if route.tobytes() in found:
+            fruitless += 1
+            continue
+        found[route.tobytes()] = route
+        use[route] += 1
+        fruitless = 0
+    return Paths.of(list(found.values()))
 
 
 class RouteSet(ABC):
@@ -132,7 +161,8 @@ class ListedRoutes(RouteSet):
 
     def sabotaged(self, owners: Ints) -> "ListedRoutes":
         """Only sensors that see a route are worth knocking out for it."""
-        looks, count = self.table.looks.tocoo(), int(owners.max()) + 1
+        looks = self.table.looks.tocoo()
+        count = int(owners.max()) + 1
         unseen = np.flatnonzero(np.diff(self.table.looks.indptr) == 0)
         pairs = np.union1d(looks.row.astype(np.int64) * count + owners[looks.col], unseen * count)
         routes, victims = np.divmod(pairs, count)
@@ -214,7 +244,8 @@ class _AllSabotaged(AllRoutes):
         return super().search_work * len(np.unique(self.owners[self.view_widths > 0]))
 
     def lightest(self, view_hazards: Floats) -> Routes:
-        network, field = self.exposure.network, self.exposure.field
+        network = self.exposure.network
+        field = self.exposure.field
         victims = np.unique(self.owners[view_hazards * self.view_widths > 0]).tolist() or [0]
         found = (network.lightest_route(field(view_hazards * (self.owners != v))) for v in victims)
         (path, _), victim = min(zip(found, victims, strict=True), key=lambda each: each[0][1])

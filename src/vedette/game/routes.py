@@ -64,7 +64,8 @@ class Routes:
 
     def then(self, more: "Routes") -> "Routes":
         """These routes and `more`, which come from the same game."""
-        ours, theirs = self.looks, more.looks
+        ours = self.looks
+        theirs = more.looks
         starts = np.append(ours.indptr, theirs.indptr[1:] + ours.nnz)
         return Routes(
             self._rows(
@@ -87,7 +88,8 @@ class Routes:
 
     def sabotaged(self, victims: Ints | int, owners: Ints) -> "Routes":
         """With a sensor knocked out on each. `owners` [view] are the views' sensors."""
-        disabled, looks = np.broadcast_to(victims, len(self)), self.looks.copy()
+        disabled = np.broadcast_to(victims, len(self))
+        looks = self.looks.copy()
         looks.data *= owners[looks.indices] != np.repeat(disabled, np.diff(looks.indptr))
         looks.eliminate_zeros()
         return replace(self, looks=looks, disabled=disabled)

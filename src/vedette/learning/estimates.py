@@ -8,7 +8,9 @@ from scipy import special
 
 from vedette.arrays import Floats
 from vedette.game.model import Game
+from vedette.game.persistence import Detectors
 from vedette.game.plan import Estimate, FrozenMap
+from vedette.game.sensors import hazard_of
 
 CONFIDENCE = 0.95
 RATE_MARGIN = 1e-6
@@ -43,9 +45,11 @@ class Tally:
 
     def average(self, *, pooled: bool = False) -> Floats:
         """The paper's clipped estimator; before any look, the middle of the sensor's bounds."""
-        looks, detections = self.looks, self.detections
+        looks = self.looks
+        detections = self.detections
         if pooled:
-            looks, detections = looks.sum(keepdims=True), detections.sum(keepdims=True)
+            looks = looks.sum(keepdims=True)
+            detections = detections.sum(keepdims=True)
         middle = (self.least + self.most) / 2
         return self.clip(np.divide(detections, looks, out=middle, where=looks > 0))
 
@@ -106,14 +110,70 @@ def hoeffding_bound(tally: Tally, round_: int) -> Floats:
 def kl_bound(tally: Tally, round_: int) -> Floats:
     """The greatest rate whose divergence from the average is at most ln(round + 1) / looks."""
     looks = tally.looks.clip(1e-9)
-    mean, allowed = tally.detections / looks, np.log(round_ + 1) / looks
-    low, high = mean, np.ones(len(mean))
+    mean = tally.detections / looks
+    allowed = np.log(round_ + 1) / looks
+    low = mean
+    high = np.ones(len(mean))
     for _ in range(16):
         middle = (low + high) / 2
         within = special.rel_entr(mean, middle) + special.rel_entr(1 - mean, 1 - middle) <= allowed
-        low, high = np.where(within, middle, low), np.where(within, high, middle)
+        low = np.where(within, middle, low)
+        high = np.where(within, high, middle)
     return high
 
 
 OptimisticBound = Callable[[Tally, int], Floats]
 """Each sensor's rate at its best. In round t, each fails with a chance of 1 / (t + 1) at most."""
+
+
+class Trials(NamedTuple):
+    """`number` trials of so many `looks` each, all in one pass, of which `hits` detected."""
+
+    looks: float
+    number: float
+    hits: float
+
+
+def rate_from_passes(weighted: list[tuple[Trials, float]], persistence: float) -> Rates:
+    """Estimate a rate from whole passes, each with a weight that discounts it if it is old.
+
+    Where misses persist, looks are no separate trials, but passes are. The share of them that was
+    detected has Clopper and Pearson's interval, which is no less sure where passes differ in
+    length (Hoeffding, 1956). Each of its ends is then turned into the rate that would give it.
+    """
+    looks, counts, hits, weights = np.array([(*trials, weight) for trials, weight in weighted]).T
+    share = interval(np.array([hits @ weights]), np.array([counts @ weights]))[1][0]
+    # Several trials in one pass mostly agree, so together they are worth little more than one.
+    worth = weights / (1 + (counts - 1).clip(0) * _agreement(float(share), persistence))
+    passes = float(worth @ counts)
+    detected = float(worth @ hits)
+    lower, upper = interval(np.array([detected]), np.array([passes]))
+    shares = detected / passes, (detected + 0.5) / (passes + 1), lower[0], upper[0]
+    return Rates(*(_rate_giving(s, looks, worth * counts / passes, persistence) for s in shares))
+
+
+def _agreement(detect: float, persistence: float) -> float:
+    """The correlation of two looks in one pass. It rises with the rate."""
+    detect = min(detect, 0.999)
+    both_miss = float(_miss(detect, np.array([2.0]), persistence)[0])
+    return (both_miss - (1 - detect) ** 2) / (detect * (1 - detect))
+
+
+def _rate_giving(share: float, looks: Floats, weights: Floats, persistence: float) -> float:
+    """The rate at which this share of such passes is detected."""
+    if share <= 0 or share >= 1:
+        return float(share >= 1)
+    low = 0.0
+    high = 1 - RATE_MARGIN**2
+    for _ in range(50):
+        middle = (low + high) / 2
+        if 1 - weights @ _miss(middle, looks, persistence) < share:
+            low = middle
+        else:
+            high = middle
+    return low
+
+
+def _miss(detect: float, looks: Floats, persistence: float) -> Floats:
+    detector = Detectors(hazard_of(np.array([detect])), np.array([persistence]))
+    return np.exp(-detector.pass_hazards(looks))

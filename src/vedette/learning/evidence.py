@@ -5,21 +5,22 @@ from dataclasses import replace
 
 import numpy as np
 
+from vedette.game.best_responses import upper_bound
 from vedette.game.model import Game
 from vedette.game.plan import Estimate, Evidence, Plan
-from vedette.game.responses import upper_bound
 from vedette.game.sensors import hazard_of
 from vedette.learning.estimates import RATE_MARGIN
 from vedette.solvers.bounds import probability
 from vedette.solvers.budget import Budget
-from vedette.solvers.hubs import Reduced
-from vedette.solvers.log_game import solve_exactly
-from vedette.solvers.miss.worst_route import worst_route
+from vedette.solvers.hubs import ReducedGame
+from vedette.solvers.log.exact import solve_exactly
 from vedette.solvers.plans import defence_of, marginals_of
+from vedette.solvers.provers.worst_route import worst_route
 from vedette.solvers.refinement import on_cells
 
 _MOST_NAMED = 5
-_LEAST_WORK, _SEARCHES = 0.5, 200
+_LEAST_WORK = 0.5
+_SEARCHES = 200
 
 
 def with_evidence(game: Game, plan: Plan, estimates: Mapping[str, Estimate]) -> Plan:
@@ -27,7 +28,8 @@ def with_evidence(game: Game, plan: Plan, estimates: Mapping[str, Estimate]) -> 
     ends = [(estimates[s.name].lower, estimates[s.name].upper) for s in game.sensors]
     lower, upper = np.clip(np.transpose(ends), RATE_MARGIN**2, 1 - RATE_MARGIN)
     whole = on_cells(game, plan.cells).with_detect(lower)
-    gloomy, free = Reduced(whole).game, Reduced(whole.without_costs()).game
+    gloomy = ReducedGame(whole).game
+    free = ReducedGame(whole.without_costs()).game
     attack = solve_exactly(gloomy.relaxed(), 1e-2, budget.share(1 / 2))
     worst = worst_route(free, defence_of(gloomy, plan), budget)
     miss = probability(worst.upper)

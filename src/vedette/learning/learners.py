@@ -15,9 +15,9 @@ from vedette.game.route_sets import ListedRoutes
 from vedette.game.sensors import hazard_of
 from vedette.learning.estimates import OptimisticBound, Tally, hoeffding_bound
 from vedette.solvers.budget import Budget
-from vedette.solvers.dwm import distributed_majority
-from vedette.solvers.log_game import ExactSolver
-from vedette.solvers.majority import Theorem4, play
+from vedette.solvers.log.exact import ExactSolver
+from vedette.solvers.paper.distributed_majority import distributed_majority
+from vedette.solvers.paper.weighted_majority import Theorem4, play
 
 InnerMethod = Literal["lp", "dwm"]
 Solve = Callable[[Game], Floats]
@@ -68,9 +68,11 @@ def inner_solver(game: Game, method: InnerMethod = "lp", epsilon: float = 1e-3) 
 
 class _Counting:
     def __init__(self, game: Game, rounds: int, solve: Solve | None = None) -> None:
-        self._game, self._rounds = game, rounds
+        self._game = game
+        self._rounds = rounds
         self._solve = solve or inner_solver(game)
-        self._tally, self._round = Tally(game), 1
+        self._tally = Tally(game)
+        self._round = 1
 
     def observe(self, feedback: Feedback) -> None:
         self._tally.add(feedback.looks, feedback.detections)

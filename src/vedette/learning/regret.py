@@ -8,22 +8,37 @@ import numpy as np
 
 from vedette.arrays import Floats
 from vedette.errors import InputError, require_between, require_choice, require_whole
+from vedette.game.best_responses import best_response, payoffs, upper_bound
 from vedette.game.model import Game, require_game
 from vedette.game.plan import Estimate, Plan
-from vedette.game.responses import payoffs, upper_bound
 from vedette.game.routes import Routes
 from vedette.learning.estimates import Tally
-from vedette.learning.intruders import IntruderName, make_intruder
 from vedette.learning.learners import LEARNERS, Feedback, InnerMethod, Learner, inner_solver
 from vedette.solvers.budget import Budget
-from vedette.solvers.log_game import solve_exactly
+from vedette.solvers.log.exact import solve_exactly
+from vedette.solvers.log.strategies import Strategies
 from vedette.solvers.plans import marginals_of
-from vedette.solvers.strategies import Strategies
 from vedette.workers import Workers
+
+IntruderName = Literal["nash", "random", "best-response"]
+Intruder = Callable[[Floats], tuple[Routes, Floats]]
+
+_WANDERING_ROUTES = 50
 
 LearnerChoice = Literal["pooled", "ucb", "homogeneous"] | Callable[[Game, int], Learner]
 
 _MOST_ROUNDS_IN_ALL = 100_000_000
+
+
+def make_intruder(
+    name: IntruderName, game: Game, equilibrium: Strategies, random: np.random.Generator
+) -> Intruder:
+    if name == "nash":
+        return lambda _: (equilibrium.routes, equilibrium.mix)
+    if name == "best-response":
+        return lambda marginals: (best_response(game, marginals), np.ones(1))
+    routes = game.routes.varied(_WANDERING_ROUTES)
+    return lambda _: (routes, random.dirichlet(np.ones(len(routes))))
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +76,7 @@ class Learning(Regret):
 
 
 @dataclass(frozen=True)
-class Trial:
+class LearningRun:
     game: Game
     equilibrium: Strategies
     learner: LearnerChoice
@@ -115,7 +130,7 @@ def learn(
             f"sensor {unknown[0]!r} has no `detect`. A simulation needs true rates to draw "
             "detections from (the learner never sees them), so give it one."
         )
-    trial = Trial(game, true_equilibrium(game), learner, intruder, rounds, method, epsilon)
+    trial = LearningRun(game, true_equilibrium(game), learner, intruder, rounds, method, epsilon)
     _make_learner(trial)  # Bad choices fail here, not in a worker.
     results = Workers(workers, scheduler, progress).map(
         play_run, trial, [(seed, run) for run in range(runs)]
@@ -128,10 +143,12 @@ def true_equilibrium(game: Game) -> Strategies:
     return solve_exactly(game, 1e-7, Budget())
 
 
-def play_run(trial: Trial, seed: tuple[int, int]) -> tuple[Floats, Mapping[str, Estimate]]:
+def play_run(trial: LearningRun, seed: tuple[int, int]) -> tuple[Floats, Mapping[str, Estimate]]:
     """One run's cumulative regret, sum of x_t' A y_t - V*, and its final estimates."""
-    game, random = trial.game, np.random.default_rng(list(seed))
-    learner, tally = _make_learner(trial), Tally(_without_rates(game))
+    game = trial.game
+    random = np.random.default_rng(list(seed))
+    learner = _make_learner(trial)
+    tally = Tally(_without_rates(game))
     intruder = make_intruder(trial.intruder, game, trial.equilibrium, random)
     value = upper_bound(game, trial.equilibrium.marginals)
     regret = np.empty(trial.rounds)
@@ -149,7 +166,7 @@ def _without_rates(game: Game) -> Game:
     return game.with_detect([None] * len(game.sensors))
 
 
-def _make_learner(trial: Trial) -> Learner:
+def _make_learner(trial: LearningRun) -> Learner:
     hidden = _without_rates(trial.game)
     if callable(trial.learner):
         return trial.learner(hidden, trial.rounds)

@@ -47,7 +47,8 @@ def theorem_9_bound(
         most_detect: p_max, the greatest rate that a sensor may have.
     """
     require_between("each count", min(sensors, orientations, routes), 1, math.inf)
-    scale, pairs = _scale(rounds, most_looks, most_detect), orientations * routes
+    scale = _scale(rounds, most_looks, most_detect)
+    pairs = orientations * routes
     logarithm = math.log(4 * rounds**2 * sensors * pairs)
     return 1 + scale * sensors * math.sqrt(2 * pairs * rounds * logarithm)
 

@@ -9,21 +9,28 @@ from datetime import UTC, datetime, timedelta
 from itertools import groupby
 from typing import Any, NamedTuple
 
+from vedette import findings
 from vedette.errors import InputError
-from vedette.files import account
-from vedette.files.cells import same_id
+from vedette.files.table_cells import same_id
 from vedette.game.model import Game
 from vedette.game.plan import Estimate
-from vedette.learning.estimates import Tally
-from vedette.learning.passes import Trials, rate_from_passes
+from vedette.learning.estimates import Tally, Trials, rate_from_passes
 from vedette.operate.journal_file import JournalFile
-from vedette.operate.walk_tests import WalkTest
 
 log = logging.getLogger(__name__)
 
 _PRUNED_AT_ONCE = 20_000
 _RELEASE = "UPDATE holds SET end = ?1 WHERE sensor = ?2 AND end > ?1"
 _LASTING = ("observations", "passes", "holds")
+
+
+class WalkTest(NamedTuple):
+    time: str
+    """UTC in ISO 8601. A time written without an offset counts as UTC, on every machine."""
+    sensor: str
+    looks: int
+    detections: int
+    where: str
 
 
 class Move(NamedTuple):
@@ -103,7 +110,9 @@ class Journal(JournalFile):
         a `correctable` sensor, unless it is a mere part, cut off at one of its track's `breaks`.
         One with no looks only ever takes another's place.
         """
-        counts, fresh, stale = Counter[str](), [], []
+        counts = Counter[str]()
+        fresh = []
+        stale = []
         with self.writing() as database:
             for each in passes:
                 stored = database.execute(
@@ -148,7 +157,8 @@ class Journal(JournalFile):
             log.warning(
                 f"{self.path}: not in the scenario, so left out: {', '.join(strangers[:9])}."
             )
-        tally, newest = Tally(game), None
+        tally = Tally(game)
+        newest = None
         by_sensor = defaultdict[int, list[tuple[Trials, float]]](list)
         for written, sensor, trials in sorted(rows, reverse=True):
             if sensor not in index:
@@ -166,7 +176,7 @@ class Journal(JournalFile):
         estimates = tally.estimates(rates)
         if flattered := tally.planned_above_their_record(rates, estimates):
             log.warning(
-                f"{self.path}: {account.listed('sensor', flattered)} detected less often than "
+                f"{self.path}: {findings.listed('sensor', flattered)} detected less often than "
                 "`detect_bounds` allow, and the lower bound is used. That may flatter the site: "
                 "test more, or lower the bound."
             )
@@ -256,9 +266,11 @@ def _look_by_look(passes: Iterable[Pass]) -> Iterator[tuple[str, Trials]]:
     Detection has no memory, so a look that one pass leaves unfinished goes on in the next. The
     look in which a detection falls counts whole, and so does the very last.
     """
-    begun, last = 0.0, ""
+    begun = 0.0
+    last = ""
     for each in passes:
-        begun, last = begun + each.looks, each.start
+        begun = begun + each.looks
+        last = each.start
         looks = max(1, math.ceil(begun - 1e-9)) if each.detected else math.floor(begun + 1e-9)
         yield each.start, Trials(1.0, looks, int(each.detected))
         begun = 0.0 if each.detected else begun - looks

@@ -107,7 +107,8 @@ class JournalFile:
         self._claim = lock, self._lock_inode()
 
     def _drop_claim(self) -> None:
-        claim, self._claim = self._claim, None
+        claim = self._claim
+        self._claim = None
         if claim:
             claim[0].close()
 

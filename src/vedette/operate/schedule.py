@@ -17,7 +17,7 @@ from dateutil import tz
 
 from vedette import limits
 from vedette.errors import InputError, require_between, suggest
-from vedette.files.cells import inert
+from vedette.files.table_cells import inert
 from vedette.files.times import evident_order, parse_time
 from vedette.game.plan import Plan
 from vedette.game.timing import USUAL_TURN, Timing
@@ -106,7 +106,8 @@ def _shared_slots(
     plan: Plan, seconds: float, slot: float, count: int, source: random.Random
 ) -> Iterator[Slot]:
     for index in range(count):
-        start, end = index * slot, min((index + 1) * slot, seconds)
+        start = index * slot
+        end = min((index + 1) * slot, seconds)
         drawn = draw_configuration(plan, source)
         yield from (Slot(start, end, sensor, drawn[sensor]) for sensor in plan.sensors)
 
@@ -114,7 +115,8 @@ def _shared_slots(
 def _own_slots(
     plan: Plan, sensor: str, seconds: float, timing: Timing, source: random.Random
 ) -> Iterator[Slot]:
-    start, lengths = 0.0, slot_lengths(timing, source)
+    start = 0.0
+    lengths = slot_lengths(timing, source)
     while start < seconds:
         end = min(round(start + next(lengths), 3), seconds)
         yield Slot(start, end, sensor, draw_orientation(plan, sensor, source))

@@ -25,7 +25,8 @@ _NO_WORD: dict[str, Any] = {"cameras": {}, "cautions": []} | dict.fromkeys(
 
 def status_of(journal: Journal) -> dict[str, Any]:
     """`problems` is empty if nothing is wrong. No field says where a camera points."""
-    status, claimed = journal.status(), journal.is_claimed()
+    status = journal.status()
+    claimed = journal.is_claimed()
     if status is None:
         problem = "The run is starting." if claimed else "No run is alive."
         return {"alive": bool(claimed), "ok": False, "problems": [problem]} | _NO_WORD

@@ -11,14 +11,15 @@ import numpy as np
 from scipy import sparse
 
 from vedette.arrays import Floats, Ints
-from vedette.placement.judge import Choice, Judge
+from vedette.geometry.mesh import SHORTFALL
+from vedette.placement.evaluate import Choice, Evaluator
 from vedette.placement.search import TIE
-from vedette.sites.measured.mesh import SHORTFALL
 from vedette.solvers.budget import Budget
 from vedette.solvers.highs import LinearProgram
 
 _CLOSE_ENOUGH = 0.985
-_ROUTES_AT_ONCE, _FIRST_ROUTES = 40, 300
+_ROUTES_AT_ONCE = 40
+_FIRST_ROUTES = 300
 _VICTIMS_AT_ONCE = 6
 _USUAL_PASS = 8.0
 """Looks, by which routes are sought where misses persist."""
@@ -27,19 +28,24 @@ _MOST_ENTRIES = 70_000
 """In the integer program. With more, HiGHS gains nothing, and overruns its time."""
 
 
-class Ceiling:
+class PlacementBound:
     """Columns: whether each sensor stands, the share of each turning one's views, the hazard."""
 
-    def __init__(self, judge: Judge, costs: Floats, limit: float, best: Choice) -> None:
-        catalogue, self._judge, self.best = judge.catalogue, judge, best
-        views, count = catalogue.game.views, len(costs)
-        self._count, self._slot_of_view = count, catalogue.slots[views.sensor]
+    def __init__(self, judge: Evaluator, costs: Floats, limit: float, best: Choice) -> None:
+        catalogue = judge.catalogue
+        self._judge = judge
+        self.best = best
+        views = catalogue.game.views
+        count = len(costs)
+        self._count = count
+        self._slot_of_view = catalogue.slots[views.sensor]
         self._unit = float(catalogue.game.hazards.min())  # So that a grid's are whole numbers.
         self._exact = not catalogue.game.can_turn
         turning = np.flatnonzero(views.sizes[views.sensor] > 1)
         self._column = views.sensor.copy()
         self._column[turning] = count + np.arange(len(turning))
-        self._width, self._program = count + len(turning) + 1, LinearProgram()
+        self._width = count + len(turning) + 1
+        self._program = LinearProgram()
         self._program.add_columns(-np.eye(1, self._width, self._width - 1)[0], 0.0)
         sensors = np.arange(count)
         self._constrain(np.ones(count), catalogue.slots, sensors, 1.0)
@@ -52,7 +58,8 @@ class Ceiling:
                 np.append(self._column[turning], turners),
                 0.0,
             )
-        self._first_route, self._routes = self._program.shape[0], list[sparse.csr_array]()
+        self._first_route = self._program.shape[0]
+        self._routes = list[sparse.csr_array]()
         self._split: Floats | None = None
         known = catalogue.game.detectors.on_routes(judge.pool.by_view())
         known = known[np.argsort(judge.pool.under(best.options), kind="stable")[:_FIRST_ROUTES]]
@@ -117,7 +124,8 @@ class Ceiling:
 
     def _add_lighter(self, shares: Floats, level: float, budget: Budget) -> bool:
         """Whether any route is lighter than `level` when views are taken with these `shares`."""
-        judge, found = self._judge, False
+        judge = self._judge
+        found = False
         detectors = judge.catalogue.game.detectors
         chords = detectors.pass_hazards(np.array(_USUAL_PASS)) / _USUAL_PASS
         victims = np.unique(self._slot_of_view[(shares > 1e-3) & judge.disables])
@@ -136,7 +144,8 @@ class Ceiling:
     def _add(self, rows: sparse.csr_array, shares: Floats) -> None:
         """Routes [route, view], each without its best camera under `shares` if one is disabled."""
         entries = rows.tocoo()
-        slots, hazards = self._slot_of_view[entries.col], entries.data / self._unit
+        slots = self._slot_of_view[entries.col]
+        hazards = entries.data / self._unit
         if self._judge.disables and len(slots):
             parts = sparse.csr_array(
                 (hazards * (shares[entries.col] + 1e-9), (entries.row, slots)),

@@ -1,21 +1,22 @@
 """Choosing cameras for a site, and proving the site with them."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any
 
 import numpy as np
 
 from vedette.errors import InputError, require_between, require_whole
 from vedette.game.model import require_game
-from vedette.game.plan import Plan
-from vedette.placement import shopping
-from vedette.placement.bound import Ceiling
-from vedette.placement.catalogue import Catalogue, catalogue_of
-from vedette.placement.judge import Choice, Judge
-from vedette.placement.result import Added, Placement
-from vedette.placement.search import Search
-from vedette.scenario.phrases import sketch
-from vedette.scenario.site_game import SiteGame
+from vedette.game.plan import Miss, Plan
+from vedette.loading.site_game import SiteGame
+from vedette.phrases import sketch
+from vedette.placement import budgets
+from vedette.placement.bound import PlacementBound
+from vedette.placement.candidates import Candidates, candidates_of
+from vedette.placement.evaluate import Choice, Evaluator
+from vedette.placement.search import PlacementSearch
 from vedette.solvers import plans
 from vedette.solvers.bounds import probability
 from vedette.solvers.budget import Budget
@@ -24,11 +25,79 @@ from vedette.solvers.solve import solve_within, usual_time_limit
 
 Progress = Callable[[str, float], None]
 
-_SEARCH_WORK, _GOAL_WORK, _CURVE_WORK, _BOUND_WORK = 8.0, 16.0, 12.0, 8.0
+_SEARCH_WORK = 8.0
+_GOAL_WORK = 16.0
+_CURVE_WORK = 12.0
+_BOUND_WORK = 8.0
 _LAST_WORK = 1.0
 """For a proof when the time is gone."""
 _SMALL_PROGRAM = 4000
 _RETRIES = 4
+
+
+@dataclass(frozen=True)
+class Added:
+    """One new camera. `heading` is None if it turns, and `written` is its entry in a scenario."""
+
+    name: str
+    model: str
+    at: Any
+    heading: float | None
+    price: float
+    written: Mapping[str, Any] = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Placement:
+    """The cameras to add, and the site with them.
+
+    Attributes:
+        added: The new cameras, each with `name`, `model`, `at`, `heading` and `price`.
+        price: Of them all.
+        game: The site with them.
+        plan: Its plan, as `solve` gives it for the `miss` objective.
+        plan_before: The same for the site without them.
+        bound: No choice within the budget brings the chance of a miss below this. For a goal,
+            the budget is `price`.
+        reason: Why the goal was not reached, or why a route is still unseen; else None.
+        stopped: Why the search did: "proven" if no choice is better, else "settled",
+            "time limit" or "interrupted".
+        curve: If asked for, pairs of a budget and the lowest chance of a miss found within it.
+            With `add`, a budget is a number of cameras.
+    """
+
+    added: tuple[Added, ...]
+    price: float
+    game: SiteGame = field(repr=False)
+    plan: Plan = field(repr=False)
+    plan_before: Plan = field(repr=False)
+    bound: float
+    reason: str | None
+    stopped: str
+    curve: tuple[tuple[float, float], ...] = field(default=(), repr=False)
+
+    @property
+    def miss(self) -> Miss:
+        return self.plan.miss
+
+    @property
+    def before(self) -> Miss:
+        return self.plan_before.miss
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = "name", "model", "at", "heading", "price"
+        return {
+            "added": [{key: getattr(camera, key) for key in keys} for camera in self.added],
+            "price": self.price,
+            "miss": {"lower": self.miss.lower, "upper": self.miss.upper},
+            "before": {"lower": self.before.lower, "upper": self.before.upper},
+            "bound": self.bound,
+            "reason": self.reason,
+            "stopped": self.stopped,
+            "response": self.plan.response,
+            "cells": self.plan.cells and asdict(self.plan.cells),
+            "curve": [{"budget": budget, "miss": miss} for budget, miss in self.curve],
+        }
 
 
 def place(
@@ -77,17 +146,21 @@ class _Job:
     def __init__(
         self, site: SiteGame, by_count: bool, seed: int, clock: Budget, progress: Progress
     ) -> None:
-        self._clock, self._progress, self._by_count, self._miss = clock, progress, by_count, 1.0
-        self._patient, self._cut_short = clock.remaining < math.inf, False
+        self._clock = clock
+        self._progress = progress
+        self._by_count = by_count
+        self._miss = 1.0
+        self._patient = clock.remaining < math.inf
+        self._cut_short = False
         self._tell("working out the views")
-        self._catalogue = catalogue = catalogue_of(site)
+        self._catalogue = catalogue = candidates_of(site)
         self._unseen = _always_unseen(catalogue)
         self._before = self._solved(site, 0.1)
         self._miss = self._before.miss.upper
         present = plans.marginals_of(site, self._before) if site.sensors else np.zeros(0)
-        self._judge = Judge(catalogue, present, seed)
+        self._judge = Evaluator(catalogue, present, seed)
         self._costs = 1.0 * (catalogue.prices > 0) if by_count else catalogue.prices
-        self._search = Search(self._judge, self._costs, self._improved)
+        self._search = PlacementSearch(self._judge, self._costs, self._improved)
 
     def within(self, limit: float, curve: bool) -> Placement:
         limit = min(limit, self._catalogue.mounts * float(self._costs.max()))
@@ -95,20 +168,23 @@ class _Job:
             choice = self._judge.bare
         else:
             allowed = self._allow(_SEARCH_WORK, 0.45)
-            patience = shopping.PATIENCE * (4 if self._patient else 1)
-            choice = shopping.best_within(self._search, limit, patience, allowed)
+            patience = budgets.PATIENCE * (4 if self._patient else 1)
+            choice = budgets.best_within(self._search, limit, patience, allowed)
             self._cut_short = not allowed.remaining
         choice = self._tidied(choice)
         return self._finished(choice, self._proven(choice, limit), limit, None, curve)
 
     def reaching(self, goal: float, curve: bool) -> Placement:
-        choice, plan, hazard = self._judge.bare, self._before, -math.log(goal) - 1e-9
+        choice = self._judge.bare
+        plan = self._before
+        hazard = -math.log(goal) - 1e-9
         for _ in range(0 if self._unseen else _RETRIES):
             if _meets(plan, goal) or (choice is not self._judge.bare and self._clock.spent):
                 break
             allowed = self._allow(_GOAL_WORK, 0.5)
-            choice, cheaper = shopping.cheapest_for(self._search, hazard, choice, allowed)
-            plan, self._cut_short = self._proven(choice), allowed.spent
+            choice, cheaper = budgets.cheapest_for(self._search, hazard, choice, allowed)
+            plan = self._proven(choice)
+            self._cut_short = allowed.spent
             if self._catalogue.game.can_turn and _meets(plan, goal):
                 choice, plan = self._cheaper_by_turning(choice, plan, cheaper, goal)
             if choice.hazard < hazard:
@@ -121,10 +197,11 @@ class _Job:
         self, choice: Choice, plan: Plan, cheaper: Choice, goal: float
     ) -> tuple[Choice, Plan]:
         """The search underrates sensors that turn together, so a cheaper choice may do."""
-        while shopping.likely_hazard(self._judge, cheaper, self._clock) >= -math.log(goal):
+        while budgets.likely_hazard(self._judge, cheaper, self._clock) >= -math.log(goal):
             if not _meets(other := self._proven(cheaper), goal):
                 break
-            choice, plan = cheaper, other
+            choice = cheaper
+            plan = other
             if (limit := self._search.cost_of(choice) - self._search.cheapest) <= 0:
                 break
             cheaper = self._search.leaders(limit, choice, 2, self._allow(_SEARCH_WORK / 4, 0.3))[0]
@@ -137,19 +214,22 @@ class _Job:
         if ceiling.best is not choice:
             better = self._tidied(ceiling.best)
             if (other := self._proven(better, limit)).miss.upper < plan.miss.upper:
-                choice, plan = better, other
+                choice = better
+                plan = other
         sensors = self._sensors(choice, limit)
         game = self._catalogue.with_added(sensors)
         warn_of_a_cliff(game, plan)
         added = tuple(_added(self._catalogue, game, sensors))
-        spent, points = len(added) if self._by_count else self._search.cost_of(choice), []
+        spent = len(added) if self._by_count else self._search.cost_of(choice)
+        points = []
         if curve and not self._unseen:
             self._tell("trying other budgets")
-            self._search = Search(
+            self._search = PlacementSearch(
                 self._judge, self._costs, lambda _: self._tell("trying other budgets")
             )
-            hazard, allowed = -plan.miss.log_upper, self._allow(_CURVE_WORK, 1.0)
-            points = shopping.curve_about(self._search, choice, spent, hazard, allowed)
+            hazard = -plan.miss.log_upper
+            allowed = self._allow(_CURVE_WORK, 1.0)
+            points = budgets.curve_about(self._search, choice, spent, hazard, allowed)
         reached = goal is None or _meets(plan, goal)
         misses = {0.0: self._before.miss.upper} | {b: probability(-h) for b, h in points}
         return Placement(
@@ -171,9 +251,11 @@ class _Job:
             return "proven"
         return "time limit" if self._cut_short and self._patient else "settled"
 
-    def _bounded(self, choice: Choice, limit: float, reserve: float, share: float) -> Ceiling:
+    def _bounded(
+        self, choice: Choice, limit: float, reserve: float, share: float
+    ) -> PlacementBound:
         self._tell("bounding every other choice")
-        ceiling = Ceiling(self._judge, self._costs, limit, choice)
+        ceiling = PlacementBound(self._judge, self._costs, limit, choice)
         left = self._clock.within(self._clock.remaining - reserve).share(0.95 * share)
         ceiling.relax(left if self._patient else left.allow(_BOUND_WORK))
         if self._patient or ceiling.entries <= _SMALL_PROGRAM:
@@ -189,7 +271,8 @@ class _Job:
 
     def _sensors(self, choice: Choice, limit: float) -> list[int]:
         """If more were asked for than help, those that see the most make up the number."""
-        catalogue, sensors = self._catalogue, self._judge.added_by(choice)
+        catalogue = self._catalogue
+        sensors = self._judge.added_by(choice)
         taken = {*range(catalogue.own), *catalogue.slots[sensors].tolist()}
         widths = catalogue.game.views.max(catalogue.game.routes.view_widths)
         for sensor in np.lexsort((catalogue.prices, -widths)).tolist() if self._by_count else ():
@@ -255,15 +338,16 @@ def _meets(plan: Plan, goal: float) -> bool:
     return plan.miss.upper <= goal * (1 + 1e-9)
 
 
-def _always_unseen(catalogue: Catalogue) -> str | None:
+def _always_unseen(catalogue: Candidates) -> str | None:
     """In words, a route that no mount can see."""
-    game, reduced = catalogue.game, catalogue.reduced
+    game = catalogue.game
+    reduced = catalogue.reduced
     route = game.routes.lightest(np.ones(len(game.views)))
     paths = None if route.looks.sum() else reduced.lift(route).paths
     return None if paths is None else sketch(reduced.whole.exposure.places(paths[0]))
 
 
-def _added(catalogue: Catalogue, game: SiteGame, sensors: list[int]) -> list[Added]:
+def _added(catalogue: Candidates, game: SiteGame, sensors: list[int]) -> list[Added]:
     added = []
     for sensor, named in zip(sensors, game.sensors[catalogue.own :], strict=True):
         at, kind = catalogue.offer(sensor)

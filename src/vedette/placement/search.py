@@ -9,20 +9,25 @@ from collections.abc import Callable
 import numpy as np
 
 from vedette.arrays import Floats, Ints
-from vedette.placement.judge import Choice, Judge
-from vedette.placement.swaps import Rules, anneal
+from vedette.placement.annealing import ChoiceLimits, anneal
+from vedette.placement.evaluate import Choice, Evaluator
 from vedette.solvers.budget import Budget
 
-_SHARPNESS, _HEAT = (6.0, 24.0), 0.01
+_SHARPNESS = (6.0, 24.0)
+_HEAT = 0.01
 """Both in terms of the hazard to beat."""
-_PHASES, _TURNS, _STEPS = 4, 20, 30
+_PHASES = 4
+_TURNS = 20
+_STEPS = 30
 TIE = 1e-7
 
 
-class Search:
-    def __init__(self, judge: Judge, costs: Floats, improved: Callable[[float], None]) -> None:
+class PlacementSearch:
+    def __init__(self, judge: Evaluator, costs: Floats, improved: Callable[[float], None]) -> None:
         """`costs` are per sensor. `improved` is told each hazard that beats the last."""
-        self.judge, self._improved, self._random = judge, improved, judge.random
+        self.judge = judge
+        self._improved = improved
+        self._random = judge.random
         self._cost = costs[judge.options.sensor]
         self.cheapest = float(costs[judge.catalogue.own :].min())
 
@@ -38,11 +43,12 @@ class Search:
         """
         catalogue = self.judge.catalogue
         most = catalogue.own + int(min(catalogue.mounts, limit / self.cheapest + 1e-6))
-        rules = Rules(self.judge.options.slot, self._cost, limit, most, self.judge.disables)
+        rules = ChoiceLimits(self.judge.options.slot, self._cost, limit, most, self.judge.disables)
         found = [
             start if self.cost_of(start) <= limit + TIE else self._trimmed(start, limit, budget)
         ]
-        held, idle = found[0].options, 0.0
+        held = found[0].options
+        idle = 0.0
         while len(self._cost) and idle < patience and found[0].hazard < enough:
             held = found[0].options if self._random.random() < 0.5 else held
             leader, held = self._round(rules, found[0], held, enough, budget)
@@ -66,7 +72,7 @@ class Search:
         return choice
 
     def _round(
-        self, rules: Rules, best: Choice, held: Ints, enough: float, budget: Budget
+        self, rules: ChoiceLimits, best: Choice, held: Ints, enough: float, budget: Budget
     ) -> tuple[Choice, Ints]:
         """The best that it met, and where the annealing stands."""
         pool = self.judge.pool
@@ -74,7 +80,8 @@ class Search:
             if turn % _TURNS == 0:
                 scale = max(best.hazard, pool.typical_hazard())
                 pool.sharpen(self._random.uniform(*_SHARPNESS) / scale)
-            goal, seed = best.hazard + TIE, int(self._random.integers(2**31))
+            goal = best.hazard + TIE
+            seed = int(self._random.integers(2**31))
             held, read = anneal(pool.table, rules, held, goal, _HEAT * scale, _STEPS, seed)
             budget.spend(2e-9 * read)
             found = self.judge.scouted(held, goal, budget)

@@ -1,1 +1,1 @@
-"""The scenario's schema, and turning a checked scenario into a game."""
+"""The scenario format: its schema and versions, and reading, building and rewriting one."""

@@ -12,7 +12,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from vedette.files.text import read_bytes
-from vedette.scenario.schema import Scenario
+from vedette.scenario.schema import ScenarioSpec
 
 _FILES = {"map", "graph", "nodes", "buildings"}
 _LEFT_OUT = dict.fromkeys(
@@ -20,7 +20,7 @@ _LEFT_OUT = dict.fromkeys(
 )
 
 
-def of_setting(scenario: Scenario, site_files: Iterable[Path]) -> str:
+def of_setting(scenario: ScenarioSpec, site_files: Iterable[Path]) -> str:
     """Of all but the sensors."""
     stated = scenario.model_dump(exclude={**_LEFT_OUT, "site": _FILES}, exclude_defaults=True)
     return _digest([stated, *(hashlib.sha256(read_bytes(file)).hexdigest() for file in site_files)])

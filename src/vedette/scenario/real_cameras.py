@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
+from vedette import findings
 from vedette.game.persistence import USUAL_PERSISTENCE
 from vedette.game.sensors import Sensor
 from vedette.game.timing import USUAL_SLOT, USUAL_TURN
-from vedette.scenario.schema import Scenario, SensorDefaults
+from vedette.scenario.schema import ScenarioSpec, SensorDefaults
 
 USUAL_LOOK_SECONDS = 0.7
 USUAL_DENSITY = 62.5
@@ -24,8 +25,8 @@ def with_real_cameras(content: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def advice_on_real_cameras(scenario: Scenario, sensors: Sequence[Sensor]) -> str | None:
-    """For the sensors that it has, and those that `place` may add."""
+def advise_real_cameras(scenario: ScenarioSpec, sensors: Sequence[Sensor], where: str) -> None:
+    """Warn if these settings are missing for its sensors, or for those that `place` may add."""
     defaults = scenario.sensor_defaults
     models: Sequence[SensorDefaults] = scenario.placement.models if scenario.placement else []
     if not models and (scenario.placement or not sensors):
@@ -44,9 +45,9 @@ def advice_on_real_cameras(scenario: Scenario, sensors: Sequence[Sensor]) -> str
         lacking[cure] = "a camera that has just missed someone is no likelier to miss again"
     if turning and scenario.timing is None:
         lacking[f"`{_TIMING}`"] = "no intruder gains from the moments at which cameras turn"
-    if not lacking:
-        return None
-    return (
-        f"the figure assumes that {', and that '.join(lacking.values())}. Real cameras do worse, "
-        f"so the site looks safer than it is. Add {' and '.join(lacking)}."
-    )
+    if lacking:
+        text = (
+            f"the figure assumes that {', and that '.join(lacking.values())}. Real cameras do "
+            "worse, so the site looks safer than it is."
+        )
+        findings.warn("ideal-cameras", where, text, f"Add {' and '.join(lacking)}.")

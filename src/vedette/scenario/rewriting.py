@@ -8,9 +8,9 @@ from typing import Any
 
 from vedette.files.atomic import write_text
 from vedette.files.documents import read_document
+from vedette.files.formats import is_a_file
 from vedette.files.splicing import rewritten
 from vedette.files.text import beside, decode, read_bytes
-from vedette.scenario.mounts import is_a_file
 
 _SITE_FILES = ("map", "graph", "nodes", "buildings")
 

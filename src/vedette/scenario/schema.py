@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     BeforeValidator,
+    ConfigDict,
     Discriminator,
     Field,
     Tag,
@@ -41,7 +42,7 @@ from vedette.scenario.values import (
     by_shape,
     from_percent,
 )
-from vedette.sites.regions import Side
+from vedette.sites.site import Side
 
 SCENARIO_VERSION = 2
 SITE_KINDS = ("size", "grid", "map", "edges", "graph", "buildings")
@@ -160,8 +161,8 @@ class SiteSpec(Model):
         return next(kind for kind in SITE_KINDS if getattr(self, kind) is not None)
 
     @property
-    def is_measured(self) -> bool:
-        """Whether version 2 walks it at any angle."""
+    def has_geometry(self) -> bool:
+        """Whether it is a plan or a map of walls, rather than a grid or a graph."""
         pictured = self.map is not None and not self.map.lower().endswith(".map")
         return pictured or self.kind in ("size", "buildings")
 
@@ -234,6 +235,14 @@ class SensorSpec(SensorDefaults):
 
     name: Text | None = None
     at: Place = Field(None, description="Where it stands.")
+
+    @property
+    def lacks_fov(self) -> bool:
+        """Whether it is fixed, on a heading, and would be taken to see all round."""
+        ways = self.orientations
+        if isinstance(ways, list):
+            return len(ways) == 1 and ways[0].heading is not None and not (ways[0].fov or self.fov)
+        return ways == 1 and self.heading is not None and not self.fov
 
 
 class SensorFile(Model):
@@ -337,7 +346,7 @@ class TimingSpec(Model):
         return self
 
 
-class Contest(Model):
+class GameSpec(Model):
     """A scenario without its site."""
 
     name: Text | None = None
@@ -366,22 +375,15 @@ class Contest(Model):
     def race(self) -> Race:
         return Race(self.intruder.speed, self.intruder.task, self.response)
 
-    @property
-    def rules(self) -> int:
-        """The format version whose defaults apply."""
-        return 1
 
-
-class Scenario(Contest):
+class ScenarioSpec(GameSpec):
     """A Vedette scenario: a site, its sensors and an intruder."""
+
+    model_config = ConfigDict(title="Scenario")
 
     version: Annotated[Literal[1, 2], QUOTED_OR_NOT]
     site: SiteSpec
     schema_link: str | None = Field(None, alias="$schema")
-
-    @property
-    def rules(self) -> int:
-        return self.version
 
     @property
     def sensor_file(self) -> SensorFile | None:
@@ -394,4 +396,4 @@ class Scenario(Contest):
 
 def json_schema() -> str:
     dialect = "https://json-schema.org/draft/2020-12/schema"
-    return json.dumps({"$schema": dialect, **Scenario.model_json_schema()}, indent=1) + "\n"
+    return json.dumps({"$schema": dialect, **ScenarioSpec.model_json_schema()}, indent=1) + "\n"

@@ -12,12 +12,8 @@ from pydantic import (
     WithJsonSchema,
 )
 
-from vedette.files.cells import parse_number
-from vedette.files.validation import (
-    Model,
-    NonNegative,
-    Positive,
-)
+from vedette.files.table_cells import parse_number
+from vedette.files.validation import Model, NonNegative, Positive
 
 
 def from_percent(value: Any) -> Any:

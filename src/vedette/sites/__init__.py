@@ -1,1 +1,1 @@
-"""Sites: a reader per format, the graph that can be walked, and what can be seen from where."""
+"""What a site is: its coordinates, and the two kinds that are made of nodes."""

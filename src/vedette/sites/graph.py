@@ -15,7 +15,7 @@ from vedette.errors import InputError, suggest
 from vedette.files.text import composed
 from vedette.game.network import arcs_between
 from vedette.game.sensors import Orientation
-from vedette.game.shortest import Arcs
+from vedette.game.shortest_paths import Arcs
 from vedette.sites.frames import FlatFrame, Frame
 from vedette.sites.site import SLACK, NodeSite, Position, Sighting, compass_bearings
 
@@ -25,7 +25,7 @@ _ALONG_A_STEP = (np.arange(50) + 0.5) / 50
 
 
 @dataclass(frozen=True)
-class Edge:
+class GraphEdge:
     tail: int
     head: int
     length: float
@@ -35,7 +35,7 @@ class Edge:
     delay: float = 0.0
 
 
-class Steps(NamedTuple):
+class EdgePieces(NamedTuple):
     """Some arcs, and evenly spaced `spots` along them, numbered by arc."""
 
     heads: Ints
@@ -57,7 +57,7 @@ class GraphSite(NodeSite):
     def __init__(
         self,
         ids: Sequence[Hashable],
-        edges: Sequence[Edge],
+        edges: Sequence[GraphEdge],
         positions: Floats | None = None,
         frame: Frame | None = None,
         spacing: float | None = None,
@@ -71,7 +71,8 @@ class GraphSite(NodeSite):
         }
         self._index |= {id_: node for node, id_ in enumerate(ids)}
         self._between: dict[tuple[int, int], tuple[float, Sequence[int]]] = {}
-        self._positions, self._spacing = positions, spacing
+        self._positions = positions
+        self._spacing = spacing
         self._arcs = self._subdivide(spacing if positions is not None else None)
 
     @property
@@ -135,7 +136,7 @@ class GraphSite(NodeSite):
         apart = distances > SLACK
         return Sighting(nodes[apart], distances[apart], compass_bearings(east, north)[apart])
 
-    def steps_near(self, position: Position, range_metres: float) -> Steps:
+    def steps_near(self, position: Position, range_metres: float) -> EdgePieces:
         start, heads, lengths = self.arcs
         near = self._finder.query_ball_point(position, range_metres + (self._spacing or 0.0))
         starts, arcs = take_runs(start, np.array(near, np.int64))
@@ -144,7 +145,7 @@ class GraphSite(NodeSite):
         points = (first[:, None] + (last - first)[:, None] * _ALONG_A_STEP).ravel()
         steps = np.arange(len(arcs), dtype=np.int32).repeat(len(_ALONG_A_STEP))
         spots = Sighting(steps, np.abs(points), compass_bearings(points.real, points.imag))
-        return Steps(heads[arcs], lengths[arcs], spots)
+        return EdgePieces(heads[arcs], lengths[arcs], spots)
 
     def count_near(self, position: Position, range_metres: float) -> float:
         return float(self._finder.query_ball_point(position, range_metres, return_length=True))
@@ -240,9 +241,9 @@ class GraphSite(NodeSite):
         return arcs_between(*steps)
 
 
-def _paired(edges: Sequence[Edge]) -> list[Edge]:
+def _paired(edges: Sequence[GraphEdge]) -> list[GraphEdge]:
     """Without self-loops, and with a street's two directions as one edge, so they share nodes."""
-    streets: dict[tuple[Any, ...], Edge] = {}
+    streets: dict[tuple[Any, ...], GraphEdge] = {}
     for edge in edges:
         if edge.tail == edge.head:
             continue

@@ -1,4 +1,4 @@
-"""A site made of square cells."""
+"""A site made of square cells, and its sight lines in exact integer arithmetic."""
 
 import math
 from dataclasses import dataclass, replace
@@ -9,10 +9,10 @@ import numpy as np
 
 from vedette import limits
 from vedette.arrays import Bools, Floats, Ints, starts_of
+from vedette.compiled import kernel
 from vedette.errors import InputError
-from vedette.game.shortest import Arcs
+from vedette.game.shortest_paths import Arcs
 from vedette.sites.frames import FlatFrame, Frame
-from vedette.sites.sight import visible_offsets
 from vedette.sites.site import SLACK, NodeSite, Position, Sighting, compass_bearings
 
 Cell = tuple[int, int]
@@ -22,6 +22,64 @@ _STRAIGHT = ((0, -1), (-1, 0), (1, 0), (0, 1))
 _DIAGONAL = ((-1, -1), (1, -1), (-1, 1), (1, 1))
 _NUDGE_CELLS = 2
 COARSER = "Set a larger `site.cell_size`, or crop the map."
+
+
+@kernel()
+def visible_offsets(free: Bools, column: int, row: int, reach: float) -> tuple[Ints, Ints]:
+    """The columns and rows, counted from this cell, of the free cells in sight within `reach`.
+
+    `free` is [row, column].
+    """
+    height, width = free.shape
+    cells = int(min(reach, height + width))
+    left = max(0, column - cells)
+    right = min(width, column + cells + 1)
+    top = max(0, row - cells)
+    bottom = min(height, row + cells + 1)
+    across = np.empty((right - left) * (bottom - top), np.int64)
+    down = np.empty(len(across), np.int64)
+    found = 0
+    for y in range(top, bottom):
+        for x in range(left, right):
+            dx = x - column
+            dy = y - row
+            if not free[y, x] or not 0 < dx * dx + dy * dy <= reach * reach:
+                continue
+            if _line_is_clear(free, column, row, dx, dy):
+                across[found] = dx
+                down[found] = dy
+                found += 1
+    return across[:found], down[:found]
+
+
+@kernel(inline="always")
+def _line_is_clear(free: Bools, x: int, y: int, dx: int, dy: int) -> bool:
+    step_x = 1 if dx > 0 else -1
+    step_y = 1 if dy > 0 else -1
+    wide = abs(dx)
+    tall = abs(dy)
+    # Positive when the line next crosses a column's border, negative for a row's, 0 at a corner.
+    lead = wide - tall
+    remaining = wide + tall
+    while remaining > 0:
+        if lead > 0:
+            x = x + step_x
+            lead = lead - 2 * tall
+            remaining = remaining - 1
+        elif lead < 0:
+            y = y + step_y
+            lead = lead + 2 * wide
+            remaining = remaining - 1
+        elif free[y, x + step_x] or free[y + step_y, x]:
+            x = x + step_x
+            y = y + step_y
+            lead = 2 * (wide - tall)
+            remaining = remaining - 2
+        else:
+            return False
+        if not free[np.uint64(y), np.uint64(x)]:
+            return False
+    return True
 
 
 @dataclass(eq=False)
@@ -82,12 +140,14 @@ class GridSite(NodeSite):
     @cached_property
     def _axes(self) -> Floats:
         """The directions in which columns and rows grow."""
-        cos, sin = math.cos(self.yaw), math.sin(self.yaw)
+        cos = math.cos(self.yaw)
+        sin = math.sin(self.yaw)
         return np.array([[cos, sin], [sin, -cos]])
 
     def metres_at(self, grid_points: Floats) -> Floats:
         """Metres for points measured in cells from the top left corner."""
-        across, down = grid_points[..., :1], grid_points[..., 1:]
+        across = grid_points[..., :1]
+        down = grid_points[..., 1:]
         along_axes = across * self._axes[0] + down * self._axes[1]
         return np.asarray(self.corner + self.cell_size * along_axes)
 
@@ -100,6 +160,14 @@ class GridSite(NodeSite):
 
     def is_free(self, cell: Cell) -> bool:
         return self._on_grid(cell) and bool(self.free[cell[1], cell[0]])
+
+    def beside_walls(self) -> Ints:
+        blocked = np.pad(~self.free, 1, constant_values=True)
+        across = blocked[1:-1, :-2] | blocked[1:-1, 2:]
+        down = blocked[:-2, 1:-1] | blocked[2:, 1:-1]
+        # Corners come first, so that thinning keeps them.
+        corners = self.node_of[self.free & across & down]
+        return np.append(corners, self.node_of[self.free & (across ^ down)])
 
     def node_at(self, place: Any) -> int:
         metres, cell = self._locate(place)

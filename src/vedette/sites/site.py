@@ -2,21 +2,24 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from vedette import limits
-from vedette.arrays import Floats, Ints
+from vedette.arrays import Bools, Floats, Ints
 from vedette.errors import InputError
 from vedette.game.sensors import Orientation
-from vedette.game.shortest import Arcs
+from vedette.game.shortest_paths import Arcs
 from vedette.sites.frames import Frame, GeoFrame
 
 Position = tuple[float, float]
 SLACK = 1e-9
 """Range and field of view are inclusive, to within this."""
+
+Side = Literal["all", "north", "east", "south", "west"]
+_ON_EDGE_METRES = 1e-6
 
 
 class Sighting(NamedTuple):
@@ -71,10 +74,8 @@ class Site(ABC):
 
     def holds(self, metres: Floats, margin: float = 0.0) -> bool:
         outline = self.outline()
-        above, below = (
-            metres >= outline.min(axis=0) - margin,
-            metres <= outline.max(axis=0) + margin,
-        )
+        above = metres >= outline.min(axis=0) - margin
+        below = metres <= outline.max(axis=0) + margin
         return bool(above.all() and below.all())
 
     def has_room_for(self, metres: Floats) -> bool:
@@ -146,6 +147,10 @@ class NodeSite(Site):
     def has_id(self, place: Any) -> bool:
         return False
 
+    def beside_walls(self) -> Ints:
+        """List the nodes at which a camera can hang. Without walls, any will do."""
+        return np.arange(len(self.coordinates()))
+
     def why_apart(self, some: Ints, others: Ints) -> str | None:
         """The cure, if something less plain than a wall keeps these nodes apart."""
         return None
@@ -169,3 +174,41 @@ class NodeSite(Site):
                 "`covers`, or supply coordinates (`site.nodes` for an edge CSV)."
             )
         return self.positions
+
+
+def corners_of(site: Site, corner: Any, opposite: Any) -> list[Any]:
+    """Of a rectangle."""
+    for point in (corner, opposite):
+        site.metres_of(point)  # Proves that it is a pair, before it is taken apart.
+    return [corner, [opposite[0], corner[1]], opposite, [corner[0], opposite[1]]]
+
+
+def in_polygon(site: NodeSite, corners: list[Any]) -> Ints:
+    ring = np.array([site.metres_of(corner) for corner in corners])
+    positions = site.coordinates()
+    low = ring.min(axis=0) - _ON_EDGE_METRES
+    high = ring.max(axis=0) + _ON_EDGE_METRES
+    near = np.flatnonzero(((positions >= low) & (positions <= high)).all(axis=1))
+    return near[_inside(positions[near], ring)]
+
+
+def on_boundary(site: NodeSite, side: Side) -> Ints:
+    nodes = site.boundary()
+    if side == "all" or not len(nodes):
+        return nodes
+    outline = site.outline()
+    points = site.coordinates()[nodes]
+    west, south = (points - outline.min(axis=0)).T
+    east, north = (outline.max(axis=0) - points).T
+    gaps = {"north": north, "east": east, "south": south, "west": west}
+    return nodes.compress(gaps[side] <= np.min(list(gaps.values()), axis=0) + _ON_EDGE_METRES)
+
+
+def _inside(points: Floats, ring: Floats) -> Bools:
+    import shapely
+
+    return np.asarray(
+        shapely.dwithin(
+            shapely.make_valid(shapely.Polygon(ring)), shapely.points(points), _ON_EDGE_METRES
+        )
+    )

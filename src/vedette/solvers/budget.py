@@ -27,8 +27,11 @@ class Budget:
     ) -> None:
         self._began = clock()
         self._deadline = math.inf if seconds is None else self._began + seconds
-        self._progress, self._allowed, self._nanoseconds = progress, work, 0
-        self._interrupt, self._lock = threading.Event(), threading.Lock()
+        self._progress = progress
+        self._allowed = work
+        self._nanoseconds = 0
+        self._interrupt = threading.Event()
+        self._lock = threading.Lock()
         self._whole: Budget | None = None
 
     @property
@@ -86,7 +89,8 @@ class Budget:
 
     def _part(self, seconds: float, work: float) -> "Budget":
         part = Budget(seconds, work=work)
-        part._interrupt, part._whole = self._interrupt, self
+        part._interrupt = self._interrupt
+        part._whole = self
         return part
 
     def interrupt(self) -> None:

@@ -10,8 +10,8 @@ from vedette.game.model import Game
 from vedette.game.plan import AnyGame, Plan
 from vedette.solvers import plans
 from vedette.solvers.budget import Budget
-from vedette.solvers.hubs import Reduced
-from vedette.solvers.miss.climbing import weak_routes
+from vedette.solvers.hubs import ReducedGame
+from vedette.solvers.provers.weak_routes import weak_routes
 from vedette.solvers.refinement import on_cells
 
 log = logging.getLogger(__name__)
@@ -52,7 +52,7 @@ def cliff(game: Game, plan: Plan) -> list[str]:
         return []
     late = with_response(on_cells(game.without_costs(), plan.cells), LATE * game.response)
     defence = plans.defence_of(late, plan)
-    searched = Reduced(late.seeing_only(defence.mean_hazards > 0)).game
+    searched = ReducedGame(late.seeing_only(defence.mean_hazards > 0)).game
     found = weak_routes(searched, defence, np.random.default_rng(0), Budget(work=_WORK))
     worst = float(defence.log_miss(found).max())
     return [cliff_words(game.response, worst)] if is_a_cliff(plan.miss.log_upper, worst) else []

@@ -6,22 +6,23 @@ from dataclasses import replace
 import numpy as np
 
 from vedette.arrays import Ints
+from vedette.game.best_responses import best_response, upper_bound
 from vedette.game.defence import drawing_alone
 from vedette.game.model import Game, Objective
 from vedette.game.plan import Plan
-from vedette.game.responses import best_response, upper_bound
 from vedette.solvers import plans
 from vedette.solvers.bounds import gap_of, probability
 from vedette.solvers.budget import Budget
-from vedette.solvers.hubs import Reduced
+from vedette.solvers.hubs import ReducedGame
+from vedette.solvers.log.strategies import tolerated_gap
 from vedette.solvers.miss.fixed_aim import FixedAim, best_fixed_aim
-from vedette.solvers.miss.worst_route import worst_route
+from vedette.solvers.miss.own_clocks import AimSketch, OwnClocksPlanner
 from vedette.solvers.miss_plans import FOR_REAL_CAMERAS, TOLERANCE
-from vedette.solvers.real.planner import Planner, Sketch
+from vedette.solvers.provers.worst_route import worst_route
 from vedette.solvers.refinement import Settled, settle
-from vedette.solvers.strategies import tolerated_gap
 
-_SKETCH_WORK, _MISS_WORK = 2.0, 10.0
+_SKETCH_WORK = 2.0
+_MISS_WORK = 10.0
 
 
 def fixed_plan(game: Game, objective: Objective, tolerance: float | None, budget: Budget) -> Plan:
@@ -35,8 +36,9 @@ def fixed_plan(game: Game, objective: Objective, tolerance: float | None, budget
     found = best_fixed_aim(reduced.game, budget.within(budget.remaining), max(gap, 1e-6))
     if draft is not None and (payoff := _payoff(reduced.game, draft)) < found.upper:
         found = replace(found, configuration=draft, lower=min(found.lower, payoff), upper=payoff)
-    whole, marginals = reduced.whole, game.views.pure(found.configuration)
-    free = Reduced(whole.without_costs()) if whole.has_costs else reduced
+    whole = reduced.whole
+    marginals = game.views.pure(found.configuration)
+    free = ReducedGame(whole.without_costs()) if whole.has_costs else reduced
     defence = drawing_alone(game, marginals)
     worst = worst_route(
         free.game, defence, Budget(work=_MISS_WORK if game.has_real_cameras else math.inf)
@@ -67,17 +69,17 @@ def fixed_plan(game: Game, objective: Objective, tolerance: float | None, budget
 def best_still_aim(game: Game, budget: Budget) -> FixedAim:
     """Against the chance of a miss, for either kind of camera. `game` must have no costs."""
     if game.has_real_cameras:
-        return Planner(game, gap_of(FOR_REAL_CAMERAS)).best_fixed_aim(budget)[0]
+        return OwnClocksPlanner(game, gap_of(FOR_REAL_CAMERAS)).best_fixed_aim(budget)[0]
     return best_fixed_aim(game, budget)
 
 
 def _for_real_cameras(game: Game, tolerance: float, budget: Budget) -> Plan:
-    def sketch(on: Game, start: Sketch | None, allowed: Budget) -> Sketch:
-        return Planner(on, gap_of(tolerance), start).sketch(allowed, turning=False)
+    def sketch(on: Game, start: AimSketch | None, allowed: Budget) -> AimSketch:
+        return OwnClocksPlanner(on, gap_of(tolerance), start).sketch(allowed, turning=False)
 
-    settled: Settled[Sketch] = settle(game, sketch, lambda on, draft: draft.log_miss(on), budget)
+    settled: Settled[AimSketch] = settle(game, sketch, lambda on, draft: draft.log_miss(on), budget)
     reduced, draft, cells = settled
-    found, worst = Planner(reduced.game, gap_of(tolerance), draft).best_fixed_aim(budget)
+    found, worst = OwnClocksPlanner(reduced.game, gap_of(tolerance), draft).best_fixed_aim(budget)
     marginals = game.views.pure(found.configuration)
     return Plan(
         objective="miss",

@@ -76,7 +76,8 @@ class LinearProgram:
         starts = np.concatenate([[0], present.sum(axis=1).cumsum()]).astype(np.int32)
         columns = np.nonzero(present)[1].astype(np.int32)
         height, width = rows.shape
-        row_wise, minimise = 2, 1
+        row_wise = 2
+        minimise = 1
         _check(
             self._highs.passModel(
                 *(width, height, len(columns), row_wise, minimise, 0.0),
@@ -168,7 +169,8 @@ def _each(values: Floats | float, count: int) -> Floats:
 
 
 def _packed(matrix: sparse.csr_array) -> tuple[Any, ...]:
-    starts, indices = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+    starts = matrix.indptr[:-1].astype(np.int32)
+    indices = matrix.indices.astype(np.int32)
     return matrix.nnz, starts, indices, matrix.data
 
 
@@ -177,3 +179,36 @@ def _check(status: Any) -> None:
         raise SolverError(
             "HiGHS refused the linear program. Its numbers may span too wide a range."
         )
+
+
+class MatrixLp:
+    """min v  such that  payoffs @ aim + offsets <= v, and each sensor's aim sums to 1.
+
+    One object can solve a sequence of similar games, each from the last one's basis.
+    """
+
+    def __init__(self) -> None:
+        self._program = LinearProgram()
+
+    def solve(
+        self, views: Views, payoffs: Floats, offsets: Floats, budget: Budget
+    ) -> tuple[Floats, Floats] | None:
+        """The aim and the route weights, for `payoffs` as [route, view]. None if out of time."""
+        (routes, width) = payoffs.shape
+        sensors = len(views.sizes)
+        scale = float(np.abs(payoffs).max()) or 1.0
+        rows = np.zeros((routes + sensors, width + 1))
+        rows[:routes, :width] = payoffs / scale
+        rows[:routes, width] = -1.0
+        rows[routes + views.sensor, np.arange(width)] = 1.0
+        self._program.replace(
+            np.append(np.zeros(width), 1.0),
+            np.append(np.zeros(width), -np.inf),
+            rows,
+            np.append(np.full(routes, -np.inf), np.ones(sensors)),
+            np.append((offsets.max() - offsets) / scale, np.ones(sensors)),
+        )
+        if not self._program.solve(budget):
+            return None
+        values, duals = self._program.solution()
+        return values[:width], -duals[:routes]

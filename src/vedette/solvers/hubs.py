@@ -16,14 +16,16 @@ from vedette.game.network import Network, Paths, Tree
 from vedette.game.ordering import pop, push
 from vedette.game.route_sets import AllRoutes
 from vedette.game.routes import Routes
-from vedette.game.shortest import Arcs, climb, grow_tree
+from vedette.game.shortest_paths import Arcs, climb, grow_tree
 
 
-class Reduced:
+class ReducedGame:
     """`game` has the same value as `whole`, and `lift` turns its routes into that one's."""
 
     def __init__(self, whole: Game) -> None:
-        self.whole, self.game, self._hubs = whole, whole, None
+        self.whole = whole
+        self.game = whole
+        self._hubs = None
         # With nothing watched there would be no arc left, and kernels would take it for no mesh.
         if whole.cell_size and not whole.routes.has_costs and whole.exposure.weights.nnz:
             self._hubs = _Hubs(whole.exposure)
@@ -45,7 +47,9 @@ class _Hubs:
     """Each connected stretch that no view sees becomes one node, a free step from its rim."""
 
     def __init__(self, whole: Exposure) -> None:
-        self._whole, network, weights = whole, whole.network, whole.weights
+        self._whole = whole
+        network = whole.network
+        weights = whole.weights
         self._watched = np.zeros(network.columns, bool)
         self._watched[weights.indices] = True
         stretch = _stretches(network.arcs, network.edges_or_none, self._watched)
@@ -87,7 +91,8 @@ class _Hubs:
 
     def lift(self, routes: Routes) -> Routes:
         """With the same watched steps, and the fastest way across each unwatched stretch."""
-        paths, network = routes.paths, self._whole.network
+        paths = routes.paths
+        network = self._whole.network
         assert paths is not None and network.positions is not None
         arcs, forward, backward = self._unwatched
         ways: dict[tuple[int, int], Ints] = {}
@@ -111,7 +116,8 @@ class _Hubs:
     def _unwatched(self) -> tuple[Arcs, Tree, Tree]:
         """Arcs in seconds, of which the watched ones never end; and the trees from both ends."""
         network = self._whole.network
-        clock, barred = network.by_the_clock, self._watched[network.edges_or_none]
+        clock = network.by_the_clock
+        barred = self._watched[network.edges_or_none]
         arcs = clock.arcs._replace(length=np.where(barred, np.inf, clock.arcs.length))
         weights = clock.step_weights._replace(shortest_step=0.0)  # Or equal steps go unread.
         forward, backward = (
@@ -129,17 +135,22 @@ class _Hubs:
 def _stretches(arcs: Arcs, arc_edges: Ints, watched: Bools) -> Ints:
     """For each node, the lowest one that it can reach without an edge that is `watched` [edge]."""
     count = len(arcs.start) - 1
-    root, queue = np.empty(count, np.int32), np.empty(count, np.int32)
+    root = np.empty(count, np.int32)
+    queue = np.empty(count, np.int32)
     for node in range(count):
         root[node] = -1
     for seed in range(count):
         if root[seed] >= 0:
             continue
-        root[seed], queue[0], taken, queued = seed, seed, 0, 1
+        root[seed] = seed
+        queue[0] = seed
+        taken = 0
+        queued = 1
         while taken < queued:
             for arc in range(arcs.start[queue[taken]], arcs.start[queue[taken] + 1]):
                 if root[arcs.other[arc]] < 0 and not watched[arc_edges[arc]]:
-                    root[arcs.other[arc]], queue[queued] = seed, arcs.other[arc]
+                    root[arcs.other[arc]] = seed
+                    queue[queued] = arcs.other[arc]
                     queued += 1
             taken += 1
     return root
@@ -147,9 +158,12 @@ def _stretches(arcs: Arcs, arc_edges: Ints, watched: Bools) -> Ints:
 
 def _fastest(arcs: Arcs, points: Floats, pace: float, source: int, goal: int) -> Ints:
     """The nodes from `goal` back to `source`, by A*. No arc is faster than `pace` s a metre."""
-    seconds, parent = np.full(len(points), np.inf), np.empty(len(points), np.int32)
-    seconds[source], parent[source] = 0.0, -1
-    keys, queue = np.zeros(len(arcs.other) + 1), np.zeros(len(arcs.other) + 1, np.int64)
+    seconds = np.full(len(points), np.inf)
+    parent = np.empty(len(points), np.int32)
+    seconds[source] = 0.0
+    parent[source] = -1
+    keys = np.zeros(len(arcs.other) + 1)
+    queue = np.zeros(len(arcs.other) + 1, np.int64)
     queue[0] = source
     _search(arcs, points, pace, goal, keys, queue, seconds, parent, np.zeros(len(points), bool))
     return climb(parent, goal)
@@ -174,10 +188,13 @@ def _search(
         pop(keys, queue, np.int64(queued))
         queued -= 1
         for arc in range(arcs.start[node], 0 if done[node] else arcs.start[node + 1]):
-            head, reached = np.int64(arcs.other[arc]), seconds[node] + arcs.length[arc]
+            head = np.int64(arcs.other[arc])
+            reached = seconds[node] + arcs.length[arc]
             if reached < seconds[head] and not done[head]:
-                seconds[head], parent[head] = reached, node
-                east, north = points[head, 0] - points[goal, 0], points[head, 1] - points[goal, 1]
+                seconds[head] = reached
+                parent[head] = node
+                east = points[head, 0] - points[goal, 0]
+                north = points[head, 1] - points[goal, 1]
                 left = pace * math.sqrt(east * east + north * north)
                 push(keys, queue, np.int64(queued), reached + left, head)
                 queued += 1

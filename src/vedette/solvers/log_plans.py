@@ -5,21 +5,20 @@ from typing import Literal
 
 import numpy as np
 
+from vedette.game.best_responses import lower_bound, upper_bound
 from vedette.game.defence import drawing_alone
 from vedette.game.model import Game
 from vedette.game.plan import Plan
-from vedette.game.responses import lower_bound, upper_bound
 from vedette.solvers import plans
 from vedette.solvers.bounds import uncrossed
 from vedette.solvers.budget import Budget
-from vedette.solvers.dwm import distributed_majority
-from vedette.solvers.hubs import Reduced
-from vedette.solvers.joint import JointMajority, solve_joint_lp
-from vedette.solvers.log_game import solve_exactly
-from vedette.solvers.majority import Theorem4, play
-from vedette.solvers.miss.worst_route import worst_route
+from vedette.solvers.hubs import ReducedGame
+from vedette.solvers.log.exact import solve_exactly
+from vedette.solvers.log.strategies import Strategies, tolerated_gap
+from vedette.solvers.paper.distributed_majority import distributed_majority
+from vedette.solvers.paper.weighted_majority import JointMajority, Theorem4, play, solve_joint_lp
+from vedette.solvers.provers.worst_route import worst_route
 from vedette.solvers.refinement import Settled, settle
-from vedette.solvers.strategies import Strategies, tolerated_gap
 
 Method = Literal["auto", "lp", "dwm", "wm", "joint-lp"]
 
@@ -36,11 +35,12 @@ def log_plan(
     found, gap = _strategies(reduced.game, method, tolerance, epsilon, full_rounds, search)
     if draft and _payoff(reduced.game, draft) < _payoff(reduced.game, found) and search.spent:
         found = replace(found, marginals=draft.marginals)
-    whole, routes = reduced.whole, reduced.lift(found.routes)
+    whole = reduced.whole
+    routes = reduced.lift(found.routes)
     upper = _payoff(reduced.game, found) + 0.0
     lower = uncrossed(lower_bound(whole, routes, found.mix), upper)
     seconds = budget.elapsed
-    free = Reduced(whole.without_costs()) if whole.has_costs else reduced
+    free = ReducedGame(whole.without_costs()) if whole.has_costs else reduced
     defence = drawing_alone(whole, found.marginals)
     worst = worst_route(
         free.game,

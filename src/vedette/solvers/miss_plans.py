@@ -11,9 +11,8 @@ from vedette.game.plan import Plan
 from vedette.solvers import plans
 from vedette.solvers.bounds import gap_of, probability
 from vedette.solvers.budget import Budget
-from vedette.solvers.miss import double_oracle
-from vedette.solvers.miss.proven import Proven
-from vedette.solvers.real import planner
+from vedette.solvers.miss import double_oracle, own_clocks
+from vedette.solvers.miss.proven_mix import Proven
 from vedette.solvers.refinement import Settled, settle
 
 TOLERANCE = 1e-4
@@ -21,20 +20,20 @@ ON_CELLS = 0.01
 """Cells are no truer than this, and a closer proof on them is slow."""
 FOR_REAL_CAMERAS = 0.02
 
-Sketch = double_oracle.Sketch | planner.Sketch
+Sketch = double_oracle.MixSketch | own_clocks.AimSketch
 
 
 def sketch_miss(game: Game, start: Any, budget: Budget) -> Sketch:
     """A good plan with nothing proven. `start` is None, or a sketch from other cells."""
     if game.has_real_cameras:
-        return planner.Planner(game, gap_of(FOR_REAL_CAMERAS), start).sketch(budget)
+        return own_clocks.OwnClocksPlanner(game, gap_of(FOR_REAL_CAMERAS), start).sketch(budget)
     return double_oracle.sketch_miss(game, start, budget)
 
 
 def solve_miss(game: Game, tolerance: float, budget: Budget, start: Any = None) -> Proven:
     """`game` must have no costs. `start` is as for `sketch_miss`."""
     if game.has_real_cameras:
-        return planner.Planner(game, gap_of(tolerance), start).plan(budget)
+        return own_clocks.OwnClocksPlanner(game, gap_of(tolerance), start).plan(budget)
     return double_oracle.solve_miss(game, tolerance, budget, start)
 
 
@@ -60,7 +59,8 @@ def miss_plan(game: Game, tolerance: float | None, budget: Budget) -> Plan:
     method = "own-clocks" if game.has_real_cameras else "useful-looks"
     defence = drawing_alone(game, found.marginals)
     if found.joint:
-        method, defence = "double-oracle", FrozenAim.coordinated(game, *found.joint)
+        method = "double-oracle"
+        defence = FrozenAim.coordinated(game, *found.joint)
     # For real cameras, only the plan's own figure is proven closely.
     least = found.worst.lower if game.has_real_cameras else found.lower
     return Plan(

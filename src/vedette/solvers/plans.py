@@ -7,14 +7,14 @@ import numpy as np
 
 from vedette.arrays import Floats, Ints
 from vedette.errors import InputError
+from vedette.game.best_responses import unseen_route
 from vedette.game.defence import Defence, FrozenAim, drawing_alone
 from vedette.game.model import Game
 from vedette.game.plan import Configuration, FrozenMap, Miss, Plan, PlannedRoute
-from vedette.game.responses import unseen_route
 from vedette.game.routes import Routes
 from vedette.solvers.bounds import probability, uncrossed
-from vedette.solvers.hubs import Reduced
-from vedette.solvers.miss.worst_route import WorstRoute
+from vedette.solvers.hubs import ReducedGame
+from vedette.solvers.provers.worst_route import WorstRoute
 
 log = logging.getLogger(__name__)
 
@@ -77,12 +77,14 @@ def finishing_seconds(game: Game) -> float:
 
 def named_miss(whole: Game, defence: Defence, worst: WorstRoute) -> Miss:
     """`whole` has no costs. `worst` may come from its reduced form."""
-    found, lower = worst.route, worst.lower
+    found = worst.route
+    lower = worst.lower
     if whole.cell_size:
         # Found again among the views in use, or it would swerve round those that never are.
-        (victim,), owners = found.victims, whole.views.sensor
+        (victim,) = found.victims
+        owners = whole.views.sensor
         hazards = defence.without(owners == victim).tangents(found)[0]
-        in_use = Reduced(whole.seeing_only((defence.mean_hazards > 0) & (owners != victim)))
+        in_use = ReducedGame(whole.seeing_only((defence.mean_hazards > 0) & (owners != victim)))
         found = in_use.lift(in_use.game.routes.lightest(hazards)).sabotaged(victim, owners)
         lower = uncrossed(float(defence.log_miss(found)[0]), worst.upper)
     (route,) = named_routes(whole, found, np.ones(1))

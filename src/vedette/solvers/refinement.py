@@ -12,7 +12,7 @@ from typing import Generic, NamedTuple, TypeVar
 from vedette.game.model import Game
 from vedette.game.plan import UNSETTLED, AnyGame, Cells
 from vedette.solvers.budget import Budget
-from vedette.solvers.hubs import Reduced
+from vedette.solvers.hubs import ReducedGame
 
 log = logging.getLogger(__name__)
 
@@ -24,7 +24,7 @@ _NEGLIGIBLE = 5e-4
 
 
 class Settled(NamedTuple, Generic[Draft]):
-    reduced: Reduced
+    reduced: ReducedGame
     draft: Draft | None
     """The last plan, from coarser cells, to start from."""
     cells: Cells | None
@@ -37,14 +37,18 @@ def settle(
     budget: Budget,
 ) -> Settled[Draft]:
     """The cells to finish on. The first check is made however little time there is."""
-    reduced, draft, cells = Reduced(game), None, None
+    reduced = ReducedGame(game)
+    draft = None
+    cells = None
     if game.cell_size:
         cells = Cells(game.cell_size, None, None, settled=False)
     while cells and not cells.settled:
         if (draft is not None and budget.spent) or (finer := game.finer()) is None:
             break
         draft = sketch(reduced.game, draft, budget.share(1 / 4))
-        before, game, reduced = payoff(reduced.game, draft), finer, Reduced(finer)
+        before = payoff(reduced.game, draft)
+        game = finer
+        reduced = ReducedGame(finer)
         change = payoff(reduced.game, draft) - before
         assert finer.cell_size
         agreed = change <= AGREEMENT * abs(before) + _NEGLIGIBLE

@@ -14,11 +14,11 @@ from vedette.solvers.bounds import gap_of
 from vedette.solvers.budget import Budget, Progress
 from vedette.solvers.cliffs import warn_of_a_cliff
 from vedette.solvers.fixed_plans import fixed_plan
-from vedette.solvers.hubs import Reduced
+from vedette.solvers.hubs import ReducedGame
 from vedette.solvers.log_plans import Method, log_plan
-from vedette.solvers.miss.worst_route import worst_route
 from vedette.solvers.miss_plans import FOR_REAL_CAMERAS, TOLERANCE, miss_plan
 from vedette.solvers.plans import defence_of, named_miss, named_routes
+from vedette.solvers.provers.worst_route import worst_route
 from vedette.solvers.refinement import on_cells, warn_if_unsettled
 
 log = logging.getLogger(__name__)
@@ -123,7 +123,7 @@ def solve_within(
 
 def restated(game: Game, plan: Plan, budget: Budget) -> Plan:
     """The plan with its `miss` worked out afresh, for this game's rates and timing."""
-    reduced = Reduced(on_cells(game.without_costs(), plan.cells))
+    reduced = ReducedGame(on_cells(game.without_costs(), plan.cells))
     defence = defence_of(game, plan)
     worst = worst_route(reduced.game, defence, budget, slack=gap_of(FOR_REAL_CAMERAS) / 4)
     miss = named_miss(reduced.whole, defence, worst)
@@ -137,7 +137,7 @@ def _why_stopped(plan: Plan, budget: Budget) -> str:
 
 
 def _without_sensors(game: Game, objective: Objective) -> Plan:
-    reduced = Reduced(game)
+    reduced = ReducedGame(game)
     lightest = reduced.lift(reduced.game.routes.lightest(np.zeros(0)))
     (route,) = routes = named_routes(game, lightest, np.ones(1))
     value = 1.0 if objective == "miss" else 0.0 - float(lightest.costs[0])

@@ -18,15 +18,16 @@ from vedette.solvers import plans
 from vedette.solvers.bounds import probability
 from vedette.solvers.budget import Budget
 from vedette.solvers.cliffs import LATE, with_response
-from vedette.solvers.hubs import Reduced
-from vedette.solvers.miss.watched import against_a_watcher
-from vedette.solvers.miss.worst_route import worst_route
+from vedette.solvers.hubs import ReducedGame
+from vedette.solvers.provers.watcher import against_a_watcher
+from vedette.solvers.provers.worst_route import worst_route
 from vedette.solvers.refinement import on_cells
 
 RUNNING_SPEED = 4.0
 _CURVE = (0.0, 0.5, 0.75, 0.9, 1.0, LATE, 1.25, 1.5, 2.0)
 """Response times, as multiples of the scenario's."""
-_SLACK_ON_CELLS, _SLACK_FOR_REAL_CAMERAS = 2e-3, 0.01
+_SLACK_ON_CELLS = 2e-3
+_SLACK_FOR_REAL_CAMERAS = 0.01
 
 
 @dataclass(frozen=True)
@@ -110,7 +111,8 @@ def audit(
     require_between("the time limit", time_limit, 0, math.inf)
     plans.marginals_of(game, plan)
     plans.warn_if_foreign(game, plan)
-    auditor, budget = Auditor(game, plan), Budget(time_limit)
+    auditor = Auditor(game, plan)
+    budget = Budget(time_limit)
     cases = (
         *(auditor.stated, auditor.late, auditor.running, auditor.climbed, auditor.real_cameras),
         *(auditor.curve, auditor.watched, auditor.finer, auditor.one_down),
@@ -128,7 +130,8 @@ class Auditor:
     def __init__(self, game: Game, plan: Plan, stated: Risk | None = None) -> None:
         """Give `stated` if the plan's figure for this very game is known already."""
         game = with_estimates(game, plan.evidence.estimates) if plan.evidence else game
-        self._whole, self._plan = on_cells(game.without_costs(), plan.cells), plan
+        self._whole = on_cells(game.without_costs(), plan.cells)
+        self._plan = plan
         self._in_use = plans.marginals_of(game, plan) > 0
         self._game = self._reduced(self._whole)
         self._hints: Routes | None = None
@@ -188,7 +191,8 @@ class Auditor:
 
     def single_point_of_failure(self, budget: Budget) -> str | None:
         """A sensor without which the plan leaves a route unseen, if one turns up in time."""
-        game, used = self._game, self._in_use
+        game = self._game
+        used = self._in_use
         weakest = game.routes.lightest(used * 1.0)
         seen_by = game.views.sum(weakest.looks_at(0) * used)
         if not seen_by.any():
@@ -204,7 +208,8 @@ class Auditor:
         return None
 
     def _with_guards(self, multiple: float, budget: Budget) -> Risk:
-        whole, response = self._whole, multiple * self._whole.response
+        whole = self._whole
+        response = multiple * self._whole.response
         if response not in self._by_response:
             self._by_response[response] = (
                 self._risk(self._game, whole, budget)
@@ -214,7 +219,7 @@ class Auditor:
         return self._by_response[response]
 
     def _reduced(self, whole: Game) -> Game:
-        return Reduced(whole.seeing_only(self._in_use)).game
+        return ReducedGame(whole.seeing_only(self._in_use)).game
 
     def _on(self, whole: Game, budget: Budget) -> Risk:
         return self._risk(self._reduced(whole), whole, budget)

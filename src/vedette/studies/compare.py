@@ -14,10 +14,10 @@ from vedette.game.routes import Routes
 from vedette.solvers.bounds import probability
 from vedette.solvers.budget import Budget
 from vedette.solvers.fixed_plans import best_still_aim
-from vedette.solvers.hubs import Reduced
-from vedette.solvers.log_game import solve_exactly
-from vedette.solvers.miss.worst_route import worst_route
+from vedette.solvers.hubs import ReducedGame
+from vedette.solvers.log.exact import solve_exactly
 from vedette.solvers.miss_plans import ON_CELLS, TOLERANCE, settle_miss, solve_miss, usual_tolerance
+from vedette.solvers.provers.worst_route import worst_route
 from vedette.solvers.refinement import on_cells, warn_if_unsettled
 
 _SLACK_FOR_REAL_CAMERAS = 0.01
@@ -54,7 +54,8 @@ def compare(
     """
     require_game(game, with_sensors=True)
     require_between("the time limit", time_limit, 0, math.inf)
-    budget, found = Budget(time_limit), {}
+    budget = Budget(time_limit)
+    found = {}
     with budget.ended_by_ctrl_c():
         cells = settle_miss(game, budget.share(1 / 3)).cells
         warn_if_unsettled(cells)
@@ -72,24 +73,27 @@ def compare(
 
 
 def baseline(game: Game, name: str, budget: Budget) -> Baseline:
-    plain, first_half = Reduced(game.without_costs()).game, budget.share(1 / 2)
+    plain = ReducedGame(game.without_costs()).game
+    first_half = budget.share(1 / 2)
     if name == "miss":
         best = solve_miss(plain, max(usual_tolerance(plain), ON_CELLS * game.on_a_mesh), budget)
         return _between(best.lower, best.worst.upper)
     if name == "fixed":
         fixed = best_still_aim(plain, budget)
         return _between(fixed.lower, fixed.upper)
-    marginals, hints = game.views.uniform(), None
+    marginals = game.views.uniform()
+    hints = None
     if name == "log":
-        solved = solve_exactly(Reduced(game.relaxed()).game, TOLERANCE, first_half)
-        marginals, hints = solved.marginals, solved.routes
+        solved = solve_exactly(ReducedGame(game.relaxed()).game, TOLERANCE, first_half)
+        marginals = solved.marginals
+        hints = solved.routes
     return _of(plain, marginals, hints, budget)
 
 
 def held_still(game: Game, aim: Mapping[str, str], budget: Budget) -> Baseline:
     """For sensors that never leave this `{sensor: orientation}`."""
     held = np.array([way.name == aim[s.name] for s in game.sensors for way in s.orientations])
-    return _of(Reduced(game.without_costs().seeing_only(held)).game, 1.0 * held, None, budget)
+    return _of(ReducedGame(game.without_costs().seeing_only(held)).game, 1.0 * held, None, budget)
 
 
 def _of(game: Game, marginals: Floats, hints: Routes | None, budget: Budget) -> Baseline:

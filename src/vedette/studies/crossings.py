@@ -31,12 +31,15 @@ class Crossing:
     """Every look that any view could get at one route, and when."""
 
     def __init__(self, game: Game, path: Ints) -> None:
-        network, walked = game.exposure.network, Paths.of([path])
+        network = game.exposure.network
+        walked = Paths.of([path])
         times = (network.steps(walked) / game.race.speed + network.waits(walked)).cumsum()
         seen = game.exposure.sightings(path)
         order = np.argsort(seen.row, kind="stable")
-        self._steps, self._views = seen.row[order], seen.col[order]
-        self.seconds, self._times = float(times[-1]), times[self._steps]
+        self._steps = seen.row[order]
+        self._views = seen.col[order]
+        self.seconds = float(times[-1])
+        self._times = times[self._steps]
         views, which = np.unique(self._views, return_inverse=True)
         entries = seen.data[order], (np.arange(len(which)), which)
         self._looks = sparse.csr_array(entries, shape=(len(which), len(views)))
@@ -61,7 +64,8 @@ class Crossing:
 
     def tactics(self, timetable: Timetable) -> list[Tactic]:
         """Ways to time this route against random draws. The first two are the likeliest best."""
-        slot, turn = timetable.timing.slot, timetable.timing.turn
+        slot = timetable.timing.slot
+        turn = timetable.timing.turn
         first = float(self._times[0]) if len(self._times) else 0.0
         passes = self._times[np.searchsorted(self._steps, self._first_steps)]
         timed = passes[:: len(passes) // _MOST_TIMED_PASSES + 1]
@@ -78,7 +82,8 @@ class Crossing:
 
     def best_against(self, tour: Tour, slots: int) -> tuple[float, Tactic]:
         """The best tactic, and its chance of a miss, against a tour that repeats every `slots`."""
-        cycle, turn = tour.timing.slot * slots, tour.timing.turn
+        cycle = tour.timing.slot * slots
+        turn = tour.timing.turn
         phases = (
             (np.arange(slots * _STARTS_PER_SLOT) / _STARTS_PER_SLOT + _JUST_AFTER) * cycle / slots
         )
@@ -112,7 +117,8 @@ class Crossing:
         self, breaks: Ints, cycle: float, turn: float, phase_for: Callable[[Ints], float]
     ) -> Tactic:
         """Each leg begins in a cycle of its own, `phase_for` its looks seconds into it."""
-        times, free = self._times.copy(), cycle + turn
+        times = self._times.copy()
+        free = cycle + turn
         for looks in np.split(np.arange(len(times)), np.searchsorted(self._steps, breaks[1:])):
             begins = cycle * math.ceil(free / cycle) + phase_for(looks)
             times[looks] += begins - times[looks[0]]

@@ -19,9 +19,9 @@ from vedette.learning.estimates import interval
 from vedette.solvers import plans
 from vedette.solvers.budget import Budget
 from vedette.solvers.fixed_plans import best_still_aim
-from vedette.solvers.hubs import Reduced
-from vedette.solvers.miss.climbing import climb, weak_routes
-from vedette.solvers.miss.worst_route import WorstRoute, worst_route
+from vedette.solvers.hubs import ReducedGame
+from vedette.solvers.provers.weak_routes import climb, weak_routes
+from vedette.solvers.provers.worst_route import WorstRoute, worst_route
 from vedette.solvers.refinement import on_cells, warn_if_unsettled
 from vedette.studies.crossings import Crossing, Tactic
 from vedette.studies.timetables import DrawnAlone, DrawnTogether, OnOwnClocks, Timetable, Tour
@@ -34,10 +34,13 @@ TITLES = {
     "uniform": "Uniformly random aim",
     "tour": "A fixed tour",
 }
-_SEARCH_WORK, _SLACK = 2.0, 0.01
-_ROUTES_BY_THEORY, _ROUTES_FOR_A_TOUR = 8, 40
+_SEARCH_WORK = 2.0
+_SLACK = 0.01
+_ROUTES_BY_THEORY = 8
+_ROUTES_FOR_A_TOUR = 40
 _TOUR_SLOTS = 24
-_FIRST_TRIALS, _TRIALS_THAT_TELL = 200, 4000
+_FIRST_TRIALS = 200
+_TRIALS_THAT_TELL = 4000
 
 
 @dataclass(frozen=True)
@@ -74,7 +77,8 @@ def simulate(
     require_between("--blind", timing.turn, 0, timing.slot)
     require_between("--crossings", crossings, 1, 1e7)
     require_between("--seed", seed, 0, math.inf)
-    marginals, joint = plans.marginals_of(game, plan), plans.configurations_of(game, plan)
+    marginals = plans.marginals_of(game, plan)
+    joint = plans.configurations_of(game, plan)
     comparable = not plans.warn_if_foreign(game, plan) and race == game.race
     warn_if_unsettled(plan.cells)
     if plan.evidence:
@@ -103,7 +107,8 @@ def simulate(
 
 def _warn_if_stale(plan: Plan, now: WorstRoute) -> None:
     """For a plan without a fingerprint, or a game whose rates were changed in memory."""
-    lower, upper = math.exp(now.lower), math.exp(now.upper)
+    lower = math.exp(now.lower)
+    upper = math.exp(now.upper)
     if lower > 1.01 * plan.miss.upper or plan.miss.lower > 1.01 * upper:
         log.warning(plans.STALE)
 
@@ -112,9 +117,10 @@ class _Trial:
     """Picks the intruder's route and tactic against one way of aiming, and then walks it afresh."""
 
     def __init__(self, whole: Game, timing: Timing, crossings: int, seed: int) -> None:
-        self._reduced = Reduced(whole)
+        self._reduced = ReducedGame(whole)
         self.game = self._reduced.game
-        self._timing, self._crossings = timing, crossings
+        self._timing = timing
+        self._crossings = crossings
         self._random = np.random.default_rng(seed)
 
     def weakest(self, defence: Defence) -> WorstRoute:
@@ -135,7 +141,8 @@ class _Trial:
         return self._rate(timetable, routes.take(np.array([at])), walks[at], tactic)
 
     def of_a_tour(self) -> MissRate:
-        game, tour = self.game, Tour(self.game.views, self._timing)
+        game = self.game
+        tour = Tour(self.game.views, self._timing)
         period = min(math.lcm(*game.views.sizes.tolist()), _TOUR_SLOTS)
         stops = tour.stops(np.arange(period)[:, None], np.arange(len(game.sensors)))
         mix = FrozenAim.coordinated(game, stops, np.full(period, 1 / period))

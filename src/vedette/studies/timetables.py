@@ -15,15 +15,18 @@ class Timetable(ABC):
     """Its clock starts at 0, where each sensor takes its first aim."""
 
     def __init__(self, views: Views, timing: Timing) -> None:
-        self._views, self.timing = views, timing
+        self._views = views
+        self.timing = timing
 
     def watched(self, views: Ints, times: Floats, random: np.random.Generator) -> Bools:
         """Whether each of `views` [look] is watched at `times` [trial, look].
 
         Each trial has a timetable of its own.
         """
-        watched, owners = np.zeros(times.shape, bool), self._views.sensor[views]
-        sensors, trials = np.unique(owners), np.arange(len(times))[:, None]
+        watched = np.zeros(times.shape, bool)
+        owners = self._views.sensor[views]
+        sensors = np.unique(owners)
+        trials = np.arange(len(times))[:, None]
         drawn = self._slots(sensors, len(times), float(times.max(initial=0.0)), random)
         for sensor, (starts, aims) in zip(sensors.tolist(), drawn, strict=True):
             own = owners == sensor
@@ -80,7 +83,8 @@ class DrawnTogether(Timetable):
 
     def __init__(self, views: Views, timing: Timing, configurations: Ints, chances: Floats):
         super().__init__(views, timing)
-        self._configurations, self._chances = configurations, chances / chances.sum()
+        self._configurations = configurations
+        self._chances = chances / chances.sum()
 
     def _slots(
         self, sensors: Ints, trials: int, until: float, random: np.random.Generator

@@ -8,18 +8,20 @@ from collections import deque
 from collections.abc import Callable
 from itertools import pairwise
 
-from vedette.operate.cameras.joystick import Joystick
-from vedette.operate.cameras.motor import Motor
 from vedette.operate.cameras.onvif import OnvifCamera
+from vedette.operate.cameras.positions import Joystick, Motor
 from vedette.operate.cameras.soap import CameraFault
 from vedette.operate.journal import Move
 
 log = logging.getLogger(__name__)
 
 _FAILURES_TO_DROP_OUT = 2
-_RELAPSES_TO_DROP_OUT, _REMEMBERED_MOVES = 3, 20
-_POLL_TRAVELLING, _POLL_AT_REST = 1.1, 5.0
-_NO_POSITION_PAUSE, _UNREAD_TO_DOUBT = 600.0, 3
+_RELAPSES_TO_DROP_OUT = 3
+_REMEMBERED_MOVES = 20
+_POLL_TRAVELLING = 1.1
+_POLL_AT_REST = 5.0
+_NO_POSITION_PAUSE = 600.0
+_UNREAD_TO_DOUBT = 3
 
 
 class Handler:
@@ -35,17 +37,25 @@ class Handler:
         report: Callable[[Move], None],
         taken_over: Callable[[float], None] | None,
     ) -> None:
-        self.camera, self.checked = camera, threading.Event()
+        self.camera = camera
+        self.checked = threading.Event()
         self.fault: CameraFault | None = None
-        self._slot, self._report, self._taken_over = slot_seconds, report, taken_over
+        self._slot = slot_seconds
+        self._report = report
+        self._taken_over = taken_over
         self._orders: queue.SimpleQueue[tuple[Move, float] | None] = queue.SimpleQueue()
         self._idle = threading.Event()
-        self._failures, self._overdue = _FAILURES_TO_DROP_OUT, False
+        self._failures = _FAILURES_TO_DROP_OUT
+        self._overdue = False
         self.detail: str | None = "it has not answered yet."
         self._recent: deque[bool] = deque(maxlen=_REMEMBERED_MOVES)
-        self._is_erratic, self._unread = False, 0
-        self._joystick, self.motor, self._preset = Joystick(), Motor(), ""
-        self._undisturbed, self._no_position_until = time.time(), 0.0
+        self._is_erratic = False
+        self._unread = 0
+        self._joystick = Joystick()
+        self.motor = Motor()
+        self._preset = ""
+        self._undisturbed = time.time()
+        self._no_position_until = 0.0
 
     @property
     def is_down(self) -> bool:
@@ -104,9 +114,11 @@ class Handler:
     def _check(self) -> None:
         try:
             self.camera.check()
-            self._failures, self.detail = 0, None
+            self._failures = 0
+            self.detail = None
         except CameraFault as fault:
-            self.fault, self.detail = fault, str(fault)
+            self.fault = fault
+            self.detail = str(fault)
         finally:
             self._idle.set()
             self.checked.set()
@@ -143,7 +155,8 @@ class Handler:
             self._joystick.lost_sight()
             return False
         self._unread = 0
-        since, self._undisturbed = self._undisturbed, time.time()
+        since = self._undisturbed
+        self._undisturbed = time.time()
         self.motor.seen_at(pose.position, time.monotonic())
         if self.motor.is_jammed:
             self._joystick.lost_sight()

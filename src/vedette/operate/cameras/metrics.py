@@ -26,7 +26,8 @@ class _Status(Collector):
 
     def collect(self) -> Iterator[Metric]:
         status = self._status()
-        miss, slot = status["miss"], status["last_slot"]
+        miss = status["miss"]
+        slot = status["last_slot"]
         for name, meaning, value in (
             (
                 "miss_probability",

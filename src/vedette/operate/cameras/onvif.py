@@ -33,7 +33,8 @@ class Pose(NamedTuple):
 
 class OnvifCamera:
     def __init__(self, settings: CameraSettings) -> None:
-        self.settings, self._soap = settings, Soap(settings)
+        self.settings = settings
+        self._soap = Soap(settings)
         self._ptz: str | None = None
         self._profile = ""
         self._presets: dict[str, dict[str, Any]] = {}
@@ -81,7 +82,8 @@ class OnvifCamera:
         return _position(self._presets.get(preset, {}))
 
     def _move(self, preset: str) -> None:
-        ptz, token = self._connect(), self._presets[preset]["token"]
+        ptz = self._connect()
+        token = self._presets[preset]["token"]
         # No Speed, which some cameras refuse, and no wait on MoveStatus, which may never end.
         body = envelopes.ptz_goto_preset(profile_token=self._profile, preset_token=token)
         self._soap.call(ptz, "GotoPreset", body)
@@ -91,7 +93,8 @@ class OnvifCamera:
         if self._ptz is None:
             self._soap.read_clock()
             services = self._services()
-            self._profile, self._presets = self._ptz_profile(services), {}
+            self._profile = self._ptz_profile(services)
+            self._presets = {}
             self._ptz = services["ptz"]
         if not self._presets or time.monotonic() - self._read_at >= PRESETS_TRUSTED_SECONDS:
             body = envelopes.ptz_get_presets(profile_token=self._profile)
@@ -107,7 +110,8 @@ class OnvifCamera:
 
     def _services(self) -> dict[str, str]:
         """Each one's path, on the host that the operator listed."""
-        url, found = self.settings.url, dict[str, str]()
+        url = self.settings.url
+        found = dict[str, str]()
         with suppress(Declined):
             body = envelopes.device_get_services()
             found = parsers.parse_services(self._soap.call(url, "GetServices", body))
@@ -145,7 +149,8 @@ class OnvifCamera:
             self._ptz = None
             if isinstance(error, LoginRefused):
                 pause = LOGIN_PAUSES[min(self._refusals, len(LOGIN_PAUSES) - 1)]
-                self._no_login_until, self._refusals = time.monotonic() + pause, self._refusals + 1
+                self._no_login_until = time.monotonic() + pause
+                self._refusals = self._refusals + 1
             if isinstance(error, CameraFault):
                 raise
             raise Declined(f"its answer could not be read ({type(error).__name__}).") from None

@@ -14,16 +14,15 @@ from typing import Any, NamedTuple
 
 from vedette.errors import InputError
 from vedette.game.timing import Timing
-from vedette.garbage import sweep
+from vedette.garbage_collection import sweep
 from vedette.operate.cameras.handler import Handler
+from vedette.operate.cameras.moves import CameraClocks, draw_move
 from vedette.operate.cameras.onvif import OnvifCamera
-from vedette.operate.cameras.orders import Clocks, draw_move
-from vedette.operate.cameras.planner import Planned, Planner
 from vedette.operate.cameras.recorder import Recorder
+from vedette.operate.cameras.replanning import Planned, Replanner
 from vedette.operate.cameras.roster import CameraSettings, shared_cameras
 from vedette.operate.cameras.soap import Unreachable
-from vedette.operate.cameras.systemd import Systemd
-from vedette.operate.cameras.threads import Crew
+from vedette.operate.cameras.supervision import Systemd, Threads
 from vedette.operate.journal import Journal, Move, stamp
 from vedette.operate.status import camera_problems
 
@@ -31,8 +30,10 @@ log = logging.getLogger(__name__)
 
 _POLL_SECONDS = 0.2
 _LAST_ANSWERS_SECONDS = 2.0
-_REMINDER_SECONDS, _RETRY_SECONDS = 600.0, 30.0
-_STUCK_SECONDS, _SWEEP_SECONDS = 30.0, 5.0
+_REMINDER_SECONDS = 600.0
+_RETRY_SECONDS = 30.0
+_STUCK_SECONDS = 30.0
+_SWEEP_SECONDS = 5.0
 
 
 class Periods(NamedTuple):
@@ -49,19 +50,25 @@ class Patrol:
     def __init__(
         self,
         cameras: Sequence[CameraSettings],
-        planner: Planner,
+        planner: Replanner,
         journal: Journal,
         periods: Periods,
     ) -> None:
-        self._cameras, self._planner, self._periods = cameras, planner, periods
-        self._crew, self._systemd = Crew(), Systemd()
+        self._cameras = cameras
+        self._planner = planner
+        self._periods = periods
+        self._crew = Threads()
+        self._systemd = Systemd()
         self._recorder = Recorder(journal, self.status, periods.keep_moves)
         self._handlers = {settings.sensor: self._handler(settings) for settings in cameras}
         self._shared_cameras = shared_cameras(cameras)
         self._planning_error: Exception | None = None
-        self._stopping, self._ended = False, threading.Event()
-        self._started, self._last_slot = time.time(), 0.0
-        self._failures, self._recorded_at = 0, time.monotonic()
+        self._stopping = False
+        self._ended = threading.Event()
+        self._started = time.time()
+        self._last_slot = 0.0
+        self._failures = 0
+        self._recorded_at = time.monotonic()
         self._held: set[str] = set()
         self._followed: Planned | None = None
         """The last plan by which every camera has moved."""
@@ -69,7 +76,8 @@ class Patrol:
         """The plan of the last move, and the cameras that have yet to move by it."""
         self._interim: Planned | None = None
         """The plan for all the cameras that have been out since `_followed` was taken up."""
-        self._told_at, self._all_down = 0.0, False
+        self._told_at = 0.0
+        self._all_down = False
 
     def stop(self) -> None:
         self._stopping = True  # A plain flag: a lock taken in a signal handler can deadlock.
@@ -87,7 +95,7 @@ class Patrol:
             self._systemd.tell("READY=1")
             # Without cameras the run still keeps time, by a clock that moves nothing.
             names = list(self._handlers) or [""]
-            clocks = Clocks(names, self._periods.timing, source, time.monotonic(), slots)
+            clocks = CameraClocks(names, self._periods.timing, source, time.monotonic(), slots)
             for due in self._ticks(clocks):
                 self._move_cameras(due, source)
         finally:
@@ -106,7 +114,9 @@ class Patrol:
         return None
 
     def status(self) -> dict[str, Any]:
-        holds, planned, cameras = self._recorder.holds(), self._in_force(), {}
+        holds = self._recorder.holds()
+        planned = self._in_force()
+        cameras = {}
         for name, handler in self._handlers.items():
             cameras[name] = {"state": handler.state, "detail": handler.detail}
             if hold := holds.get(name):
@@ -116,7 +126,8 @@ class Patrol:
         problems += [f"Camera {name!r} {h.doubt}" for name, h in self._handlers.items() if h.doubt]
         problems += mix_ups + self._crew.problems
         problems += filter(None, [self._recorder.problem])
-        miss, cautions = None, []
+        miss = None
+        cautions = []
         if self._planning_error is not None:
             problems.append(f"Planning failed: {self._planning_error}")
         # A figure that counts on a camera which has since gone would flatter the site.
@@ -146,13 +157,15 @@ class Patrol:
 
     def _in_force(self) -> Planned | None:
         """A camera that is back counts only once it has been moved by a plan that has it."""
-        latest, earlier = self._planner.latest, self._interim or self._followed
+        latest = self._planner.latest
+        earlier = self._interim or self._followed
         if latest and earlier and earlier.without - latest.without:
             return earlier
         return latest
 
     def _note_losses(self) -> None:
-        latest, earlier = self._planner.latest, self._interim or self._followed
+        latest = self._planner.latest
+        earlier = self._interim or self._followed
         if latest and earlier and latest.without > earlier.without:
             self._interim = latest
 
@@ -176,9 +189,11 @@ class Patrol:
         self._recorder.add(move)
 
     def _move_cameras(self, due: list[str], source: random.Random) -> None:
-        planned, holds = self._planner.latest, self._recorder.holds()
+        planned = self._planner.latest
+        holds = self._recorder.holds()
         assert planned is not None
-        unplanned, now = self._out() | planned.without, datetime.now(UTC)
+        unplanned = self._out() | planned.without
+        now = datetime.now(UTC)
         for name in due:
             if (handler := self._handlers.get(name)) and name not in holds:
                 camera = handler.camera.settings
@@ -189,7 +204,8 @@ class Patrol:
         waiting = (waiting if taken_up is planned else set(self._handlers)) - set(due)
         self._taking_up = planned, waiting
         if not waiting:
-            self._followed, self._interim = planned, None
+            self._followed = planned
+            self._interim = None
 
     def _check_cameras(self) -> None:
         """A wrong preset or login stops the run. A silent camera is checked when it answers."""
@@ -216,7 +232,7 @@ class Patrol:
         down = {name for name, handler in self._handlers.items() if handler.is_down}
         return down | self._recorder.holds().keys()
 
-    def _ticks(self, clocks: Clocks) -> Iterator[list[str]]:
+    def _ticks(self, clocks: CameraClocks) -> Iterator[list[str]]:
         """The cameras that are due to move, each time that any is."""
         while not self._stopping and (due := clocks.next_due) is not None:
             self._keep_watch()
@@ -242,19 +258,23 @@ class Patrol:
             self._systemd.still_alive()
         all_down = all(each.is_down for each in self._handlers.values())
         if all_down != self._all_down or (all_down and now - self._told_at > _REMINDER_SECONDS):
-            self._told_at, self._all_down = now, all_down
+            self._told_at = now
+            self._all_down = all_down
             self._systemd.tell("STATUS=Every camera is down." if all_down else "STATUS=")
             if all_down:
                 log.warning("Every camera is down. Nothing is following the plan.")
 
     def _keep_planning(self) -> None:
-        pause, sweep_at = 0.0, 0.0
+        pause = 0.0
+        sweep_at = 0.0
         while not self._ended.wait(pause):
             try:
                 self._planner.current_plan(self._out())
-                self._planning_error, pause = None, _POLL_SECONDS
+                self._planning_error = None
+                pause = _POLL_SECONDS
             except Exception as error:  # Cameras on an old plan are better than none.
-                self._planning_error, pause = error, _RETRY_SECONDS
+                self._planning_error = error
+                pause = _RETRY_SECONDS
                 if self._planner.latest is not None:
                     log.warning(f"Keeping the last plan: {error}")
             if time.monotonic() >= sweep_at:

@@ -13,7 +13,8 @@ from vedette.operate.journal import Hold, Journal, Move, seconds_of, stamp
 log = logging.getLogger(__name__)
 
 _MOST_UNWRITTEN = 100_000
-_HEARTBEAT, _PRUNING = 1.0, 3600.0
+_HEARTBEAT = 1.0
+_PRUNING = 3600.0
 
 
 class _Lasting(NamedTuple):
@@ -27,7 +28,9 @@ class Recorder:
         self, journal: Journal, status: Callable[[], dict[str, Any]], keep_moves: float
     ) -> None:
         """`keep_moves` is in seconds."""
-        self._journal, self._status, self._keep_moves = journal, status, keep_moves
+        self._journal = journal
+        self._status = status
+        self._keep_moves = keep_moves
         journal.patience = 1.0  # What cannot be written now is kept for the next turn.
         self._incoming: queue.SimpleQueue[Move] = queue.SimpleQueue()
         self._unwritten: dict[tuple[str, str], Move] = {}
@@ -35,7 +38,8 @@ class Recorder:
         self._holds = journal.holds(time.time(), time.time())
         self._lasting = _Lasting(0, [], {})
         self._said: tuple[float, dict[str, Any]] = 0.0, {}
-        self._prune_at, self._dropped = 0.0, 0
+        self._prune_at = 0.0
+        self._dropped = 0
         self.problem: str | None = None
 
     def add(self, move: Move) -> None:
@@ -79,10 +83,12 @@ class Recorder:
             return
         if self.problem:
             log.info(f"The journal is written again. {self._dropped:,} moves were lost meanwhile.")
-        self.problem, self._dropped = None, 0
+        self.problem = None
+        self._dropped = 0
 
     def _exchange(self) -> None:
-        journal, now = self._journal, time.time()
+        journal = self._journal
+        now = time.time()
         self._holds = journal.holds(now, now)  # First, since reading works where writing may not.
         if new := dict(self._new_holds):
             journal.hold(list(new.values()))
@@ -97,7 +103,8 @@ class Recorder:
             journal.record(
                 self._unwritten.values(), status | {"time": stamp(now), "problems": problems}
             )
-            self._unwritten, self._said = {}, (now, status)
+            self._unwritten = {}
+            self._said = (now, status)
         count = journal.walk_test_count()
         if self._lasting.walk_tests and not count:  # A blank journal has been put in its place.
             journal.restore(self._lasting.rows)

@@ -18,8 +18,8 @@ from xml.etree.ElementTree import ParseError
 from defusedxml import ElementTree
 
 from vedette.errors import missing_extra
+from vedette.operate.cameras.http import HttpClient
 from vedette.operate.cameras.roster import CameraSettings
-from vedette.operate.cameras.wire import Wire
 
 try:
     import httpx
@@ -68,20 +68,23 @@ class Soap:
     """For one thread at a time."""
 
     def __init__(self, settings: CameraSettings) -> None:
-        self._settings, self._password = settings, settings.password()
-        self._wire = Wire(settings.url, settings.certificate)
+        self._settings = settings
+        self._password = settings.password()
+        self._wire = HttpClient(settings.url, settings.certificate)
         self._digest = httpx.DigestAuth(settings.username or "", self._password)
         self._login: str | None = None
         """`digest` or `token`, once one has worked."""
         self._answers_openly = False
-        self._content_type, self._clock_ahead = _CONTENT_TYPES[0], 0.0
+        self._content_type = _CONTENT_TYPES[0]
+        self._clock_ahead = 0.0
 
     def close(self) -> None:
         self._wire.close()
 
     def read_clock(self) -> bool:
         """Whether it has changed. One that wants a login even for this still dates its replies."""
-        body, before = envelopes.device_get_system_date_time(), self._clock_ahead
+        body = envelopes.device_get_system_date_time()
+        before = self._clock_ahead
         reply = self._post(self._settings.url, body, None)
         self._answers_openly = reply.element == "GetSystemDateAndTimeResponse"
         try:
@@ -140,7 +143,8 @@ class Soap:
             if reply.status in (400, 415) and reply.element is None:
                 (other,) = set(_CONTENT_TYPES) - {self._content_type}
                 if (again := send(other)).element:
-                    self._content_type, reply = other, again
+                    self._content_type = other
+                    reply = again
             return reply
         except TimeoutError:
             raise Unreachable("it did not answer in time.") from None

@@ -7,13 +7,13 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from vedette import findings
 from vedette.errors import InputError, blame
-from vedette.files import account
-from vedette.files.cells import is_blank, parse_flag, same_id
 from vedette.files.formats import first_bytes
+from vedette.files.table_cells import is_blank, parse_flag, same_id
 from vedette.files.tables import heading_key, read_table
 from vedette.files.text import composed, read_text
-from vedette.operate.walks.clocks import TIME_COLUMNS, Clock, is_to_the_minute
+from vedette.files.times import TIME_COLUMNS, TimeReader, is_to_the_minute
 
 _COLUMNS = {
     **TIME_COLUMNS,
@@ -42,14 +42,17 @@ class Recording(NamedTuple):
     only_cameras: bool
 
 
-def read_events(path: Path, sensors: Collection[str], clock: Clock) -> Recording:
+def read_events(path: Path, sensors: Collection[str], clock: TimeReader) -> Recording:
     is_json = path.suffix.lower() in (".json", ".jsonl", ".ndjson")
     is_json |= bool(re.match(rb'(\xef\xbb\xbf)?[\w/]*[\s\[]*\{\s*"', first_bytes(path)))
     rows = _frigate(path) if is_json else _table(path, clock)
     spelt = Counter(map(_plain, sensors))
     known = {_plain(name): name for name in sensors if spelt[_plain(name)] == 1}
     known |= {name: name for name in sensors}
-    events, mentioned, others, strangers = set[Event](), set[str](), Counter[str](), Counter[str]()
+    events = set[Event]()
+    mentioned = set[str]()
+    others = Counter[str]()
+    strangers = Counter[str]()
     for camera, start, end, label, false in rows:
         name = known.get(camera) or known.get(_plain(camera))
         mentioned.update([name] if name else [])
@@ -59,15 +62,17 @@ def read_events(path: Path, sensors: Collection[str], clock: Clock) -> Recording
             strangers[camera] += 1
         else:
             events.add(Event(name, start, max(start, end)))
-    account.read(path, account.counted(len(events), "detection"))
+    findings.read(path, findings.counted(len(events), "detection"))
     if others:
-        what = f"{account.counted(others.total(), 'event')} of {account.listed('kind', others)}"
-        account.left_out(path, what, "Only a true detection of a person counts.")
+        what = f"{findings.counted(others.total(), 'event')} of {findings.listed('kind', others)}"
+        findings.left_out("other-events", path, what, "Only a true detection of a person counts.")
     if strangers:
-        account.caution(
+        findings.warn(
+            "unknown-cameras",
             path,
-            f"left out the events of {account.listed('camera', strangers)} that the scenario does "
-            "not have. Name them alike in both.",
+            f"left out the events of {findings.listed('camera', strangers)} that the scenario "
+            "does not have.",
+            "Name them alike in both.",
         )
     return Recording(sorted(events, key=lambda event: event.start), mentioned, is_json)
 
@@ -77,7 +82,7 @@ def _plain(name: str) -> str:
     return re.sub(r"[\s_-]+", "_", same_id(composed(name)).casefold())
 
 
-def _table(path: Path, clock: Clock) -> Iterator[tuple[str, float, float, str | None, bool]]:
+def _table(path: Path, clock: TimeReader) -> Iterator[tuple[str, float, float, str | None, bool]]:
     table = read_table(path, _COLUMNS, required=["time", "sensor"])
     if is_to_the_minute(table):
         raise InputError(
@@ -101,7 +106,8 @@ def _frigate(path: Path) -> Iterator[tuple[str, float, float, str | None, bool]]
     """The list that its API gives, or its MQTT messages, of which each event's last one counts."""
     records = _records(path)
     if len(records) == _FRIGATE_PAGE:
-        account.caution(
+        findings.warn(
+            "events-cut-short",
             path,
             "it has just 100 events, which is where Frigate stops unless `limit` says more. "
             "Detections that it lacks count as misses.",
@@ -128,7 +134,8 @@ def _frigate(path: Path) -> Iterator[tuple[str, float, float, str | None, bool]]
             )
         latest[str(event.get("id", f"row {at}"))] = event
     for each in latest.values():
-        start, label = _start_of(each), each.get("label")
+        start = _start_of(each)
+        label = each.get("label")
         yield (
             each["camera"],
             start,
@@ -140,7 +147,8 @@ def _frigate(path: Path) -> Iterator[tuple[str, float, float, str | None, bool]]
 
 def _start_of(event: dict[str, Any]) -> float:
     """Some versions start an event early, by its clip's lead-in. Its id has the true time."""
-    start, named = float(event["start_time"]), re.match(r"\d{10}\.\d+(?=-)", str(event.get("id")))
+    start = float(event["start_time"])
+    named = re.match(r"\d{10}\.\d+(?=-)", str(event.get("id")))
     return float(named[0]) if named and 1 <= float(named[0]) - start <= _LONGEST_LEAD_IN else start
 
 
@@ -150,7 +158,9 @@ def _is_time(value: Any) -> bool:
 
 def _records(path: Path) -> list[Any]:
     text = re.sub(r"(?m)^[\w/]+ (?=\{)", "", read_text(path).strip())  # An MQTT message's topic.
-    decoder, records, at = json.JSONDecoder(), list[Any](), 0
+    decoder = json.JSONDecoder()
+    records = list[Any]()
+    at = 0
     try:
         while at < len(text):
             value, at = decoder.raw_decode(text, at)

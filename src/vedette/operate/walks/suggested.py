@@ -12,12 +12,12 @@ import numpy as np
 from vedette.arrays import Floats, Ints, owners_of
 from vedette.errors import InputError
 from vedette.files.atomic import replacing
-from vedette.files.cells import inert
+from vedette.files.table_cells import inert
 from vedette.game.network import Network, Paths
 from vedette.game.plan import Estimate, with_estimates
-from vedette.game.shortest import climb
+from vedette.game.shortest_paths import climb
 from vedette.learning.evidence import with_evidence
-from vedette.scenario.site_game import SiteGame
+from vedette.loading.site_game import SiteGame
 from vedette.sites.frames import GeoFrame
 from vedette.solvers.plans import marginals_of
 from vedette.solvers.solve import solve
@@ -76,11 +76,12 @@ def suggested_walk(game: SiteGame, estimates: Mapping[str, Estimate]) -> list[St
 
 
 def _nodes_in(game: SiteGame, view: int) -> Ints:
-    weights, network = game.exposure.weights, game.exposure.network
+    weights = game.exposure.weights
+    network = game.exposure.network
     columns = weights.indices[weights.indptr[view] : weights.indptr[view + 1]]
-    if network.arc_edges is None:
+    if not network.is_mesh:
         return np.asarray(columns)
-    seen = np.isin(network.arc_edges, columns)
+    seen = np.isin(network.edges_or_none, columns)
     degrees = np.bincount(owners_of(network.arcs.start)[seen], minlength=network.size)
     well_inside = degrees == np.diff(network.arcs.start).clip(1)
     return np.flatnonzero(well_inside if well_inside.any() else degrees)
@@ -88,17 +89,21 @@ def _nodes_in(game: SiteGame, view: int) -> Ints:
 
 def _stops(game: SiteGame, legs: list[tuple[Ints, str]]) -> list[Stop]:
     """The corners of each leg. A stop's note is about the way that leads to it."""
-    site, network = game.layout.site, game.exposure.network
-    first, positions = legs[0][0][:1], network.positions
+    site = game.layout.site
+    network = game.exposure.network
+    first = legs[0][0][:1]
+    positions = network.positions
     start = (
         game.exposure.places(first) if positions is None else site.frame.written(positions[first])
     )
     stops = [Stop(start[0], 0.0, "start")]
     for path, note in legs:
-        places, steps = game.exposure.places(path), network.steps(Paths.of([path]))[1:]
+        places = game.exposure.places(path)
+        steps = network.steps(Paths.of([path]))[1:]
         if network.positions is not None and len(path) > 1:
             line = _corners(game, network.positions[path])
-            places, steps = site.frame.written(line), np.hypot(*np.diff(line, axis=0).T)
+            places = site.frame.written(line)
+            steps = np.hypot(*np.diff(line, axis=0).T)
         for place, metres in zip(places[1:], steps.tolist(), strict=True):
             stops.append(Stop(place, stops[-1].metres + metres, note))
         if len(path) == 1 and note:
@@ -109,8 +114,8 @@ def _stops(game: SiteGame, legs: list[tuple[Ints, str]]) -> list[Stop]:
 def _corners(game: SiteGame, line: Floats) -> Floats:
     import shapely
 
-    from vedette.sites.measured.site import MeasuredSite
-    from vedette.sites.measured.straightening import straightened
+    from vedette.geometry.measured_site import MeasuredSite
+    from vedette.geometry.walking import straightened
 
     if isinstance(site := game.layout.site, MeasuredSite):
         return straightened(site, line, 2 * (game.cell_size or 0.5))

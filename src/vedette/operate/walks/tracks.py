@@ -9,34 +9,35 @@ from xml.etree.ElementTree import ParseError
 import numpy as np
 from defusedxml import ElementTree
 
-from vedette import limits
+from vedette import findings, limits
 from vedette.arrays import Floats
 from vedette.errors import InputError, blame
-from vedette.files import account
 from vedette.files.formats import first_bytes
 from vedette.files.tables import read_table
 from vedette.files.text import read_bytes
-from vedette.operate.walks.clocks import TIME_COLUMNS, Clock, is_to_the_minute
-from vedette.scenario.camera_lists import places_in
-from vedette.scenario.camera_words import PLACES
+from vedette.files.times import TIME_COLUMNS, TimeReader, is_to_the_minute
+from vedette.readers.camera_lists.cameras import places_in
+from vedette.readers.camera_lists.vocabulary import PLACES
 from vedette.sites.frames import GeoFrame
 from vedette.sites.site import Site
 
-_LONGEST_GAP, _FASTEST = 120.0, 12.0
+_LONGEST_GAP = 120.0
+_FASTEST = 12.0
 """Seconds, and metres a second. Past either, the way between two points is unknown."""
 _STEP_BACK = 5.0
-_JITTER, _PAUSE = 0.2, 5.0
+_JITTER = 0.2
+_PAUSE = 5.0
 """Whoever stays within so many metres for so many seconds is standing."""
 
 
-class Stretch(NamedTuple):
+class TrackLeg(NamedTuple):
     """Walked without a break, straight from each place to the next."""
 
     times: Floats
     places: list[Any]
 
 
-def read_track(path: Path, site: Site, clock: Clock) -> list[Stretch]:
+def read_track(path: Path, site: Site, clock: TimeReader) -> list[TrackLeg]:
     is_gpx = path.suffix.lower() == ".gpx" or b"<gpx" in first_bytes(path)
     segments = _gpx(path, site, clock) if is_gpx else [_table(path, site, clock)]
     points = sum(map(len, segments))
@@ -49,24 +50,29 @@ def read_track(path: Path, site: Site, clock: Clock) -> list[Stretch]:
         )
     if lost := points - sum(len(each.times) for each in stretches):
         cure = "They are off the site, or far in time or place from the rest."
-        account.left_out(path, account.counted(lost, "point"), cure)
+        findings.left_out("lost-points", path, findings.counted(lost, "point"), cure)
     ordered = sorted(stretches, key=lambda each: each.times[0])
     if any(a.times[-1] > b.times[0] for a, b in pairwise(ordered)):
         raise InputError("it is in two places at once. Give one person's walk at a time.", at=path)
     return ordered
 
 
-def _table(path: Path, site: Site, clock: Clock) -> list[tuple[float, Any]]:
+def _table(path: Path, site: Site, clock: TimeReader) -> list[tuple[float, Any]]:
     table = read_table(path, {**TIME_COLUMNS, **PLACES}, required=["time"])
     clock = clock.for_table(table)
     times = [clock.of_row(row) for row in table]
     table.give_account("point", mappable=False)
     if is_to_the_minute(table):
-        account.caution(path, "its times have no seconds, so the rates may be far out. Add them.")
+        findings.warn(
+            "times-without-seconds",
+            path,
+            "its times have no seconds, so the rates may be far out.",
+            "Add them.",
+        )
     return sorted(zip(times, places_in(table, [], site, None), strict=True), key=lambda p: p[0])
 
 
-def _gpx(path: Path, site: Site, clock: Clock) -> list[list[tuple[float, Any]]]:
+def _gpx(path: Path, site: Site, clock: TimeReader) -> list[list[tuple[float, Any]]]:
     if not isinstance(site.frame, GeoFrame):
         raise InputError(
             "this site is not tied to the globe. Give a table of time, x and y.", at=path
@@ -77,18 +83,20 @@ def _gpx(path: Path, site: Site, clock: Clock) -> list[list[tuple[float, Any]]]:
             points = [point for point in segment.iterfind("{*}trkpt") if point.findtext("{*}time")]
             lon_lat = np.array([[float(p.get(key)) for key in ("lon", "lat")] for p in points])
             with blame(path):  # GPX times are UTC by definition.
-                times = [Clock().seconds(point.findtext("{*}time").strip()) for point in points]
+                times = [
+                    TimeReader().seconds(point.findtext("{*}time").strip()) for point in points
+                ]
             places = site.frame.from_crs(lon_lat.reshape(-1, 2)).tolist()
             segments.append(list(zip(times, places, strict=True)))
     except InputError:
         raise
     except (ParseError, ValueError, TypeError, LookupError) as error:
         raise InputError(f"not usable GPX ({error}). Export it again.", at=path) from None
-    account.read(path, account.counted(sum(map(len, segments)), "timed point"))
+    findings.read(path, findings.counted(sum(map(len, segments)), "timed point"))
     return segments
 
 
-def _unbroken(points: list[tuple[float, Any]], site: Site) -> list[Stretch]:
+def _unbroken(points: list[tuple[float, Any]], site: Site) -> list[TrackLeg]:
     runs: list[list[tuple[float, Any]]] = [[]]
     last: Floats | None = None
     for time, place in points:
@@ -107,7 +115,7 @@ def _unbroken(points: list[tuple[float, Any]], site: Site) -> list[Stretch]:
         runs[-1].append((time, place))
         last = here
     return [
-        Stretch(np.array([time for time, _ in run]), _steadied(run, site))
+        TrackLeg(np.array([time for time, _ in run]), _steadied(run, site))
         for run in runs
         if len(run) > 1
     ]
@@ -118,7 +126,8 @@ def _steadied(run: list[tuple[float, Any]], site: Site) -> list[Any]:
     places = [place for _, place in run]
     if not all(isinstance(place, list) for place in places):
         return places
-    points, first = [site.metres_of(place).tolist() for place in places], 0
+    points = [site.metres_of(place).tolist() for place in places]
+    first = 0
     for at in range(1, len(run) + 1):
         if at == len(run) or math.dist(points[at], points[first]) > _JITTER:
             if run[at - 1][0] - run[first][0] >= _PAUSE:

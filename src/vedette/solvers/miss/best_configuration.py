@@ -4,6 +4,7 @@ Local search finds good configurations. Branch and bound on the convex relaxatio
 sensor may split its aim, proves that none is much better.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,12 @@ from vedette.compiled import kernel, subkernel
 from vedette.game.model import Game
 from vedette.game.ordering import largest
 from vedette.game.routes import Routes
+from vedette.game.sensors import Views
 from vedette.solvers.budget import Budget
+
+MOST_CONFIGURATIONS = 2**17
+_DEEPEST = 600.0
+"""A route's whole hazard, past which a product of floats could vanish."""
 
 _BARRED = -1.0
 """Stands in a relaxed aim for a view that a branch has ruled out."""
@@ -22,6 +28,34 @@ _SECONDS_PER_ENTRY = 3e-8
 _ENTRIES_PER_CALL = 500_000
 """A kernel cannot be interrupted; this keeps each call to some tens of milliseconds."""
 _FAST = {"reassoc", "contract", "arcp", "nsz"}
+
+
+def best_configurations(
+    game: Game, routes: Routes, mix: Floats, count: int, budget: Budget
+) -> tuple[Ints, Floats] | None:
+    """The best `count`, best first, with each one's ln P(miss). None if there are too many.
+
+    P(miss) on a route is a product over sensors. So with the sensors in two halves, one matrix
+    product scores every pair of half configurations.
+    """
+    views = game.views
+    total = math.prod(game.views.sizes.tolist())
+    if total > MOST_CONFIGURATIONS or len(routes) * max(len(views), math.isqrt(total)) > 2e6:
+        return None
+    hazards = routes.dense_looks * game.hazards
+    if views.max(hazards).sum(axis=1).max() > _DEEPEST:
+        return None
+    half = int(np.searchsorted(views.sizes.cumprod(), math.sqrt(total)))
+    middle = views.starts[half]
+    first = (
+        Views(views.starts[: half + 1]).joint_sums(hazards.T[:middle]) if half else 0 * mix[None]
+    )
+    second = Views(views.starts[half:] - middle).joint_sums(hazards.T[middle:])
+    misses = ((np.exp(-first) * mix) @ np.exp(-second).T).ravel()
+    budget.spend(3e-4 + total * (5e-9 + 1e-10 * len(routes)))
+    best = np.argpartition(misses, min(count, total) - 1)[:count]
+    best = best[np.argsort(misses[best], kind="stable")]
+    return views.configurations_at(best), np.log(misses[best])
 
 
 class RouteMix(NamedTuple):
@@ -41,7 +75,8 @@ def route_mix(game: Game, routes: Routes, mix: Floats) -> RouteMix:
     used = np.flatnonzero(mix > 0)
     by_view = routes.looks[used].T.tocsr()
     hazards = by_view.data * np.repeat(game.hazards, np.diff(by_view.indptr))
-    starts, indices = by_view.indptr.astype(np.uint32), by_view.indices.astype(np.uint32)
+    starts = by_view.indptr.astype(np.uint32)
+    indices = by_view.indices.astype(np.uint32)
     return RouteMix(game.views.starts, starts, indices, hazards, np.log(mix[used]))
 
 
@@ -55,22 +90,27 @@ def improve(attack: RouteMix, configuration: Ints) -> float:
             logs[routes[at]] -= hazards[at]
     caught = -np.expm1(-hazards)
     for _ in range(50):
-        turned, shift = False, logs.max()
+        turned = False
+        shift = logs.max()
         terms = np.exp(logs - shift)
         for sensor, held in enumerate(configuration):
             for at in range(starts[held], starts[held + 1]):
                 logs[routes[at]] += hazards[at]
                 terms[routes[at]] = np.exp(min(logs[routes[at]] - shift, 600.0))
-            best, best_gain, held_gain = held, 0.0, 0.0
+            best = held
+            best_gain = 0.0
+            held_gain = 0.0
             for view in range(view_starts[sensor], view_starts[sensor + 1]):
                 gain = 0.0
                 for at in range(starts[view], starts[view + 1]):
                     gain += terms[routes[at]] * caught[at]
                 held_gain = gain if view == held else held_gain
                 if gain > best_gain:
-                    best, best_gain = view, gain
+                    best = view
+                    best_gain = gain
             if best_gain > held_gain * (1 + 1e-12):
-                configuration[sensor], turned = best, True
+                configuration[sensor] = best
+                turned = True
             for at in range(starts[configuration[sensor]], starts[configuration[sensor] + 1]):
                 logs[routes[at]] -= hazards[at]
                 terms[routes[at]] = np.exp(min(logs[routes[at]] - shift, 600.0))
@@ -90,13 +130,16 @@ def prove(
     start = _without_dominated(game, attack)
     stack = np.empty((2 * len(start) + 2, len(start)) if len(start) < 2000 else (2000, len(start)))
     found = np.full(len(game.sensors), -1)
-    proven, share = known, 0.5
+    proven = known
+    share = 0.5
     entries = len(attack.hazards) + len(start) + 10 * len(attack.log_mix)
     nodes = max(1, _ENTRIES_PER_CALL // entries)
     while proven < goal and not budget.spent:
         threshold = goal if share >= 1 else known + share * (goal - known)
         began = budget.work_done
-        stack[0], depth, least = start, 1, np.inf
+        stack[0] = start
+        depth = 1
+        least = np.inf
         while depth > 0 and not budget.spent:
             depth, pruned, used = _branch(attack, stack, depth, threshold, nodes, found)
             least = min(least, pruned)
@@ -148,9 +191,12 @@ def _branch(
     Return its depth (-1: full), the least bound that was cut off, and the nodes used. A
     configuration below `threshold` is written to `found` [sensor].
     """
-    least, routes = np.inf, len(attack.log_mix)
-    terms, scratch = np.empty(routes), np.zeros((2, routes))
-    gains, best_gains = np.empty(stack.shape[1]), np.empty(len(found))
+    least = np.inf
+    routes = len(attack.log_mix)
+    terms = np.empty(routes)
+    scratch = np.zeros((2, routes))
+    gains = np.empty(stack.shape[1])
+    best_gains = np.empty(len(found))
     for used in range(1, nodes + 1):
         if depth == 0 or depth == len(stack):
             return (0 if depth == 0 else -1), least, used
@@ -159,14 +205,16 @@ def _branch(
             attack, marginals, threshold, terms, gains, best_gains, scratch
         )
         if bound >= threshold:
-            least, depth = min(least, bound), depth - 1
+            least = min(least, bound)
+            depth = depth - 1
             continue
         for sensor in range(len(found)):
             for view in range(attack.view_starts[sensor], attack.view_starts[sensor + 1]):
                 if marginals[view] == 0 and gains[view] < best_gains[sensor]:
                     if_taken = bound + (best_gains[sensor] - gains[view]) / total
                     if if_taken >= threshold:
-                        marginals[view], least = _BARRED, min(least, if_taken)
+                        marginals[view] = _BARRED
+                        least = min(least, if_taken)
         pick = _most_fractional(attack, marginals, terms)
         if pick >= 0:
             _split(attack.view_starts, marginals, stack[depth], pick, gains)
@@ -175,10 +223,12 @@ def _branch(
             sensor = 0
             for view in range(len(marginals)):
                 if marginals[view] > 0:
-                    found[sensor], sensor = view, sensor + 1
+                    found[sensor] = view
+                    sensor = sensor + 1
             return depth, least, used
         else:
-            least, depth = min(least, value), depth - 1
+            least = min(least, value)
+            depth = depth - 1
     return depth, least, nodes
 
 
@@ -198,7 +248,8 @@ def _relax(
     and `best_gains` [sensor]. `scratch` is [2, route], its second row zero.
     """
     _, starts, routes, hazards, log_mix = attack
-    logs, change = scratch[0], scratch[1]
+    logs = scratch[0]
+    change = scratch[1]
     for route in range(len(logs)):
         logs[route] = log_mix[route]
     for view in range(len(marginals)):
@@ -206,7 +257,8 @@ def _relax(
             for at in range(starts[view], starts[view + 1]):
                 logs[routes[at]] -= marginals[view] * hazards[at]
     for sweep in range(_SWEEPS):
-        shift, total = largest(logs), 0.0
+        shift = largest(logs)
+        total = 0.0
         for route in range(len(logs)):
             terms[route] = np.exp(logs[route] - shift)
             total += terms[route]
@@ -227,9 +279,11 @@ def _relax(
 def _most_fractional(attack: RouteMix, marginals: Floats, terms: Floats) -> int:
     """The view to branch on, whose split share flatters the bound most; -1 if none is open."""
     view_starts, starts, routes, hazards, _ = attack
-    pick, widest = -1, -1.0
+    pick = -1
+    widest = -1.0
     for sensor in range(len(view_starts) - 1):
-        own, allowed = range(view_starts[sensor], view_starts[sensor + 1]), 0
+        own = range(view_starts[sensor], view_starts[sensor + 1])
+        allowed = 0
         for view in own:
             allowed += marginals[view] >= 0
         for view in own:
@@ -239,7 +293,8 @@ def _most_fractional(attack: RouteMix, marginals: Floats, terms: Floats) -> int:
                     spread += terms[routes[at]] * hazards[at] ** 2
                 spread *= marginals[view] * (1.001 - marginals[view])
                 if spread > widest:
-                    pick, widest = view, spread
+                    pick = view
+                    widest = spread
     return pick
 
 
@@ -248,18 +303,22 @@ def _gains(
     attack: RouteMix, sensor: int, marginals: Floats, terms: Floats, gains: Floats
 ) -> tuple[float, float]:
     """Fill in the slope for each of a sensor's open views; return the greatest, and their mean."""
-    first, last = attack.view_starts[sensor], attack.view_starts[sensor + 1]
+    first = attack.view_starts[sensor]
+    last = attack.view_starts[sensor + 1]
     choices = 0
     for view in range(first, last):
         choices += marginals[view] >= 0
         gains[view] = 0.0
-    best, mean = 0.0, 0.0
+    best = 0.0
+    mean = 0.0
     for view in range(first, last if choices > 1 else first):
         if marginals[view] >= 0:
             gain = 0.0
             for at in range(attack.starts[view], attack.starts[view + 1]):
                 gain += terms[attack.routes[at]] * attack.hazards[at]
-            gains[view], best, mean = gain, max(best, gain), mean + marginals[view] * gain
+            gains[view] = gain
+            best = max(best, gain)
+            mean = mean + marginals[view] * gain
     return best, mean
 
 
@@ -277,7 +336,8 @@ def _descend(
     """A Newton step that moves aim from a sensor's worst used view to its best."""
     view_starts, starts, routes, hazards, _ = attack
     top, _ = _gains(attack, sensor, marginals, terms, gains)
-    best, worst = -1, -1
+    best = -1
+    worst = -1
     for view in range(view_starts[sensor], view_starts[sensor + 1]):
         if marginals[view] >= 0 and gains[view] == top:
             best = view
@@ -299,7 +359,8 @@ def _descend(
             route = routes[at]
             if change[route] != 0:
                 logs[route] -= step * change[route]
-                terms[route], change[route] = np.exp(min(logs[route] - shift, 300.0)), 0.0
+                terms[route] = np.exp(min(logs[route] - shift, 300.0))
+                change[route] = 0.0
 
 
 @subkernel()
@@ -316,4 +377,5 @@ def _split(view_starts: Ints, without: Floats, with_it: Floats, view: int, gains
         if other != view and without[other] >= 0 and (heir < 0 or gains[other] > gains[heir]):
             heir = other
     with_it[view] = 1.0
-    without[heir], without[view] = without[heir] + without[view], _BARRED
+    without[heir] = without[heir] + without[view]
+    without[view] = _BARRED

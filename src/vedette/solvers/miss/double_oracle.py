@@ -14,35 +14,39 @@ import numpy as np
 
 from vedette.arrays import Floats, Ints
 from vedette.compiled import together
+from vedette.game.best_responses import lower_bound
 from vedette.game.defence import FrozenAim, drawing_alone
 from vedette.game.model import Game
-from vedette.game.responses import lower_bound
 from vedette.game.routes import Routes
 from vedette.solvers.bounds import gap_of, uncrossed
 from vedette.solvers.budget import Budget
-from vedette.solvers.log_game import solve_exactly
-from vedette.solvers.miss.best_configuration import improve, prove, route_mix
-from vedette.solvers.miss.climbing import climb_from
-from vedette.solvers.miss.enumeration import best_configurations
+from vedette.solvers.log.exact import solve_exactly
+from vedette.solvers.miss.best_configuration import best_configurations, improve, prove, route_mix
 from vedette.solvers.miss.fixed_aim import best_fixed_aim, dive
-from vedette.solvers.miss.independent import tuned_marginals
-from vedette.solvers.miss.local_search import STARTS, LocalSearch
-from vedette.solvers.miss.proven import Mix, Proven
-from vedette.solvers.miss.proven_mix import ProvenMix, shortened
-from vedette.solvers.miss.restricted import RestrictedGame, Solution
+from vedette.solvers.miss.proven_mix import Mix, Proven, ProvenMix, shortened
+from vedette.solvers.miss.restricted_game import STARTS, LocalSearch, RestrictedGame, Solution
+from vedette.solvers.miss.tuned_marginals import tuned_marginals
+from vedette.solvers.provers.weak_routes import climb_from
 
-_FIRST_TURN, _DIVE, _FIXED, _LAST_WORK = 0.5, 1.0, 0.5, 0.1
-_SHORT_MIX, _SHORTER, _LONGER = 6, 4, 8
+_FIRST_TURN = 0.5
+_DIVE = 1.0
+_FIXED = 0.5
+_LAST_WORK = 0.1
+_SHORT_MIX = 6
+_SHORTER = 4
+_LONGER = 8
 _TUNING = 12.0
 _LAST_IDLE_TURN = 4.0
-_WORTH_INDEPENDENCE, _MANY_SENSORS, _CROWD = 20, 80, 160
+_WORTH_INDEPENDENCE = 20
+_MANY_SENSORS = 80
+_CROWD = 160
 """From so many sensors: try independent draws; try them first; and if they win, stop there."""
 _FINEST = 1e-7
 _SKETCH_TOLERANCE = 0.02
 
 
 @dataclass(frozen=True, eq=False)
-class Sketch:
+class MixSketch:
     """A good mix with nothing proven, and the routes that it was made against."""
 
     plan: Mix
@@ -57,18 +61,24 @@ class Sketch:
         return float(defence.log_miss(found).max())
 
 
-def solve_miss(game: Game, tolerance: float, budget: Budget, start: Sketch | None = None) -> Proven:
+def solve_miss(
+    game: Game, tolerance: float, budget: Budget, start: MixSketch | None = None
+) -> Proven:
     """`game` must have no costs."""
     return _DoubleOracle(game, tolerance, budget, start).run()
 
 
-def sketch_miss(game: Game, start: Sketch | None, budget: Budget) -> Sketch:
+def sketch_miss(game: Game, start: MixSketch | None, budget: Budget) -> MixSketch:
     return _DoubleOracle(game, _SKETCH_TOLERANCE, budget, start).sketch()
 
 
 class _DoubleOracle:
-    def __init__(self, game: Game, tolerance: float, budget: Budget, start: Sketch | None) -> None:
-        self._game, self._budget, self._rounds = game, budget, 0
+    def __init__(
+        self, game: Game, tolerance: float, budget: Budget, start: MixSketch | None
+    ) -> None:
+        self._game = game
+        self._budget = budget
+        self._rounds = 0
         self._gap = max(gap_of(tolerance), _FINEST)
         self._search = LocalSearch(game, self._gap / 8)
         # By Jensen's inequality the `log` game bounds this one from below.
@@ -85,17 +95,18 @@ class _DoubleOracle:
         if start and budget.spent:
             self._best.attempt(start.plan, likeliest, budget)
 
-    def sketch(self) -> Sketch:
+    def sketch(self) -> MixSketch:
         state = None if self._closed() else self._grow(self._budget)
         plan = (
             shortened(self._restricted.configurations, state[0], 0.0) if state else self._best.plan
         )
-        return Sketch(plan, self._restricted.routes)
+        return MixSketch(plan, self._restricted.routes)
 
     def run(self) -> Proven:
         if not self._closed():
             self._try_fixed_aim()
-        work, untried = _FIRST_TURN, self._game.routes.count is None
+        work = _FIRST_TURN
+        untried = self._game.routes.count is None
         while not self._closed() and not self._budget.spent:
             large = len(self._game.sensors) >= _MANY_SENSORS and not self._game.on_a_mesh
             if untried and work > _FIRST_TURN * (0 if large else 2):
@@ -122,7 +133,8 @@ class _DoubleOracle:
         best = self._best
         if self._fixed[1].upper <= max(best.worst.upper, self._lower + self._gap):
             # Cameras that stand still do not wear, and cannot be watched for a gap.
-            (best.plan, best.worst), best.independent = self._fixed, None
+            (best.plan, best.worst) = self._fixed
+            best.independent = None
         lower = uncrossed(self._lower, best.worst.upper)
         joint = best.plan if best.independent is None else None
         marginals = (
@@ -141,12 +153,16 @@ class _DoubleOracle:
 
     def _try_uniform_aim(self) -> None:
         """A search that is cut short may not have passed it. This is done even without time."""
-        uniform, known = self._game.views.uniform(), self._restricted.routes
+        uniform = self._game.views.uniform()
+        known = self._restricted.routes
         if drawing_alone(self._game, uniform).log_miss(known).max() < self._best.worst.upper:
             self._best.attempt_independent(uniform, known, Budget(work=_LAST_WORK))
 
     def _try_easier_proofs(self) -> None:
-        game, best, budget, relaxed = self._game, self._best, self._budget, self._relaxed
+        game = self._game
+        best = self._best
+        budget = self._budget
+        relaxed = self._relaxed
         hints = self._restricted.routes
         if len(game.sensors) >= _WORTH_INDEPENDENCE:
             marginals = tuned_marginals(game.relaxed(), relaxed, budget.share(1 / 2).allow(_TUNING))
@@ -209,7 +225,8 @@ class _DoubleOracle:
             partial(self._prove_lower, routes, mix, value - self._gap / 4, budget),
         )
         if lower > self._lower:
-            self._lower, self._attack = lower, (routes, mix)
+            self._lower = lower
+            self._attack = (routes, mix)
         found_more = False
         if worst is not None and worst.lower > value + self._gap / 4:
             found_more = True

@@ -10,13 +10,13 @@ import numpy as np
 from scipy import sparse
 
 from vedette.arrays import Floats, Ints
+from vedette.game.best_responses import best_response, lower_bound, payoffs, upper_bound
 from vedette.game.model import Game
-from vedette.game.responses import best_response, lower_bound, payoffs, upper_bound
 from vedette.game.routes import Routes
 from vedette.solvers.bounds import uncrossed
 from vedette.solvers.budget import Budget
 from vedette.solvers.highs import LinearProgram, one_each
-from vedette.solvers.log_game import solve_exactly
+from vedette.solvers.log.exact import solve_exactly
 from vedette.solvers.miss.short_mixes import polished
 
 _DIVE_TOLERANCE = 0.01
@@ -37,12 +37,14 @@ def dive(game: Game, marginals: Floats, budget: Budget) -> tuple[Ints, float]:
     """A good configuration and its payoff: fix the surest sensors, solve again, and repeat."""
     views = game.views
     allowed = np.ones(len(views), bool)
-    best, least = views.argmax(marginals), np.inf
+    best = views.argmax(marginals)
+    least = np.inf
     while True:
         configuration = views.argmax(marginals)
         budget.spend(game.attacks.search_work)
         if (payoff := upper_bound(game, views.pure(configuration))) < least:
-            best, least = configuration, payoff
+            best = configuration
+            least = payoff
         sureness = marginals[configuration]
         undecided = np.flatnonzero(sureness < 0.999)
         if not len(undecided) or budget.spent:
@@ -70,7 +72,8 @@ def best_fixed_aim(game: Game, budget: Budget, gap: float = 1e-6) -> FixedAim:
     if upper - lower > gap and not game.has_costs and not budget.spent:
         (other,), pool = polished(game, best[None], routes, budget.share(1 / 3))
         if (payoff := upper_bound(game, game.views.pure(other))) < upper:
-            best, upper = other, payoff
+            best = other
+            upper = payoff
         worst_known = np.argsort(-payoffs(game, game.views.pure(best), pool), kind="stable")
         routes = game.attacks.including(routes.then(pool.take(worst_known[:50])))
     while upper - lower > gap and not budget.spent:
@@ -82,7 +85,8 @@ def best_fixed_aim(game: Game, budget: Budget, gap: float = 1e-6) -> FixedAim:
         response = best_response(game, game.views.pure(proposal))
         payoff = float(payoffs(game, game.views.pure(proposal), response)[0])
         if payoff < upper:
-            best, upper = proposal, payoff
+            best = proposal
+            upper = payoff
         if game.routes.count or payoff <= bound + _HIGHS_ROUNDING:
             break
         routes = routes.then(response)
@@ -110,7 +114,8 @@ def _by_enumeration(game: Game, budget: Budget) -> tuple[Ints, float] | None:
 
 def best_against(game: Game, routes: Routes, budget: Budget) -> tuple[Ints | None, float]:
     """The best configuration found against these routes alone, and a bound on every one."""
-    program, width = LinearProgram(), len(game.views)
+    program = LinearProgram()
+    width = len(game.views)
     program.add_columns(game.costs * 1.0, 0.0)
     program.add_columns(np.ones(1), -np.inf)
     program.add_rows(one_each(game.views), 1.0, 1.0)

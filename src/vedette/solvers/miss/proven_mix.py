@@ -5,6 +5,7 @@ shorter ones are tried first: slightly worse, but with a far better guarantee.
 """
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,24 +14,48 @@ from vedette.game.defence import Defence, FrozenAim, drawing_alone
 from vedette.game.model import Game
 from vedette.game.routes import Routes
 from vedette.solvers.budget import Budget
-from vedette.solvers.miss.local_search import LocalSearch
-from vedette.solvers.miss.proven import Mix
-from vedette.solvers.miss.restricted import RestrictedGame
+from vedette.solvers.miss.restricted_game import LocalSearch, RestrictedGame
 from vedette.solvers.miss.short_mixes import polished
-from vedette.solvers.miss.worst_route import WorstRoute, worst_route
+from vedette.solvers.provers.worst_route import WorstRoute, worst_route
+
+Mix = tuple[Ints, Floats]
+"""Configurations and their chances."""
 
 _EASY_ON_A_MESH = 6
 _TINY_SITE = 50
-_SHORT_SLACK, _FAR = 2e-3, 0.05
-_FIRST_POLISH, _NEXT_POLISH, _PROOF = 3.0, 1.0, 2.0
+_SHORT_SLACK = 2e-3
+_FAR = 0.05
+_FIRST_POLISH = 3.0
+_NEXT_POLISH = 1.0
+_PROOF = 2.0
 """Work for the tries at a short mix."""
-_TRIES, _PATIENCE = 12, 4
-_HINTS, _TAUGHT = 40, 100
+_TRIES = 12
+_PATIENCE = 4
+_HINTS = 40
+_TAUGHT = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Proven:
+    """A plan with its worst route, and a mix of routes that proves `lower`."""
+
+    marginals: Floats
+    joint: Mix | None
+    """None if each sensor draws on its own."""
+    worst: WorstRoute
+    routes: Routes
+    mix: Floats
+    lower: float
+    rounds: int
+    fixed_aim: Ints
+    """The best configuration that was found. The plan does at least as well."""
 
 
 class ProvenMix:
     def __init__(self, game: Game, fixed: Ints, search: LocalSearch, gap: float) -> None:
-        self._game, self._search, self._gap = game, search, gap
+        self._game = game
+        self._search = search
+        self._gap = gap
         self.plan: Mix = game.stand_ins[fixed], np.ones(1)
         self.independent: Floats | None = None
         """The marginals of a plan whose sensors draw on their own, if that is better still."""
@@ -70,7 +95,9 @@ class ProvenMix:
         defence = FrozenAim.coordinated(self._game, *plan)
         worst = worst_route(self._game, defence, budget, hints=hints, slack=self._slack)
         if worst.upper < self.worst.upper:
-            self.plan, self.worst, self.independent = plan, worst, None
+            self.plan = plan
+            self.worst = worst
+            self.independent = None
         if worst.upper - worst.lower > self._gap:
             self._easy = min(self._easy, len(plan[1]) - 1 if self._game.on_a_mesh else 2)
             if self._game.on_a_mesh:
@@ -81,7 +108,8 @@ class ProvenMix:
         defence = drawing_alone(self._game, marginals)
         worst = worst_route(self._game, defence, budget, hints=hints, slack=self._slack)
         if worst.upper < self.worst.upper:
-            self.independent, self.worst = marginals, worst
+            self.independent = marginals
+            self.worst = worst
 
     def attempt_short(
         self, start: Ints, routes: Routes, budget: Budget
@@ -90,7 +118,10 @@ class ProvenMix:
 
         Returns them, their worst routes, and whether that was too many to prove.
         """
-        best, pool, least, idle = start, routes, math.inf, 0
+        best = start
+        pool = routes
+        least = math.inf
+        idle = 0
         slack = max(self._gap / 4, _SHORT_SLACK)
         for tried in range(_TRIES):
             work = _NEXT_POLISH if tried else _FIRST_POLISH
@@ -105,10 +136,13 @@ class ProvenMix:
                 return final.configurations, hints, False
             worst = worst_route(self._game, defence, budget.allow(_PROOF), hints=hints, slack=slack)
             if worst.upper < self.worst.upper:
-                self.plan, self.worst, self.independent = plan, worst, None
+                self.plan = plan
+                self.worst = worst
+                self.independent = None
             idle = 0 if worst.upper < least - self._worthwhile else idle + 1
             if worst.upper < least:
-                best, least = found, worst.upper
+                best = found
+                least = worst.upper
             unproven = worst.upper - worst.lower > max(2 * slack, _FAR)
             # On a mesh, only a proof that finds a far worse route makes another try pay.
             enough = self._game.on_a_mesh and worst.lower < state[2] + _FAR
@@ -136,7 +170,8 @@ class ProvenMix:
                     break
                 smaller.add_routes(worse)
             assert state is not None
-            plan, routes = shortened(smaller.configurations, state[0], 0.0), smaller.routes
+            plan = shortened(smaller.configurations, state[0], 0.0)
+            routes = smaller.routes
             if len(plan[1]) < self._hopeless:
                 mixes.append((plan, state[2], routes))
         return mixes

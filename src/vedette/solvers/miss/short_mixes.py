@@ -13,18 +13,23 @@ from vedette.game.defence import FrozenAim
 from vedette.game.model import Game
 from vedette.game.routes import Routes
 from vedette.solvers.budget import Budget
-from vedette.solvers.miss.climbing import climb_from
+from vedette.solvers.provers.weak_routes import climb_from
 
-_POOL, _KEPT = 8000, 6400
-_HINTS, _TRIALS = 4, 3
+_POOL = 8000
+_KEPT = 6400
+_HINTS = 4
+_TRIALS = 3
 _PATIENCE = 60
 
 
 def polished(game: Game, start: Ints, routes: Routes, budget: Budget) -> tuple[Ints, Routes]:
     """The best found from `start` [configuration, sensor], and the pool of routes."""
-    random, configurations = np.random.default_rng(len(start)), start.copy()
+    random = np.random.default_rng(len(start))
+    configurations = start.copy()
     chances = np.full(len(start), 1 / len(start))
-    best, least, idle = configurations.copy(), np.inf, 0
+    best = configurations.copy()
+    least = np.inf
+    idle = 0
     while idle < _PATIENCE:
         misses = _descended(game, configurations, routes, budget)
         defence = FrozenAim.coordinated(game, configurations, chances)
@@ -36,13 +41,17 @@ def polished(game: Game, start: Ints, routes: Routes, budget: Budget) -> tuple[I
         trials = _TRIALS * (len(start) > 1)
         while trials and value < least and not budget.spent:
             more = climb_from(game, defence, hints, random, budget, blends=3 * _HINTS, noise=0.2)
-            found, value = found.then(more), max(value, defence.log_miss(more).max())
+            found = found.then(more)
+            value = max(value, defence.log_miss(more).max())
             trials -= 1
         if value < least and not (trials and least < np.inf):
-            best, least, idle = configurations.copy(), value, -1
+            best = configurations.copy()
+            least = value
+            idle = -1
         if len(routes) > _POOL:
             routes = routes.take(np.sort(np.argsort(-misses, kind="stable")[:_KEPT]))
-        routes, idle = routes.then(found), idle + 1
+        routes = routes.then(found)
+        idle = idle + 1
         least = max(least, FrozenAim.coordinated(game, best, chances).log_miss(found).max())
         if budget.spent:
             break
@@ -92,25 +101,29 @@ def _turn_each(
     """
     for k in range(len(configurations)):
         for sensor in range(len(view_starts) - 1):
-            held, scale = configurations[k, sensor], 1e-300
+            held = configurations[k, sensor]
+            scale = 1e-300
             for at in range(starts[held], starts[held + 1]):
                 route = routes[at]
                 misses[route] += terms[k, route] * (1 / slips[at] - 1)
                 terms[k, route] /= slips[at]
             for at in range(starts[view_starts[sensor]], starts[view_starts[sensor + 1]]):
                 scale = max(scale, misses[routes[at]])
-            best, best_gain = held, -1.0
+            best = held
+            best_gain = -1.0
             for view in range(view_starts[sensor], view_starts[sensor + 1]):
                 gain = 0.0
                 for at in range(starts[view], starts[view + 1]):
                     before = misses[routes[at]] / scale
                     after = before - terms[k, routes[at]] * (1 - slips[at]) / scale
                     for _ in range(squarings):
-                        before, after = before * before, after * after
+                        before = before * before
+                        after = after * after
                     gain += before - after
                 gain = gain * (1 + 1e-9) + 1e-300 if view == held else gain
                 if gain > best_gain:
-                    best, best_gain = view, gain
+                    best = view
+                    best_gain = gain
             configurations[k, sensor] = best
             for at in range(starts[best], starts[best + 1]):
                 route = routes[at]

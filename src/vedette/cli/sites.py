@@ -1,0 +1,256 @@
+"""The commands that make and check a scenario: `edit`, `init`, `check` and `schema`."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from vedette.cli import options
+from vedette.cli.terminal import note, say, say_json
+from vedette.errors import InputError
+
+if TYPE_CHECKING:
+    from vedette.findings import Finding
+    from vedette.loading.site_game import SiteGame
+
+
+def check(
+    scenario: options.Scenario,
+    preview: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw the site with axes: .png, .svg or .pdf.")
+    ] = None,
+    walk: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the walk most worth testing: .csv or .gpx.")
+    ] = None,
+    journal: Annotated[
+        Path | None, Option(metavar="DB", help="For --walk: what has been tested already.")
+    ] = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Find the usual mistakes in a scenario."""
+    from vedette.findings import folded
+    from vedette.loading.checks import all_findings
+    from vedette.loading.load import load
+    from vedette.reporting.words import counted, length
+
+    options.require_outputs([preview, walk], [scenario, journal])
+    if journal and not walk:
+        raise InputError("--journal only guides the walk. Add --walk FILE.")
+    try:
+        game = load(scenario)
+    except InputError:
+        if preview:
+            _draw_site_alone(scenario, preview)
+        raise
+    if preview:
+        from vedette.reporting.figure import save_map
+        from vedette.reporting.scene import Scene
+
+        options.require_outputs([preview], list(game.sources))
+        save_map(Scene(game), preview)
+        note(f"Wrote {preview}.")
+    if walk:
+        _write_walk(game, walk, journal)
+    found = all_findings(game)
+    for warning in found:  # Loading has shown its own.
+        note(f"Warning: {warning}")
+    warnings = [*game.cautions, *map(str, found)]
+    sizes = {
+        "node": game.exposure.network.size,
+        "sensor": len(game.sensors),
+        "orientation": len(game.views),
+    }
+    if as_json:
+        routes = game.routes.count or "all"
+        say_json(
+            {f"{noun}s": size for noun, size in sizes.items()}
+            | {"routes": routes, "cell_size": game.cell_size, "warnings": warnings}
+            | {
+                "account": [
+                    _account_entry(each)
+                    for each in game.findings
+                    if each.flatters or each.severity == "note"
+                ]
+            }
+            | {"findings": [each.to_dict() for each in folded([*game.findings, *found])]}
+        )
+        return
+    say_account(game.findings)
+    parts = [counted(size, noun) for noun, size in sizes.items()]
+    if game.cell_size:
+        parts[0] += f" on cells of {length(game.cell_size)}"
+    parts.append(counted(game.routes.count, "route") if game.routes.count else "all routes")
+    say(f"{scenario} is valid: {', '.join(parts)}. {counted(len(warnings), 'warning')}.")
+
+
+def say_account(found: Iterable["Finding"]) -> None:
+    """Say what was read and left out. The warnings have been shown already."""
+    for finding in found:
+        if finding.severity == "note":
+            say(f"{Path(finding.where).name}: {finding.message}")
+
+
+def _account_entry(finding: "Finding") -> dict[str, str]:
+    from vedette.findings import READ
+
+    kind = "caution" if finding.flatters else "read" if finding.code == READ else "left out"
+    return {"file": str(finding.where), "text": finding.message, "kind": kind}
+
+
+def _write_walk(game: "SiteGame", path: Path, journal: Path | None) -> None:
+    from vedette.learning.estimates import Tally
+    from vedette.operate.journal import Journal
+    from vedette.operate.walks.suggested import require_walk_name, save_walk, suggested_walk
+
+    options.require_outputs([path], list(game.sources))
+    require_walk_name(game, path)
+    if not game.sensors:
+        raise InputError("there are no sensors to test yet. Add some under `sensors`.")
+    stops = suggested_walk(
+        game, Journal(journal).estimates(game) if journal else Tally(game).estimates()
+    )
+    save_walk(game, stops, path)
+    note(f"Wrote {path}: a walk of {stops[-1].metres:,.0f} m.")
+
+
+def _draw_site_alone(scenario: Path, preview: Path) -> None:
+    """A wrong place is easiest to mend with the site in view."""
+    from vedette import findings
+    from vedette.loading.site import site_of, source_files
+    from vedette.reporting.figure import save_map
+    from vedette.reporting.scene import backdrop_of
+    from vedette.scenario.parsing import read_scenario
+
+    with suppress(InputError), findings.collecting(quiet=True):
+        read = read_scenario(scenario)
+        options.require_outputs([preview], list(source_files(*read)))
+        save_map(backdrop_of(site_of(*read)), preview)
+        note(f"Wrote {preview}, with the site alone.")
+
+
+def edit(
+    scenario: Annotated[
+        Path, Argument(metavar="SCENARIO", help="A scenario file. It need not exist yet.")
+    ],
+    port: Annotated[
+        int, Option(min=0, max=65535, help="[default: any that is free]", show_default=False)
+    ] = 0,
+    no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
+) -> None:
+    """Draw a site and its cameras in the browser, with the weakest route live."""
+    import logging
+    import socket
+    import threading
+    import webbrowser
+
+    import uvicorn
+
+    from vedette.editor.server import Editor
+
+    if not scenario.exists() and scenario.suffix.lower() not in (".yaml", ".yml", ".json"):
+        raise InputError("a new scenario's name must end in .yaml or .json.", at=scenario)
+    editor = Editor(scenario)
+    try:
+        listener = socket.create_server(("127.0.0.1", port))
+    except OSError as error:
+        raise InputError(
+            f"cannot listen there ({error.strerror}). Leave it out.", at="--port"
+        ) from None
+    port = listener.getsockname()[1]
+    address = f"http://127.0.0.1:{port}/?token={editor.token}"
+    print(address, flush=True)
+    note(f"Editing {scenario}. Press Ctrl-C to stop; unsaved work is kept.")
+    for handler in logging.getLogger("vedette").handlers:  # The page shows the warnings.
+        handler.addFilter(lambda record: record.levelno != logging.WARNING)
+    editor.warm_up()
+    if not no_browser:
+        threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+
+    class Server(uvicorn.Server):
+        async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+            editor.close()  # Or it would wait for the proof that is under way.
+            await super().shutdown(sockets)
+
+    config = uvicorn.Config(
+        editor.app(port), log_level="error", lifespan="off", ws="none", timeout_graceful_shutdown=2
+    )
+    with suppress(KeyboardInterrupt):
+        Server(config).run([listener])
+
+
+def init(
+    folder: Annotated[Path, Argument(metavar="DIR", help="Where to write scenario.yaml.")],
+    site_file: Annotated[
+        Path | None,
+        Option(
+            "--map",
+            metavar="FILE",
+            help="A floor plan (picture, PDF, DXF), a map (GeoJSON, OpenStreetMap, GeoPackage, "
+            "shapefile, KML, ROS, Moving AI) or a graph. [default: the nine-room example]",
+        ),
+    ] = None,
+    sensors: Annotated[Path | None, Option(metavar="FILE", help="A list of cameras.")] = None,
+    pixel_size: Annotated[float | None, Option(help="Metres per pixel of a floor plan.")] = None,
+    scale: Annotated[str | None, Option(metavar="1:N", help="A PDF's scale.")] = None,
+    page: Annotated[int | None, Option(help="A PDF's page. [default: 1]")] = None,
+    units: Annotated[str | None, Option(metavar="mm|cm|m|in|ft", help="A DXF's units.")] = None,
+    nodes: Annotated[Path | None, Option(metavar="FILE", help="An edge table's nodes.")] = None,
+    crs: Annotated[str | None, Option(metavar="CRS", help="Such as EPSG:32632.")] = None,
+    columns: Annotated[
+        list[str] | None,
+        Option(metavar="OURS=YOURS", help="Your headings, such as from=Start,to=End."),
+    ] = None,
+) -> None:
+    """Write a first scenario for a site, with a preview."""
+    import shlex
+
+    from vedette import findings
+    from vedette.examples import NINE_ROOMS
+    from vedette.files.atomic import require_writable, write_text
+    from vedette.reporting.figure import save_map
+    from vedette.reporting.scene import Scene
+    from vedette.scenario.schema import json_schema
+    from vedette.starter.scenario_text import SCHEMA_FILE, SCHEMA_LINE, starter_scenario
+
+    scenario = folder / "scenario.yaml"
+    preview = folder / "preview.png"
+    for path in (scenario, preview):
+        require_writable(path)
+        if path.exists():
+            raise InputError("this exists already. Remove it, or name another folder.", at=path)
+    chosen = {
+        "pixel_size": pixel_size,
+        "scale": scale,
+        "page": page,
+        "units": units,
+        "nodes": nodes,
+        "crs": crs,
+    }
+    given = {key: value for key, value in chosen.items() if value is not None}
+    with findings.collecting() as entries:
+        if site_file is not None:
+            text, game = starter_scenario(site_file, folder, given, sensors, columns or [])
+        elif given or sensors or columns:
+            raise InputError("these options describe a site. Name its file with --map.")
+        else:
+            from vedette.loading.load import load
+
+            text = SCHEMA_LINE + NINE_ROOMS.read_text(encoding="utf-8")
+            game = load(NINE_ROOMS)
+    write_text(scenario, text)
+    write_text(folder / SCHEMA_FILE, json_schema())
+    save_map(Scene(game), preview)
+    say_account(entries)
+    say(f"Wrote {scenario} and {preview}.")
+    if site_file is not None:
+        say("It solves as it stands. Lines marked PLACEHOLDER are made up: put your own there.")
+    say(f"Next: vedette solve {shlex.quote(str(scenario))} --report report.html")
+
+
+def schema() -> None:
+    """Print the scenario format's JSON Schema, for editors."""
+    from vedette.scenario.schema import json_schema
+
+    print(json_schema(), end="")

@@ -1,0 +1,125 @@
+"""A site in metres. Where one can walk and what can be seen are two questions about its shapes."""
+
+import copy
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from vedette import limits
+from vedette.arrays import Floats
+from vedette.errors import InputError
+from vedette.geometry.barriers import Barrier, overlaid, plugged
+from vedette.geometry.lines import pieces_of
+from vedette.sites.frames import Frame
+from vedette.sites.site import Site
+
+ARC_PIECES = 8
+"""To a quarter turn. Their chords fall short of the circle by about 1% of its radius at most."""
+_ON_EDGE = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Ground:
+    """What a map gives, before any barrier is drawn on it."""
+
+    frame: Frame
+    corners: Floats
+    """Of its rectangle, in metres: top left, top right, bottom right, bottom left."""
+    solids: Any = field(default_factory=shapely.Polygon)
+    """Walls and buildings, which block walking and sight."""
+    picture: Callable[[int], Any] | None = None
+    """The user's own floor plan, which fills the rectangle, at most so many pixels across."""
+    barriers: tuple[Barrier, ...] = ()
+    sketch: Floats | None = None
+    """All of a drawing's lines [piece, 2, 2], to show under the result."""
+    is_a_plan: bool = False
+    """Whether its walls come from a floor plan, in which every room should have a door."""
+
+    def __post_init__(self) -> None:
+        sides = np.hypot(*np.diff(self.corners[:3], axis=0).T)
+        limits.require_at_most(
+            sides.max(),
+            limits.SITE_METRES,
+            "metres across the site",
+            "Check its scale, or crop it.",
+        )
+        if sides.min() < 0.01:
+            raise InputError("the site is less than 1 cm across. Check its scale.")
+
+
+class MeasuredSite(Site):
+    def __init__(self, ground: Ground, drawn: Sequence[Barrier] = (), width: float = 0.3) -> None:
+        """`width` is the intruder's."""
+        self.ground = ground
+        self.frame = ground.frame
+        self.width = width
+        self.extent = shapely.Polygon(ground.corners)
+        self.drawn = tuple(drawn)
+        """The user's own, which come first among `barriers`."""
+        barriers, self.solids, self._jambs = overlaid([*drawn, *ground.barriers], ground.solids)
+        needs_plugs = any(barrier.passable for barrier in barriers)
+        self.barriers = (
+            plugged(barriers, self.solids, self.extent, width) if needs_plugs else barriers
+        )
+
+    def climbed(self) -> "MeasuredSite | None":
+        """The same site, where fences and glass without a delay are passed at once; or None."""
+        shut = [b for b in self.barriers if b.kind in ("fence", "glass") and not b.passable]
+        if not shut:
+            return None
+        site = copy.copy(self)
+        site.barriers = [replace(b, delay=0.0) if b in shut else b for b in self.barriers]
+        for cached in ("obstacles", "gates", "floor", "floor_between_gates"):
+            vars(site).pop(cached, None)
+        return site
+
+    def outline(self) -> Floats:
+        return self.ground.corners
+
+    def require_coordinates(self) -> None:
+        pass
+
+    def point_at(self, place: Any) -> Floats:
+        metres = self.metres_of(place)
+        if self.extent.distance(shapely.Point(metres)) > _ON_EDGE:
+            raise self.off_site(place)
+        return metres
+
+    @cached_property
+    def obstacles(self) -> list[Any]:
+        """All that cannot be passed."""
+        return [
+            *shapely.get_parts(self.solids),
+            *(b.shape for b in self.barriers if not b.passable),
+        ]
+
+    @cached_property
+    def gates(self) -> list[Barrier]:
+        """The lines that can be passed, where a delay is paid or a contact may look."""
+        return [b for b in self.barriers if b.passable and not b.is_area and not b.shape.is_empty]
+
+    @cached_property
+    def floor(self) -> Any:
+        """Where the intruder's centre can be. The site's own edge is no wall."""
+        return self.extent.difference(self._grown(self.obstacles))
+
+    @cached_property
+    def floor_between_gates(self) -> Any:
+        """Where it can be without touching a gate."""
+        return self.floor.difference(self._grown([gate.shape for gate in self.gates]))
+
+    @cached_property
+    def screens(self) -> tuple[Floats, Any]:
+        """The pieces [piece, 4] that block sight, cut wherever two cross, and a tree of them."""
+        lines = [barrier.shape for barrier in self.barriers if barrier.opaque] + self._jambs
+        whole = shapely.union_all([*lines, self.solids.boundary]) if lines else self.solids
+        pieces = pieces_of(whole)[0]
+        return pieces, shapely.STRtree(shapely.linestrings(pieces.reshape(-1, 2, 2)))
+
+    def _grown(self, shapes: Sequence[Any]) -> Any:
+        radius = self.width / 2 * (1 - 1e-6)
+        return shapely.union_all(shapely.buffer(shapes, radius, quad_segs=ARC_PIECES))

@@ -1,0 +1,86 @@
+"""Where the intruder can stand, and the straight lines that it can walk."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from vedette.arrays import Floats
+from vedette.errors import InputError
+from vedette.geometry.measured_site import MeasuredSite
+from vedette.sites.site import Side
+
+_ON_LINE = 0.01
+_INSIDE = 1e-6
+
+
+def standing_at(site: MeasuredSite, place: Any) -> Floats:
+    """[point, 2]: the place itself or, if that touches a barrier, the nearest floor on its side.
+
+    A place right on a barrier's line gives both sides, which can only help the intruder.
+    """
+    metres = site.point_at(place)
+    here = shapely.Point(metres)
+    floor = site.floor_between_gates
+    if shapely.dwithin(floor, here, _INSIDE):
+        return metres[None]
+    if not site.solids.contains(here):
+        around = here.buffer(site.width)
+        lines = [barrier.shape for barrier in site.barriers if not barrier.is_area]
+        walls = shapely.union_all(shapely.intersection([*lines, site.solids], around))
+        rooms = shapely.get_parts(around.difference(walls.buffer(_INSIDE)))
+        rooms = rooms[shapely.dwithin(rooms, here, _ON_LINE)]
+        for ground in (floor, site.floor):  # Between two gates there may be no room to spare.
+            sides = shapely.intersection(rooms, ground)
+            if len(sides := sides[~shapely.is_empty(sides)]):
+                return np.asarray(shapely.get_coordinates(shapely.shortest_line(sides, here))[::2])
+    if site.floor.is_empty:
+        raise InputError("no part of the site is wide enough for the intruder. Check its scale.")
+    nearest = np.array(shapely.shortest_line(site.floor, here).coords[:1])
+    x, y = site.frame.written(nearest)[0]
+    raise InputError(
+        f"[{place[0]}, {place[1]}] is in a wall, or in a gap narrower than the intruder. "
+        f"The nearest free place is [{x}, {y}]."
+    )
+
+
+def polygon_of(site: MeasuredSite, corners: list[Any]) -> Any:
+    """One that has no area is a line or a point, and serves as well."""
+    shape = shapely.make_valid(shapely.Polygon([site.metres_of(corner) for corner in corners]))
+    if not shapely.dwithin(shape, site.extent, _INSIDE):
+        raise site.off_site(corners[0])
+    return shape
+
+
+def boundary_of(site: MeasuredSite, side: Side) -> Any:
+    corners = site.outline()
+    edges = np.stack([corners, np.roll(corners, -1, axis=0)], axis=1)
+    if side != "all":
+        toward = {"north": (0, 1), "east": (1, 0), "south": (0, -1), "west": (-1, 0)}[side]
+        outward = edges.mean(axis=1) - corners.mean(axis=0)
+        # On a turned map, two edges may face that way about equally.
+        edges = edges[outward @ toward >= 0.7 * np.hypot(*outward.T)]
+    return shapely.multilinestrings(edges)
+
+
+def straightened(site: MeasuredSite, line: Floats, tolerance: float) -> Floats:
+    """Douglas and Peucker's method, taking no shortcut that leaves the floor."""
+    keep = np.zeros(len(line), bool)
+    keep[[0, -1]] = True
+    pending = [(0, len(line) - 1)]
+    while pending:
+        first, last = pending.pop()
+        if last - first < 2:
+            continue
+        chord = shapely.LineString(line[[first, last]])
+        gaps = shapely.distance(chord, shapely.points(line[first + 1 : last]))
+        if gaps.max() > tolerance or (gaps.max() > site.width / 200 and not _clear(site, chord)):
+            middle = first + 1 + int(gaps.argmax())
+            keep[middle] = True
+            pending += [(first, middle), (middle, last)]
+    return line[keep]
+
+
+def _clear(site: MeasuredSite, chord: Any) -> bool:
+    """A chord between two points of the floor's own edge is only just on it."""
+    return bool(site.floor.covers(chord) or chord.difference(site.floor).length < 1e-6)

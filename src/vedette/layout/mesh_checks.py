@@ -1,0 +1,193 @@
+"""Mistakes in a measured site's geometry that leave it solvable."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from vedette.findings import Finding, listed, warning
+from vedette.game.network import Network
+from vedette.game.race import Race
+from vedette.game.sensors import Sensor
+from vedette.geometry.barriers import Barrier
+from vedette.geometry.lines import pieces_of
+from vedette.geometry.measured_site import MeasuredSite
+from vedette.geometry.viewpoints import SensorViews
+from vedette.layout.mesh_regions import RouteEnds
+from vedette.layout.site_mesh import SiteMesh
+from vedette.phrases import some_of, written
+
+_OVERHANG = 1.0
+_PROBE_SPACING = 0.15
+_SMALLEST_ROOM = 2.0
+_LEAST_STRETCH = 0.5
+_MARGIN = 0.02
+_THRESHOLD = 0.3
+"""Metres, beyond the intruder's radius, that must be free on both sides of a door."""
+
+
+def of_barriers(site: MeasuredSite, site_mesh: SiteMesh, race: Race) -> list[Finding]:
+    crossed = {site.gates[at] for at in np.unique(site_mesh.crossings.gate).tolist()}
+    # A mesh along listed routes is not meant to cross every gate.
+    never_crossed = set(site.gates) - crossed if site_mesh.routes is None else set()
+    around = site.extent.buffer(_OVERHANG)
+    unscreening = _unscreening(site)
+    found = []
+    for drawn, left in zip(site.drawn, site.barriers, strict=False):
+        if not around.contains(drawn.shape):
+            cure = "Check its coordinates."
+            found.append(_about(drawn, "barrier-off-site", "runs off the site.", cure))
+        found += _of_its_effect(site, drawn, left, never_crossed=left in never_crossed)
+        if drawn.is_area and _clears_nothing(site, drawn):
+            text = "reaches no wall or barrier."
+            found.append(_about(drawn, "opening-clears-nothing", text, "Draw it over one."))
+        if drawn in unscreening:
+            text = "replaces the wall that it lies on, so sensors see through there."
+            cure = "Move it off the wall, or for a wall that can be climbed, draw a door."
+            found.append(_about(drawn, "fence-replaces-wall", text, cure))
+    if not race.response and any(gate.delay and gate.kind != "door" for gate in site.gates):
+        text = (
+            "Without `response`, a delay costs the intruder nothing: it walks through every "
+            "barrier that has one."
+        )
+        found.append(warning("delay-without-response", None, text, flatters=False))
+    return found
+
+
+def of_rooms(site: MeasuredSite, entries: RouteEnds) -> list[Finding]:
+    """Look for rooms of a floor plan that no entry leads into, largest first."""
+    if not site.ground.is_a_plan:
+        return []
+    rooms = shapely.get_parts(site.floor)
+    outdoors = shapely.intersects(rooms, site.extent.boundary)
+    entered = shapely.dwithin(rooms, shapely.GeometryCollection(entries.grounds), 1e-6)
+    rooms = rooms[(shapely.area(rooms) >= _SMALLEST_ROOM) & ~outdoors & ~entered]
+    if not len(rooms):
+        return []
+    inside = shapely.point_on_surface(rooms[np.argsort(-shapely.area(rooms))])
+    places = site.frame.written(shapely.get_coordinates(inside))
+    text = f"No entry leads into {listed('room', (written(at, rounded=True) for at in places))}."
+    cure = (
+        "If one has a door that the plan hides, a route may run through it: "
+        "draw the door under `site.barriers`."
+    )
+    return [warning("sealed-rooms", None, text, cure, places=places)]
+
+
+def of_contacts(
+    site: MeasuredSite, site_mesh: SiteMesh, network: Network, sensors: tuple[Sensor, ...]
+) -> list[Finding]:
+    """Look for contacts that only just trip in time. Each counts whole or not at all."""
+    race = network.race
+    crossings = site_mesh.crossings
+    watched = {way.watches for sensor in sensors for way in sensor.orientations if way.watches}
+    if not (watched and race.can_be_lost and site_mesh.routes is None):
+        return []
+    slower = replace(race, response=race.response * (1 + _MARGIN))
+    time_left = site_mesh.time_left(network)
+    _, now = crossings.in_time(site_mesh.mesh, race, time_left)
+    _, later = crossings.in_time(site_mesh.mesh, slower, time_left)
+    names = np.array([gate.name for gate in site.gates], object)[crossings.gate]
+    close = [repr(n) for n in sorted(watched) if now[names == n].all() > later[names == n].all()]
+    if not close:
+        return []
+    text = (
+        f"The contact on {some_of(close)} trips in time by under {_MARGIN:.0%} of `response`, "
+        "which is within the cells' error."
+    )
+    cure = "It may be too late: try a longer `response`."
+    return [warning("contact-barely-in-time", None, text, cure)]
+
+
+def of_mounts(views: SensorViews, sensors: tuple[Sensor, ...]) -> list[Finding]:
+    """Look for sensors in walls, of which it is unclear which side they are on."""
+    cure = "Move it a little off the wall, to the side that it is on."
+    return [
+        warning("sensor-in-wall", None, f"Sensor {each.name!r} {doubt}", cure, sensors=[each.name])
+        for each in sensors
+        for doubt in views.doubts(each)
+    ]
+
+
+def _of_its_effect(
+    site: MeasuredSite, drawn: Barrier, left: Barrier, *, never_crossed: bool
+) -> list[Finding]:
+    """Check a barrier as it was `drawn` against what later ones have `left` of it."""
+    if left.shape.is_empty:
+        if drawn.kind == "wall" and not drawn.name:
+            return []
+        text = "has no effect: another barrier or opening replaces it."
+        return [_about(drawn, "barrier-replaced", text)]
+    if drawn.kind in ("door", "opening") and not drawn.is_area and _leads_nowhere(site, drawn):
+        return [_about(drawn, "cannot-be-passed", "cannot be passed.", _why_shut(site, drawn))]
+    if never_crossed:
+        return [_about(drawn, "cannot-be-passed", "cannot be passed.", _why_shut(site, left))]
+    if left.passable and left.kind == "wall" and _lies_on_a_wall(site, left):
+        text = "has a delay, but partly lies on a wall that has none and so stays shut there."
+        return [_about(drawn, "delay-on-a-wall", text, "Make it a door.")]
+    return []
+
+
+def _about(barrier: Barrier, code: str, text: str, cure: str | None = None) -> Finding:
+    return warning(code, barrier.where, f"this {barrier.kind} {text}", cure)
+
+
+def _leads_nowhere(site: MeasuredSite, door: Barrier) -> bool:
+    """Whether no floor runs from well before it to well behind it, or off the site."""
+    depth = site.width / 2 + _THRESHOLD
+    for piece in pieces_of(door.shape)[0].reshape(-1, 2, 2):
+        across = np.diff(piece, axis=0)[0, ::-1] * (1, -1) * depth / math.dist(*piece)
+        box = shapely.Polygon([*(piece + across), *(piece - across)[::-1]])
+        ways = shapely.get_parts(site.floor.intersection(box))
+        outside = box.difference(site.extent)
+        sides = (shapely.LineString(piece + way * across) for way in (1, -1))
+        goals = [
+            side if outside.is_empty or side.distance(outside) > 1e-6 else outside for side in sides
+        ]
+        if (shapely.dwithin(ways, goals[0], 1e-6) & shapely.dwithin(ways, goals[1], 1e-6)).any():
+            return False
+    return True
+
+
+def _clears_nothing(site: MeasuredSite, opening: Barrier) -> bool:
+    lines = [b.shape for b in (*site.drawn, *site.ground.barriers) if not b.is_area]
+    return not shapely.dwithin([*lines, site.ground.solids], opening.shape, 1e-3).any()
+
+
+def _unscreening(site: MeasuredSite) -> list[Barrier]:
+    """The drawn fences that have taken the place of a stretch of wall."""
+    fences = [barrier for barrier in site.drawn if barrier.kind == "fence"]
+    if not fences:
+        return []
+    others = shapely.union_all(
+        [b.shape.buffer(b.reach) for b in site.drawn if b.kind not in ("wall", "fence")]
+    )
+    walls = [b.shape for b in (*site.drawn, *site.ground.barriers) if b.kind == "wall"]
+    walls = [*walls, site.ground.solids.boundary]
+    (_, screens) = site.screens
+
+    def metres_opened(fence: Barrier) -> float:
+        strip = fence.shape.buffer(fence.reach, cap_style="flat").difference(others)
+        before = shapely.union_all(shapely.intersection(walls, strip))
+        after = shapely.intersection(screens.geometries[screens.query(strip, "intersects")], strip)
+        return float(before.length - shapely.length(after).sum())
+
+    return [fence for fence in fences if metres_opened(fence) > _LEAST_STRETCH]
+
+
+def _why_shut(site: MeasuredSite, gate: Barrier) -> str:
+    if gate.shape.length <= site.width:
+        return f"It is no wider than the intruder, {site.width:g} m."
+    return (
+        "A wall or a solid block is in the way, which may hide a route. Put it on the wall's own "
+        "line, or clear the ground behind it with an opening's `polygon`."
+    )
+
+
+def _lies_on_a_wall(site: MeasuredSite, gate: Barrier) -> bool:
+    """Tell whether a stretch of it runs inside a wall. Meeting one end on does not count."""
+    lines = shapely.segmentize(gate.shape, _PROBE_SPACING)
+    inside = ~shapely.intersects_xy(site.floor, *shapely.get_coordinates(lines).T)
+    on_site = shapely.intersects_xy(site.extent, *shapely.get_coordinates(lines).T)
+    return bool(np.convolve(inside & on_site, np.ones(8), "full").max() >= 8)

@@ -1,0 +1,1 @@
+"""From a scenario to a game that can be solved, and the checks on that game."""

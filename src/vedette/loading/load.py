@@ -1,0 +1,76 @@
+"""From a scenario, in a file or a mapping, to a game."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from vedette import findings
+from vedette.errors import InputError
+from vedette.files.documents import Document
+from vedette.layout.layout import Layout
+from vedette.layout.nodes import NodeLayout
+from vedette.loading.site import site_files, site_of, source_files
+from vedette.loading.site_game import SiteGame
+from vedette.readers.cache import LoadCache
+from vedette.scenario import fingerprint, version_1
+from vedette.scenario.parsing import Source, read_scenario
+from vedette.scenario.real_cameras import advise_real_cameras
+from vedette.scenario.schema import ScenarioSpec, SensorSpec
+from vedette.scenario.version_1 import rules_of
+from vedette.sites.site import NodeSite
+
+
+def load(path: Source) -> SiteGame:
+    """The game that a scenario describes.
+
+    Args:
+        path: A YAML or JSON file, or a mapping with the same keys. The files that a mapping
+            names are found from the working directory.
+    """
+    return game_of(*read_scenario(path))
+
+
+def game_of(scenario: ScenarioSpec, document: Document, cache: LoadCache | None = None) -> SiteGame:
+    """Build the game of a checked scenario. A `cache` keeps the slow parts for its next edition."""
+    rules = rules_of(scenario)
+    with findings.collecting() as found:
+        layout = _layout_of(scenario, document, cache)
+        game = SiteGame.assemble(scenario, layout, document)
+        version_1.advise_an_upgrade(scenario, layout.site, game.specs, document.where("version"))
+        if rules.is_measured(scenario.site):
+            advise_real_cameras(scenario, game.sensors, document.where())
+    can_upgrade = scenario.site.has_geometry and not rules.is_measured(scenario.site)
+    return replace(
+        game,
+        sources=source_files(scenario, document),
+        setting=fingerprint.of_setting(scenario, site_files(scenario, document)),
+        upgraded=partial(_upgraded, scenario, document) if can_upgrade else None,
+        findings=tuple(found),
+    )
+
+
+def _layout_of(scenario: ScenarioSpec, document: Document, cache: LoadCache | None) -> Layout:
+    """Choose the kind of layout. Everything after this asks the layout, whichever it is."""
+    site = site_of(scenario, document, cache)
+
+    def laid_out() -> Layout:
+        if isinstance(site, NodeSite):
+            looks = scenario.site.look_every, scenario.site.look_seconds
+            return NodeLayout.of(site, scenario, rules_of(scenario), *looks, document.where)
+        from vedette.layout.mesh import MeshLayout
+
+        return MeshLayout.of(site, scenario, document.where, keeps_rows=cache is not None)
+
+    key = site, scenario.intruder, scenario.response
+    return (cache or LoadCache()).recall("layout", key, laid_out)
+
+
+def _upgraded(
+    scenario: ScenarioSpec, document: Document, sensors: Sequence[SensorSpec]
+) -> SiteGame:
+    best, fallback = version_1.truer_readings(scenario, sensors)
+    with findings.collecting(quiet=True):  # The user has been told of the file as it stands.
+        try:
+            return game_of(best, document)
+        except InputError:
+            return game_of(fallback, document)

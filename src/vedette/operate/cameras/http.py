@@ -1,0 +1,125 @@
+"""HTTP to one camera, with one deadline for a whole call, so that no reply can trickle past it.
+
+The standard library's client follows no redirect and uses no proxy, either of which would reach
+a host that is not listed. It is also light enough for a hundred cameras a second.
+"""
+
+import io
+import socket
+import ssl
+import time
+from collections.abc import Mapping
+from email.message import Message
+from functools import cache
+from http.client import HTTPConnection, HTTPException
+from pathlib import Path
+from typing import Any, NamedTuple
+from urllib.parse import urlsplit
+
+from vedette.errors import InputError
+
+_MOST_BYTES = 4 * 2**20
+_NO_CHECK_TIME = 0x200000
+"""OpenSSL's X509_V_FLAG_NO_CHECK_TIME, which the ssl module does not name."""
+
+
+class HttpAnswer(NamedTuple):
+    status: int
+    headers: Message
+    body: bytes
+
+
+class HttpClient:
+    def __init__(self, url: str, certificate: Path | None) -> None:
+        parts = urlsplit(url)
+        self._tls = _trust(certificate) if parts.scheme == "https" else None
+        self._address = parts.hostname or "", parts.port or (443 if self._tls else 80)
+        self._connection = HTTPConnection(*self._address)
+        self._deadline = 0.0
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def post(
+        self, url: str, body: bytes, headers: Mapping[str, str], deadline: float
+    ) -> HttpAnswer:
+        """Raises OSError, or TimeoutError past the `deadline` on the monotonic clock."""
+        self._deadline = deadline
+        kept_open = self._connection.sock is not None
+        try:
+            return self._exchange(url, body, headers)
+        except (OSError, HTTPException) as error:
+            self.close()
+            if kept_open and not isinstance(error, TimeoutError):  # The camera had hung up.
+                return self.post(url, body, headers, deadline)
+            raise error if isinstance(error, OSError) else OSError("not HTTP") from None
+
+    def remaining(self) -> float:
+        if (seconds := self._deadline - time.monotonic()) <= 0:
+            raise TimeoutError
+        return seconds
+
+    def _exchange(self, url: str, body: bytes, headers: Mapping[str, str]) -> HttpAnswer:
+        if self._connection.sock is None:
+            line = socket.create_connection(self._address, self.remaining())
+            line.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            line = (
+                self._tls.wrap_socket(line, server_hostname=self._address[0]) if self._tls else line
+            )
+            self._connection.sock = _Hurried(line, self)
+        parts = urlsplit(url)
+        path = parts._replace(scheme="", netloc="", fragment="").geturl() or "/"
+        self._connection.request("POST", path, body, {"Host": parts.netloc, **headers})
+        with self._connection.getresponse() as response:
+            data = response.read(_MOST_BYTES)
+            if len(data) == _MOST_BYTES:
+                raise HTTPException
+            return HttpAnswer(response.status, response.headers, data)
+
+
+class _Hurried:
+    """A socket, as `http.client` uses one, whose every wait ends by the wire's deadline."""
+
+    def __init__(self, line: socket.socket, wire: HttpClient) -> None:
+        self._line = line
+        self._wire = wire
+        self.close = line.close
+
+    def sendall(self, data: bytes) -> None:
+        self._line.settimeout(self._wire.remaining())
+        self._line.sendall(data)
+
+    def makefile(self, _: str) -> io.BufferedReader:
+        return io.BufferedReader(_Reader(self._line, self._wire))
+
+
+class _Reader(io.RawIOBase):
+    def __init__(self, line: socket.socket, wire: HttpClient) -> None:
+        # The stream keeps the socket open until the reply has been read.
+        self._line = line
+        self._wire = wire
+        self._stream = line.makefile("rb", buffering=0)
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int | None:
+        self._line.settimeout(self._wire.remaining())
+        return self._stream.readinto(buffer)
+
+    def close(self) -> None:
+        self._stream.close()
+        super().close()
+
+
+@cache
+def _trust(certificate: Path | None) -> ssl.SSLContext:
+    try:
+        context = ssl.create_default_context(cafile=certificate)
+    except OSError:
+        raise InputError("not a readable certificate. Save it as PEM.", at=certificate) from None
+    if certificate is not None:
+        # Naming the file identifies the camera, whoever issued it, to whatever name, whenever.
+        context.check_hostname = False
+        context.verify_flags = ssl.VERIFY_X509_PARTIAL_CHAIN | _NO_CHECK_TIME
+    return context

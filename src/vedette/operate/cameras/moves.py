@@ -1,0 +1,59 @@
+"""When each camera moves next, and where to."""
+
+import random
+from collections.abc import Iterable
+from datetime import datetime
+
+from vedette.game.plan import Plan
+from vedette.game.timing import Timing
+from vedette.operate.cameras.roster import CameraSettings
+from vedette.operate.journal import Move
+from vedette.operate.schedule import draw_orientation, slot_lengths
+
+
+class CameraClocks:
+    """A secret clock for each camera. Each is first due at `start`, and makes so many `moves`."""
+
+    def __init__(
+        self,
+        cameras: Iterable[str],
+        timing: Timing,
+        source: random.Random,
+        start: float,
+        moves: int | None,
+    ) -> None:
+        self._due = dict.fromkeys(cameras, start)
+        self._lengths = {name: slot_lengths(timing, source) for name in self._due}
+        self._moves = dict.fromkeys(self._due, 0)
+        self._most_moves = moves
+
+    @property
+    def next_due(self) -> float | None:
+        """None once every camera has made its moves."""
+        return min(self._due.values(), default=None)
+
+    def take_due(self, now: float) -> list[str]:
+        """The cameras whose slots have ended. Their next ones begin."""
+        names = [name for name, due in self._due.items() if due <= now]
+        for name in names:
+            length = next(self._lengths[name])
+            # After a suspend, carry on from now rather than make every missed move at once.
+            on_time = now - self._due[name] < length / 2
+            self._due[name] = (self._due[name] if on_time else now) + length
+            self._moves[name] += 1
+            if self._moves[name] == self._most_moves:
+                del self._due[name]
+        return names
+
+
+def draw_move(
+    plan: Plan, camera: CameraSettings, slot: datetime, source: random.Random, *, down: bool = False
+) -> Move | None:
+    """The plan does not count on a camera that is `down`. Any preset will show if it is back."""
+    orientation = draw_orientation(plan, camera.sensor, source)
+    if down and camera.presets:
+        orientation = source.choice(list(camera.presets))
+    if orientation not in camera.presets:
+        return None
+    start = slot.isoformat(timespec="milliseconds")
+    return Move(start, camera.sensor, orientation, camera.presets[orientation])

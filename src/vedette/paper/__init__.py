@@ -1,1 +1,0 @@
-"""The paper's own experiments: Table 1 and Figure 1."""

@@ -1,0 +1,1 @@
+"""Lists of cameras, from a table or a map of any format."""

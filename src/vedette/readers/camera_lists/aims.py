@@ -1,0 +1,141 @@
+"""Which way each row of a camera list faces, and whether it turns."""
+
+import math
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from vedette import findings
+from vedette.errors import blame
+from vedette.files.table_cells import is_blank, parse_flag
+from vedette.files.tables import Row
+from vedette.readers.camera_lists import vocabulary as words
+from vedette.scenario.schema import SensorDefaults
+from vedette.scenario.version_1 import Rules
+
+Fields = dict[str, Any]
+Aim = tuple[float, float | None]
+"""A heading, and perhaps the span about it."""
+
+_ASSUMED_FOV = 60.0
+_WIDEST_TURNING_LENS = 180.0
+_DOUBTS = {
+    "assumed-fov": (
+        "no field of view is given for {cameras}, so {fov:g} degrees is assumed.",
+        "Set `fov`.",
+    ),
+    "guessed-fov": (
+        "no field of view is given for {cameras} with set directions or limits, so one is guessed.",
+        "Set `fov`.",
+    ),
+    "assumed-to-turn": (
+        "{cameras} of no stated type will turn, as `sensor_defaults` says.",
+        "If one is fixed, the site looks safer than it is: give each a `type` (fixed or ptz), and "
+        "a `direction`.",
+    ),
+    "wide-lens": (
+        "the `fov` of {cameras} that can turn is over 180 degrees.",
+        "If that is how far they pan, the site looks safer than it is: give the lens's own.",
+    ),
+}
+
+
+class Aims:
+    def __init__(self, defaults: SensorDefaults, rules: Rules) -> None:
+        self._defaults = defaults
+        self._rules = rules
+        self._doubts = Counter[str]()
+        self._unaimed = 0
+        count = defaults.orientations
+        self._usual_fov = defaults.fov or (
+            360 / count if isinstance(count, int) and count > 1 else _ASSUMED_FOV
+        )
+
+    def cameras(self, row: Row, fields: Fields) -> list[Fields]:
+        """One that turns, or one for each direction that a fixed one is given."""
+        column = "direction" if is_blank(row.text("heading")) else "heading"
+        text = row.text(column) or ""
+        aims = []
+        turns = _turns(row)
+        if not is_blank(text) and not words.EVERY_WAY.fullmatch(text):
+            with blame(row.where(column)):
+                aims = words.bearings(text, lambda: row.table.decimal_mark)
+        if self._is_fixed(row, fields["orientations"], turns, column, len(aims)):
+            return self._fixed(fields, aims)
+        if turns is None and fields["orientations"] is None and self._defaults.orientations != 1:
+            self._doubts["assumed-to-turn"] += 1
+        if turns and (fields["fov"] or 0) > _WIDEST_TURNING_LENS:
+            self._doubts["wide-lens"] += 1
+        return [self._turning(fields, aims)]
+
+    def give_account(self, path: Path, *, with_doubts: bool) -> None:
+        if self._unaimed:
+            findings.left_out(
+                "unaimed-cameras",
+                path,
+                f"{findings.counted(self._unaimed, 'fixed camera')} with no direction",
+                "Give each its `heading`, or more `orientations` if it turns.",
+            )
+        for doubt, count in self._doubts.items() if with_doubts else ():
+            cameras = findings.counted(count, "camera")
+            text, cure = _DOUBTS[doubt]
+            findings.warn(doubt, path, text.format(cameras=cameras, fov=self._usual_fov), cure)
+
+    def _is_fixed(
+        self, row: Row, count: float | None, turns: bool | None, column: str, aims: int
+    ) -> bool:
+        # With one orientation and no `fov`, it would otherwise see all round, all the time.
+        tells_of_aim = turns is not None or "direction" in row.table
+        if self._rules.needs_fov and tells_of_aim and (count or self._defaults.orientations) == 1:
+            return True
+        if turns is not None:
+            return not turns and count != 1
+        # `heading` is the first of several. Any other word for it says where it points.
+        return count is None and aims > (column == "heading")
+
+    def _fixed(self, fields: Fields, aims: list[Aim]) -> list[Fields]:
+        if not aims and (fields["fov"] or self._defaults.fov) != 360:
+            self._unaimed += 1
+            return []
+        cameras = []
+        for number, (heading, span) in enumerate(aims or [(0.0, None)], 1):
+            width = fields["fov"] or span or self._defaults.fov
+            if width is None:
+                self._doubts["assumed-fov"] += 1
+            name = f"{fields['name']}-{number}" if fields["name"] and aims[1:] else fields["name"]
+            aim = {"heading": heading, "fov": width or self._usual_fov, "orientations": 1}
+            cameras.append(fields | {"name": name} | aim)
+        return cameras
+
+    def _turning(self, fields: Fields, aims: list[Aim]) -> Fields:
+        """Several directions are its presets. A span is how far it pans, not what it sees."""
+        count = fields["orientations"] or self._defaults.orientations
+        heading, span = aims[0] if aims else (None, None)
+        if count == 1:
+            return fields | {"heading": heading, "fov": fields["fov"] or span}
+        if len(aims) < 2 and span in (None, 360):
+            return fields | {"heading": heading}
+        width = fields["fov"] or self._defaults.fov
+        if width is None:
+            self._doubts["guessed-fov"] += 1
+            width = min(self._usual_fov, 360 / (fields["orientations"] or 1))
+        width = min([width, *(span for _, span in aims if span)])
+        headings = {each for aim in aims for each in _spread(*aim, width)}
+        return fields | {"fov": width, "orientations": [{"heading": h} for h in sorted(headings)]}
+
+
+def _spread(heading: float, span: float | None, width: float) -> list[float]:
+    """The fewest headings whose views fill the span."""
+    play = (span or width) - width
+    headings = heading + np.linspace(-play / 2, play / 2, math.ceil(play / width) + 1)
+    return list((headings.round(1) % 360).tolist())
+
+
+def _turns(row: Row) -> bool | None:
+    for column in ("turns", "fixed"):
+        if not is_blank(text := row.text(column)) and text is not None:
+            with blame(row.where(column)):
+                return parse_flag(text) == (column == "turns")
+    return words.turns(row.text("type") or "")

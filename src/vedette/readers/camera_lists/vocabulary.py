@@ -1,0 +1,175 @@
+"""The usual words in camera lists, for columns and within them."""
+
+import re
+from contextlib import suppress
+
+from vedette.errors import InputError
+from vedette.files.table_cells import DecimalMark, parse_number
+from vedette.files.tables import Columns
+from vedette.readers.graphs.edge_tables import POINT_COLUMNS
+
+NAMES = (
+    "name",
+    "sensor",
+    "camera",
+    "sensor_name",
+    "camera_name",
+    "sensor_id",
+    "camera_id",
+    "id",
+    "ref",
+    "label",
+    "camera_no",
+    "camera_number",
+    "@id",
+    "osm_id",
+    "objectid",
+    "fid",
+)
+NUMBERS = ("detect", "range", "orientations", "fov")
+OPTICS = ("pixels", "density", "min_range", "persistence")
+PLACES: Columns = {
+    "node": ("node_id",),
+    **POINT_COLUMNS,
+    "x": ("x_coord",),
+    "y": ("y_coord",),
+    "easting": (),
+    "northing": (),
+}
+COLUMNS: Columns = {
+    **PLACES,
+    "detect": ("detection_probability", "detection_rate", "pd"),
+    "orientations": (),
+    "range": (
+        "range_m",
+        "max_range",
+        "detection_range",
+        "view_distance",
+        "max_distance",
+        "reach",
+        "radius",
+        "distance",
+        "camera:range",
+    ),
+    "fov": (
+        "field_of_view",
+        "fov_deg",
+        "hfov",
+        "horizontal_fov",
+        "fov_h",
+        "view_angle",
+        "viewing_angle",
+        "angle_of_view",
+        "aov",
+        "camera:fov",
+        "camera:angle_of_view",
+    ),
+    "heading": ("heading_deg",),
+    "direction": (
+        "camera:direction",
+        "azimuth",
+        "bearing",
+        "facing",
+        "yaw",
+        "orientation",
+        "azimuth_deg",
+        "bearing_deg",
+        "direction_deg",
+    ),
+    "type": ("camera:type", "camera_type", "kind", "movement", "motion"),
+    "turns": ("ptz", "is_ptz", "revolving", "pan_tilt_zoom", "rotates"),
+    "fixed": ("is_fixed", "static"),
+}
+TELLING = (
+    "direct",
+    "azimuth",
+    "bearing",
+    "heading",
+    "range",
+    "fov",
+    "angle",
+    "status",
+    "active",
+    "working",
+    "dummy",
+    "lens",
+    "focal",
+    "ptz",
+    "^pan(?!el|oram)",
+    "sweep",
+    "operation",
+    "condition",
+    "indoor",
+    "distance",
+    "falloff",
+    "blind",
+    "resolution",
+    "pixel",
+    "enabled",
+    "online",
+    "service",
+    "fault",
+)
+"""Patterns in a heading which suggest that to ignore its column may flatter the site."""
+NO_RANGE = re.compile(r"height|^ele|^alt|level|floor|number|(id|no|^z)$|port|channel|price|cost")
+DUMMY = re.compile(r"(?i)dumm(y|ies)|(?<![a-z])(fake|decoy|imitation)s?(?![a-z])|attrappe|factice")
+NOT_WORKING = re.compile(
+    r"(?i)\b(offline|out of (order|service)|broken|faulty|defective|decommissioned|"
+    r"not (installed|working)|(proposed|planned|removed)(?=\W*(cam|cctv|\||$)))\b"
+)
+EVERY_WAY = re.compile(r"(?i)all( ?round| directions)?|any|vari(es|ous|able)|ptz|unknown|\?")
+"""In place of a direction."""
+_POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split()  # noqa: SIM905
+
+
+def turns(word: str) -> bool | None:
+    """None if a camera's type does not say, as with a dome."""
+    said = word.casefold().replace("_", " ")
+    moving = r"(ptz|pan(ning)?\b|rotat|revolv|turn(s|ing|able)?\b|movable|speed ?dome)"
+    negation = r"(no[nt]?( a)?|without|w/o|e|digital|virtual)"
+    # An "ePTZ" only crops its picture, and a tilt set by hand is no turn.
+    if re.search(rf"fix|static|manual|\b{negation}[ -]?{moving}|ptz\W*no\b", said):
+        return False
+    if re.search(rf"ptz|\b{moving}", said):
+        return True
+    return False if re.search(r"bullet|\bbox\b|turret|anpr|alpr|lpr", said) else None
+
+
+def is_a_known_type(word: str) -> bool:
+    kinds = r"dome|cam|cctv|sensor|thermal|fisheye|panoram|multi|\bip\b"
+    return turns(word) is not None or bool(re.search(kinds, word.casefold()))
+
+
+def is_dummy(word: str) -> bool:
+    return bool(DUMMY.search(word))
+
+
+def bearings(
+    text: str, decimal_mark: DecimalMark = lambda: "."
+) -> list[tuple[float, float | None]]:
+    """Headings, perhaps with their widths, from such as "90", "NE", "45-135" or "0;180"."""
+    found: list[tuple[float, float | None]] = []
+    for part in re.sub("[\u2013\u2014]| to ", "-", text).replace("°", "").split(";"):
+        span = re.fullmatch(r"\s*(-?[\w.]+)\s*-\s*([\d.]+|[NESW]{1,3})\s*", part)
+        if span and _letters(part) not in _POINTS:  # N-W is north-west.
+            first, last = (_bearing(end, decimal_mark) for end in span.groups())
+            width = (last - first) % 360 or (0.0 if first == last else 360.0)
+            found.append(((first + width / 2) % 360, width or None))
+        else:
+            found.append((_bearing(part, decimal_mark), None))
+    return found
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[\s-]|ORTH|AST|OUTH|EST", "", text.upper())
+
+
+def _bearing(text: str, decimal_mark: DecimalMark) -> float:
+    if (letters := _letters(text)) in _POINTS:
+        return 22.5 * _POINTS.index(letters)
+    with suppress(InputError):
+        number = re.sub(r"\s*deg\w*$", "", text.strip())
+        degrees = parse_number(number, lambda: decimal_mark() or ("," if "," in number else "."))
+        if abs(degrees) <= 720:
+            return degrees
+    raise InputError(f"{text[:40]!r} is not a heading. Write compass degrees, or such as NE.")

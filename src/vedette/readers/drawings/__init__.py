@@ -1,0 +1,1 @@
+"""Floor plans: pictures, ROS maps, PDF and DXF."""

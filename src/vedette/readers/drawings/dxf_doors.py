@@ -1,0 +1,139 @@
+"""Doors as draughtsmen draw them, open and with a swing, turned into lines that shut a way."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from vedette.arrays import Floats
+from vedette.geometry.lines import pieces_of
+from vedette.readers.drawings.dxf import Layer
+
+_SWINGS = (0.4, 2.0)
+_LEAVES = (0.5, 1.5)
+_QUARTER_TURN = math.radians(70), math.radians(110)
+_AJAR = math.radians(25), math.radians(185)
+_WIDEST_GATE = 6.0
+_LEAF = 0.08
+_TOUCHING = 0.15
+_CLEAR = 0.3
+_THICKEST_HOLLOW_WALL = 0.8
+
+
+class Swing(NamedTuple):
+    hinge: Floats
+    arc: Floats
+
+    @property
+    def radius(self) -> float:
+        return math.dist(self.hinge, self.arc[0])
+
+    @property
+    def leaves(self) -> Any:
+        """The door, both open and shut."""
+        return shapely.LineString([self.arc[0], self.hinge, self.arc[-1]])
+
+
+def parted(
+    layers: list[Layer], scale: float, widest: float = _SWINGS[1]
+) -> tuple[list[Swing], list[Any]]:
+    """In metres: the arcs of a door's size, and the other lines."""
+    swings = []
+    others = []
+    for layer in layers:
+        for at, line in enumerate(layer.lines):
+            swing = Swing(layer.arcs[at] * scale, line * scale) if at in layer.arcs else None
+            if swing is not None and _SWINGS[0] <= swing.radius <= widest:
+                swings.append(swing)
+            else:
+                others.append(shapely.LineString(line * scale))
+    return swings, others
+
+
+def among_walls(layers: list[Layer], scale: float, fence: bool) -> tuple[list[Swing], list[Any]]:
+    """The doors drawn on a wall's layer, and its walls. A rounded corner hinges on nothing."""
+    arcs, walls = parted(layers, scale, _WIDEST_GATE if fence else _SWINGS[1])
+    tree = shapely.STRtree(walls)
+    swings = []
+    for arc in arcs:
+        turn = shapely.LineString(arc.arc).length / arc.radius
+        hinged = tree.geometries[tree.query(shapely.Point(arc.hinge), "dwithin", _TOUCHING)]
+        usual = _QUARTER_TURN[0] <= turn <= _QUARTER_TURN[1] and arc.radius <= _SWINGS[1]
+        if len(hinged) and (usual or (_AJAR[0] <= turn <= _AJAR[1] and _has_leaf(arc, hinged))):
+            swings.append(arc)
+        else:
+            walls.append(shapely.LineString(arc.arc))
+    if not swings:
+        return [], walls
+    pieces = _pieces(walls)
+    leaves = shapely.union_all([swing.leaves.buffer(_LEAF) for swing in swings])
+    is_leaf = shapely.covers(leaves, pieces) & (shapely.length(pieces) > _CLEAR)
+    return swings, list(pieces[~is_leaf])
+
+
+def _has_leaf(swing: Swing, hinged: Any) -> bool:
+    """Whether a line runs from its hinge to one end of its arc, and stops there."""
+    pieces = _pieces(list(hinged))
+    leaves = shapely.linestrings([[swing.hinge, tip] for tip in swing.arc[[0, -1]]])
+    return bool((shapely.hausdorff_distance(pieces[:, None], leaves) <= _LEAF).any())
+
+
+def shut(swings: list[Swing], others: list[Any], walls: Any) -> tuple[list[Any], Floats]:
+    """Each swing and its leaf become the door, shut, and `others` stay as they are.
+
+    Also gives the places of leaves that stand open with no swing to show where they shut.
+    """
+    tips = np.reshape([swing.arc[[0, -1]] for swing in swings], (-1, 2, 2))
+    faces = _pieces([walls])
+    tree = shapely.STRtree(faces)
+    doors = []
+    for at, swing in enumerate(swings):
+        # Shut, a door reaches across a gap, to a jamb or to its twin; or it lies along a wall.
+        jambs = shapely.GeometryCollection(
+            [walls, *shapely.points(np.delete(tips, at, axis=0).reshape(-1, 2))]
+        )
+        to_jamb = shapely.distance(jambs, shapely.points(tips[at]))
+        to_wall = shapely.distance(walls, shapely.points((tips[at] + swing.hinge) / 2))
+        gaps = np.nan_to_num(2 * to_jamb - to_wall)
+        door = shapely.LineString([swing.hinge, tips[at][gaps.argmin()]])
+        doors += [
+            door,
+            *_far_faces(door, faces[tree.query(door, "dwithin", _THICKEST_HOLLOW_WALL)]),
+        ]
+    swept = shapely.union_all([shapely.Polygon([s.hinge, *s.arc]).buffer(_LEAF) for s in swings])
+    rest = _pieces(others)
+    rest = rest[~shapely.covers(swept, rest)]
+    return doors + list(rest), _open_leaves(rest, walls)
+
+
+def _far_faces(door: Any, near: Any) -> list[Any]:
+    """Where a hollow wall is drawn straight through a door, the door again on each of its lines."""
+    ends = np.array(door.coords)
+    across = np.diff(ends, axis=0)[0, ::-1] * (1, -1) / door.length
+    offsets = (shapely.get_coordinates(near).reshape(-1, 2, 2) - ends[0]) @ across
+    offsets = offsets[np.ptp(offsets, axis=1) <= 0.02 * shapely.length(near)].mean(axis=1)
+    copies = {offset: shapely.LineString(ends + offset * across) for offset in offsets.round(2)}
+    walls = shapely.union_all(shapely.buffer(near, _LEAF))
+    through = [offset for offset, copy in copies.items() if walls.covers(copy)]
+    if min(map(abs, through), default=math.inf) > _CLEAR:
+        return []
+    return [copies[offset] for offset in through if abs(offset) > _CLEAR - 0.01]
+
+
+def _open_leaves(pieces: Any, walls: Any) -> Floats:
+    lengths = shapely.length(pieces)
+    leaves = pieces[(lengths >= _LEAVES[0]) & (lengths <= _LEAVES[1])]
+    ends = shapely.get_coordinates(leaves).reshape(-1, 2, 2)
+    hinge, tip = np.vstack([ends, ends[:, ::-1]]).transpose(1, 0, 2)
+
+    def gap(points: Floats) -> Any:
+        return shapely.distance(walls, shapely.points(points))
+
+    # Half of a double door, shut, has a jamb as far again beyond its tip.
+    standing = (gap(hinge) <= _TOUCHING) & (gap(tip) > _CLEAR) & (gap(2 * tip - hinge) > _CLEAR)
+    return np.asarray(hinge[standing])
+
+
+def _pieces(lines: list[Any]) -> Any:
+    return shapely.linestrings(pieces_of(lines)[0].reshape(-1, 2, 2))

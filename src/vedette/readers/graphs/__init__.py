@@ -1,0 +1,1 @@
+"""Graphs: GraphML, tables of edges and NetworkX."""

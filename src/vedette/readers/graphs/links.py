@@ -1,0 +1,238 @@
+"""From the links that a file or a NetworkX graph lists to a graph site in metres."""
+
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from vedette import findings, limits
+from vedette.arrays import Floats
+from vedette.errors import InputError, blame
+from vedette.files.table_cells import is_blank, parse_number
+from vedette.sites.frames import FlatFrame, Frame, GeoFrame
+from vedette.sites.graph import GraphEdge, GraphSite
+
+LON_LAT = "EPSG:4326"
+METRES = "metres"
+_EDGE_KEYS = {"length", "weight", "geometry", "id"}
+_OTHER_UNITS = {"feet": 0.3048, "kilometres": 1000.0, "miles": 1609.344}
+_STRAIGHTEST = 0.9
+_MOST_WINDING = 1.5
+"""Of an edge's length to that of its line on the map, for the median edge."""
+
+
+@dataclass(frozen=True)
+class Link:
+    tail: Hashable
+    head: Hashable
+    length: float | None = None
+    two_way: bool = True
+    geometry: Any = None
+    """WKT or a Shapely line, in the nodes' coordinates."""
+    delay: float = 0.0
+
+
+def site_of_links(
+    links: Sequence[Link],
+    points: Mapping[Hashable, Sequence[float]] | None = None,
+    *,
+    lone_nodes: Iterable[Hashable] = (),
+    crs: str | None = None,
+    spacing: float | None = None,
+    file: Path | str = "",
+) -> GraphSite:
+    """A link with no length is as long as its line, or 1 where nodes have no coordinates."""
+    ends = (node for link in links for node in (link.tail, link.head))
+    ids = list(dict.fromkeys([*lone_nodes, *ends]))
+    if not ids:
+        raise InputError("the graph is empty. List at least one edge.")
+    index = {id_: node for node, id_ in enumerate(ids)}
+    frame = None
+    positions = None
+    if points:
+        for id_ in ids:
+            if id_ not in points:
+                raise InputError(f"node {id_!r} has no coordinates, unlike the others. Add them.")
+        given = np.array([points[id_] for id_ in ids], float)
+        frame = _frame(given, links, index, crs, file)
+        positions = frame.to_metres(given)
+    edges = []
+    for link in links:
+        tail = index[link.tail]
+        head = index[link.head]
+        shape = None
+        length = 1.0
+        if frame is not None and positions is not None:
+            shape = _line(link.geometry, positions[[tail, head]], frame)
+            length = _length(shape)
+        length = length if link.length is None else link.length
+        if length < 0:
+            raise InputError(f"the edge {link.tail!r} to {link.head!r} has a negative length.")
+        if link.delay < 0:
+            raise InputError(f"the edge {link.tail!r} to {link.head!r} has a negative delay.")
+        edges.append(GraphEdge(tail, head, length, link.two_way, shape, link.delay))
+    if isinstance(frame, GeoFrame) or (frame and spacing):
+        edges = _in_metres(edges, links, isinstance(frame, GeoFrame), file)
+    return GraphSite(ids, edges, positions, frame, spacing)
+
+
+def site_of_networkx(
+    graph: Any,
+    *,
+    crs: str | None = None,
+    spacing: float | None = None,
+    directed: bool | None = None,
+    delayed: bool = False,
+    file: Path | str = "",
+) -> GraphSite:
+    """Reads `length` (else `weight`) and `geometry` on edges; `x`/`y`, `lon`/`lat` or `pos` on
+    nodes; and `crs` on the graph. If edges may be `delayed`, it reads their `delay` too."""
+    one_way = graph.is_directed() if directed is None else directed
+    links = []
+    for tail, head, own in graph.edges(data=True):
+        data = graph.graph.get("edge_default", {}) | own
+        with blame(f"edge {tail!r} to {head!r}"):
+            length = _number(data.get("length", data.get("weight")))
+            delay = _number(data.get("delay")) if delayed else None
+        links.append(Link(tail, head, length, not one_way, data.get("geometry"), delay or 0.0))
+    points = {}
+    crs = crs or (str(graph.graph["crs"]) if graph.graph.get("crs") else None)
+    for node, data in graph.nodes(data=True):
+        pair = (data.get("x"), data.get("y"))
+        if None in pair and "lon" in data:
+            pair = (data["lon"], data.get("lat"))
+            crs = LON_LAT
+        elif None in pair and np.shape(data.get("pos")) == (2,):
+            pair = tuple(data["pos"])
+        with blame(f"node {node!r}"):
+            point = [number for value in pair if (number := _number(value)) is not None]
+        if len(point) == 2:
+            points[node] = point
+    if file:
+        findings.read(
+            file,
+            f"{findings.counted(len(graph), 'node')} and {findings.counted(len(links), 'edge')}",
+        )
+        keys = (
+            {key for *_, data in graph.edges(data=True) for key in data}
+            - _EDGE_KEYS
+            - ({"delay"} if delayed else set())
+        )
+        if keys:
+            findings.left_out(
+                "unused-attributes",
+                file,
+                findings.listed("edge attribute", sorted(keys)),
+                "Lengths go under `length`.",
+            )
+    return site_of_links(links, points, lone_nodes=graph.nodes, crs=crs, spacing=spacing, file=file)
+
+
+def _in_metres(
+    edges: list[GraphEdge], links: Sequence[Link], geographic: bool, file: Path | str
+) -> list[GraphEdge]:
+    """Checked against the map. Only a geographic one is sure enough of its own scale to convert."""
+    stated = [
+        (e.length, _length(e.shape))
+        for e, link in zip(edges, links, strict=True)
+        if link.length and e.shape is not None
+    ]
+    ratios = [length / drawn for length, drawn in stated if drawn]
+    ratio = float(np.median(ratios)) if ratios else 1.0
+    unit = _unit_for(ratio) if geographic else None
+    if unit is not None:
+        findings.warn(
+            "length-units",
+            file,
+            f"edge lengths are {ratio:.3g} times what the map shows, so they are read as {unit}.",
+        )
+        scaled = (replace(edge, length=edge.length * _OTHER_UNITS[unit]) for edge in edges)
+        return [
+            new if link.length else old for new, old, link in zip(scaled, edges, links, strict=True)
+        ]
+    if not 0.5 < ratio < 2:
+        findings.warn(
+            "lengths-off-scale",
+            file,
+            f"edge lengths are {ratio:.3g} times what the map shows.",
+            "Give both in metres.",
+        )
+    return edges
+
+
+def _unit_for(ratio: float) -> str | None:
+    fits = (
+        unit
+        for unit, metres in _OTHER_UNITS.items()
+        if _STRAIGHTEST <= ratio * metres <= _MOST_WINDING
+    )
+    return next(fits, None)
+
+
+def _length(line: Floats) -> float:
+    return float(np.hypot(*np.diff(line, axis=0).T).sum())
+
+
+def _number(value: Any) -> float | None:
+    return None if value is None or is_blank(str(value).strip()) else parse_number(str(value))
+
+
+def _frame(
+    points: Floats,
+    links: Sequence[Link],
+    index: Mapping[Hashable, int],
+    crs: str | None,
+    file: Path | str,
+) -> Frame:
+    if crs is not None:
+        return FlatFrame() if crs.lower() in (METRES, "meters") else GeoFrame(points, crs)
+    if not (np.abs(points) <= (180, 90)).all():
+        return FlatFrame()
+    measured = [link for link in links if link.length]
+    if measured:  # A degree is tens of kilometres, so the lengths tell the two apart.
+        spans = [points[index[link.tail]] - points[index[link.head]] for link in measured]
+        stated = sum(link.length or 0 for link in measured)
+        in_degrees = stated > 5000 * np.hypot(*np.transpose(spans)).sum() > 0
+        if (
+            not in_degrees
+            and stated > 10 * np.hypot(*np.transpose(spans)).sum()
+            and 0 < np.ptp(points, axis=0).max() < 5
+        ):
+            ends = GeoFrame(points).to_metres(points)
+            drawn = sum(
+                math.dist(ends[index[link.tail]], ends[index[link.head]]) for link in measured
+            )
+            in_degrees = (
+                drawn > 0 and _unit_for(stated / drawn) is not None
+            )  # In kilometres or miles.
+        return GeoFrame(points) if in_degrees else FlatFrame()
+    if 0 < np.ptp(points, axis=0).max() < 0.5 and np.abs(points).max() > 1:
+        findings.warn(
+            "guessed-degrees",
+            file,
+            "node coordinates are read as lon/lat.",
+            "If they are not, set `site.crs: metres`.",
+        )
+        return GeoFrame(points)
+    return FlatFrame()
+
+
+def _line(geometry: Any, ends: Floats, frame: Frame) -> Floats:
+    """The edge's line from tail to head, whichever way round it was drawn."""
+    if not geometry:
+        return ends
+    import shapely
+
+    with np.errstate(all="ignore"):
+        drawn = shapely.get_coordinates(
+            shapely.from_wkt(str(getattr(geometry, "wkt", geometry)), on_invalid="ignore")
+        )
+    if len(drawn) <= 2 or not (np.abs(drawn) <= limits.MAGNITUDE).all():
+        return ends
+    line = frame.to_metres(drawn)
+    if np.abs(line[[-1, 0]] - ends).sum() < np.abs(line[[0, -1]] - ends).sum():
+        line = line[::-1]
+    return np.vstack([ends[:1], line[1:-1], ends[1:]])

@@ -1,0 +1,1 @@
+"""Geographic maps: a module for each format, and what their features mean to a walker."""

@@ -1,0 +1,91 @@
+"""Building footprints as obstacles on a grid, as version 1 has them."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from vedette import findings, limits
+from vedette.arrays import Floats
+from vedette.errors import InputError
+from vedette.readers.drawings.pictures import LOOK_EVERY
+from vedette.readers.maps.any_format import frame_about, metres, read_features
+from vedette.readers.maps.tags import BUILDING, UNTAGGED, meanings
+from vedette.sites.frames import GeoFrame
+from vedette.sites.grid import COARSER, GridSite
+
+_FINE_CELLS = 16_000_000
+_FINE_METRES = 0.25
+
+
+def read_buildings(
+    path: Path, *, cell_size: float, margin: float, crs: str | None = None
+) -> GridSite:
+    """Open ground that reaches `margin` metres past the buildings. Any cell they touch is blocked.
+
+    They are drawn on finer cells first, which remember on which side of a facade a camera is.
+    """
+    frame, footprints = _footprints(path, crs)
+    corners = np.vstack([rings[0] for rings in footprints])
+    low = corners.min(axis=0) - margin
+    high = corners.max(axis=0) + margin
+    width, height = np.floor((high - low) / cell_size) + 1
+    limits.require_at_most(width * height, limits.CELLS, f"cells for {path}", COARSER)
+    split = max(1, int(min(cell_size / _FINE_METRES, math.sqrt(_FINE_CELLS / width / height), 8)))
+    free = np.ones((int(height) * split, int(width) * split), bool)
+    fine = GridSite(free, cell_size / split, frame, (low[0], high[1]), look_every=LOOK_EVERY)
+    for rings in footprints:
+        in_cells = [(ring - fine.corner) * (1, -1) / fine.cell_size for ring in rings]
+        _block(fine, shapely.make_valid(shapely.Polygon(in_cells[0], in_cells[1:])))
+    return replace(fine.resampled(cell_size), finer=fine)
+
+
+def _footprints(path: Path, crs: str | None) -> tuple[GeoFrame, list[list[Floats]]]:
+    """Each building's rings in metres, outer first."""
+    features = read_features(path, crs)
+    polygons = [(feature, rings) for feature in features for rings in feature.polygons()]
+    if not polygons:
+        raise InputError(
+            "it holds no polygons, so no buildings. "
+            "Give footprints as the site; points belong under `sensors`.",
+            at=path,
+        )
+    kinds = [
+        what
+        for what, f in zip(meanings(features), features, strict=True)
+        if "Polygon" in str(f.kind)
+    ]
+    findings.read(path, findings.counted(len(kinds), "polygon"))
+    if count := sum(what not in (BUILDING, UNTAGGED) for what in kinds):
+        findings.warn(
+            "open-ground-as-building",
+            path,
+            f"version 1 takes every polygon for a building, even {count:,} tagged as open ground.",
+            "Set `version: 2`.",
+        )
+    if count := len(features) - len(kinds):
+        findings.warn(
+            "other-features",
+            path,
+            f"left out {findings.counted(count, 'other feature')}.",
+            "Version 2 reads walls and fences.",
+        )
+    frame = frame_about(path, [(feature, rings[0]) for feature, rings in polygons])
+    return frame, [[metres(frame, feature, ring) for ring in rings] for feature, rings in polygons]
+
+
+def _block(site: GridSite, footprint: Any) -> None:
+    height, width = site.free.shape
+    # A cell that an outline crosses has its centre within half a diagonal of it.
+    grown = footprint.buffer(math.sqrt(0.5), quad_segs=4)
+    shapely.prepare(grown)
+    if grown.is_empty:
+        return
+    left, top, right, bottom = np.clip(grown.bounds, 0, (width, height) * 2)
+    columns = slice(int(left), math.ceil(right))
+    rows = slice(int(top), math.ceil(bottom))
+    y, x = np.ogrid[rows, columns]
+    site.free[rows, columns] &= ~shapely.intersects_xy(grown, x + 0.5, y + 0.5)

@@ -1,0 +1,41 @@
+"""GeoJSON, with the legacy `crs` that it may declare."""
+
+from pathlib import Path
+from typing import Any
+
+from vedette.errors import InputError
+from vedette.files.documents import read_json
+from vedette.readers.maps.feature import Feature, features_of
+
+
+def read_geojson(path: Path) -> list[Feature]:
+    content = read_json(path)
+    if not isinstance(content, dict) or "type" not in content:
+        raise InputError("this is not GeoJSON. Export it as a FeatureCollection.", at=path)
+    listed = content.get("features", []) if content["type"] == "FeatureCollection" else [content]
+    if not isinstance(listed, list) or not all(isinstance(item, dict) for item in listed):
+        raise InputError("`features` is not a list of features. Export the file again.", at=path)
+    features = []
+    crs = _legacy_crs(content.get("crs"), path)
+    for index, item in enumerate(listed):
+        properties = item.get("properties")
+        properties = properties if isinstance(properties, dict) else {}
+        if isinstance(tags := properties.get("tags"), dict):  # As osmtogeojson nests them.
+            properties = {key: value for key, value in properties.items() if key != "tags"} | tags
+        features += features_of(
+            item.get("geometry", item), f"{path}, features[{index}]", properties, crs=crs
+        )
+    return features
+
+
+def _legacy_crs(crs: Any, path: Path) -> str | None:
+    match crs:
+        case None:
+            return None
+        case str(name) | {"properties": {"name": str(name)}}:
+            return name
+        case {"properties": {"code": code}}:
+            return f"EPSG:{code}"
+    raise InputError(
+        "its `crs` names no coordinate system. Give a name such as EPSG:32616.", at=path
+    )

@@ -1,0 +1,129 @@
+"""Choosing and calling the reader for a scenario's site. Readers are imported when needed."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from pathlib import Path
+
+from vedette.errors import InputError, blame
+from vedette.files.formats import DXF, FEATURES, GRAPHML, PDF, PICTURES, ROS_MAPS, format_of
+from vedette.files.text import beside
+from vedette.readers.graphs.links import Link, site_of_links
+from vedette.readers.text_grids import parse_grid, read_moving_ai
+from vedette.scenario.schema import SiteSpec
+from vedette.scenario.version_1 import Rules
+from vedette.sites.graph import DEFAULT_SPACING, GraphSite
+from vedette.sites.grid import GridSite
+from vedette.sites.site import NodeSite
+
+DEFAULT_MARGIN = 20.0
+
+
+def open_node_site(
+    spec: SiteSpec,
+    scenario: Path,
+    where: Callable[..., str],
+    *,
+    rules: Rules,
+    needs_sight: bool = True,
+) -> NodeSite:
+    """Edges are subdivided only if a sensor `needs_sight` or `cell_size` asks for it."""
+    kind = spec.kind
+    with blame(where("site", kind)):
+        if spec.edges is not None:
+            spelling: dict[str, Hashable] = {}  # 7 and "7" are one node.
+            links = [
+                Link(
+                    spelling.setdefault(str(edge.tail), edge.tail),
+                    spelling.setdefault(str(edge.head), edge.head),
+                    edge.length,
+                    not spec.directed,
+                    delay=edge.delay,
+                )
+                for edge in spec.edges
+            ]
+            return site_of_links(links)
+        if spec.graph is not None:
+            spacing = spec.cell_size or (DEFAULT_SPACING if needs_sight else None)
+            site = _graph(spec, beside(scenario, spec.graph), scenario, spacing, rules)
+            if not rules.walks_streets or site.positions is None:
+                return site
+            site = site.two_way() if spec.directed is None and site.directed else site
+            site.look_every = 1.0
+            return site
+        return replace(_grid(spec, scenario), moves=spec.moves)
+
+
+def _graph(
+    spec: SiteSpec, path: Path, scenario: Path, spacing: float | None, rules: Rules
+) -> GraphSite:
+    if format_of(path) in FEATURES:
+        from vedette.readers.maps.streets import read_paths
+
+        if spec.nodes or spec.columns or spec.directed:
+            raise InputError("lines are two-way, and take no `nodes`, `columns` or `directed`.")
+        return read_paths(path, spec.crs, spacing)
+    if format_of(path) in GRAPHML:
+        from vedette.readers.graphs.graphml import read_graphml
+
+        if spec.nodes or spec.columns:
+            raise InputError(
+                "`nodes` and `columns` go with an edge table, not GraphML. Remove them."
+            )
+        return read_graphml(
+            path, crs=spec.crs, spacing=spacing, directed=spec.directed, delayed=rules.reads_delays
+        )
+    from vedette.readers.graphs.edge_tables import read_edge_table
+
+    return read_edge_table(
+        path,
+        beside(scenario, spec.nodes) if spec.nodes else None,
+        headings={str(column): heading for column, heading in spec.columns.items()},
+        crs=spec.crs,
+        spacing=spacing,
+        directed=spec.directed,
+        delayed=rules.reads_delays,
+    )
+
+
+def _grid(spec: SiteSpec, scenario: Path) -> GridSite:
+    if spec.buildings is not None:
+        from vedette.readers.maps.building_grids import read_buildings
+
+        path = beside(scenario, spec.buildings)
+        return read_buildings(
+            path,
+            cell_size=spec.cell_size or 1.0,
+            margin=DEFAULT_MARGIN if spec.margin is None else spec.margin,
+            crs=spec.crs,
+        )
+    path = beside(scenario, spec.map or "")
+    if spec.has_geometry:
+        site = read_pixels(spec, path)
+        return site.resampled(spec.cell_size or site.cell_size)
+    _require_scale(spec, path)
+    free = read_moving_ai(path) if spec.grid is None else parse_grid(spec.grid)
+    return GridSite.of_units(free, spec.cell_size or 1.0, ("x (column)", "y (row)"))
+
+
+def read_pixels(spec: SiteSpec, path: Path) -> GridSite:
+    """A version 1 floor plan or a ROS map, on its own pixels."""
+    if format_of(path) in PDF + DXF:
+        raise InputError("version 1 reads no PDF or DXF. Set `version: 2`.", at=path)
+    _require_scale(spec, path)
+    if path.suffix.lower() not in PICTURES + ROS_MAPS:
+        raise InputError(
+            "a map is a .map, a ROS .yaml, a picture, a PDF or a DXF. "
+            "GraphML and edge tables go under `graph`, and geographic files under `buildings`.",
+            at=path,
+        )
+    from vedette.readers.drawings.pictures import read_floor_plan, read_ros_map
+
+    return read_floor_plan(path, spec.pixel_size) if spec.pixel_size else read_ros_map(path)
+
+
+def _require_scale(spec: SiteSpec, path: Path) -> None:
+    if (spec.map is not None and path.suffix.lower() in PICTURES) != (spec.pixel_size is not None):
+        raise InputError(
+            "a floor-plan picture needs `site.pixel_size`, in metres, and no other map takes it. "
+            "For a ROS map, name its .yaml file."
+        )

@@ -1,0 +1,89 @@
+"""A scene as the strings and numbers that the report's SVG is made of."""
+
+import base64
+import io
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from vedette.arrays import Floats, Ints
+from vedette.reporting import labels
+from vedette.reporting.scene import Scene
+from vedette.reporting.shapes import Polygon, Raster
+
+SIDE = 10_000
+"""The longer side in SVG units, which are whole numbers to keep the page small."""
+MARGIN = 200
+FONT_PIXELS = 11
+_USUAL_PIXELS = (820, 640)
+_MOST_MARKS = 400
+
+
+class Canvas:
+    def __init__(self, scene: Scene) -> None:
+        self._to_scale = scene.backdrop.to_scale
+        drawn = np.vstack([scene.backdrop.box, scene.sensors])
+        (west, south) = drawn.min(axis=0)
+        (east, north) = drawn.max(axis=0)
+        self._origin = np.array([west, north])
+        self._scale = SIDE / max(east - west, north - south)
+        self.width, self.height = self.points(np.array([[east, south]]))[0].tolist()
+        self.unit = round(max(np.add((self.width, self.height), 2 * MARGIN) / _USUAL_PIXELS), 1)
+        """SVG units to a pixel, on the smallest map whose labels keep their full size."""
+        self.above = 600 if self.height < 2000 else MARGIN
+        """A flat site leaves its labels no room of its own."""
+        self.view_box = (
+            f"{-MARGIN} {-self.above} {self.width + 2 * MARGIN} {self.height + self.above + 450}"
+        )
+
+    def points(self, metres: Floats) -> Ints:
+        return np.asarray(((metres - self._origin) * (self._scale, -self._scale)).round(), int)
+
+    def path(self, lines: Iterable[Floats]) -> str:
+        parts = []
+        for line in lines:
+            points = self.points(line)
+            moves = " ".join(map(str, np.diff(points, axis=0).ravel().tolist())) or "0 0"
+            parts.append(f"M{points[0, 0]} {points[0, 1]}l{moves}")
+        return "".join(parts)
+
+    def area(self, polygons: Iterable[Polygon]) -> str:
+        return self.path(ring for polygon in polygons for ring in polygon)
+
+    def segments(self, ends: Floats) -> str:
+        tails = self.points(ends[:, 0])
+        heads = self.points(ends[:, 1])
+        return "".join(
+            "M{} {}l{} {}".format(*row) for row in np.hstack([tails, heads - tails]).tolist()
+        )
+
+    def marks(self, metres: Floats) -> list[list[int]]:
+        """At most a few hundred, evenly picked: a boundary may hold many thousands."""
+        return list(self.points(metres[:: math.ceil(len(metres) / _MOST_MARKS)]).tolist())
+
+    def labels(self, texts: Sequence[str], at: Floats, others: Floats) -> list[labels.Label | None]:
+        font = self.unit * FONT_PIXELS
+        frame = np.array([[-MARGIN, -self.above], [self.width + MARGIN, self.height + MARGIN / 2]])
+        return labels.placed(
+            texts, self.points(at) / font, self.points(others) / font, frame / font
+        )
+
+    def matrix(self, corners: Floats) -> str:
+        """What lays the unit square on a rectangle."""
+        first, right, _, below = self.points(corners)
+        return " ".join(map(str, [*(right - first), *(below - first), *first]))
+
+    def scale_bar(self) -> tuple[int, str] | None:
+        if not self._to_scale:
+            return None
+        fifth = self.width / self._scale / 5
+        power = 10.0 ** math.floor(math.log10(fifth))
+        metres = max(step * power for step in (1, 2, 5) if step * power <= fifth * (1 + 1e-9))
+        return round(metres * self._scale), f"{metres:g} m"
+
+
+def png(raster: Raster) -> str:
+    stream = io.BytesIO()
+    raster.image.save(stream, "PNG")
+    return base64.b64encode(stream.getvalue()).decode()

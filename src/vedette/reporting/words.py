@@ -1,0 +1,203 @@
+"""Results in plain words, shared by the terminal and the report."""
+
+import math
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+
+from vedette.findings import counted as counted
+from vedette.game.model import Game
+from vedette.game.plan import UNSETTLED, Plan
+from vedette.game.sensors import Sensor
+
+_CLOSE = 0.021
+"""Between the logarithms of two bounds. Of closer ones, only the upper is worth a mention."""
+_FAINTEST_PERCENT = -8
+"""The power of ten below which a percentage has too many zeros to read."""
+_STOPS = {
+    "time limit": "reached its time limit",
+    "interrupted": "was interrupted",
+    "stalled": "could prove no more",
+}
+
+
+def chance(probability: float, rounding: int = 0) -> str:
+    """Three figures, rounded down (-1) or up (+1) where the figure is a bound."""
+    return chance_of_log(math.log(probability), rounding) if probability > 0 else "0%"
+
+
+def chance_of_log(logarithm: float, rounding: int = 0) -> str:
+    """As `chance`, for any that is too small for a float."""
+    power = math.floor(logarithm / math.log(10))
+    units = math.exp(logarithm - (power - 2) * math.log(10))
+    rounded = {0: round(units), -1: math.floor(units + 1e-3), 1: math.ceil(units - 1e-3)}[rounding]
+    if rounded == 1000:
+        rounded = 100
+        power = power + 1
+    if power >= 0 > logarithm + 1e-12 and not rounding:
+        return "over 99.9%"
+    if power < _FAINTEST_PERCENT:
+        return f"{rounded / 100:.3g}e{power:03d}"
+    return f"{Decimal(rounded).scaleb(power).normalize():f}%"
+
+
+def is_tight(lower: float, upper: float) -> bool:
+    return upper - lower <= 1e-3 * upper
+
+
+def between(lower: float, upper: float) -> str:
+    return between_logs(math.log(lower), math.log(upper))
+
+
+def between_logs(lower: float, upper: float) -> str:
+    if upper - lower <= 1e-3:
+        return chance_of_log(upper)
+    if upper - lower <= _CLOSE:
+        return f"at most {chance_of_log(upper, +1)}"
+    return f"between {chance_of_log(lower, -1)} and {chance_of_log(upper, +1)}"
+
+
+def stated(plan: Plan) -> str:
+    """The chance of a miss on the plan's weakest route."""
+    return between_logs(plan.miss.log_lower, plan.miss.log_upper)
+
+
+def is_far_worse(risk: float, stated: float) -> bool:
+    """Whether it is five times the stated chance, or over its square root. Both are logarithms."""
+    return risk > min(stated / 2, stated + math.log(5)) + 1e-9
+
+
+def missing(response: float) -> str:
+    return "not detecting an intruder in time" if response else "missing an intruder"
+
+
+def column(response: float) -> str:
+    return f"Chance of {'no detection in time' if response else 'a miss'} on its weakest route"
+
+
+def in_time_note(response: float) -> list[str]:
+    if not response:
+        return []
+    return [f'A miss means "not detected in time": the guards need {duration(response)}.']
+
+
+def listed_note(count: int | None) -> list[str]:
+    return (
+        [f"Only {counted(count, 'listed route')} counted. Others may be weaker."] if count else []
+    )
+
+
+def unsettled_note(plan: Plan) -> list[str]:
+    return [UNSETTLED] if plan.cells and not plan.cells.settled else []
+
+
+def scope_notes(game: Game) -> list[str]:
+    """What a miss means, and on which routes."""
+    return in_time_note(game.response) + listed_note(game.routes.count)
+
+
+def unseen(plan: Plan) -> str:
+    timely = " in time" if plan.response else ""
+    return (
+        f"{'Once one sensor is disabled, some' if plan.disables else 'Some'} route is seen by no "
+        f"sensor{timely}, however they turn: an intruder who takes it "
+        "is missed 100% of the time."
+    )
+
+
+def headline(plan: Plan, has_unseen_route: bool) -> list[str]:
+    """The answer first, then what qualifies it."""
+    figure = stated(plan)
+    if has_unseen_route:
+        cure = "Add or move a sensor" + (", or add a delay" if plan.response else "")
+        sentences = [unseen(plan), f"No schedule can mend that. {cure}."]
+    else:
+        sentences = [f"On the weakest route, the chance of {missing(plan.response)} is {figure}."]
+    if figure.startswith("between"):
+        sentences.append(
+            "The first figure is that of the weakest route found; the second is proven for all."
+        )
+    sentences += in_time_note(plan.response)
+    if plan.disables and not has_unseen_route:
+        sentences.append("That is after the intruder has knocked out any one sensor.")
+    if not plan.converged:
+        why = _STOPS.get(plan.stopped or "", "stopped early")
+        sentences.append(f"The search {why}, so a better plan may exist.")
+    return sentences + unsettled_note(plan)
+
+
+def cells(plan: Plan) -> list[str]:
+    """What was proven on which cells."""
+    if plan.cells is None:
+        return []
+    proven = f"That holds for every route on cells of {length(plan.cells.size)}."
+    if plan.cells.coarser is None or plan.cells.change is None:
+        return [proven, "No finer cells were tried."]
+    coarser = length(plan.cells.coarser)
+    change = plan.cells.change
+    if change < 5e-4:
+        return [proven, f"The plan from cells of {coarser} fared no worse on them."]
+    payoff = "ln P(miss)" if plan.objective == "miss" else "its value"
+    return [proven, f"The plan from cells of {coarser} lost {change:.1%} of {payoff} on them."]
+
+
+def proof(plan: Plan) -> str:
+    rival = "fixed aim" if plan.method == "fixed" else "plan"
+    if plan.objective == "miss":
+        least = math.log(max(plan.lower, 5e-324)) if plan.log_lower is None else plan.log_lower
+        if plan.miss.log_upper - least <= 1e-3:
+            return f"It is proven that no {rival} does better than {chance_of_log(least)}."
+        return (
+            f"No {rival} can bring the chance of a miss below {chance_of_log(least, -1)}; "
+            f"this one is proven to keep it within {chance_of_log(plan.miss.log_upper, +1)}."
+        )
+    lower = f"{plan.lower:.7g}"
+    upper = f"{plan.upper:.7g}"
+    whose = "best fixed aim" if plan.method == "fixed" else "game"
+    value = f"is {upper}" if lower == upper else f"lies from {lower} to {upper}"
+    return f"The {whose}'s value {value}: an expected logarithm with costs, not a probability."
+
+
+def shares(chances: Mapping[str, float], space: str = " ") -> str:
+    """Such as 'N 60%, E 40%', likeliest first."""
+    used = sorted((item for item in chances.items() if item[1] >= 0.005), key=lambda item: -item[1])
+    return ", ".join(f"{name}{space}{share:.0%}" for name, share in used) or "evenly"
+
+
+def length(metres: float) -> str:
+    return f"{metres:.3g} m" if metres >= 1 else f"{100 * metres:.3g} cm"
+
+
+def duration(seconds: float) -> str:
+    return (
+        f"{seconds:,.0f} s" if seconds >= 9.95 or seconds == round(seconds) else f"{seconds:.1f} s"
+    )
+
+
+def look(look_every: float | None) -> str:
+    return "look" if look_every is None else "metre" if look_every == 1 else length(look_every)
+
+
+def persistence(sensors: Sequence[Sensor]) -> str:
+    """What is assumed of a sensor's looks at one intruder."""
+    values = sorted({sensor.persistence or 0.0 for sensor in sensors})
+    if not any(values):
+        return (
+            "Each look detects independently, at the rate in the table. Real detectors miss a "
+            "whole pass far more often than that."
+        )
+    stated = f"{values[0]:g}" + (f" to {values[-1]:g}" if len(values) > 1 else "")
+    return (
+        "A sensor's first look detects at the rate in the table. Its misses persist (persistence "
+        f"{stated}), so each further look adds less."
+    )
+
+
+def optics(sensor: Sensor) -> str:
+    """Such as '60° wide, to 18 m'."""
+    kinds: dict[str, None] = {}
+    for way in sensor.orientations:
+        blind = f"{way.min_range:.3g} " if way.min_range else ""
+        aimed = f"{way.fov or 0:.3g}° wide, {blind}to {way.range or 0:,.4g} m"
+        fading = ", fading" if way.falloff else ""
+        kinds[aimed + fading if way.fov else "contact" if way.watches else "listed places"] = None
+    return "; ".join(list(kinds)[:3]) + ("; ..." if len(kinds) > 3 else "")

@@ -1,1 +1,0 @@
-"""Floor plans as people have them: pictures, PDF pages and DXF drawings."""

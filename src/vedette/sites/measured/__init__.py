@@ -1,1 +1,0 @@
-"""Sites that are geometry, in metres, and the walking model on them (docs/walking.md)."""

@@ -1,0 +1,1 @@
+"""The first scenario that `vedette init` and the editor propose for a file."""
