@@ -1,5 +1,7 @@
 """The audit's harder cases, against brute force and hand-worked answers."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -27,6 +29,44 @@ def test_a_watcher_needs_unseen_ground_to_wait_on(hideouts, expected):
     plan = type(plan)(**vars(plan) | {"sensors": {"dome": {"view-1": 0.5, "view-2": 0.5}}})
     found = vedette.audit(game, plan).watched
     assert (found.lower, found.upper) == pytest.approx((expected, expected))
+
+
+def evenly_split(edges, views, **settings):
+    """The audit of one camera with persistence 2, which takes each of two views half the time."""
+    ways = [{"covers": list(covers)} for covers in views]
+    scenario = {
+        "version": 2,
+        "site": {"edges": edges},
+        "sensors": [{"name": "dome", "detect": 0.7, "persistence": 2, "orientations": ways}],
+        "intruder": {"entries": ["i"], "targets": ["o"], "routes": settings.pop("routes", "all")},
+    }
+    game = vedette.load(scenario | settings)
+    plan = vedette.solve(game, objective="log")
+    plan = type(plan)(**vars(plan) | {"sensors": {"dome": {"view-1": 0.5, "view-2": 0.5}}})
+    return vedette.audit(game, plan)
+
+
+@pytest.mark.parametrize("listed", [True, False])
+def test_a_watcher_may_brave_the_view_that_has_missed_it_already(listed):
+    corridor = "iabcmdefo"
+    found = evenly_split(
+        [list(step) for step in pairwise(corridor)],
+        ["abdef", "abcde"],
+        routes=[{"nodes": list(corridor)}] if listed else "all",
+    ).watched
+    # The fewest looks are two from each view. Five from one view are missed far more often.
+    assert found.lower == pytest.approx(pass_miss(0.7, 2, 2) ** 2)
+    assert pass_miss(0.7, 5, 2) <= found.upper <= pass_miss(0.7, 4, 2) * (1 + 1e-9)
+
+
+@pytest.mark.parametrize(("turn", "looks"), [(3, 0), (1, 0), (0.5, 2), (0, 3)])
+def test_a_watcher_may_dash_while_a_camera_turns(turn, looks):
+    """Both views see the corridor from d to f, which takes 2.9 s to reach and pass."""
+    edges = [list(edge) for edge in ("ia", "ib", "ad", "bd", "de", "ef", "fo")]
+    found = evenly_split(edges, ["adef", "bdef"], timing={"slot": 600, "turn": turn})
+    anyone = found.stated.upper if turn else 0
+    assert found.watched.lower == pytest.approx(pass_miss(0.7, 3, 2))
+    assert found.watched.upper == pytest.approx(max(pass_miss(0.7, looks, 2), anyone))
 
 
 @given(seeds)

@@ -235,3 +235,46 @@ def test_a_camera_list_may_give_persistence(write):
     defaults = {"detect": 0.5, "range": 5, "orientations": 2, "persistence": 2}
     game = vedette.load(write(ground(sensor_defaults=defaults) | {"sensors": "cameras.csv"}))
     assert [sensor.persistence for sensor in game.sensors] == [1.5, 2]
+
+
+def test_the_search_for_a_fixed_aim_ends_without_a_time_limit():
+    """Here the integer program's rounding leaves a gap that is wider than the slack."""
+    edges = ["ia", "ib", "am", "bm", "mc", "md", "co", "do"]
+    views = [(0.9, 0, ["bm", "ma"]), (0.7, 2, ["dbc"]), (0.6, 2, ["cm"]), (0.6, 2, ["mda"])]
+    scenario = {
+        "version": 2,
+        "site": {"edges": [list(edge) for edge in edges]},
+        "timing": {"slot": 60, "turn": 3},
+        "sensors": [
+            {"detect": p, "persistence": s, "orientations": [{"covers": list(w)} for w in ways]}
+            for p, s, ways in views
+        ],
+        "intruder": {
+            "entries": ["i"],
+            "targets": ["o"],
+            "routes": [{"nodes": list("iamco")}, {"nodes": list("ibmdo")}],
+        },
+    }
+    rounds = []
+
+    def count(*bounds):
+        rounds.append(bounds)
+        assert len(rounds) < 10
+
+    assert vedette.solve(vedette.load(scenario), fixed=True, progress=count).converged
+
+
+def test_a_plan_is_no_worse_than_the_log_plan_where_standing_still_is_a_local_peak():
+    scenario = {
+        "version": 2,
+        "site": {"edges": [["in", "a"], ["a", "out"], ["in", "b"], ["b", "out"]]},
+        "timing": {"slot": 60, "turn": 60},
+        "sensor_defaults": {"persistence": 2},
+        "sensors": [
+            {"detect": 0.3, "orientations": [{"covers": ["a"]}, {"covers": ["b"]}]},
+            {"detect": 0.6, "orientations": [{"covers": ["a", "b"]}, {"covers": ["b"]}]},
+        ],
+        "intruder": {"entries": ["in"], "targets": ["out"]},
+    }
+    # The first camera watches each lane a quarter of the time, and the second always does.
+    assert vedette.solve(vedette.load(scenario)).value == pytest.approx(0.4 * (1 - 0.3 / 4))

@@ -19,7 +19,7 @@ from vedette.solvers.bounds import probability
 from vedette.solvers.budget import Budget
 from vedette.solvers.cliffs import LATE, with_response
 from vedette.solvers.hubs import ReducedGame
-from vedette.solvers.provers.watcher import against_a_watcher
+from vedette.solvers.provers.watcher import against_a_watcher, blinded_by_turns
 from vedette.solvers.provers.worst_route import worst_route
 from vedette.solvers.refinement import on_cells
 
@@ -48,7 +48,7 @@ class Risk:
     def between(
         cls, lower: float, upper: float, sensor: str | None, cell_size: float | None
     ) -> "Risk":
-        """From the logarithms."""
+        """Make one from the bounds' logarithms."""
         chances = probability(lower), probability(upper)
         return cls(*chances, lower + 0.0, upper + 0.0, sensor, cell_size)
 
@@ -64,7 +64,7 @@ class CurvePoint:
 
 @dataclass(frozen=True)
 class Audit:
-    """A case that changes nothing about the site repeats `stated`."""
+    """A plan's figure in each harder case. One that changes nothing repeats `stated`."""
 
     stated: Risk
     finer: Risk | None
@@ -87,7 +87,7 @@ def audit(
     time_limit: float = 60.0,
     progress: Callable[[int, int], None] | None = None,
 ) -> Audit:
-    """The plan's chance of a miss as it stands, and in harder cases. The plan is never changed.
+    """Prove a plan's chance of a miss as it stands, and in harder cases. The plan is not changed.
 
     The cases are:
 
@@ -106,6 +106,16 @@ def audit(
         plan: From `solve` or `load_plan`.
         time_limit: Seconds, shared by all cases. Bounds that are cut short still hold.
         progress: Called with the cases done and their total.
+
+    Returns:
+        A field for each case, with the bounds `lower` and `upper` on the chance of a miss.
+
+    Example:
+        >>> import vedette
+        >>> game = vedette.Game.from_counts([[[1]], [[1]]], detect=0.8)
+        >>> found = vedette.audit(game, vedette.solve(game))
+        >>> round(found.stated.upper, 3), round(found.one_down.upper, 3)
+        (0.04, 0.2)
     """
     require_game(game, with_sensors=True)
     require_between("the time limit", time_limit, 0, math.inf)
@@ -127,8 +137,12 @@ def audit(
 
 
 class Auditor:
+    """Works out the cases of an audit, each by the method of the same name.
+
+    Give `stated` if the plan's figure for this very game is known already.
+    """
+
     def __init__(self, game: Game, plan: Plan, stated: Risk | None = None) -> None:
-        """Give `stated` if the plan's figure for this very game is known already."""
         game = with_estimates(game, plan.evidence.estimates) if plan.evidence else game
         self._whole = on_cells(game.without_costs(), plan.cells)
         self._plan = plan
@@ -187,10 +201,16 @@ class Auditor:
         draws = plans.defence_of(game, self._plan)
         if not isinstance(draws, FrozenAim):
             draws = FrozenAim.independent(game, plans.marginals_of(game, self._plan))
-        return Risk.between(*against_a_watcher(game, draws, budget), None, self._whole.cell_size)
+        blinded = blinded_by_turns(self._whole, draws)
+        lower, upper = against_a_watcher(game, draws, budget.share(1 / 2 if blinded else 1))
+        if blinded and lower < 0:
+            _, upper = against_a_watcher(self._reduced(blinded), draws, budget)
+            # A turn may also come by chance, in the middle of a leg, as it does for anyone.
+            upper = max(upper, lower, self.stated(budget).log_upper)
+        return Risk.between(lower, upper, None, self._whole.cell_size)
 
     def single_point_of_failure(self, budget: Budget) -> str | None:
-        """A sensor without which the plan leaves a route unseen, if one turns up in time."""
+        """Name a sensor without which the plan leaves a route unseen, if one turns up in time."""
         game = self._game
         used = self._in_use
         weakest = game.routes.lightest(used * 1.0)
@@ -208,6 +228,7 @@ class Auditor:
         return None
 
     def _with_guards(self, multiple: float, budget: Budget) -> Risk:
+        """Prove the plan with guards who take this multiple of their time."""
         whole = self._whole
         response = multiple * self._whole.response
         if response not in self._by_response:
@@ -225,7 +246,7 @@ class Auditor:
         return self._risk(self._reduced(whole), whole, budget)
 
     def _risk(self, game: Game, whole: Game, budget: Budget) -> Risk:
-        """`game` is the reduced form of `whole`."""
+        """Prove the plan on `game`, which is the reduced form of `whole`."""
         slack = _SLACK_ON_CELLS if game.on_a_mesh else 0.0
         if game.has_real_cameras and game.on_a_mesh:
             slack = max(slack, _SLACK_FOR_REAL_CAMERAS * min(1.0, -self._plan.miss.log_upper / 2))

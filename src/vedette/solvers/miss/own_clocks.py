@@ -168,7 +168,7 @@ class OwnClocksPlanner:
         sketch = self.sketch(budget.share(1 / 2))
         marginals = self._best_of(sketch.marginals, *tuned)
         best, worst = self._proven_and_improved(marginals, budget)
-        for rival in (*tuned, views.uniform()):
+        for rival in (*(tuned or self._log_plan(budget)), views.uniform()):
             if rival is not best and self._expected(rival) < worst.upper:
                 pool.search(self._defence(rival), _THOROUGH, budget)
                 if self._expected(rival) < worst.upper:
@@ -193,6 +193,7 @@ class OwnClocksPlanner:
         best = None
         lower = -math.inf
         configuration = self._fixed_aim(budget.share(1 / 2))
+        proposed: set[tuple[bytes, int]] = set()
         while True:
             worst = self._proven(game.views.pure(configuration), budget)
             improved = best is None or worst.upper < best[1].upper
@@ -202,6 +203,10 @@ class OwnClocksPlanner:
             budget.report(math.exp(lower), math.exp(best[1].upper))
             if proposal is None or lower >= best[1].lower - self._slack(lower) or budget.spent:
                 break
+            # The program's own rounding can leave a gap that no further round would close.
+            if (again := (proposal.tobytes(), len(self._pool.routes))) in proposed:
+                break
+            proposed.add(again)
             held = self._against_the_pool(game.views.pure(proposal), self._hold, budget)
             configuration = game.views.argmax(held)
         lower = min(lower, best[1].lower)
@@ -281,6 +286,13 @@ class OwnClocksPlanner:
         self._pool.add(relaxed.routes.take(np.arange(min(len(relaxed.routes), 200))))
         self._pool.search(self._defence(tuned), _THOROUGH, budget)
         return [tuned]
+
+    def _log_plan(self, budget: Budget) -> list[Floats]:
+        """Solve the `log` game where that is quick. A local search may have passed its plan by."""
+        game = self._game
+        if game.on_a_mesh or not game.can_turn or budget.spent:
+            return []
+        return [solve_exactly(game.relaxed(), 1e-3, budget.share(1 / 4)).marginals]
 
     def _proven_and_improved(self, aim: Floats, budget: Budget) -> tuple[Floats, WorstRoute]:
         """A proof may meet a route that the searches overlooked. The aim then answers it."""

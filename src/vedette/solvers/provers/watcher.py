@@ -15,6 +15,7 @@ from scipy import sparse
 
 from vedette.arrays import Bools, Floats, Ints, owners_of
 from vedette.game.defence import FrozenAim, OwnClocks
+from vedette.game.exposure import Exposure
 from vedette.game.model import Game
 from vedette.game.network import Paths
 from vedette.game.route_sets import AllRoutes, ListedRoutes
@@ -27,7 +28,7 @@ _ROUTES_AT_ONCE = 200
 
 
 def against_a_watcher(game: Game, draws: FrozenAim, budget: Budget) -> tuple[float, float]:
-    """Bounds on ln P(miss). `game` must have no costs. The chances of the `draws` do not matter."""
+    """Bound ln P(miss) on a game without costs. The chances of the `draws` do not matter."""
     in_use = game.views.sum(draws.mean_hazards * game.routes.view_widths) > 0
     victims = np.flatnonzero(in_use).tolist() if game.disables and in_use.any() else [-1]
     lower = upper = -math.inf
@@ -41,6 +42,46 @@ def against_a_watcher(game: Game, draws: FrozenAim, budget: Budget) -> tuple[flo
     return lower + 0.0, max(lower, upper) + 0.0
 
 
+def blinded_by_turns(game: Game, draws: FrozenAim) -> Game | None:
+    """Blind the sensors that turn, wherever a watcher can get while they do. None if none does.
+
+    A watcher may dash from its hideout as they begin to turn. This frees the way into the next
+    hideout too, so it gives only an upper bound.
+    """
+    turns = game.views.sum(1.0 * (draws.mean_hazards > 0))[game.views.sensor] > 1
+    if not (game.timing and game.timing.turn and turns.any()):
+        return None
+    exposure = game.exposure
+    network = exposure.network
+    starts = np.union1d(np.flatnonzero(_hideouts(exposure, draws)), network.entries)
+    by_the_clock = replace(network.by_the_clock, entries=starts.astype(np.int32))
+    seconds = by_the_clock.from_entries(by_the_clock.unwatched).distance
+    begun_in_a_turn = seconds[owners_of(network.arcs.start)] < game.timing.turn
+    blind = np.zeros(network.columns, bool)
+    if network.is_mesh:
+        blind[network.edges_or_none[begun_in_a_turn]] = True
+    else:
+        blind[network.arcs.other[begun_in_a_turn]] = True
+        blind[network.entries] = True
+    weights = exposure.weights.copy()
+    weights.data = weights.data * ~(turns[owners_of(weights.indptr)] & blind[weights.indices])
+    weights.eliminate_zeros()
+    exposure = replace(exposure, weights=weights)
+    if isinstance(game.routes, ListedRoutes) and (paths := game.routes.table.paths) is not None:
+        return replace(game, routes=ListedRoutes.numbered(exposure.walk(paths), exposure))
+    return replace(game, routes=AllRoutes(exposure))
+
+
+def _hideouts(exposure: Exposure, draws: FrozenAim) -> Bools:
+    """Find the nodes at which a watcher can wait."""
+    network = exposure.network
+    unseen = exposure.field(draws.mean_hazards) == 0
+    if not network.is_mesh:
+        return np.asarray(unseen)
+    tails = owners_of(network.arcs.start)
+    return np.bincount(tails[unseen[network.arc_edges]], minlength=network.size) > 0
+
+
 class _Watcher:
     def __init__(self, game: Game, draws: FrozenAim) -> None:
         self._game = game
@@ -49,8 +90,7 @@ class _Watcher:
     def bounds(self, budget: Budget) -> tuple[float, float]:
         game = self._game
         if isinstance(game.routes, ListedRoutes):
-            worst = -self._least_listed(game.routes)
-            return worst, worst
+            return self._on_listed(game.routes)
         path, hazard = _LegSearch(game, self._draws, self.hideouts).lightest(budget.share(2 / 3))
         if not game.detectors.persistence.any():
             return -float(self.hazards(Paths.of([path]))[0]), -hazard
@@ -61,17 +101,15 @@ class _Watcher:
 
     @cached_property
     def hideouts(self) -> Bools:
-        """The nodes at which it can wait."""
-        exposure = self._game.exposure
-        network = exposure.network
-        unseen = exposure.field(self._draws.mean_hazards) == 0
-        if not network.is_mesh:
-            return np.asarray(unseen)
-        tails = owners_of(network.arcs.start)
-        return np.bincount(tails[unseen[network.arc_edges]], minlength=network.size) > 0
+        return _hideouts(self._game.exposure, self._draws)
 
     def hazards(self, paths: Paths) -> Floats:
-        """-ln P(miss) on each of `paths`, with the best draw for each leg."""
+        """Find -ln P(miss) on each of `paths`, with a good draw for each leg."""
+        by_view = self._game.detectors.pass_hazards(self._looks_on(paths))
+        return np.asarray(by_view.sum(axis=1))
+
+    def _looks_on(self, paths: Paths) -> Floats:
+        """Count the looks [path, view] under the draws that `_under_best_draws` picks."""
         begins = np.append(False, self.hideouts[paths.nodes])
         begins[paths.starts] = True
         legs = np.cumsum(begins[:-1]) - 1
@@ -81,7 +119,7 @@ class _Watcher:
         return self._under_best_draws(looks[seen], route_of[seen], len(paths))
 
     def _under_best_draws(self, looks: sparse.csr_array, route_of: Ints, routes: int) -> Floats:
-        """From `looks` [leg, view]."""
+        """Add up `looks` [leg, view] by route, with the draw of least linear hazard on each leg."""
         draws = self._draws
         by_view = np.zeros((routes, looks.shape[1]))
         taken = sparse.csr_array(draws.hazards > 0)
@@ -89,15 +127,22 @@ class _Watcher:
         for leg, route in enumerate(route_of.tolist()):
             views = taken[draws.factors.argmax(-by_outcome[leg])].indices
             by_view[route, views] += looks[[leg]].toarray()[0, views]
-        return np.asarray(self._game.detectors.pass_hazards(by_view).sum(axis=1))
+        return by_view
 
-    def _least_listed(self, listed: ListedRoutes) -> float:
+    def _on_listed(self, listed: ListedRoutes) -> tuple[float, float]:
         table = listed.table
+        every = np.arange(len(table))
         if table.paths is None:
-            every = np.arange(len(table))
-            return float(self._under_best_draws(table.looks, every, len(table)).min())
-        parts = np.array_split(np.arange(len(table)), 1 + len(table) // _ROUTES_AT_ONCE)
-        return min(float(self.hazards(table.paths.take(part)).min()) for part in parts)
+            looks = self._under_best_draws(table.looks, every, len(table))
+        else:
+            parts = np.array_split(every, 1 + len(table) // _ROUTES_AT_ONCE)
+            looks = np.vstack([self._looks_on(table.paths.take(part)) for part in parts])
+        views, detectors = self._game.views, self._game.detectors
+        attained = detectors.pass_hazards(looks).sum(axis=1)
+        # Where misses persist, it may pay to take more looks, from a view that has missed already.
+        # That costs no less than if each sensor's fewest looks all came from one view.
+        least = detectors[views.starts[:-1]].pass_hazards(views.sum(looks)).sum(axis=1)
+        return -float(attained.min()), -float(least.min())
 
     def _dodging(self, budget: Budget) -> tuple[Ints, float]:
         """The worst route, and a bound, if each sensor took its most harmless view at each step."""
