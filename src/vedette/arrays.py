@@ -12,19 +12,19 @@ Bools = NDArray[np.bool_]
 
 
 def starts_of(sizes: Sequence[int] | Ints | Bools) -> Ints:
-    """Where each run begins when runs of these sizes are laid end to end, and the total."""
+    """Find where each run begins when runs of these sizes are laid end to end, and the total."""
     starts = np.zeros(len(sizes) + 1, np.int64)
     np.cumsum(sizes, out=starts[1:])
     return starts
 
 
 def owners_of(starts: Ints) -> Ints:
-    """For each element of a ragged array, the run that it belongs to."""
+    """Find the run that each element of a ragged array belongs to."""
     return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
 
 
 def take_runs(starts: Ints, runs: Ints) -> tuple[Ints, Ints]:
-    """The starts of the chosen runs laid end to end, and the indices of their elements."""
+    """Lay the chosen runs end to end. Return their starts, and the indices of their elements."""
     sizes = starts[runs + 1] - starts[runs]
     taken = starts_of(sizes)
     return taken, np.arange(taken[-1]) + np.repeat(starts[runs] - taken[:-1], sizes)

@@ -80,7 +80,7 @@ def parts_of(error: InputError) -> tuple[Where, str]:
 
 
 def suggest(word: object, known: Iterable[str]) -> str:
-    """A sentence that offers the nearest known word, or lists the known ones."""
+    """Write a sentence that offers the nearest known word, or lists the known ones."""
     by_folded = {name.casefold(): name for name in known}
     nearest = difflib.get_close_matches(str(word)[:100].casefold(), by_folded, n=1)
     if nearest:

@@ -8,13 +8,14 @@ _MOST_NAMED = 5
 
 
 def written(place: object, rounded: bool = False) -> str:
+    """Write a place as a scenario would."""
     if not isinstance(place, tuple | list):
         return str(place)
     return f"[{', '.join(map(_rounded if rounded else str, place))}]"
 
 
 def sketch(places: Sequence[object]) -> str:
-    """A route by a few of its places."""
+    """Describe a route by a few of its places."""
     picked = np.unique(np.linspace(0, len(places) - 1, 6).round().astype(int))
     joint = " > " if len(picked) == len(places) else " ... "
     # One round place among degrees must not be rounded as if it were in metres.
@@ -27,33 +28,29 @@ def sketch(places: Sequence[object]) -> str:
 
 
 def some_of(names: Sequence[object], total: int | None = None) -> str:
+    """Name the first few, and count the rest. Give their `total` if `names` is not all."""
     more = (total or len(names)) - _MOST_NAMED
-    return ", ".join(map(written, names[:_MOST_NAMED])) + (
-        f" (and {more} more)" if more > 0 else ""
-    )
+    first = ", ".join(map(written, names[:_MOST_NAMED]))
+    return f"{first} (and {more} more)" if more > 0 else first
 
 
 def _in_degrees(place: object) -> str:
-    return written(
-        [f"{value:.6f}" for value in place] if isinstance(place, tuple | list) else place
-    )
+    if isinstance(place, tuple | list):
+        place = [f"{value:.6f}" for value in place]
+    return written(place)
 
 
 def _rounded(value: object) -> str:
-    """To a decimal or so, unless it has the many decimals of degrees."""
+    """Round to a decimal or so, unless it has the many decimals of degrees."""
     if not isinstance(value, float):
         return str(value)
-    return (
-        f"{value:.6f}"
-        if value != round(value, 4)
-        else f"{round(value, 1 + (abs(value) < 100)):.10g}"
-    )
+    if value != round(value, 4):
+        return f"{value:.6f}"
+    decimals = 2 if abs(value) < 100 else 1
+    return f"{round(value, decimals):.10g}"
 
 
 def barrier(kind: str, name: str | None, delay: float) -> str:
-    """Such as "door 'back' (30 s)"."""
-    return (
-        kind
-        + (f" {name!r}" if name else "")
-        + (f" ({delay:g} s)" if 0 < delay < float("inf") else "")
-    )
+    """Describe a barrier, as in "door 'back' (30 s)"."""
+    named = f"{kind} {name!r}" if name else kind
+    return f"{named} ({delay:g} s)" if 0 < delay < float("inf") else named

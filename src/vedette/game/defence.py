@@ -22,7 +22,7 @@ class Defence(ABC):
     @property
     @abstractmethod
     def mean_hazards(self) -> Floats:
-        """Per view and look, over all draws. It is 0 for a view that is never watched."""
+        """The hazard per look of each view, over all draws. It is 0 if never watched."""
 
     @property
     @abstractmethod
@@ -31,27 +31,27 @@ class Defence(ABC):
 
     @abstractmethod
     def without(self, dead: Bools) -> Self:
-        """The same draws, in which the views that are `dead` [view] see nothing."""
+        """Give the same draws, in which the views that are `dead` [view] see nothing."""
 
     @abstractmethod
     def view_by_view(self) -> "OwnClocks | None":
-        """A defence that misses at least as often on every route, unless sensors draw together."""
+        """Give a defence that misses at least as often, or None if sensors draw together."""
 
     @abstractmethod
     def log_miss(self, routes: Routes) -> Floats:
-        """ln P(miss) on each route."""
+        """Find ln P(miss) on each route."""
 
     @abstractmethod
     def tangents(self, routes: Routes) -> Floats:
-        """[route, view]: hazards under which lighter routes than this one are missed more often."""
+        """Find hazards [route, view] under which any lighter route is missed more often."""
 
     @abstractmethod
     def first_guesses(self) -> Floats:
-        """[guess, view]: hazards whose shortest paths are likely to be weak routes."""
+        """Propose hazards [guess, view] whose shortest paths are likely to be weak routes."""
 
     @abstractmethod
     def random_guesses(self, count: int, random: np.random.Generator) -> Floats:
-        """More of them, for a search that has run out of ideas."""
+        """Propose more of them, for a search that has run out of ideas."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +103,7 @@ class FrozenAim(Defence):
         return OwnClocks(chances, Detectors(hazards, np.zeros(len(hazards))))
 
     def as_one_factor(self, most_outcomes: int) -> "FrozenAim | None":
-        """The same plan as a mix of configurations, unless that takes too many."""
+        """Write the same plan as a mix of configurations, unless that takes too many."""
         if len(self.factors.sizes) == 1:
             return self
         if math.prod(self.factors.sizes.tolist()) > most_outcomes:
@@ -126,7 +126,7 @@ class FrozenAim(Defence):
         return np.asarray(random.dirichlet(np.full(len(self.chances), 0.2), count) @ self.hazards)
 
     def _given_miss(self, routes: Routes) -> tuple[Floats, Floats]:
-        """Per route: each factor's ln P(miss), and each outcome's chance given a miss."""
+        """Find for each route each factor's ln P(miss), and each outcome's chance given a miss."""
         logs = np.log(self.chances) - (routes.looks @ self.hazards.T).toarray()
         largest = self.factors.max(logs)
         terms = np.exp(logs - largest[:, self.factors.sensor])
@@ -154,11 +154,11 @@ class OwnClocks(Defence):
         return OwnClocks(self.watching[views], self.detectors[views])
 
     def gains(self, looks: Floats) -> Floats:
-        """Of each view, for `looks` [..., view]."""
+        """Find what each view adds to -ln P(miss), for `looks` [..., view]."""
         return gain_of(self.watching, self.detectors.pass_hazards(looks))
 
     def slopes(self, looks: Floats) -> Floats:
-        """The derivative of `gains`."""
+        """Differentiate `gains`."""
         hazards = self.detectors.pass_hazards(looks)
         watched_and_missed = np.exp(np.minimum(gain_of(self.watching, hazards) - hazards, 700))
         return self.watching * watched_and_missed * self.detectors.next_hazards(looks)
@@ -187,26 +187,26 @@ class OwnClocks(Defence):
         return self.slopes(routes.looks.toarray())
 
     def first_guesses(self) -> Floats:
-        """The chords to passes of a few lengths."""
+        """Propose the chords to passes of a few lengths."""
         looks = np.array([[4.0], [16.0], [1.0]])
         return np.asarray(self.gains(looks) / looks)
 
     def random_guesses(self, count: int, random: np.random.Generator) -> Floats:
-        """The chords to passes of any length, so that each guess braves other views."""
+        """Propose chords to passes of any length, so that each guess braves other views."""
         noise = random.normal(size=(count, len(self.watching))) * random.uniform(0, 2, (count, 1))
         looks = np.exp(random.uniform(0, 4, (count, 1)) + noise)
         return np.asarray(self.gains(looks) / looks)
 
 
 def drawing_alone(game: Game, marginals: Floats) -> Defence:
-    """The defence in which each sensor draws on its own, as this game's cameras would."""
+    """Build the defence in which each sensor draws on its own, as this game's cameras would."""
     if game.has_real_cameras:
         return OwnClocks.of(game, marginals)
     return FrozenAim.independent(game, marginals)
 
 
 def hazards_of(game: Game, configurations: Ints) -> sparse.csr_array:
-    """[configuration, view], from rows of view indices."""
+    """Find the hazards [configuration, view] of rows of view indices."""
     count, width = configurations.shape
     views = configurations.ravel().astype(np.int32)
     contents = game.hazards[views], views, np.arange(count + 1, dtype=np.int32) * width

@@ -34,17 +34,17 @@ class Detectors:
         return Detectors(self.hazards[views], self.persistence[views])
 
     def pass_hazards(self, looks: Floats) -> Floats:
-        """-ln m(n), which is concave in the looks."""
+        """Find -ln m(n), which is concave in the looks."""
         further = np.log1p(np.maximum(looks - 1, 0) * self._growth) / self._shape
         return np.asarray(self.hazards * np.minimum(looks, 1) + further)
 
     def on_routes(self, looks: sparse.csr_array) -> sparse.csr_array:
-        """`pass_hazards` for `looks` [route, view]."""
+        """Find `pass_hazards` for `looks` [route, view]."""
         hazards = self[looks.indices].pass_hazards(looks.data)
         return sparse.csr_array((hazards, looks.indices, looks.indptr), shape=looks.shape)
 
     def next_hazards(self, looks: Floats) -> Floats:
-        """The derivative of `pass_hazards`, from the right."""
+        """Differentiate `pass_hazards`, from the right."""
         further = self._growth / self._shape / (1 + np.maximum(looks - 1, 0) * self._growth)
         return np.where(looks < 1, self.hazards, further)
 
@@ -58,6 +58,6 @@ class Detectors:
 
 
 def gain_of(watching: Floats, hazards: Floats) -> Floats:
-    """-ln P(miss) by a view that is watched for a share of the time, and then has these hazards."""
+    """Find -ln P(miss) by a view that has these hazards for a share of the time."""
     with np.errstate(divide="ignore"):
         return np.maximum(-np.logaddexp(np.log1p(-watching), np.log(watching) - hazards), 0.0)

@@ -9,6 +9,8 @@ WALKING_SPEED = 1.4
 
 @dataclass(frozen=True)
 class Race:
+    """How fast the intruder and the guards are."""
+
     speed: float = WALKING_SPEED
     """The intruder's, in metres a second."""
     task: float = 0.0
@@ -18,12 +20,13 @@ class Race:
 
     @property
     def can_be_lost(self) -> bool:
+        """Whether a look can come too late at all."""
         return self.response > self.task
 
     def without_guards(self) -> "Race":
-        """The same intruder, for whom every look comes in time."""
+        """Give the same intruder, for whom every look comes in time."""
         return replace(self, response=0.0)
 
     def in_time(self, time_left: Floats) -> Bools:
-        """For looks at an intruder who still needs so many seconds. A tie counts."""
+        """Tell which looks are in time, at an intruder who needs so long. A tie counts."""
         return time_left >= self.response * (1 - 1e-12)

@@ -47,27 +47,29 @@ class Sensor:
         return max(way.range or 0.0 for way in self.orientations)
 
     def failed(self) -> "Sensor":
-        """It sees nothing, and costs nothing."""
+        """Give the same sensor, which now sees nothing and costs nothing."""
         ways = tuple(Orientation(way.name, preset=way.preset) for way in self.orientations)
         return replace(self, orientations=ways)
 
     def free_to_turn(self) -> "Sensor":
+        """Give the same sensor without its orientations' costs."""
         ways = tuple(replace(way, cost=0.0) if way.cost else way for way in self.orientations)
         return replace(self, orientations=ways)
 
 
 def bounds_holding(detect: float | None, bounds: tuple[float, float]) -> tuple[float, float]:
+    """Widen `bounds` until they hold `detect`."""
     return bounds if detect is None else (min(bounds[0], detect), max(bounds[1], detect))
 
 
 def hazard_of(detect: Floats) -> Floats:
-    """The hazard per look, -ln(1 - detect)."""
+    """Turn a chance of detection into the hazard per look, -ln(1 - detect)."""
     return -np.log1p(-detect)
 
 
 @dataclass(frozen=True, eq=False)
 class Views:
-    """Sensor q owns the views `starts[q]:starts[q + 1]`."""
+    """The numbering of all views. Sensor q owns the views `starts[q]:starts[q + 1]`."""
 
     starts: Ints
 
@@ -90,7 +92,7 @@ class Views:
         return 1.0 / self.sizes[self.sensor]
 
     def sum(self, values: Floats) -> Floats:
-        """Per sensor, over the last axis; likewise `min` and `max`."""
+        """Add up each sensor's values, over the last axis. `min` and `max` work alike."""
         return np.add.reduceat(values, self.starts[:-1], axis=-1)
 
     def min(self, values: Floats) -> Floats:
@@ -100,33 +102,33 @@ class Views:
         return np.maximum.reduceat(values, self.starts[:-1], axis=-1)
 
     def argmax(self, values: Floats | Ints) -> Ints:
-        """Each sensor's view of greatest value: a configuration."""
+        """Pick each sensor's view of greatest value, which makes a configuration."""
         return np.lexsort((-values, self.sensor))[self.starts[:-1]]
 
     def joint_sums(self, by_view: Floats) -> Floats:
-        """[joint configuration, column] from [view, column]; the last sensor changes fastest."""
+        """Add up `by_view` [view, column] for every configuration, the last sensor fastest."""
         total: Floats = np.zeros((1, by_view.shape[1]))
         for block in np.split(by_view, self.starts[1:-1]):
             total = (total[:, None] + block).reshape(-1, by_view.shape[1])
         return total
 
     def configurations_at(self, rows: Ints) -> Ints:
-        """[row, sensor], for rows of `joint_sums`."""
+        """Find the configurations [row, sensor] that rows of `joint_sums` stand for."""
         strides = self.sizes.prod() // self.sizes.cumprod()
         return np.asarray(self.starts[:-1] + rows[:, None] // strides % self.sizes)
 
     def normalise(self, weights: Floats) -> Floats:
-        """Exact distributions from a solver's nearly exact ones; uniform where it gave none."""
+        """Make a solver's nearly exact distributions exact, and uniform where it gave none."""
         kept = np.where(weights > 1e-12 * self.max(weights)[self.sensor], weights, 0.0).clip(0)
         kept[(self.sum(kept) == 0)[self.sensor]] = 1.0
         return np.asarray(kept / self.sum(kept)[self.sensor])
 
     def draw(self, marginals: Floats, random: np.random.Generator) -> Ints:
-        """A configuration, each sensor drawing on its own."""
+        """Draw a configuration, each sensor on its own."""
         return self.argmax(marginals / random.exponential(size=len(marginals)))
 
     def pure(self, configuration: Ints) -> Floats:
-        """The aim that always takes this configuration."""
+        """Give the marginals that always take this configuration."""
         return self.marginals(configuration[None], np.ones(1))
 
     def marginals(self, configurations: Ints, probabilities: Floats) -> Floats:

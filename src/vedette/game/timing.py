@@ -12,7 +12,7 @@ USUAL_TURN = 3.0
 
 @dataclass(frozen=True)
 class Timing:
-    """Each camera keeps a secret clock of its own, so no moment suits the intruder best.
+    """The rhythm of cameras that each keep a secret clock, so that no moment suits an intruder.
 
     A slot lasts from half to one and a half times `slot`, evenly at random.
     """
@@ -23,23 +23,23 @@ class Timing:
     """Seconds for which a camera is blind when it changes aim."""
 
     def watching(self, chances: Floats) -> Floats:
-        """The share of the time in which a view is watched, if it is drawn with these chances.
+        """Find the share of the time in which a view that is drawn so often is watched.
 
         Where slots are shorter than a turn, this is less than the truth.
         """
         return np.asarray(chances * (1 - self.turn / self.slot * (1 - chances))).clip(0, 1)
 
     def watching_slope(self, chances: Floats) -> Floats:
-        """The derivative of `watching`, from the right."""
+        """Differentiate `watching`, from the right."""
         blind = self.turn / self.slot
         return np.where(blind * (1 - chances) <= 1, 1 - blind + 2 * blind * chances, 0.0)
 
     def slot_lengths(self, uniform: Floats) -> Floats:
-        """Seconds, from numbers that are drawn evenly between 0 and 1."""
+        """Turn even draws between 0 and 1 into slots' seconds."""
         return self.slot * (0.5 + uniform)
 
     def first_slot_lengths(self, uniform: Floats, spare: Floats) -> Floats:
-        """For a clock that starts at a known moment, from two sets of even draws.
+        """Turn two sets of even draws into the first slots of clocks that start together.
 
         The first slot is what is left of one under way, so that the start tells nothing of later
         turns. If that is shorter than any slot, the aim is held through the next one too.

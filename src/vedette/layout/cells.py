@@ -13,7 +13,10 @@ _STEPS_IN_VIEW = 40_000_000
 
 
 def first_cell(site: MeasuredSite, asked: float | None, where: str) -> float:
-    """A power of two, in metres, unless a size is asked for. It can always be halved once."""
+    """Choose the first cells' size in metres, so that they can always be halved once.
+
+    It is a power of two, unless a size is asked for.
+    """
     coarsest = max(2 * _FINEST, math.dist(*site.outline()[[0, 2]]) / 4)
     if asked is None:
         return min(
@@ -33,13 +36,13 @@ def first_cell(site: MeasuredSite, asked: float | None, where: str) -> float:
 
 
 def finer_cell(site: MeasuredSite, cell: float, steps_in_view: float) -> float | None:
-    """Half of `cell`, if memory allows it."""
+    """Halve `cell`, or give None if memory does not allow it."""
     fits = cell / 2 >= _holding(site, limits.LATTICE_NODES) * (1 - 1e-9)
     return cell / 2 if fits and 4 * steps_in_view <= _STEPS_IN_VIEW else None
 
 
 def _holding(site: MeasuredSite, nodes: int) -> float:
-    """The cell size at which the site has so many nodes."""
+    """Find the size of cells at which the site has about so many nodes."""
     area = max(site.floor.area, site.extent.envelope.area / _EMPTY_CELLS)
     along_walls = site.floor.length / (4 * nodes)  # Binds only where the floor is mostly edge.
     return float(max(math.sqrt(area / nodes), along_walls, _FINEST))

@@ -134,7 +134,7 @@ def _about(barrier: Barrier, code: str, text: str, cure: str | None = None) -> F
 
 
 def _leads_nowhere(site: MeasuredSite, door: Barrier) -> bool:
-    """Whether no floor runs from well before it to well behind it, or off the site."""
+    """Tell whether no floor runs from well before a door to well behind it, or off the site."""
     depth = site.width / 2 + _THRESHOLD
     for piece in pieces_of(door.shape)[0].reshape(-1, 2, 2):
         across = np.diff(piece, axis=0)[0, ::-1] * (1, -1) * depth / math.dist(*piece)
@@ -156,7 +156,7 @@ def _clears_nothing(site: MeasuredSite, opening: Barrier) -> bool:
 
 
 def _unscreening(site: MeasuredSite) -> list[Barrier]:
-    """The drawn fences that have taken the place of a stretch of wall."""
+    """List the drawn fences that have taken the place of a stretch of wall."""
     fences = [barrier for barrier in site.drawn if barrier.kind == "fence"]
     if not fences:
         return []

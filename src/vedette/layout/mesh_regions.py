@@ -44,6 +44,7 @@ class RouteEnds:
         return shapely.GeometryCollection(list(polylines_of(self.grounds)[0]))
 
     def nodes_of(self, index: int, mesh: Mesh) -> Ints:
+        """Find the mesh's nodes on the ground of the end with this index."""
         ground = self.grounds[index].buffer(_TOUCHING, quad_segs=2)
         low, high = np.reshape(ground.bounds, (2, 2))
         near = np.flatnonzero(((mesh.points >= low) & (mesh.points <= high)).all(axis=1))
@@ -62,6 +63,7 @@ class RouteEnds:
 
 
 def route_ends_of(spots: list[Any], site: MeasuredSite, where: Callable[..., str]) -> RouteEnds:
+    """Find the ground that each entry or target stands for."""
     shapes = []
     grounds = []
     for index, spot in enumerate(spots):
@@ -77,6 +79,7 @@ def route_ends_of(spots: list[Any], site: MeasuredSite, where: Callable[..., str
 
 
 def area_of(spots: list[Any], site: MeasuredSite, where: Callable[..., str]) -> Any:
+    """Join the regions that `covers` lists into one area."""
     areas = []
     for index, spot in enumerate(spots):
         with blame(where(index)):
@@ -93,7 +96,7 @@ def area_of(spots: list[Any], site: MeasuredSite, where: Callable[..., str]) -> 
 def waypoints_of(
     route: RouteSpec, site: MeasuredSite, entries: RouteEnds, targets: RouteEnds
 ) -> Floats:
-    """A listed route in metres. It runs straight from each place to the next."""
+    """Find a listed route's corners in metres. It runs straight from each to the next."""
     line = np.array([site.point_at(place) for place in route.nodes])
     require_ends(route, entries.holds(line[0]), targets.holds(line[-1]))
     points = shapely.points(line)
@@ -116,18 +119,16 @@ def waypoints_of(
 
 
 def region_of(spot: Any, site: MeasuredSite) -> Any:
-    """None for a place."""
+    """Turn a region into a shape in metres. Give None for a single place."""
     if isinstance(spot, str) and spot == "boundary":
         return boundary_of(site, "all")
     if not isinstance(spot, Region):
         return None
     if spot.rectangle:
         return polygon_of(site, corners_of(site, *spot.rectangle))
-    return (
-        polygon_of(site, spot.polygon)
-        if spot.polygon
-        else boundary_of(site, spot.boundary or "all")
-    )
+    if spot.polygon:
+        return polygon_of(site, spot.polygon)
+    return boundary_of(site, spot.boundary or "all")
 
 
 def _floor_within(region: Any, site: MeasuredSite) -> Any:

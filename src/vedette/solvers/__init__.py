@@ -1,1 +1,1 @@
-"""An algorithm per module. `solve.solve` chooses one and certifies what it finds."""
+"""Finding plans. `solve.solve` chooses a method, and the `*_plans` modules certify its result."""

@@ -10,7 +10,10 @@ _ROUNDING = 1e-9
 
 
 def uncrossed(lower: float, upper: float, rounding: float = _ROUNDING) -> float:
-    """`lower`, or `upper` if only rounding puts it above that. Further above, one is false."""
+    """Give `lower`, or `upper` if only rounding puts it above that.
+
+    If it is further above, one of them is false, and that is an error.
+    """
     if not lower <= upper + rounding * max(1.0, abs(upper)):
         raise SolverError(
             f"the bounds have crossed: {lower!r} is above {upper!r}. This is a fault in Vedette, "
@@ -20,10 +23,10 @@ def uncrossed(lower: float, upper: float, rounding: float = _ROUNDING) -> float:
 
 
 def gap_of(tolerance: float) -> float:
-    """Between the logarithms of two chances, of which the lower is short by `tolerance`."""
+    """Turn a relative tolerance on a chance into a gap between logarithms."""
     return -math.log1p(-min(tolerance, 0.99))
 
 
 def probability(logarithm: float) -> float:
-    """Never 0, which would claim certainty: below what a float can hold, the least that it can."""
+    """Turn a logarithm into a chance. It is never 0, which would claim certainty."""
     return max(math.exp(logarithm), SMALLEST)

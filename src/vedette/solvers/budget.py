@@ -18,6 +18,8 @@ Progress = Callable[[float, float], None]
 
 
 class Budget:
+    """An allowance of time and work, of which parts can be handed on."""
+
     def __init__(
         self,
         seconds: float | None = None,
@@ -40,7 +42,7 @@ class Budget:
 
     @property
     def remaining(self) -> float:
-        """Seconds by the clock."""
+        """The seconds that are left by the clock."""
         return 0.0 if self.interrupted else max(0.0, self._deadline - clock())
 
     @property
@@ -65,6 +67,7 @@ class Budget:
         return self.remaining < 1.0 + self.elapsed / 10
 
     def affords(self, work: float) -> bool:
+        """Tell whether both the work and the time that are left cover this much work."""
         return work < min(self.work_left, self.remaining)
 
     def spend(self, work: float) -> None:
@@ -74,15 +77,15 @@ class Budget:
             self._whole.spend(work)
 
     def allow(self, work: float) -> "Budget":
-        """At most so much of the work that is left."""
+        """Hand on at most so much of the work that is left."""
         return self._part(self.remaining, min(work, self.work_left))
 
     def share(self, share: float) -> "Budget":
-        """That share of both the time and the work that are left."""
+        """Hand on that share of both the time and the work that are left."""
         return self._part(share * self.remaining, share * self.work_left)
 
     def within(self, seconds: float) -> "Budget":
-        """At most so much of the time that is left. It still tells of its progress."""
+        """Hand on at most so much of the time that is left. The part still tells of progress."""
         part = self._part(max(0.0, min(seconds, self.remaining)), self.work_left)
         part._progress = self._progress
         return part
@@ -102,7 +105,7 @@ class Budget:
 
     @contextmanager
     def ended_by_ctrl_c(self) -> Iterator[None]:
-        """The first Ctrl-C spends the budget; a second one interrupts as usual."""
+        """Let the first Ctrl-C spend the budget. A second one interrupts as usual."""
         on_main_thread = threading.current_thread() is threading.main_thread()
         if not on_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
             yield

@@ -26,18 +26,18 @@ def with_response(game: AnyGame, seconds: float) -> AnyGame:
 
 
 def is_a_cliff(stated: float, late: float) -> bool:
-    """Whether late guards double the figure. Both are logarithms."""
+    """Tell whether late guards double the figure. Both figures are logarithms."""
     return late >= stated + math.log(2)
 
 
 def cliff_words(response: float, late: float) -> str:
-    """`late` is ln P(miss) on a real route, with late guards."""
+    """Word the warning. `late` is ln P(miss) on a real route, with late guards."""
     percent = float(f"{100 * math.exp(late):.3g}")
     return (
         f"This figure sits on a cliff. If the guards take {LATE * response:.4g} s instead of "
         f"{response:g} s, it at least doubles: one route is then missed {percent:g}% of the time. "
-        "Add a delay after the "
-        "cameras, or watch further out: `vedette audit` shows the whole curve."
+        "Add a delay after the cameras, or watch further out: `vedette audit` shows the whole "
+        "curve."
     )
 
 
@@ -47,7 +47,7 @@ def warn_of_a_cliff(game: Game, plan: Plan) -> None:
 
 
 def cliff(game: Game, plan: Plan) -> list[str]:
-    """The warning, if a quick search finds a route on which late guards double the figure."""
+    """Search quickly for a route on which late guards double the figure, and list the warning."""
     if not (game.response and game.sensors and is_a_cliff(plan.miss.log_upper, 0.0)):
         return []
     late = with_response(on_cells(game.without_costs(), plan.cells), LATE * game.response)

@@ -26,7 +26,10 @@ _MISS_WORK = 10.0
 
 
 def fixed_plan(game: Game, objective: Objective, tolerance: float | None, budget: Budget) -> Plan:
-    """`lower` bounds only such plans. For `miss`, `game` must have no costs."""
+    """Find the best plan in which no sensor turns. Its `lower` bounds only such plans.
+
+    For `miss`, `game` must have no costs.
+    """
     if objective == "miss" and game.has_real_cameras:
         return _for_real_cameras(game, FOR_REAL_CAMERAS if tolerance is None else tolerance, budget)
     tolerance = TOLERANCE if tolerance is None else tolerance
@@ -67,7 +70,7 @@ def fixed_plan(game: Game, objective: Objective, tolerance: float | None, budget
 
 
 def best_still_aim(game: Game, budget: Budget) -> FixedAim:
-    """Against the chance of a miss, for either kind of camera. `game` must have no costs."""
+    """Find the fixed aim that is missed least, for either kind of camera and without costs."""
     if game.has_real_cameras:
         return OwnClocksPlanner(game, gap_of(FOR_REAL_CAMERAS)).best_fixed_aim(budget)[0]
     return best_fixed_aim(game, budget)

@@ -24,25 +24,29 @@ Sketch = double_oracle.MixSketch | own_clocks.AimSketch
 
 
 def sketch_miss(game: Game, start: Any, budget: Budget) -> Sketch:
-    """A good plan with nothing proven. `start` is None, or a sketch from other cells."""
+    """Find a good plan, and prove nothing. `start` is None, or a sketch from other cells."""
     if game.has_real_cameras:
         return own_clocks.OwnClocksPlanner(game, gap_of(FOR_REAL_CAMERAS), start).sketch(budget)
     return double_oracle.sketch_miss(game, start, budget)
 
 
 def solve_miss(game: Game, tolerance: float, budget: Budget, start: Any = None) -> Proven:
-    """`game` must have no costs. `start` is as for `sketch_miss`."""
+    """Find and prove a plan for a game without costs. `start` is as for `sketch_miss`."""
     if game.has_real_cameras:
         return own_clocks.OwnClocksPlanner(game, gap_of(tolerance), start).plan(budget)
     return double_oracle.solve_miss(game, tolerance, budget, start)
 
 
 def settle_miss(game: Game, budget: Budget) -> Settled[Sketch]:
+    """Choose the cells on which to solve the `miss` game."""
     return settle(game.without_costs(), sketch_miss, lambda on, draft: draft.log_miss(on), budget)
 
 
 def usual_tolerance(game: Game, draft: Sketch | None = None) -> float:
-    """For the paper's cameras on cells: 1% of the figure, or of its logarithm if that is less."""
+    """Choose the tolerance where the user gives none.
+
+    For the paper's cameras on cells, it is 1% of the figure, or of its logarithm if that is less.
+    """
     if game.has_real_cameras:
         return FOR_REAL_CAMERAS
     if draft is None:

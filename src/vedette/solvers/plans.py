@@ -1,4 +1,4 @@
-"""Between strategies as arrays and a Plan in the user's own names."""
+"""Converting between strategies as arrays and a Plan in the user's own names."""
 
 import logging
 from collections.abc import Hashable, Mapping
@@ -71,12 +71,15 @@ def disabled_names(game: Game, routes: Routes) -> list[str | None]:
 
 
 def finishing_seconds(game: Game) -> float:
-    """About what certifying and naming a plan takes. On a very large site it must be set aside."""
+    """Estimate the time that certifying and naming a plan takes, to set it aside."""
     return max(0.0, 1e-6 * game.routes.nodes_to_search - 0.2)
 
 
 def named_miss(whole: Game, defence: Defence, worst: WorstRoute) -> Miss:
-    """`whole` has no costs. `worst` may come from its reduced form."""
+    """State a plan's figure, with its weakest route in the user's own places.
+
+    `whole` has no costs, and `worst` may come from its reduced form.
+    """
     found = worst.route
     lower = worst.lower
     if whole.cell_size:
@@ -93,7 +96,7 @@ def named_miss(whole: Game, defence: Defence, worst: WorstRoute) -> Miss:
 
 
 def marginals_of(game: Game, plan: Plan) -> Floats:
-    """The plan's marginals, in the game's order of views."""
+    """List the plan's marginals in the game's order of views."""
     ours = {(sensor.name, way.name) for sensor in game.sensors for way in sensor.orientations}
     theirs = {(sensor, way) for sensor, chances in plan.sensors.items() for way in chances}
     if ours != theirs:
@@ -108,7 +111,7 @@ def marginals_of(game: Game, plan: Plan) -> Floats:
 
 
 def warn_if_foreign(game: Game, plan: Plan) -> bool:
-    """True, with a warning, if the plan was made for another scenario."""
+    """Warn, and return True, if the plan was made for another scenario."""
     foreign = None not in (game.fingerprint, plan.fingerprint) and (
         game.fingerprint != plan.fingerprint
     )
@@ -118,7 +121,7 @@ def warn_if_foreign(game: Game, plan: Plan) -> bool:
 
 
 def configurations_of(game: Game, plan: Plan) -> tuple[Ints, Floats] | None:
-    """A coordinated plan's rows of views, and their chances."""
+    """List a coordinated plan's rows of views, and their chances. Give None for any other."""
     marginals_of(game, plan)
     if plan.configurations is None:
         return None
@@ -132,7 +135,10 @@ def configurations_of(game: Game, plan: Plan) -> tuple[Ints, Floats] | None:
 
 
 def defence_of(game: Game, plan: Plan) -> Defence:
-    """Real cameras cannot turn together, so there a coordinated plan counts by its marginals."""
+    """Build the defence that a plan amounts to in this game.
+
+    Real cameras cannot turn together, so there a coordinated plan counts by its marginals.
+    """
     joint = configurations_of(game, plan)
     if joint and not game.has_real_cameras:
         return FrozenAim.coordinated(game, *joint)
@@ -140,5 +146,5 @@ def defence_of(game: Game, plan: Plan) -> Defence:
 
 
 def leaves_a_route_unseen(game: Game, plan: Plan) -> bool:
-    """Whether the plan fails because no schedule could do otherwise."""
+    """Tell whether the plan fails because no schedule could do otherwise."""
     return plan.miss.upper > 1 - 1e-9 and unseen_route(game) is not None

@@ -24,6 +24,8 @@ _NEGLIGIBLE = 5e-4
 
 
 class Settled(NamedTuple, Generic[Draft]):
+    """The game on the cells to finish on."""
+
     reduced: ReducedGame
     draft: Draft | None
     """The last plan, from coarser cells, to start from."""
@@ -36,7 +38,11 @@ def settle(
     payoff: Callable[[Game, Draft], float],
     budget: Budget,
 ) -> Settled[Draft]:
-    """The cells to finish on. The first check is made however little time there is."""
+    """Halve the cells until a draft plan fares alike on two in a row.
+
+    `sketch` makes a draft from the last one, and `payoff` scores it. The first check is made
+    however little time there is.
+    """
     reduced = ReducedGame(game)
     draft = None
     cells = None
@@ -52,9 +58,8 @@ def settle(
         change = payoff(reduced.game, draft) - before
         assert finer.cell_size
         agreed = change <= AGREEMENT * abs(before) + _NEGLIGIBLE
-        cells = Cells(
-            finer.cell_size, cells.size, max(0.0, change) / max(abs(before), _NEGLIGIBLE), agreed
-        )
+        relative_change = max(0.0, change) / max(abs(before), _NEGLIGIBLE)
+        cells = Cells(finer.cell_size, cells.size, relative_change, agreed)
     return Settled(reduced, draft, cells)
 
 
@@ -64,7 +69,7 @@ def warn_if_unsettled(cells: Cells | None) -> None:
 
 
 def on_cells(game: AnyGame, cells: Cells | None) -> AnyGame:
-    """The game on the cells on which a plan was proven."""
+    """Put the game on the cells on which a plan was proven."""
     while cells and (game.cell_size or 0) > 1.01 * cells.size and (finer := game.finer()):
         game = finer
     return game

@@ -41,7 +41,7 @@ def solve(
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Plan:
-    """The defender's best randomised plan, with bounds that come from best responses.
+    """Find the defender's best randomised plan, with bounds that come from best responses.
 
     Args:
         game: From `load`, `Game.from_counts` or `Game.from_networkx`.
@@ -51,7 +51,7 @@ def solve(
             `tolerance * upper` for "miss". By default 1e-4. A measured site's cells are no
             truer than 1%, so there "miss" without `fixed` stops at 1% of the figure, or of its
             logarithm if that is less. For real cameras, "miss" stops once the bounds in the
-                plan's `miss` are within it, by default 0.02.
+            plan's `miss` are within it, by default 0.02.
         epsilon: Instead, for "dwm" and "wm": the gap on the game normalised to [0, 1].
         full_rounds: Let "dwm" and "wm" run all of Theorem 4's rounds.
         fixed: Find the best plan in which no sensor turns. `lower` then bounds only such plans.
@@ -59,6 +59,16 @@ def solve(
             false, as it does on Ctrl-C. By default none for "log", and for "miss" or
             `fixed`, 60, or 25 on a measured site.
         progress: Called with the lower and the upper bound as they move.
+
+    Returns:
+        The plan. `sensors` gives each orientation's chance, and `miss` bounds the chance that the
+        intruder is missed on its best route.
+
+    Example:
+        >>> import vedette
+        >>> game = vedette.Game.from_counts([[[1, 0], [0, 1]]], detect=0.8)
+        >>> round(vedette.solve(game, objective="miss").value, 3)
+        0.6
     """
     require_game(game)
     objective = objective or game.objective
@@ -96,7 +106,7 @@ def solve_within(
     full_rounds: bool = False,
     fixed: bool = False,
 ) -> Plan:
-    """`solve` once its arguments are checked, for a caller that may interrupt the budget."""
+    """Do as `solve` does with checked arguments, under a budget that the caller may interrupt."""
     if objective == "miss" and game.has_costs:
         log.warning("The `miss` objective ignores the orientation and route costs that are given.")
     if objective == "log" and game.routes.count is None:
@@ -122,7 +132,7 @@ def solve_within(
 
 
 def restated(game: Game, plan: Plan, budget: Budget) -> Plan:
-    """The plan with its `miss` worked out afresh, for this game's rates and timing."""
+    """Work out a plan's `miss` afresh, for this game's rates and timing."""
     reduced = ReducedGame(on_cells(game.without_costs(), plan.cells))
     defence = defence_of(game, plan)
     worst = worst_route(reduced.game, defence, budget, slack=gap_of(FOR_REAL_CAMERAS) / 4)

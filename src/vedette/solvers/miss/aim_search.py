@@ -25,6 +25,8 @@ _RAREST = 2e-3
 
 
 class AimSearch:
+    """Improves an aim against one pool of routes."""
+
     def __init__(self, game: Game, pool: Routes, budget: Budget) -> None:
         self._game = game
         self._views = game.views
@@ -34,17 +36,17 @@ class AimSearch:
         self._caught = -np.expm1(-self._hazards.data)
 
     def gains(self, marginals: Floats) -> Floats:
-        """Each route's -ln P(miss)."""
+        """Find each route's -ln P(miss)."""
         watching = self._game.clocks.watching(marginals)[self._hazards.indices]
         gains = gain_of(watching, self._hazards.data)
         return np.bincount(self._route_of, gains, self._hazards.shape[0]) * 1.0
 
     def value(self, marginals: Floats) -> float:
-        """The weakest route's -ln P(miss)."""
+        """Find the weakest route's -ln P(miss)."""
         return float(self.gains(marginals).min())
 
     def ascended(self, starts: Floats) -> Floats:
-        """Each of `starts` [start, view], after gradient steps on an ever harder soft minimum."""
+        """Take gradient steps from each of `starts` [start, view], on a hardening soft minimum."""
         views = self._views
         columns = self._hazards.indices
         entries = self._hazards.nnz
@@ -68,7 +70,7 @@ class AimSearch:
         return np.asarray(marginals.T)
 
     def polished(self, marginals: Floats) -> Floats:
-        """After LPs on the gains' tangents. The gains lie above those, so that each step gains."""
+        """Solve LPs on the gains' tangents. The gains lie above those, so each step gains."""
         value = self.value(marginals)
         for _ in range(_TANGENT_STEPS):
             proposal = self._on_tangents(marginals)
@@ -82,7 +84,7 @@ class AimSearch:
         return marginals
 
     def steadied(self, marginals: Floats, spare: float) -> Floats:
-        """With as few views in use as lose no more than `spare` in all. Turning wears a camera."""
+        """Drop views from use while that loses no more than `spare`, since turning is wear."""
         views = self._views
         least = self.value(marginals) - spare
         rounded = views.normalise(np.where(marginals < _RAREST, 0.0, marginals))
@@ -95,8 +97,8 @@ class AimSearch:
             self._budget.spend(3e-5 + 5e-8 * self._hazards.nnz)
         return marginals
 
-    def held_still(self, starts: Ints) -> Ints:
-        """The best configuration near `starts` [start, sensor], turning one sensor at a time."""
+    def best_configuration_near(self, starts: Ints) -> Ints:
+        """Find the best configuration near `starts` [start, sensor], one sensor at a time."""
         views = self._views
         by_view = self._by_view
         held = starts.copy()
@@ -123,6 +125,7 @@ class AimSearch:
         return np.asarray(self._hazards.T.toarray())
 
     def _on_tangents(self, marginals: Floats) -> Floats | None:
+        """Find the best marginals if each route's gain is replaced by its tangent at these."""
         clocks = self._game.clocks
         columns = self._hazards.indices
         missed = 1 - clocks.watching(marginals)[columns] * self._caught

@@ -33,7 +33,7 @@ _FAST = {"reassoc", "contract", "arcp", "nsz"}
 def best_configurations(
     game: Game, routes: Routes, mix: Floats, count: int, budget: Budget
 ) -> tuple[Ints, Floats] | None:
-    """The best `count`, best first, with each one's ln P(miss). None if there are too many.
+    """Enumerate the best `count`, best first, with their ln P(miss). Give None if too many.
 
     P(miss) on a route is a product over sensors. So with the sensors in two halves, one matrix
     product scores every pair of half configurations.
@@ -122,10 +122,10 @@ def improve(attack: RouteMix, configuration: Ints) -> float:
 def prove(
     game: Game, attack: RouteMix, known: float, goal: float, budget: Budget
 ) -> tuple[float, Ints | None]:
-    """A bound on every configuration's ln P(miss); and one that is below `goal`, if met.
+    """Bound every configuration's ln P(miss). Return too any that is met below `goal`.
 
-    Depth-first search proves nothing until it ends, so it aims at ever higher thresholds
-    between the `known` bound and `goal`.
+    Depth-first search proves nothing until it ends, so it aims at ever higher thresholds between
+    the `known` bound and `goal`.
     """
     start = _without_dominated(game, attack)
     stack = np.empty((2 * len(start) + 2, len(start)) if len(start) < 2000 else (2000, len(start)))
@@ -155,7 +155,7 @@ def prove(
 
 
 def _without_dominated(game: Game, attack: RouteMix) -> Floats:
-    """Uniform aim over the views that no other view of the same sensor beats on every route."""
+    """Aim uniformly over the views that no other of the same sensor beats on every route."""
     allowed = np.ones(len(game.views))
     _bar_dominated(attack, allowed)
     return np.where(allowed > 0, game.views.normalise(allowed), _BARRED)
@@ -206,7 +206,7 @@ def _branch(
         )
         if bound >= threshold:
             least = min(least, bound)
-            depth = depth - 1
+            depth -= 1
             continue
         for sensor in range(len(found)):
             for view in range(attack.view_starts[sensor], attack.view_starts[sensor + 1]):
@@ -224,11 +224,11 @@ def _branch(
             for view in range(len(marginals)):
                 if marginals[view] > 0:
                     found[sensor] = view
-                    sensor = sensor + 1
+                    sensor += 1
             return depth, least, used
         else:
             least = min(least, value)
-            depth = depth - 1
+            depth -= 1
     return depth, least, nodes
 
 
@@ -277,7 +277,7 @@ def _relax(
 
 @subkernel(fastmath=_FAST)
 def _most_fractional(attack: RouteMix, marginals: Floats, terms: Floats) -> int:
-    """The view to branch on, whose split share flatters the bound most; -1 if none is open."""
+    """Pick the view whose split share flatters the bound most, or -1 if none is open."""
     view_starts, starts, routes, hazards, _ = attack
     pick = -1
     widest = -1.0
@@ -318,7 +318,7 @@ def _gains(
                 gain += terms[attack.routes[at]] * attack.hazards[at]
             gains[view] = gain
             best = max(best, gain)
-            mean = mean + marginals[view] * gain
+            mean += marginals[view] * gain
     return best, mean
 
 
@@ -333,7 +333,7 @@ def _descend(
     gains: Floats,
     change: Floats,
 ) -> None:
-    """A Newton step that moves aim from a sensor's worst used view to its best."""
+    """Move aim from a sensor's worst used view to its best, by a Newton step."""
     view_starts, starts, routes, hazards, _ = attack
     top, _ = _gains(attack, sensor, marginals, terms, gains)
     best = -1
@@ -377,5 +377,5 @@ def _split(view_starts: Ints, without: Floats, with_it: Floats, view: int, gains
         if other != view and without[other] >= 0 and (heir < 0 or gains[other] > gains[heir]):
             heir = other
     with_it[view] = 1.0
-    without[heir] = without[heir] + without[view]
+    without[heir] += without[view]
     without[view] = _BARRED

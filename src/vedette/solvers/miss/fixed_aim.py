@@ -26,7 +26,7 @@ _HIGHS_ROUNDING = 1e-5
 
 @dataclass(frozen=True, eq=False)
 class FixedAim:
-    """`configuration` guarantees `upper`, and no other beats `lower`."""
+    """A configuration that guarantees `upper`. No other beats `lower`."""
 
     configuration: Ints
     lower: float
@@ -34,7 +34,7 @@ class FixedAim:
 
 
 def dive(game: Game, marginals: Floats, budget: Budget) -> tuple[Ints, float]:
-    """A good configuration and its payoff: fix the surest sensors, solve again, and repeat."""
+    """Find a good configuration and its payoff: fix the surest sensors, solve, and repeat."""
     views = game.views
     allowed = np.ones(len(views), bool)
     best = views.argmax(marginals)
@@ -58,8 +58,11 @@ def dive(game: Game, marginals: Floats, budget: Budget) -> tuple[Ints, float]:
 
 
 def best_fixed_aim(game: Game, budget: Budget, gap: float = 1e-6) -> FixedAim:
-    """Local search finds a good one. Then an integer program over the routes found so far
-    proposes, and a best response answers, until the bounds are within `gap`."""
+    """Find the best configuration, to within `gap`.
+
+    Local search finds a good one. Then an integer program over the routes found so far proposes
+    another, and a best response answers, until the bounds meet.
+    """
     game = game.with_independent_looks()
     if math.prod(game.views.sizes.tolist()) <= ENUMERABLE:
         found = _by_enumeration(game, budget.share(1 / 2))
@@ -91,13 +94,13 @@ def best_fixed_aim(game: Game, budget: Budget, gap: float = 1e-6) -> FixedAim:
             break
         routes = routes.then(response)
     lower = uncrossed(lower, upper, _HIGHS_ROUNDING)
-    return FixedAim(
-        game.stand_ins[best], upper if upper - lower <= _HIGHS_ROUNDING else lower, upper
-    )
+    if upper - lower <= _HIGHS_ROUNDING:
+        lower = upper
+    return FixedAim(game.stand_ins[best], lower, upper)
 
 
 def _by_enumeration(game: Game, budget: Budget) -> tuple[Ints, float] | None:
-    """As the integer program, but with each configuration's worst known route in a table."""
+    """Do as the integer program does, with each configuration's worst known route in a table."""
     views = game.views
     worst = np.full(int(views.sizes.prod()), -np.inf)
     while not budget.spent:
@@ -113,7 +116,7 @@ def _by_enumeration(game: Game, budget: Budget) -> tuple[Ints, float] | None:
 
 
 def best_against(game: Game, routes: Routes, budget: Budget) -> tuple[Ints | None, float]:
-    """The best configuration found against these routes alone, and a bound on every one."""
+    """Find the best configuration against these routes alone, and a bound on every one."""
     program = LinearProgram()
     width = len(game.views)
     program.add_columns(game.costs * 1.0, 0.0)

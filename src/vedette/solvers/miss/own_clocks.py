@@ -38,6 +38,7 @@ _FIXED_WORK = 1.0
 _TURNING_WORK = 4.0
 _TUNING_WORK = 12.0
 _PROOF_WORK = 8.0
+"""Each of these four is in a budget's nominal seconds."""
 _LAST_WORK = 0.1
 """For a proof when the time is gone."""
 _CROWDED = 40
@@ -48,12 +49,17 @@ _PROOFS = 6
 _OF_THE_LOGARITHM = 0.004
 """A figure near 100% is proven more closely than the tolerance asks: to this share of its log."""
 _SMALL_SITE = 100
+"""Nodes, up to which a figure is proven to within `_EXACT`, whatever the tolerance."""
 _EXACT = 2e-7
 
 
 class RoutePool:
+    """The weak routes that have been found so far.
+
+    Routes that are `inherited` come from other cells. They guide the search, but prove nothing.
+    """
+
     def __init__(self, game: Game, inherited: Routes | None) -> None:
-        """`inherited` routes come from other cells. They guide the search, but prove nothing."""
         self._game = game
         self.random = np.random.default_rng(0)
         self._inherited = len(inherited) if inherited else 0
@@ -62,7 +68,7 @@ class RoutePool:
         self.routes = inherited.then(first) if inherited else first
 
     def add(self, routes: Routes) -> None:
-        """With `disables`, each route joins once for each sensor that could be knocked out."""
+        """Add the new ones. With `disables`, each joins once for each sensor that can be lost."""
         if self._game.disables and not self._game.routes.count:
             routes = self._each_sabotage(routes)
         fresh = []
@@ -92,14 +98,14 @@ class RoutePool:
         return float(log_miss.max())
 
     def own(self) -> Routes:
-        """Those that are routes on this game's cells."""
+        """List the routes that were found on this game's cells."""
         return self.routes.take(np.arange(self._inherited, len(self.routes)))
 
     def attack(self, defence: Defence) -> tuple[Routes, Floats, float]:
-        """A mix of routes, and a bound on ln P(miss) that no plan beats against it.
+        """Find a mix of routes, and a bound on ln P(miss) that no plan beats against it.
 
-        A view's gain is at most its chance times its hazard for the whole pass. So the bound is
-        the value of a `log` game, in which those hazards stand for the looks.
+        A view's gain is at most its chance times its hazard for the whole pass. So the bound is the
+        value of a `log` game, in which those hazards stand for the looks.
         """
         routes = self.own()
         views = self._game.views
@@ -128,13 +134,16 @@ class AimSketch:
     routes: Routes
 
     def log_miss(self, game: Game) -> float:
-        """On the worst route that is quick to find. `game` may have other cells."""
+        """Estimate the figure by a quick search for routes. `game` may have other cells."""
         pool = RoutePool(game, self.routes)
         return pool.search(OwnClocks.of(game, self.marginals), _THOROUGH, Budget())
 
 
 class OwnClocksPlanner:
-    """`game` must have no costs. `gap` is how far apart the bounds on ln P(miss) may end."""
+    """Plans for real cameras, on a game without costs.
+
+    `gap` is how far apart the bounds on ln P(miss) may end. An aim is an array of marginals.
+    """
 
     def __init__(self, game: Game, gap: float, start: AimSketch | None = None) -> None:
         self._game = game
@@ -144,6 +153,7 @@ class OwnClocksPlanner:
         self._rounds = 0
 
     def sketch(self, budget: Budget, *, turning: bool = True) -> AimSketch:
+        """Find a good fixed aim and then, if `turning`, good marginals. Prove nothing."""
         fixed = self._fixed_aim(budget.share(1 / 3 if turning else 1).allow(_FIXED_WORK))
         marginals = self._game.views.pure(fixed)
         if turning:
@@ -151,19 +161,20 @@ class OwnClocksPlanner:
         return AimSketch(marginals, fixed, self._pool.routes)
 
     def estimate(self, last: Floats | None, budget: Budget) -> tuple[Floats, Routes]:
-        """An aim near the `last` one, and the weakest route found for it, in a moment."""
+        """Find in a moment an aim near the `last` one, and a weak route for it."""
         aim = self._game.views.uniform() if last is None else last
         if self._game.can_turn:
-            aim = self._against_the_pool(aim, self._turn, budget, widely=last is None)
+            aim = self._against_the_pool(aim, self._improve_turning, budget, widely=last is None)
         self._pool.search(
             self._defence(aim), _QUICK if self._game.can_turn else _THOROUGH, Budget()
         )
         return aim, self._pool.weakest(self._defence(aim), 1)
 
     def plan(self, budget: Budget) -> Proven:
+        """Find and prove the best aim, and keep any simpler one that is proven as good."""
         game = self._game
         pool = self._pool
-        views = self._game.views
+        views = game.views
         tuned = self._tuned(budget.share(1 / 2))
         sketch = self.sketch(budget.share(1 / 2))
         marginals = self._best_of(sketch.marginals, *tuned)
@@ -173,8 +184,11 @@ class OwnClocksPlanner:
                 pool.search(self._defence(rival), _THOROUGH, budget)
                 if self._expected(rival) < worst.upper:
                     proven = self._proven(rival, budget)
-                    best, worst = (rival, proven) if proven.upper < worst.upper else (best, worst)
-        still = views.pure(game.stand_ins[sketch.fixed])
+                    if proven.upper < worst.upper:
+                        best = rival
+                        worst = proven
+        fixed = game.stand_ins[sketch.fixed]
+        still = views.pure(fixed)
         as_good = worst.upper + 1e-9
         if not np.array_equal(still, best) and self._expected(still) <= as_good:
             proven = self._proven(still, budget)
@@ -184,11 +198,10 @@ class OwnClocksPlanner:
                 worst = proven
         routes, mix, lower = pool.attack(self._defence(best))
         lower = uncrossed(lower, worst.upper)
-        fixed = game.stand_ins[sketch.fixed]
         return Proven(best, None, worst, routes, mix, lower, self._rounds, fixed)
 
     def best_fixed_aim(self, budget: Budget) -> tuple[FixedAim, WorstRoute]:
-        """With a bound on every fixed aim, which an integer program over the pool gives."""
+        """Find and prove a fixed aim. An integer program over the pool bounds all others."""
         game = self._game
         best = None
         lower = -math.inf
@@ -196,35 +209,36 @@ class OwnClocksPlanner:
         proposed: set[tuple[bytes, int]] = set()
         while True:
             worst = self._proven(game.views.pure(configuration), budget)
-            improved = best is None or worst.upper < best[1].upper
-            best = (configuration, worst) if best is None or improved else best
+            if best is None or worst.upper < best[1].upper:
+                best = configuration, worst
+            best_configuration, best_worst = best
             proposal, bound = best_against(game, self._pool.own(), budget)
             lower = max(lower, bound, self._pool.attack(self._defence(game.views.uniform()))[2])
-            budget.report(math.exp(lower), math.exp(best[1].upper))
-            if proposal is None or lower >= best[1].lower - self._slack(lower) or budget.spent:
+            budget.report(math.exp(lower), math.exp(best_worst.upper))
+            if proposal is None or lower >= best_worst.lower - self._slack(lower) or budget.spent:
                 break
             # The program's own rounding can leave a gap that no further round would close.
             if (again := (proposal.tobytes(), len(self._pool.routes))) in proposed:
                 break
             proposed.add(again)
-            held = self._against_the_pool(game.views.pure(proposal), self._hold, budget)
+            held = self._against_the_pool(game.views.pure(proposal), self._improve_fixed, budget)
             configuration = game.views.argmax(held)
-        lower = min(lower, best[1].lower)
-        return FixedAim(game.stand_ins[best[0]], lower, best[1].upper), best[1]
+        lower = min(lower, best_worst.lower)
+        return FixedAim(game.stand_ins[best_configuration], lower, best_worst.upper), best_worst
 
     def _fixed_aim(self, budget: Budget) -> Ints:
         views = self._game.views
         first = self._start.fixed if self._start else views.argmax(self._game.routes.view_widths)
         if not self._game.can_turn:
             return first
-        return views.argmax(self._against_the_pool(views.pure(first), self._hold, budget))
+        return views.argmax(self._against_the_pool(views.pure(first), self._improve_fixed, budget))
 
     def _turning(self, fixed: Floats, budget: Budget) -> Floats:
         if not self._game.can_turn:
             return fixed
         first = self._start.marginals if self._start else self._game.views.uniform()
         self._pool.search(self._defence(first), _THOROUGH, budget)
-        found = self._against_the_pool(self._best_of(first, fixed), self._turn, budget)
+        found = self._against_the_pool(self._best_of(first, fixed), self._improve_turning, budget)
         return self._best_of(found, fixed)
 
     def _against_the_pool(
@@ -235,7 +249,7 @@ class OwnClocksPlanner:
         *,
         widely: bool = True,
     ) -> Floats:
-        """`improve(aim, widely, budget)` until neither it nor a search for routes finds more."""
+        """Call `improve(aim, widely, budget)` until neither it nor a route search finds more."""
         tried = [aim]
         self._pool.search(self._defence(aim), _QUICK, budget)
         while not budget.spent:
@@ -254,14 +268,16 @@ class OwnClocksPlanner:
             widely = holds or self._rounds % 4 == 0
         return self._best_of(*tried[::-1])
 
-    def _hold(self, aim: Floats, widely: bool, budget: Budget) -> Floats:
+    def _improve_fixed(self, aim: Floats, widely: bool, budget: Budget) -> Floats:
+        """Improve a fixed aim against the pool, also from random starts if `widely`."""
         views = self._game.views
         search = AimSearch(self._game, self._pool.routes, budget)
         drawn = (views.draw(views.uniform(), self._pool.random) for _ in range(_STARTS * widely))
-        found = views.pure(search.held_still(np.array([views.argmax(aim), *drawn])))
+        found = views.pure(search.best_configuration_near(np.array([views.argmax(aim), *drawn])))
         return max(aim, found, key=search.value)
 
-    def _turn(self, aim: Floats, widely: bool, budget: Budget) -> Floats:
+    def _improve_turning(self, aim: Floats, widely: bool, budget: Budget) -> Floats:
+        """Improve marginals against the pool, also from random starts if `widely`."""
         views = self._game.views
         search = AimSearch(self._game, self._pool.routes, budget)
         starts = [aim]
@@ -275,7 +291,7 @@ class OwnClocksPlanner:
         return search.steadied(best, self._slack(-search.value(best)) / 10)
 
     def _tuned(self, budget: Budget) -> list[Floats]:
-        """On a crowded site, marginals that suit the only proof that works there."""
+        """On a crowded site, find marginals that suit the only proof that works there."""
         game = self._game
         if len(game.sensors) < _CROWDED or game.routes.count or game.on_a_mesh:
             return []
@@ -295,19 +311,22 @@ class OwnClocksPlanner:
         return [solve_exactly(game.relaxed(), 1e-3, budget.share(1 / 4)).marginals]
 
     def _proven_and_improved(self, aim: Floats, budget: Budget) -> tuple[Floats, WorstRoute]:
-        """A proof may meet a route that the searches overlooked. The aim then answers it."""
+        """Prove an aim. If the proof meets a route that was overlooked, answer it and go again."""
         best: tuple[Floats, WorstRoute] | None = None
         for _ in range(_PROOFS):
             aim = np.bincount(self._game.stand_ins, aim, len(aim)).clip(max=1.0)
             expected = self._expected(aim)
             worst = self._proven(aim, budget)
-            best = (aim, worst) if best is None or worst.upper < best[1].upper else best
+            if best is None or worst.upper < best[1].upper:
+                best = aim, worst
             budget.report(math.exp(best[1].lower), math.exp(best[1].upper))
             surprised = worst.lower > expected + self._slack(expected)
             is_closed = worst.upper - worst.lower <= self._gap
             if not (surprised and is_closed and self._game.can_turn) or budget.spent:
                 break
-            aim = self._against_the_pool(aim, self._turn, budget.share(1 / 2).allow(_TURNING_WORK))
+            aim = self._against_the_pool(
+                aim, self._improve_turning, budget.share(1 / 2).allow(_TURNING_WORK)
+            )
         assert best is not None
         return best
 
@@ -321,11 +340,12 @@ class OwnClocksPlanner:
         return worst
 
     def _ties(self, still: WorstRoute, turning: WorstRoute) -> bool:
+        """Tell whether standing still does as well as turning, within the proofs' slack."""
         slack = self._slack(turning.lower)
         return still.lower <= turning.lower + slack / 4 and still.upper <= turning.upper + slack
 
     def _slack(self, log_miss: float) -> float:
-        """Of ln P(miss): what is not worth another round, nor more proof."""
+        """Give the change in ln P(miss) that is worth neither another round nor more proof."""
         if self._game.routes.nodes_to_search <= _SMALL_SITE and not self._game.on_a_mesh:
             return min(self._gap, _EXACT) / 2
         return max(_EXACT, min(0.9 * self._gap, -_OF_THE_LOGARITHM * log_miss))
@@ -334,6 +354,7 @@ class OwnClocksPlanner:
         return OwnClocks.of(self._game, aim)
 
     def _expected(self, aim: Floats) -> float:
+        """Give an aim's ln P(miss) on the worst route in the pool."""
         return self._pool.log_miss(self._defence(aim))
 
     def _best_of(self, *aims: Floats) -> Floats:

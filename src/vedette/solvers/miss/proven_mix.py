@@ -6,6 +6,7 @@ shorter ones are tried first: slightly worse, but with a far better guarantee.
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,9 +18,6 @@ from vedette.solvers.budget import Budget
 from vedette.solvers.miss.restricted_game import LocalSearch, RestrictedGame
 from vedette.solvers.miss.short_mixes import polished
 from vedette.solvers.provers.worst_route import WorstRoute, worst_route
-
-Mix = tuple[Ints, Floats]
-"""Configurations and their chances."""
 
 _EASY_ON_A_MESH = 6
 _TINY_SITE = 50
@@ -33,6 +31,13 @@ _TRIES = 12
 _PATIENCE = 4
 _HINTS = 40
 _TAUGHT = 100
+
+
+class Mix(NamedTuple):
+    """A coordinated plan."""
+
+    configurations: Ints
+    chances: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,11 +57,13 @@ class Proven:
 
 
 class ProvenMix:
+    """Keeps the plan with the best proven figure, starting from a `fixed` aim."""
+
     def __init__(self, game: Game, fixed: Ints, search: LocalSearch, gap: float) -> None:
         self._game = game
         self._search = search
         self._gap = gap
-        self.plan: Mix = game.stand_ins[fixed], np.ones(1)
+        self.plan = Mix(game.stand_ins[fixed], np.ones(1))
         self.independent: Floats | None = None
         """The marginals of a plan whose sensors draw on their own, if that is better still."""
         self.worst = worst_route(game, FrozenAim.coordinated(game, *self.plan), Budget())
@@ -72,26 +79,30 @@ class ProvenMix:
         return self._hopeless < math.inf
 
     def improve(self, plan: Mix, value: float, routes: Routes, budget: Budget) -> WorstRoute | None:
-        """`plan` is worth `value` against `routes`. Returns its worst route, if it was tried."""
-        if len(plan[1]) > self._easy:
+        """Try `plan`, which is worth `value` against `routes`, or else shorter mixes.
+
+        Return its worst route, if it was tried.
+        """
+        if len(plan.chances) > self._easy:
             ladder = self._shorter_mixes(plan, routes, budget.share(1 / 4))
             for shorter, likely, known in reversed(ladder):
                 if (
                     likely < self.worst.upper - self._worthwhile
-                    and len(shorter[1]) < self._hopeless
+                    and len(shorter.chances) < self._hopeless
                     and not budget.spent
                 ):
                     self.attempt(shorter, known, budget)
         if (
             budget.spent
-            or len(plan[1]) >= self._hopeless
+            or len(plan.chances) >= self._hopeless
             or self.worst.upper <= value + self._gap / 2
         ):
             return None
         return self.attempt(plan, routes, budget)
 
     def attempt(self, plan: Mix, hints: Routes, budget: Budget) -> WorstRoute:
-        plan = self._game.stand_ins[plan[0]], plan[1]
+        """Prove a mix, and keep it if it is the best so far."""
+        plan = Mix(self._game.stand_ins[plan.configurations], plan.chances)
         defence = FrozenAim.coordinated(self._game, *plan)
         worst = worst_route(self._game, defence, budget, hints=hints, slack=self._slack)
         if worst.upper < self.worst.upper:
@@ -99,12 +110,13 @@ class ProvenMix:
             self.worst = worst
             self.independent = None
         if worst.upper - worst.lower > self._gap:
-            self._easy = min(self._easy, len(plan[1]) - 1 if self._game.on_a_mesh else 2)
+            self._easy = min(self._easy, len(plan.chances) - 1 if self._game.on_a_mesh else 2)
             if self._game.on_a_mesh:
-                self._hopeless = min(self._hopeless, len(plan[1]))
+                self._hopeless = min(self._hopeless, len(plan.chances))
         return worst
 
     def attempt_independent(self, marginals: Floats, hints: Routes, budget: Budget) -> None:
+        """Prove a plan whose sensors draw on their own, and keep it if it is the best so far."""
         defence = drawing_alone(self._game, marginals)
         worst = worst_route(self._game, defence, budget, hints=hints, slack=self._slack)
         if worst.upper < self.worst.upper:
@@ -127,12 +139,12 @@ class ProvenMix:
             work = _NEXT_POLISH if tried else _FIRST_POLISH
             found, pool = polished(self._game, best, pool, budget.share(2 / 3).allow(work))
             final = RestrictedGame(self._game, pool, self._game.stand_ins[found])
-            state = final.solve(Budget())
-            assert state is not None
-            plan = shortened(final.configurations, state[0], 0.0)
+            solution = final.solve(Budget())
+            assert solution is not None
+            plan = shortened(final.configurations, solution.chances, 0.0)
             defence = FrozenAim.coordinated(self._game, *plan)
             hints = _worst_of(pool, defence, _HINTS)
-            if not tried and state[2] >= self.worst.upper - self._worthwhile:
+            if not tried and solution.value >= self.worst.upper - self._worthwhile:
                 return final.configurations, hints, False
             worst = worst_route(self._game, defence, budget.allow(_PROOF), hints=hints, slack=slack)
             if worst.upper < self.worst.upper:
@@ -145,7 +157,7 @@ class ProvenMix:
                 least = worst.upper
             unproven = worst.upper - worst.lower > max(2 * slack, _FAR)
             # On a mesh, only a proof that finds a far worse route makes another try pay.
-            enough = self._game.on_a_mesh and worst.lower < state[2] + _FAR
+            enough = self._game.on_a_mesh and worst.lower < solution.value + _FAR
             if enough or (unproven and not tried) or idle == _PATIENCE or budget.spent:
                 break
             # The proof meets the routes that the polishing's own searches overlook.
@@ -155,25 +167,29 @@ class ProvenMix:
     def _shorter_mixes(
         self, plan: Mix, routes: Routes, budget: Budget
     ) -> list[tuple[Mix, float, Routes]]:
-        """Ever shorter mixes, by dropping the rarest and solving again, down to an easy one.
+        """Drop the rarest configurations and solve again, until the mix is an easy one.
 
-        Each comes with its likely value, and the routes behind that.
+        Each mix on the way comes with its likely value, and the routes behind that.
         """
         mixes: list[tuple[Mix, float, Routes]] = []
-        while len(plan[1]) > max(2, self._easy):
-            smaller = RestrictedGame(self._game, routes, plan[0][: len(plan[1]) * 3 // 4])
-            for _ in range(4 if len(plan[1]) * 3 // 4 < self._hopeless else 1):
-                state = smaller.solve(Budget())
-                assert state is not None
-                worse = None if budget.spent else self._search.worse_routes(smaller, state, budget)
+        while len(plan.chances) > max(2, self._easy):
+            smaller = RestrictedGame(
+                self._game, routes, plan.configurations[: len(plan.chances) * 3 // 4]
+            )
+            for _ in range(4 if len(plan.chances) * 3 // 4 < self._hopeless else 1):
+                solution = smaller.solve(Budget())
+                assert solution is not None
+                worse = (
+                    None if budget.spent else self._search.worse_routes(smaller, solution, budget)
+                )
                 if worse is None:
                     break
                 smaller.add_routes(worse)
-            assert state is not None
-            plan = shortened(smaller.configurations, state[0], 0.0)
+            assert solution is not None
+            plan = shortened(smaller.configurations, solution.chances, 0.0)
             routes = smaller.routes
-            if len(plan[1]) < self._hopeless:
-                mixes.append((plan, state[2], routes))
+            if len(plan.chances) < self._hopeless:
+                mixes.append((plan, solution.value, routes))
         return mixes
 
 
@@ -183,7 +199,10 @@ def _worst_of(routes: Routes, defence: Defence, count: int) -> Routes:
 
 
 def shortened(configurations: Ints, chances: Floats, spare: float) -> Mix:
-    """Likeliest first, less the rarest: dropping a share s raises P(miss) 1 / (1 - s) times."""
+    """Put the likeliest configurations first, and drop the rarest while `spare` allows.
+
+    Dropping a share s raises P(miss) at most 1 / (1 - s) times.
+    """
     order = np.argsort(chances, kind="stable")
     kept = order[np.cumsum(chances[order]) > -math.expm1(-spare)][::-1]
-    return configurations[kept], chances[kept] / chances[kept].sum()
+    return Mix(configurations[kept], chances[kept] / chances[kept].sum())

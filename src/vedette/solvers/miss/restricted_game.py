@@ -1,5 +1,7 @@
 """The `miss` game restricted to what has been found, and the quick responses that grow it."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 
@@ -19,15 +21,23 @@ _NARROWEST = np.log(1e3)
 cost a little optimality but no truth, since values are recomputed from the uncut entries."""
 _RESCALE_AT = np.log(30)
 
-Solution = tuple[Floats, Floats, float]
-"""The chances of the configurations and of the routes, and the worst route's ln P(miss)."""
-
 STARTS = 24
 _ADDED_PER_ROUND = 16
 
 
+class Solution(NamedTuple):
+    chances: Floats
+    """Of the configurations."""
+    mix: Floats
+    """The chances of the routes."""
+    value: float
+    """The worst route's ln P(miss)."""
+
+
 class RestrictedGame:
-    """max sum(w)  such that  P(miss)[route, configuration] / scale @ w <= 1.
+    """The game on the known routes and configurations, as a linear program.
+
+    It maximises sum(w), such that P(miss)[route, configuration] / scale @ w <= 1.
 
     The scale follows the value, which may lie far below any LP's tolerance. Each column is
     also divided by the root of its greatest entry. Otherwise a weight of -1e-9, which HiGHS takes
@@ -54,7 +64,7 @@ class RestrictedGame:
             self._program.add_rows(self._scaled(rows, self._roots), -np.inf, 1.0)
 
     def add_configurations(self, configurations: Ints) -> int:
-        """How many of them were new."""
+        """Add those that are new, and count them."""
         known = {row.tobytes() for row in self.configurations}
         new = np.unique(configurations, axis=0)
         new = new[[row.tobytes() not in known for row in new]]
@@ -74,7 +84,7 @@ class RestrictedGame:
         return len(new)
 
     def solve(self, budget: Budget) -> Solution | None:
-        """None if out of time."""
+        """Solve the program. Give None if the time runs out."""
         self._forget_unused()
         for _ in range(100):
             if not self._run(budget):
@@ -92,7 +102,7 @@ class RestrictedGame:
         self._unused = np.where(used, 0, self._unused + 1)
         by_route = np.logaddexp.reduce(self._log_miss[:, used] + np.log(chances[used]), axis=1)
         mix = np.maximum(-duals, 0.0)
-        return chances, mix / mix.sum(), float(by_route.max())
+        return Solution(chances, mix / mix.sum(), float(by_route.max()))
 
     def _run(self, budget: Budget) -> bool:
         while True:
@@ -117,7 +127,7 @@ class RestrictedGame:
         return np.asarray(-(routes.looks @ hazards_of(self._game, configurations).T).toarray())
 
     def _roots_of(self, log_miss: Floats) -> Floats:
-        """Per column, as logarithms."""
+        """Find the logarithm of the root of each column's greatest entry."""
         return np.asarray((log_miss.max(axis=0) - self._scale).clip(0, self._width) / 2)
 
     def _scaled(self, log_miss: Floats, roots: Floats) -> sparse.csr_array:
@@ -133,18 +143,19 @@ class RestrictedGame:
 
 
 class LocalSearch:
+    """Quick responses to a solution. One counts if it moves ln P(miss) by over `worthwhile`."""
+
     def __init__(self, game: Game, worthwhile: float) -> None:
-        """A response is `worthwhile` if it moves ln P(miss) by more than that."""
         self._game = game
         self._worthwhile = worthwhile
         self.random = np.random.default_rng(0)
 
     def better_configurations(
-        self, restricted: RestrictedGame, state: Solution, budget: Budget
+        self, restricted: RestrictedGame, solution: Solution, budget: Budget
     ) -> Ints:
         game = self._game
         known = restricted.configurations
-        (chances, mix, value) = state
+        chances, mix, value = solution
         if found := best_configurations(game, restricted.routes, mix, _ADDED_PER_ROUND, budget):
             return found[0][found[1] < value - self._worthwhile]
         attack = route_mix(game, restricted.routes, mix)
@@ -157,10 +168,10 @@ class LocalSearch:
         return starts[values < value - self._worthwhile]
 
     def worse_routes(
-        self, restricted: RestrictedGame, state: Solution, budget: Budget
+        self, restricted: RestrictedGame, solution: Solution, budget: Budget
     ) -> Routes | None:
         game = self._game
-        (chances, mix, value) = state
+        chances, mix, value = solution
         defence = FrozenAim.coordinated(game, restricted.configurations, chances)
         picked = np.unique(self.random.choice(len(mix), STARTS // 2, p=mix))
         hints = restricted.routes.take(picked)

@@ -23,7 +23,7 @@ _PATIENCE = 60
 
 
 def polished(game: Game, start: Ints, routes: Routes, budget: Budget) -> tuple[Ints, Routes]:
-    """The best found from `start` [configuration, sensor], and the pool of routes."""
+    """Improve `start` [configuration, sensor]. Return the best found, and the pool of routes."""
     random = np.random.default_rng(len(start))
     configurations = start.copy()
     chances = np.full(len(start), 1 / len(start))
@@ -38,7 +38,7 @@ def polished(game: Game, start: Ints, routes: Routes, budget: Budget) -> tuple[I
         found = climb_from(game, defence, hints, random, budget, noise=0.1)
         value = max(defence.log_miss(routes).max(), defence.log_miss(found).max())
         # The descent fits itself to the pool, so a mix that seems best is searched harder.
-        trials = _TRIALS * (len(start) > 1)
+        trials = _TRIALS if len(start) > 1 else 0
         while trials and value < least and not budget.spent:
             more = climb_from(game, defence, hints, random, budget, blends=3 * _HINTS, noise=0.2)
             found = found.then(more)
@@ -51,7 +51,7 @@ def polished(game: Game, start: Ints, routes: Routes, budget: Budget) -> tuple[I
         if len(routes) > _POOL:
             routes = routes.take(np.sort(np.argsort(-misses, kind="stable")[:_KEPT]))
         routes = routes.then(found)
-        idle = idle + 1
+        idle += 1
         least = max(least, FrozenAim.coordinated(game, best, chances).log_miss(found).max())
         if budget.spent:
             break

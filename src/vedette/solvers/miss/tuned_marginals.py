@@ -24,7 +24,7 @@ _TOLERANCE = 3e-3
 
 
 def tuned_marginals(game: Game, relaxed: Strategies, budget: Budget) -> Floats:
-    """`relaxed` solves the `log` game on all routes, without costs."""
+    """Tune the marginals of `relaxed`, which solves the `log` game on all routes without costs."""
     best = relaxed.marginals
     least = 0.0
     idle = 0
@@ -39,7 +39,7 @@ def tuned_marginals(game: Game, relaxed: Strategies, budget: Budget) -> Floats:
 
 
 def _rounds(game: Game, found: Strategies, budget: Budget) -> Iterator[tuple[Floats, float]]:
-    """Each solves the `log` game in which a view's hazard is what the last could prove for it.
+    """Solve again and again the `log` game whose hazards the last round could prove.
 
     A view's gain f is convex in its chance x. The hazard takes the secant f(x) / x, and a reward
     for taking the view makes up the rest of the tangent, which drives sensors to be sure.
@@ -69,6 +69,7 @@ def _blend(old: Floats | None, new: Floats) -> Floats:
 
 
 def _revalued(game: Game, worth: Floats, reward: Floats) -> Game:
+    """Scale each view's looks by its `worth`, and pay it the `reward` for being taken."""
     costs = iter((game.views.max(reward)[game.views.sensor] - reward).tolist())
     sensors = tuple(
         replace(

@@ -32,10 +32,10 @@ _MOST_AT_ONCE = 2048
 def least_rises(
     weights: Floats, least: Floats, slopes: Floats, boxes: Floats, budget: Budget
 ) -> tuple[Floats, Floats, Floats]:
-    """On each of `boxes` [box, 2, term], the least of `slopes` [box, term] @ (y - its low corner).
+    """Minimise `slopes` [box, term] @ (y - its low corner) on each of `boxes` [box, 2, term].
 
-    The cuts are `weights` [cut, term] @ y >= `least` [cut]. Returns a bound on each least value,
-    the points y [box, term] that the LPs reached, and each term's reduced cost [box, term].
+    The cuts are `weights` [cut, term] @ y >= `least` [cut]. Return a bound on each least value, the
+    points y [box, term] that the LPs reached, and each term's reduced cost [box, term].
 
     The bounds are worked out afresh from the multipliers, so they hold wherever the pivots stop.
     """
@@ -124,7 +124,7 @@ def _dual_simplex(
 
 @subkernel(fastmath=_FAST)
 def _most_violated(weights: Floats, least: Floats, box: Floats, point: Floats) -> tuple[int, float]:
-    """The row that `point` falls shortest of, or -1; and by how much."""
+    """Find the row that `point` falls shortest of, or -1, and by how much it does."""
     count = len(point)
     cuts = len(least)
     row = -1
@@ -154,7 +154,7 @@ def branch_and_cut(
     slack: float,
     budget: Budget,
 ) -> tuple[Routes, float]:
-    """The routes that were met, and a bound on every route's ln P(miss).
+    """Bound every route's ln P(miss). Return the routes that were met, and the bound.
 
     It ends once the bound is within `slack` of the worst route, or of `floor` if that is higher.
     """
@@ -224,7 +224,7 @@ class _Search:
         return max(self._floor, self.cuts.worst)
 
     def _examine(self, boxes: Floats) -> tuple[Floats, Floats, Floats]:
-        """What stays open of `boxes`, each part's least sum, and the points that need a cut."""
+        """Find what stays open of `boxes`, each part's least sum, and the points to cut off."""
         cuts = self.cuts
         terms = partial(self._problem.terms, self.cuts.met)
         corners = terms(boxes)
@@ -250,7 +250,7 @@ class _Search:
         )
 
     def _split(self, boxes: Floats, points: Floats, errors: Floats) -> tuple[Floats, Floats]:
-        """Both halves of each box, across the term whose chord is furthest off."""
+        """Halve each box across the term whose chord is furthest off."""
         each = np.arange(len(boxes))
         term = errors.argmax(axis=1)
         low = boxes[each, 0, term]
@@ -262,7 +262,7 @@ class _Search:
         return below, above
 
     def _cut_off(self, points: Floats) -> None:
-        """No route is missed as often as these points, or else a worse one is near."""
+        """Add cuts against points that are missed more often than any known route."""
         cuts = self.cuts
         problem = self._problem
         ranked = points[np.argsort(problem.terms(cuts.met, points).sum(axis=1), kind="stable")]
@@ -278,7 +278,7 @@ class _Search:
             self._boxes = np.concatenate([self._boxes, unbounded], axis=2)
 
     def _raised(self, point: Floats) -> Floats:
-        """As far as it is still missed too often to be real. That makes the cut a deeper one."""
+        """Raise a point while it is still missed too often to be real, to deepen its cut."""
         problem = self._problem
         met = self.cuts.met
         raised = point + np.geomspace(1e-6, 10, 40)[:, None] * (point + 0.1 * point.mean())
@@ -288,7 +288,7 @@ class _Search:
 
 
 def _narrowed(boxes: Floats, prices: Floats, room: Floats) -> Floats:
-    """A step away from the LP's corner costs its price, so only so much of one can pay."""
+    """Shrink each box to the steps from its LP's corner whose price fits in its `room`."""
     low = boxes[:, 0]
     high = boxes[:, 1]
     with np.errstate(divide="ignore", over="ignore"):

@@ -29,6 +29,8 @@ _WIDEST_FIRST_HALF = 1.5
 
 
 class ConcaveSum(ABC):
+    """What branch and cut minimises over the routes."""
+
     defence: Defence
     per_look: sparse.csr_array
     """[term, view]: what a look adds to each term's amount."""
@@ -37,38 +39,40 @@ class ConcaveSum(ABC):
 
     @abstractmethod
     def terms(self, which: Ints, amounts: Floats) -> Floats:
-        """The terms `which`, for `amounts` [..., term]."""
+        """Evaluate the terms `which`, for `amounts` [..., term]."""
 
     @abstractmethod
     def slopes(self, which: Ints, amounts: Floats) -> Floats:
-        """The derivatives of `terms`."""
+        """Evaluate the derivatives of `terms`."""
 
     @abstractmethod
     def sum_at(self, log_miss: float) -> float:
-        """The sum on a route that is missed so often."""
+        """Give the sum on a route that is missed so often."""
 
     @abstractmethod
     def log_miss_at(self, total: float) -> float:
-        """The inverse of `sum_at`."""
+        """Invert `sum_at`."""
 
     @abstractmethod
     def middles(self, low: Floats, high: Floats, points: Floats) -> Floats:
-        """Where to split intervals of amounts, whose chords are too far off at `points`."""
+        """Choose where to split intervals of amounts, whose chords are far off at `points`."""
 
 
 class ByView(ConcaveSum):
+    """The sum for real cameras, with a term for each view in use."""
+
     every_route_has_all = False
 
     def __init__(self, defence: OwnClocks) -> None:
-        self.defence = self._clocks = defence
+        self.defence = self._defence = defence
         self._views = np.flatnonzero(defence.mean_hazards > 0)
         self.per_look = sparse.eye_array(len(defence.watching), format="csr")[self._views]
 
     def terms(self, which: Ints, amounts: Floats) -> Floats:
-        return self._clocks[self._views[which]].gains(amounts)
+        return self._defence[self._views[which]].gains(amounts)
 
     def slopes(self, which: Ints, amounts: Floats) -> Floats:
-        return self._clocks[self._views[which]].slopes(amounts)
+        return self._defence[self._views[which]].slopes(amounts)
 
     def sum_at(self, log_miss: float) -> float:
         return -log_miss
@@ -77,17 +81,21 @@ class ByView(ConcaveSum):
         return -total
 
     def middles(self, low: Floats, high: Floats, points: Floats) -> Floats:
-        """A gain is nearly a logarithm, so the middle is a geometric one."""
+        """Split at a geometric middle, since a gain is nearly a logarithm."""
         geometric = np.sqrt((low + 1) * (np.minimum(high, 16 * (low + 1)) + 1)) - 1
         near = np.minimum(points, 4 * (geometric + 1))
         return np.asarray(np.sqrt((geometric + 1) * (near + 1)) - 1)
 
 
 class ByConfiguration(ConcaveSum):
+    """The sum for a `mix` of one factor, with a term for each configuration.
+
+    Terms are in units of exp(`log_miss`), which keeps them within the range of floats.
+    """
+
     every_route_has_all = True
 
     def __init__(self, mix: FrozenAim, log_miss: float) -> None:
-        """`mix` has one factor. Terms are in units of exp(`log_miss`), which keeps them floats."""
         self.defence = mix
         self.per_look = mix.hazards
         self._unit = log_miss
@@ -110,7 +118,7 @@ class ByConfiguration(ConcaveSum):
 
 
 class Cuts:
-    """`weights` [cut, term] @ amounts >= `least` [cut], for the terms `met`.
+    """The inequalities `weights` [cut, term] @ amounts >= `least` [cut], for the terms `met`.
 
     A term is met once some route that was found has any of its amount. The others are left out,
     which can only help the intruder. So a city's distant cameras cost the proof nothing.
@@ -132,7 +140,7 @@ class Cuts:
         self._meet(known)
 
     def add(self, weights: Floats) -> None:
-        """One for each row of `weights` [cut, term]."""
+        """Add a cut for each row of `weights` [cut, term]."""
         weights = weights / weights.max(axis=1, keepdims=True).clip(1e-300)
         halves = np.array_split(weights, 2)
         first, second = together(*(partial(self._shortest, half) for half in halves))
@@ -141,7 +149,7 @@ class Cuts:
         self._meet(self._exposure.walk(Paths.of([path for path, _ in first + second])))
 
     def parting(self, point: Floats, budget: Budget) -> Floats:
-        """The weights that best part `point` from the routes found so far: most likely a facet."""
+        """Find the weights that best part `point` from the known routes, most likely a facet."""
         self._parting.set_costs(point / point.max(initial=1e-300) + 1e-9)
         own = Budget()  # It is small, and half an answer would be none.
         self._parting.solve(own)
@@ -149,7 +157,10 @@ class Cuts:
         return self._parting.solution()[0].clip(0)
 
     def _shortest(self, weights: Floats) -> list[tuple[Ints, float]]:
-        """Terms that are not met get a faint weight, so that no path meets one for nothing."""
+        """Find the shortest path and its length under each row of `weights`.
+
+        Terms that are not met get a faint weight, so that no path meets one for nothing.
+        """
         unmet = self._widths.sum() - self._widths[self.met].sum()
         spare = self._spare if unmet > 1e-9 else 0.0
         found = []
@@ -162,6 +173,7 @@ class Cuts:
         return found
 
     def _meet(self, routes: Routes) -> None:
+        """Take in new routes, and the terms that they are the first to meet."""
         self.routes.append(routes)
         self.worst = max(self.worst, float(self._problem.defence.log_miss(routes).max()))
         amounts = (routes.looks @ self._problem.per_look.T).toarray()

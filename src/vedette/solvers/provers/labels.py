@@ -27,10 +27,12 @@ _SETTLED, _QUEUED, _FOUND, _NUMBERS_READ = range(4)
 
 
 class Contraction:
+    """A network in which each connected patch of unwatched ground is a single node."""
+
     def __init__(self, network: Network, watched: Bools) -> None:
         self._original = network
         tails = owners_of(network.arcs.start)
-        (_, heads, lengths) = network.arcs
+        _, heads, lengths = network.arcs
         free = ~watched[tails] & ~watched[heads]
         if network.directed:  # Only two-way steps let the intruder go anywhere in a blob.
             size = np.int64(network.size)
@@ -54,7 +56,7 @@ class Contraction:
         )
 
     def expand(self, path: Ints) -> Ints:
-        """A route on the original network that takes the same watched steps, and no others."""
+        """Find a route on the original network that takes just the same watched steps."""
         original = self._original
         blob = self._blob
         arcs: Arcs = original.arcs
@@ -83,7 +85,7 @@ class Contraction:
 
 @kernel()
 def _spanning_forest(start: Ints, heads: Ints) -> tuple[Ints, Ints]:
-    """Each node's root and parent, breadth first over arcs sorted by tail."""
+    """Find each node's root and parent, breadth first over arcs sorted by tail."""
     count = len(start) - 1
     root = np.empty(count, np.int32)
     parent = np.empty(count, np.int32)
@@ -137,7 +139,7 @@ class _Store(NamedTuple):
 def search_labels(
     exposure: Exposure, defence: FrozenAim, floor: float, budget: Budget
 ) -> tuple[Paths | None, float]:
-    """The worst route, if it is found and its ln P(miss) is above `floor`; and an upper bound."""
+    """Find the worst route, if its ln P(miss) is above `floor`, and an upper bound."""
     outcomes = len(defence.chances)
     preparing = 1e-3 + len(exposure.network.arcs.other) * _SECONDS_PER_ARC
     if not budget.affords(preparing):
@@ -264,7 +266,7 @@ def _advance(
 
 @subkernel()
 def _key(problem: _Problem, hazard: Floats, node: int | np.int64) -> float:
-    """At most -ln P(miss) of any route that reaches `node` with `hazard` [outcome]."""
+    """Bound from below -ln P(miss) of any route that reaches `node` with `hazard` [outcome]."""
     onward = problem.onward[node]
     key = 0.0
     if onward[0] == np.inf:
@@ -287,7 +289,7 @@ def _key(problem: _Problem, hazard: Floats, node: int | np.int64) -> float:
 
 @subkernel()
 def _dominated(factors: Ints, store: _Store, hazard: Floats, node: int) -> bool:
-    """Whether a settled label here does at least as well, however the route goes on."""
+    """Tell whether a settled label here does at least as well, however the route goes on."""
     rival = store.latest[node]
     while rival >= 0:
         lead = 1e-12

@@ -32,7 +32,10 @@ _WORTHWHILE = 0.004
 
 @dataclass(frozen=True, eq=False)
 class Certificate:
-    """Per view: at most so many useful `looks`, which climb so much, and gain so much at least."""
+    """The proof of a bound. Every route climbs to the level `top`.
+
+    Each view has at most so many useful `looks`, which climb so much and gain at least so much.
+    """
 
     top: float
     looks: Floats
@@ -40,11 +43,11 @@ class Certificate:
     gains: Floats
 
     def chords(self, otherwise: Floats) -> Floats:
-        """Each view's gain per useful look; `otherwise` [view] where it has none."""
+        """Find each view's gain per useful look, or `otherwise` [view] where it has none."""
         return np.divide(self.gains, self.looks, out=otherwise.copy(), where=self.looks > 1e-9)
 
     def bound(self, dead: Bools | None = None) -> float:
-        """On every route's ln P(miss), perhaps with some views `dead`: a fractional knapsack."""
+        """Bound every route's ln P(miss) by a fractional knapsack, with some views `dead`."""
         gains = self.gains if dead is None else self.gains * ~dead
         order = np.argsort(gains / self.climbs.clip(1e-300), kind="stable")
         climbed, gained = (np.append(0, each[order].cumsum()) for each in (self.climbs, gains))
@@ -54,7 +57,7 @@ class Certificate:
 def certify(
     exposure: Exposure, defence: OwnClocks, budget: Budget, *, unused: bool = False
 ) -> Certificate:
-    """Looks are counted for the views in use, and on request for the `unused` too."""
+    """Find a good certificate. It covers the views in use, and on request the `unused` too."""
     slopes = defence.mean_hazards
     best = None
     idle = 0
@@ -64,7 +67,8 @@ def certify(
         found = Certificate(top, looks, slopes * looks, defence.gains(looks))
         slow = best is not None and found.bound() > (1 + _WORTHWHILE) * best.bound()
         idle = idle + 1 if slow else 0
-        best = found if best is None or found.bound() < best.bound() else best
+        if best is None or found.bound() < best.bound():
+            best = found
         if idle == 2 or top == 0 or budget.spent:
             break
         slopes = found.chords(defence.mean_hazards)
@@ -75,14 +79,16 @@ def certify(
 def flattened(
     exposure: Exposure, defence: OwnClocks, best: Certificate, budget: Budget
 ) -> Certificate:
-    """A few percent better, at many times the work, where exposure lies on nodes.
+    """Improve a certificate by a few percent, at many times the work. It needs nodes.
 
-    Levels are made to rise more slowly on ground that no good route takes. A view then spans
-    fewer of them, so its chord is steeper.
+    Levels are made to rise more slowly on ground that no good route takes. A view then spans fewer
+    of them, so its chord is steeper.
     """
+    if exposure.network.is_mesh:
+        return best
     found = best
     steepness = np.ones(exposure.network.size)
-    for _ in range(_FLATTENINGS if not exposure.network.is_mesh else 0):
+    for _ in range(_FLATTENINGS):
         if found.top == 0 or budget.spent:
             break
         slopes = found.chords(defence.mean_hazards)
@@ -98,7 +104,7 @@ def flattened(
 def _useful_looks(
     exposure: Exposure, slopes: Floats, wanted: Bools, steepness: Floats | None = None
 ) -> tuple[float, Floats, Floats]:
-    """The targets' level, N for each view that is `wanted`, and the best route through each node.
+    """Find the targets' level, N for each `wanted` view, and the best route through each node.
 
     Levels rise by the share `steepness` [column] of the slopes.
     """

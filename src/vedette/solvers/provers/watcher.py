@@ -83,11 +83,14 @@ def _hideouts(exposure: Exposure, draws: FrozenAim) -> Bools:
 
 
 class _Watcher:
+    """The watcher's problem against one set of draws."""
+
     def __init__(self, game: Game, draws: FrozenAim) -> None:
         self._game = game
         self._draws = draws
 
     def bounds(self, budget: Budget) -> tuple[float, float]:
+        """Bound ln P(miss) from both sides."""
         game = self._game
         if isinstance(game.routes, ListedRoutes):
             return self._on_listed(game.routes)
@@ -145,7 +148,7 @@ class _Watcher:
         return -float(attained.min()), -float(least.min())
 
     def _dodging(self, budget: Budget) -> tuple[Ints, float]:
-        """The worst route, and a bound, if each sensor took its most harmless view at each step."""
+        """Find the worst route, and a bound, if each sensor took its mildest view at each step."""
         game = self._game
         first = self._game.views.starts[:-1]
         least = _least_of_each_factor(game, self._draws)
@@ -173,7 +176,7 @@ class _LegSearch:
         self._relaxed = np.asarray(self._least.sum(axis=0), float)
 
     def lightest(self, budget: Budget) -> tuple[Ints, float]:
-        """The best route found, and a hazard that none is below."""
+        """Find the best route that there is time for, and a hazard that none is below."""
         network = self._network
         order = itertools.count(step=-1)
         onward = network.to_targets(self._relaxed)
@@ -215,7 +218,7 @@ class _LegSearch:
         return best, min([least, *(entry[0] for entry in queue[:1])])
 
     def _joined(self, before: Ints, node: int, watched: Floats) -> Ints:
-        """The way so far, carried on across its last hideout to `node`."""
+        """Carry the way so far on across its last hideout to `node`."""
         if not len(before):
             return np.array([node])
         start = before[-1:].astype(np.int32)
@@ -223,6 +226,7 @@ class _LegSearch:
         return np.append(before[:-1], climb(parent, node)[::-1])
 
     def _field(self, held: dict[int, int]) -> Floats:
+        """Find the hazards if some factors are `held` to an outcome, and the rest relaxed."""
         if not held:
             return self._relaxed
         hazards = self._draws.hazards[list(held.values())].sum(axis=0)
@@ -232,7 +236,7 @@ class _LegSearch:
         )
 
     def _flattery(self, leg: Ints, held: dict[int, int]) -> Floats:
-        """By how much each factor's bound falls short of its best single outcome."""
+        """Measure how far each factor's bound falls short of its best single outcome."""
         looks = self._exposure.walk(Paths.of([leg])).looks_at(0)
         flattered = self._draws.factors.min(self._draws.hazards @ looks)
         flattered -= self._exposure.walk_field(leg, self._least)
@@ -247,7 +251,7 @@ class _LegSearch:
 
 
 def _least_of_each_factor(game: Game, draws: FrozenAim) -> sparse.csr_array:
-    """[factor, column]: the least hazard per look of any of its outcomes."""
+    """Find the least hazard per look [factor, column] of any of a factor's outcomes."""
     seen = sparse.coo_array(draws.hazards @ game.exposure.weights)
     width = np.int64(seen.shape[1])
     sizes = draws.factors.sizes

@@ -18,7 +18,7 @@ _LISTED = 64
 
 
 def climb(exposure: Exposure, defence: Defence, starts: Floats, budget: Budget) -> Routes:
-    """Locally worst routes, from each row of view hazards."""
+    """Find locally worst routes, starting from each row of view hazards."""
     seen: set[bytes] = set()
     found: Routes | None = None
     for _ in range(_STEPS):
@@ -44,7 +44,7 @@ def climb(exposure: Exposure, defence: Defence, starts: Floats, budget: Budget) 
 def wander(
     exposure: Exposure, defence: Defence, known: Routes, usual: Floats, budget: Budget
 ) -> Routes:
-    """A worse route than any `known`, or the worst of them, where routes meet many views.
+    """Find a worse route than any `known`, or else the worst of them, among many views.
 
     No single guess then gets them all right. So each try keeps the worst route's tangents for a
     random part of its views, and weighs the others at about their `usual` hazards.
@@ -66,7 +66,7 @@ def wander(
 def bad_routes(
     exposure: Exposure, defence: Defence, hints: Routes | None, budget: Budget
 ) -> Routes:
-    """From the worst `hints`, which may come from other cells, and from first guesses."""
+    """Climb from the worst `hints`, which may come from other cells, and from first guesses."""
     starts = defence.first_guesses()
     if hints is not None:
         worst_hints = np.argsort(-defence.log_miss(hints), kind="stable")[:_HINTS]
@@ -77,7 +77,7 @@ def bad_routes(
 def weak_routes(
     game: Game, defence: Defence, random: np.random.Generator, budget: Budget
 ) -> Routes:
-    """For a plan of which no route is known yet."""
+    """Find weak routes for a plan of which no route is known yet."""
     first = game.attacks.lightest(defence.first_guesses()[0])
     return first.then(climb_from(game, defence, first, random, budget, blends=4))
 
@@ -92,7 +92,7 @@ def climb_from(
     blends: int | None = None,
     noise: float = 0.0,
 ) -> Routes:
-    """From `hints`, and from so many random `blends` (as many as hints, by default)."""
+    """Climb from `hints`, and from so many random `blends` (by default, as many as hints)."""
     if isinstance(game.attacks, ListedRoutes):
         budget.spend(5 * game.attacks.search_work)
         log_miss = defence.log_miss(game.attacks.table)
@@ -104,12 +104,8 @@ def climb_from(
     if not game.disables:
         return climb(game.exposure, defence, starts, budget)
     # A hint goes on without the sensor that it disabled; a blend, without any.
-    victims = random.choice(
-        np.flatnonzero(game.views.sum(game.routes.view_widths) > 0)
-        if game.routes.view_widths.any()
-        else [0],
-        len(starts),
-    )
+    seeing = np.flatnonzero(game.views.sum(game.routes.view_widths) > 0)
+    victims = random.choice(seeing if len(seeing) else [0], len(starts))
     if hints.disabled is not None:
         victims[: len(hints)] = np.where(hints.disabled < 0, victims[: len(hints)], hints.disabled)
     found = []

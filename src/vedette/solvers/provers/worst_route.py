@@ -37,7 +37,7 @@ _HOPELESS_FOR_LABELS = 30
 
 @dataclass(frozen=True, eq=False)
 class WorstRoute:
-    """ln P(miss) is `lower` on `route`, and at most `upper` on any allowed route."""
+    """A route whose ln P(miss) is `lower`. That of every allowed route is at most `upper`."""
 
     route: Routes
     lower: float
@@ -49,7 +49,10 @@ class WorstRoute:
 def worst_route(
     game: Game, defence: Defence, budget: Budget, *, hints: Routes | None = None, slack: float = 0.0
 ) -> WorstRoute:
-    """`game` must have no costs. The search ends once `upper - lower <= slack`."""
+    """Find the route that is missed most often, in a game without costs.
+
+    The search ends once `upper - lower <= slack`. `hints` are routes that may be weak.
+    """
     if isinstance(game.attacks, ListedRoutes):
         return _among(game.attacks.table, defence)
     if game.disables:
@@ -60,13 +63,12 @@ def worst_route(
 def _with_any_one_dead(
     game: Game, defence: Defence, hints: Routes | None, slack: float, budget: Budget
 ) -> WorstRoute:
-    """Each sensor's loss is first bounded roughly, and searched only while it may be the worst."""
+    """Bound each sensor's loss roughly, and search only those that may be the worst."""
     exposure = game.exposure
     owner = game.views.sensor
     in_use = (defence.mean_hazards > 0) & (exposure.widths > 0)
     victims = np.unique(owner[in_use]) if in_use.any() else np.zeros(1, int)
     uppers = np.zeros(len(victims))
-    stakes = np.zeros(len(victims))
     if by_view := defence.view_by_view():
         certificate = certify(exposure, by_view, budget.share(1 / 3))
         uppers = np.array([certificate.bound(owner == victim) for victim in victims])
@@ -95,7 +97,7 @@ def _proven(
     slack: float,
     budget: Budget,
 ) -> WorstRoute:
-    """Routes that are missed less often than `floor` are of no interest."""
+    """Choose the prover for this defence. Routes that are missed below `floor` do not count."""
     if defence.is_linear:
         budget.spend(exposure.search_work)
         return _among(AllRoutes(exposure).lightest(defence.mean_hazards), defence)
@@ -114,8 +116,8 @@ def _against_own_clocks(
     slack: float,
     budget: Budget,
 ) -> WorstRoute:
-    """Branch and cut closes the gap where weak routes meet few views. Useful looks do elsewhere."""
-    slack = slack or MESH_SLACK * exposure.network.is_mesh
+    """Prove by branch and cut where weak routes meet few views, and by useful looks elsewhere."""
+    slack = slack or _least_slack(exposure)
     best = _among(known, defence)
     upper = 0.0
     views = np.count_nonzero(best.route.looks_at(0) * defence.mean_hazards)
@@ -150,6 +152,7 @@ def _against_frozen_aim(
     slack: float,
     budget: Budget,
 ) -> WorstRoute:
+    """Prove a short mix by branch and cut, and any other by label search."""
     known, upper = together(
         partial(bad_routes, exposure, defence, hints, budget.share(1 / 4)),
         partial(_rough_bound, exposure, defence, budget.share(9 / 16)),
@@ -165,7 +168,7 @@ def _against_frozen_aim(
     joint = None if small else defence.as_one_factor(_FEW_OUTCOMES)
     if joint and (on_a_mesh or len(joint.chances) <= _FEW_OUTCOMES) and is_open():
         own = budget.share(1 if on_a_mesh else 2 / 3)
-        allowed = slack or MESH_SLACK * on_a_mesh
+        allowed = slack or _least_slack(exposure)
         problem = ByConfiguration(joint, best.lower)
         found, searched = branch_and_cut(exposure, problem, known, floor, allowed, own)
         best = _among(found, defence)
@@ -180,7 +183,10 @@ def _against_frozen_aim(
 
 
 def _rough_bound(exposure: Exposure, defence: FrozenAim, budget: Budget) -> float:
-    """For a mix, as if the intruder saw the draw. Configurations not reached count as blind."""
+    """Bound a defence quickly: by useful looks, or for a mix as if the intruder saw the draw.
+
+    Configurations that there is no time for count as blind.
+    """
     if by_view := defence.view_by_view():
         return certify(exposure, by_view.without(by_view.watching < _FAINT), budget).bound()
     budget = budget.share(2 / 3)
@@ -194,7 +200,12 @@ def _rough_bound(exposure: Exposure, defence: FrozenAim, budget: Budget) -> floa
     return min(0.0, float(np.logaddexp.reduce(np.log(defence.chances) - lightest)))
 
 
+def _least_slack(exposure: Exposure) -> float:
+    return MESH_SLACK if exposure.network.is_mesh else 0.0
+
+
 def _among(routes: Routes, defence: Defence) -> WorstRoute:
+    """Pick the worst of these routes, as if there were no others."""
     log_miss = defence.log_miss(routes)
     worst = float(log_miss.max())
     return WorstRoute(routes.take(np.argmax(log_miss, keepdims=True)), worst, worst)
