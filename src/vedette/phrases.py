@@ -50,6 +50,13 @@ def _rounded(value: object) -> str:
     return f"{round(value, decimals):.10g}"
 
 
+def one(kind: str) -> str:
+    """Put the article before a kind of barrier."""
+    if kind == "glass":
+        return "a pane of glass"
+    return f"an {kind}" if kind[0] in "aeiou" else f"a {kind}"
+
+
 def barrier(kind: str, name: str | None, delay: float) -> str:
     """Describe a barrier, as in "door 'back' (30 s)"."""
     named = f"{kind} {name!r}" if name else kind

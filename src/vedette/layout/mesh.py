@@ -209,8 +209,8 @@ class MeshLayout(Layout):
         crossed = []
         for edge, at in zip(crossings.edge.tolist(), crossings.gate, strict=True):
             gate = self.site.gates[at]
-            barrier = phrases.barrier(gate.kind, gate.name, gate.delay)
-            crossed.append((edges.index(edge) + 1, f"Passes a {barrier}"))
+            barrier = phrases.barrier(phrases.one(gate.kind), gate.name, gate.delay)
+            crossed.append((edges.index(edge) + 1, f"Passes {barrier}"))
         looks = alone.exposure_of(sensors).sightings(paths[0])
         return sparse.csr_array(looks), list(dict.fromkeys(crossed))
 

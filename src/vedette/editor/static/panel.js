@@ -87,10 +87,11 @@ function camera(thing) {
       buttons(remove()),
     ];
   }
-  const usual = { ...state.content?.sensor_defaults, heading: degrees, fov, range };
-  const look = state.site?.measured
-    ? `A look is ${state.content?.site.look_every ?? 1} m walked in view. `
-    : "";
+  const reach = range && Number(range.toFixed(2));
+  const usual = { ...state.content?.sensor_defaults, heading: degrees, fov, range: reach };
+  const { look_every: metres, look_seconds: seconds } = state.content?.site ?? {};
+  const atLeast = seconds ? `, and takes at least ${seconds} s` : "";
+  const look = state.site?.measured ? `A look is ${metres ?? 1} m walked in view${atLeast}. ` : "";
   return [
     heading("Camera"),
     text("Name", "name"),
