@@ -277,3 +277,10 @@ def test_a_path_of_short_pieces_has_no_near_miss(write):
     write(collection(*(feature("LineString", line) for line in pieces)), "paths.geojson")
     game = vedette.load(write(scenario({"graph": "paths.geojson"}, at(0, 0), at(9, 0))))
     assert not told(game, "caution")
+
+
+def test_a_street_without_a_geometry_is_left_out(write):
+    street = feature("LineString", [WEST, EAST], {"highway": "footway"})
+    write(collection(street, street | {"geometry": None}), "map.geojson")
+    game = vedette.load(write(scenario({"graph": "map.geojson"}, WEST, EAST)))
+    assert "left out 1 other feature" in told(game, "caution")

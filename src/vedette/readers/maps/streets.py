@@ -24,7 +24,9 @@ def read_paths(path: Path, crs: str | None, spacing: float | None) -> GraphSite:
     kinds = tags.meanings(features)
     walkable = tags.PATH, tags.TUNNEL, tags.UNTAGGED
     used = [
-        f for f, what in zip(features, kinds, strict=True) if what in walkable and "Line" in f.kind
+        f
+        for f, what in zip(features, kinds, strict=True)
+        if what in walkable and "Line" in str(f.kind)
     ]
     drawn = [(feature, line) for feature in used for line in feature.lines()]
     if not drawn:
