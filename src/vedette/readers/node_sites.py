@@ -57,11 +57,11 @@ def _graph(
     spec: SiteSpec, path: Path, scenario: Path, spacing: float | None, rules: Rules
 ) -> GraphSite:
     if format_of(path) in FEATURES:
-        from vedette.readers.maps.streets import read_paths
+        from vedette.readers.maps.streets import read_streets
 
         if spec.nodes or spec.columns or spec.directed:
             raise InputError("lines are two-way, and take no `nodes`, `columns` or `directed`.")
-        return read_paths(path, spec.crs, spacing)
+        return read_streets(path, spec.crs, spacing)
     if format_of(path) in GRAPHML:
         from vedette.readers.graphs.graphml import read_graphml
 
@@ -70,7 +70,11 @@ def _graph(
                 "`nodes` and `columns` go with an edge table, not GraphML. Remove them."
             )
         return read_graphml(
-            path, crs=spec.crs, spacing=spacing, directed=spec.directed, delayed=rules.reads_delays
+            path,
+            crs=spec.crs,
+            spacing=spacing,
+            directed=spec.directed,
+            with_delays=rules.reads_delays,
         )
     from vedette.readers.graphs.edge_tables import read_edge_table
 
@@ -81,7 +85,7 @@ def _graph(
         crs=spec.crs,
         spacing=spacing,
         directed=spec.directed,
-        delayed=rules.reads_delays,
+        with_delays=rules.reads_delays,
     )
 
 

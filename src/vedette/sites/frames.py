@@ -114,6 +114,12 @@ class GeoFrame(Frame):
         return _wrapped(lon_lat - self._centre)
 
 
+def corners_around(bounds: Floats, margin: float) -> Floats:
+    """Grow (west, south, east, north) by `margin`. Give the corners clockwise from north-west."""
+    west, south, east, north = bounds + margin * np.array([-1, -1, 1, 1])
+    return np.array([[west, north], [east, north], [east, south], [west, south]])
+
+
 def _wrapped(degrees: Floats) -> Floats:
     return np.asarray(degrees - np.round(np.nan_to_num(degrees) / 360) * (360, 0))
 

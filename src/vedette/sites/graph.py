@@ -255,6 +255,10 @@ def _paired(edges: Sequence[GraphEdge]) -> list[GraphEdge]:
     return list(streets.values())
 
 
+def line_length(line: Floats) -> float:
+    return float(np.hypot(*np.diff(line, axis=0).T).sum())
+
+
 def _points_along(line: Floats, shares: Floats) -> Floats:
     travelled = np.concatenate([[0], np.hypot(*np.diff(line, axis=0).T).cumsum()])
     return np.column_stack([np.interp(shares * travelled[-1], travelled, axis) for axis in line.T])

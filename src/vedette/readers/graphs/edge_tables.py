@@ -34,43 +34,61 @@ def read_edge_table(
     crs: str | None,
     spacing: float | None,
     directed: bool | None,
-    delayed: bool = False,
+    with_delays: bool = False,
 ) -> GraphSite:
-    """`headings` names columns that are headed in an unusual way."""
-    columns = {**EDGE_COLUMNS, "delay": _DELAYS} if delayed else EDGE_COLUMNS
-    table = _read(path, columns, headings, ["from", "to"])
-    table.give_account(
-        "edge", ["length", "directed", "delay"] if delayed else ["length", "directed"]
-    )
-    if delayed and directed and "directed" in table:
+    """Read a graph from its tables. `headings` names columns that are headed in an unusual way."""
+    columns = dict(EDGE_COLUMNS)
+    optional = ["length", "directed"]
+    if with_delays:
+        columns["delay"] = _DELAYS
+        optional.append("delay")
+    table = _read_table(path, columns, headings, required=["from", "to"])
+    table.give_account("edge", optional)
+    if with_delays and directed and "directed" in table:
         directed = None  # The table says which.
     links = [_link(row, directed) for row in table]
-    if nodes is None and any(link.length is not None for link in links):
-        for row, link in zip(table, links, strict=True):
-            if link.length is None:
-                raise InputError("this edge alone has no length. Add it.", at=row.where("length"))
     points: dict[Hashable, list[float]] = {}
-    if nodes is not None:
-        node_table = _read(nodes, NODE_COLUMNS, headings, ["id"])
-        node_table.give_account("node")
-        axes = point_columns(node_table)
-        if axes is None:
-            raise InputError("no columns `x` and `y`, or `lon` and `lat`. Add them.", at=nodes)
-        crs = crs or (LON_LAT if "lon" in axes else None)
-        for row in node_table:
-            point = [row.required_number(axis) for axis in axes]
-            if points.setdefault(row.required_text("id"), point) != point:
-                raise InputError("this node is listed twice. Keep one.", at=row.where("id"))
+    if nodes is None:
+        _require_all_lengths_or_none(table, links)
+    else:
+        points, in_degrees = _read_nodes(nodes, headings)
+        if in_degrees and not crs:
+            crs = LON_LAT
     with blame(path):
         return site_of_links(links, points, crs=crs, spacing=spacing, file=path)
 
 
-def point_columns(table: Table) -> tuple[str, str] | None:
-    pairs = (("x", "y"), ("lon", "lat"))
-    return next((pair for pair in pairs if pair[0] in table and pair[1] in table), None)
+def _require_all_lengths_or_none(table: Table, links: list[Link]) -> None:
+    if all(link.length is None for link in links):
+        return
+    for row, link in zip(table, links, strict=True):
+        if link.length is None:
+            raise InputError("this edge alone has no length. Add it.", at=row.where("length"))
 
 
-def _read(path: Path, columns: Columns, headings: Mapping[str, str], required: list[str]) -> Table:
+def _read_nodes(
+    path: Path, headings: Mapping[str, str]
+) -> tuple[dict[Hashable, list[float]], bool]:
+    """Read each node's coordinates, and tell whether they are headed as longitude and latitude."""
+    table = _read_table(path, NODE_COLUMNS, headings, required=["id"])
+    table.give_account("node")
+    if "x" in table and "y" in table:
+        axes = "x", "y"
+    elif "lon" in table and "lat" in table:
+        axes = "lon", "lat"
+    else:
+        raise InputError("no columns `x` and `y`, or `lon` and `lat`. Add them.", at=path)
+    points: dict[Hashable, list[float]] = {}
+    for row in table:
+        point = [row.required_number(axis) for axis in axes]
+        if points.setdefault(row.required_text("id"), point) != point:
+            raise InputError("this node is listed twice. Keep one.", at=row.where("id"))
+    return points, "lon" in axes
+
+
+def _read_table(
+    path: Path, columns: Columns, headings: Mapping[str, str], required: list[str]
+) -> Table:
     named = {column: headings[column] for column in columns if column in headings}
     return read_table(
         path,
@@ -82,6 +100,7 @@ def _read(path: Path, columns: Columns, headings: Mapping[str, str], required: l
 
 
 def _link(row: Row, directed: bool | None) -> Link:
+    """Read one edge. Where `directed` is None, the row's own flag decides."""
     flag = row.text("directed")
     if directed is None and flag is not None:
         with blame(row.where("directed")):
@@ -89,5 +108,11 @@ def _link(row: Row, directed: bool | None) -> Link:
     length = row.number("length")
     if length is not None and length < 0:
         raise InputError("a length cannot be negative. Mend it.", at=row.where("length"))
-    ends = row.required_text("from"), row.required_text("to")
-    return Link(*ends, length, not directed, row.text("geometry"), row.number("delay") or 0.0)
+    return Link(
+        tail=row.required_text("from"),
+        head=row.required_text("to"),
+        length=length,
+        two_way=not directed,
+        geometry=row.text("geometry"),
+        delay=row.number("delay") or 0.0,
+    )

@@ -21,11 +21,11 @@ def read_graphml(
     crs: str | None,
     spacing: float | None,
     directed: bool | None,
-    delayed: bool = False,
+    with_delays: bool = False,
 ) -> GraphSite:
     data = read_bytes(path).lstrip()
     with blame(path):
-        _screen(data)
+        _require_safe_xml(data)
         if directed:  # Or NetworkX would forget which end of each edge is its source.
             data = re.sub(rb"""(edgedefault\s*=\s*["'])un""", rb"\1", data)
             data = re.sub(rb"""(<edge\b[^>]*)\sdirected\s*=\s*["']false["']""", rb"\1", data)
@@ -38,11 +38,11 @@ def read_graphml(
         except Exception as error:  # NetworkX passes on whatever a bad value raises.
             raise InputError(f"not usable GraphML ({error}). Export it again.") from None
         return site_of_networkx(
-            graph, crs=crs, spacing=spacing, directed=directed, delayed=delayed, file=path
+            graph, crs=crs, spacing=spacing, directed=directed, delayed=with_delays, file=path
         )
 
 
-def _screen(data: bytes) -> None:
+def _require_safe_xml(data: bytes) -> None:
     """Refuse entities and deep nesting in a streaming pass, before a tree is built."""
     parser = expat.ParserCreate()
     depth = 0
@@ -62,7 +62,8 @@ def _screen(data: bytes) -> None:
         depth -= 1
 
     parser.EntityDeclHandler = refuse_entity
-    parser.StartElementHandler, parser.EndElementHandler = descend, ascend
+    parser.StartElementHandler = descend
+    parser.EndElementHandler = ascend
     try:
         parser.Parse(data, True)
     except InputError:

@@ -13,19 +13,21 @@ from vedette.arrays import Floats
 from vedette.errors import InputError, blame
 from vedette.files.table_cells import is_blank, parse_number
 from vedette.sites.frames import FlatFrame, Frame, GeoFrame
-from vedette.sites.graph import GraphEdge, GraphSite
+from vedette.sites.graph import GraphEdge, GraphSite, line_length
 
 LON_LAT = "EPSG:4326"
 METRES = "metres"
 _EDGE_KEYS = {"length", "weight", "geometry", "id"}
-_OTHER_UNITS = {"feet": 0.3048, "kilometres": 1000.0, "miles": 1609.344}
+_METRES_IN = {"feet": 0.3048, "kilometres": 1000.0, "miles": 1609.344}
 _STRAIGHTEST = 0.9
 _MOST_WINDING = 1.5
-"""Of an edge's length to that of its line on the map, for the median edge."""
+"""Bounds on the ratio of the median edge's length to that of its line on the map."""
 
 
 @dataclass(frozen=True)
 class Link:
+    """An edge as a file lists it, between the user's own ids."""
+
     tail: Hashable
     head: Hashable
     length: float | None = None
@@ -44,7 +46,10 @@ def site_of_links(
     spacing: float | None = None,
     file: Path | str = "",
 ) -> GraphSite:
-    """A link with no length is as long as its line, or 1 where nodes have no coordinates."""
+    """Make a graph site of links, and of their nodes' coordinates if there are any.
+
+    A link with no length is as long as its line, or 1 where nodes have no coordinates.
+    """
     ends = (node for link in links for node in (link.tail, link.head))
     ids = list(dict.fromkeys([*lone_nodes, *ends]))
     if not ids:
@@ -57,7 +62,7 @@ def site_of_links(
             if id_ not in points:
                 raise InputError(f"node {id_!r} has no coordinates, unlike the others. Add them.")
         given = np.array([points[id_] for id_ in ids], float)
-        frame = _frame(given, links, index, crs, file)
+        frame = _choose_frame(given, links, index, crs, file)
         positions = frame.to_metres(given)
     edges = []
     for link in links:
@@ -66,16 +71,17 @@ def site_of_links(
         shape = None
         length = 1.0
         if frame is not None and positions is not None:
-            shape = _line(link.geometry, positions[[tail, head]], frame)
-            length = _length(shape)
+            shape = _edge_line(link.geometry, positions[[tail, head]], frame)
+            length = line_length(shape)
         length = length if link.length is None else link.length
         if length < 0:
             raise InputError(f"the edge {link.tail!r} to {link.head!r} has a negative length.")
         if link.delay < 0:
             raise InputError(f"the edge {link.tail!r} to {link.head!r} has a negative delay.")
         edges.append(GraphEdge(tail, head, length, link.two_way, shape, link.delay))
-    if isinstance(frame, GeoFrame) or (frame and spacing):
-        edges = _in_metres(edges, links, isinstance(frame, GeoFrame), file)
+    geographic = isinstance(frame, GeoFrame)
+    if geographic or (frame and spacing):
+        edges = _with_lengths_checked(edges, links, geographic, file)
     return GraphSite(ids, edges, positions, frame, spacing)
 
 
@@ -88,8 +94,11 @@ def site_of_networkx(
     delayed: bool = False,
     file: Path | str = "",
 ) -> GraphSite:
-    """Reads `length` (else `weight`) and `geometry` on edges; `x`/`y`, `lon`/`lat` or `pos` on
-    nodes; and `crs` on the graph. If edges may be `delayed`, it reads their `delay` too."""
+    """Make a graph site of a NetworkX graph.
+
+    It reads `length` (else `weight`) and `geometry` on edges; `x`/`y`, `lon`/`lat` or `pos` on
+    nodes; and `crs` on the graph. If edges may be `delayed`, it reads their `delay` too.
+    """
     one_way = graph.is_directed() if directed is None else directed
     links = []
     for tail, head, own in graph.edges(data=True):
@@ -98,50 +107,61 @@ def site_of_networkx(
             length = _number(data.get("length", data.get("weight")))
             delay = _number(data.get("delay")) if delayed else None
         links.append(Link(tail, head, length, not one_way, data.get("geometry"), delay or 0.0))
+    points, in_degrees = _node_points(graph)
+    if in_degrees:
+        crs = LON_LAT
+    elif not crs:
+        crs = str(graph.graph["crs"]) if graph.graph.get("crs") else None
+    if file:
+        _give_account(file, graph, len(links), delayed)
+    return site_of_links(links, points, lone_nodes=graph.nodes, crs=crs, spacing=spacing, file=file)
+
+
+def _node_points(graph: Any) -> tuple[dict[Hashable, list[float]], bool]:
+    """Read the nodes' coordinates, and tell whether any are given as `lon` and `lat`."""
     points = {}
-    crs = crs or (str(graph.graph["crs"]) if graph.graph.get("crs") else None)
+    in_degrees = False
     for node, data in graph.nodes(data=True):
         pair = (data.get("x"), data.get("y"))
         if None in pair and "lon" in data:
             pair = (data["lon"], data.get("lat"))
-            crs = LON_LAT
+            in_degrees = True
         elif None in pair and np.shape(data.get("pos")) == (2,):
             pair = tuple(data["pos"])
         with blame(f"node {node!r}"):
-            point = [number for value in pair if (number := _number(value)) is not None]
-        if len(point) == 2:
-            points[node] = point
-    if file:
-        findings.read(
+            x, y = map(_number, pair)
+        if x is not None and y is not None:
+            points[node] = [x, y]
+    return points, in_degrees
+
+
+def _give_account(file: Path | str, graph: Any, edge_count: int, delayed: bool) -> None:
+    nodes = findings.counted(len(graph), "node")
+    findings.read(file, f"{nodes} and {findings.counted(edge_count, 'edge')}")
+    unused = {key for *_, data in graph.edges(data=True) for key in data} - _EDGE_KEYS
+    if delayed:
+        unused.discard("delay")
+    if unused:
+        findings.left_out(
+            "unused-attributes",
             file,
-            f"{findings.counted(len(graph), 'node')} and {findings.counted(len(links), 'edge')}",
+            findings.listed("edge attribute", sorted(unused)),
+            "Lengths go under `length`.",
         )
-        keys = (
-            {key for *_, data in graph.edges(data=True) for key in data}
-            - _EDGE_KEYS
-            - ({"delay"} if delayed else set())
-        )
-        if keys:
-            findings.left_out(
-                "unused-attributes",
-                file,
-                findings.listed("edge attribute", sorted(keys)),
-                "Lengths go under `length`.",
-            )
-    return site_of_links(links, points, lone_nodes=graph.nodes, crs=crs, spacing=spacing, file=file)
 
 
-def _in_metres(
+def _with_lengths_checked(
     edges: list[GraphEdge], links: Sequence[Link], geographic: bool, file: Path | str
 ) -> list[GraphEdge]:
-    """Checked against the map. Only a geographic one is sure enough of its own scale to convert."""
-    stated = [
-        (e.length, _length(e.shape))
-        for e, link in zip(edges, links, strict=True)
-        if link.length and e.shape is not None
+    """Compare stated lengths with the map. Convert them to metres, or warn if they disagree."""
+    stated_and_drawn = [
+        (edge.length, line_length(edge.shape))
+        for edge, link in zip(edges, links, strict=True)
+        if link.length and edge.shape is not None
     ]
-    ratios = [length / drawn for length, drawn in stated if drawn]
+    ratios = [stated / drawn for stated, drawn in stated_and_drawn if drawn]
     ratio = float(np.median(ratios)) if ratios else 1.0
+    # Only a geographic map is sure enough of its own scale.
     unit = _unit_for(ratio) if geographic else None
     if unit is not None:
         findings.warn(
@@ -149,9 +169,9 @@ def _in_metres(
             file,
             f"edge lengths are {ratio:.3g} times what the map shows, so they are read as {unit}.",
         )
-        scaled = (replace(edge, length=edge.length * _OTHER_UNITS[unit]) for edge in edges)
         return [
-            new if link.length else old for new, old, link in zip(scaled, edges, links, strict=True)
+            replace(edge, length=edge.length * _METRES_IN[unit]) if link.length else edge
+            for edge, link in zip(edges, links, strict=True)
         ]
     if not 0.5 < ratio < 2:
         findings.warn(
@@ -164,51 +184,34 @@ def _in_metres(
 
 
 def _unit_for(ratio: float) -> str | None:
-    fits = (
-        unit
-        for unit, metres in _OTHER_UNITS.items()
-        if _STRAIGHTEST <= ratio * metres <= _MOST_WINDING
-    )
-    return next(fits, None)
-
-
-def _length(line: Floats) -> float:
-    return float(np.hypot(*np.diff(line, axis=0).T).sum())
+    """Find the unit in which lengths would be `ratio` times the metres on the map."""
+    for unit, metres in _METRES_IN.items():
+        if _STRAIGHTEST <= ratio * metres <= _MOST_WINDING:
+            return unit
+    return None
 
 
 def _number(value: Any) -> float | None:
     return None if value is None or is_blank(str(value).strip()) else parse_number(str(value))
 
 
-def _frame(
+def _choose_frame(
     points: Floats,
     links: Sequence[Link],
     index: Mapping[Hashable, int],
     crs: str | None,
     file: Path | str,
 ) -> Frame:
+    """Take the frame that `crs` names, or else guess whether the points are degrees or metres."""
     if crs is not None:
         return FlatFrame() if crs.lower() in (METRES, "meters") else GeoFrame(points, crs)
     if not (np.abs(points) <= (180, 90)).all():
         return FlatFrame()
-    measured = [link for link in links if link.length]
-    if measured:  # A degree is tens of kilometres, so the lengths tell the two apart.
-        spans = [points[index[link.tail]] - points[index[link.head]] for link in measured]
-        stated = sum(link.length or 0 for link in measured)
-        in_degrees = stated > 5000 * np.hypot(*np.transpose(spans)).sum() > 0
-        if (
-            not in_degrees
-            and stated > 10 * np.hypot(*np.transpose(spans)).sum()
-            and 0 < np.ptp(points, axis=0).max() < 5
-        ):
-            ends = GeoFrame(points).to_metres(points)
-            drawn = sum(
-                math.dist(ends[index[link.tail]], ends[index[link.head]]) for link in measured
-            )
-            in_degrees = (
-                drawn > 0 and _unit_for(stated / drawn) is not None
-            )  # In kilometres or miles.
-        return GeoFrame(points) if in_degrees else FlatFrame()
+    with_lengths = [link for link in links if link.length]
+    if with_lengths:
+        return (
+            GeoFrame(points) if _lengths_imply_degrees(points, with_lengths, index) else FlatFrame()
+        )
     if 0 < np.ptp(points, axis=0).max() < 0.5 and np.abs(points).max() > 1:
         findings.warn(
             "guessed-degrees",
@@ -220,8 +223,26 @@ def _frame(
     return FlatFrame()
 
 
-def _line(geometry: Any, ends: Floats, frame: Frame) -> Floats:
-    """The edge's line from tail to head, whichever way round it was drawn."""
+def _lengths_imply_degrees(
+    points: Floats, links: Sequence[Link], index: Mapping[Hashable, int]
+) -> bool:
+    """Tell by the links' lengths whether the points are in degrees, each tens of kilometres."""
+    tails = [index[link.tail] for link in links]
+    heads = [index[link.head] for link in links]
+    stated = sum(link.length or 0 for link in links)
+    apart = np.hypot(*(points[tails] - points[heads]).T).sum()
+    if stated > 5000 * apart > 0:  # The lengths are metres or feet.
+        return True
+    may_be_kilometres_or_miles = stated > 10 * apart and 0 < np.ptp(points, axis=0).max() < 5
+    if not may_be_kilometres_or_miles:
+        return False
+    metres = GeoFrame(points).to_metres(points)
+    drawn = sum(map(math.dist, metres[tails], metres[heads]))
+    return drawn > 0 and _unit_for(stated / drawn) is not None
+
+
+def _edge_line(geometry: Any, ends: Floats, frame: Frame) -> Floats:
+    """Give an edge's line from tail to head, whichever way round it was drawn."""
     if not geometry:
         return ends
     import shapely

@@ -12,21 +12,24 @@ from vedette import findings, limits
 from vedette.arrays import Floats
 from vedette.errors import InputError
 from vedette.readers.drawings.pictures import LOOK_EVERY
-from vedette.readers.maps.any_format import frame_about, metres, read_features
+from vedette.readers.maps.any_format import read_features
+from vedette.readers.maps.feature import frame_about, in_metres
 from vedette.readers.maps.tags import BUILDING, UNTAGGED, meanings
 from vedette.sites.frames import GeoFrame
 from vedette.sites.grid import COARSER, GridSite
 
-_FINE_CELLS = 16_000_000
-_FINE_METRES = 0.25
+_MOST_FINE_CELLS = 16_000_000
+_FINEST_METRES = 0.25
+_MOST_SPLITS = 8
+"""Fine cells along a cell's side."""
 
 
 def read_buildings(
     path: Path, *, cell_size: float, margin: float, crs: str | None = None
 ) -> GridSite:
-    """Open ground that reaches `margin` metres past the buildings. Any cell they touch is blocked.
+    """Read buildings onto a grid that reaches `margin` metres past them.
 
-    They are drawn on finer cells first, which remember on which side of a facade a camera is.
+    Any cell that a building touches is blocked.
     """
     frame, footprints = _footprints(path, crs)
     corners = np.vstack([rings[0] for rings in footprints])
@@ -34,7 +37,9 @@ def read_buildings(
     high = corners.max(axis=0) + margin
     width, height = np.floor((high - low) / cell_size) + 1
     limits.require_at_most(width * height, limits.CELLS, f"cells for {path}", COARSER)
-    split = max(1, int(min(cell_size / _FINE_METRES, math.sqrt(_FINE_CELLS / width / height), 8)))
+    # They are drawn on finer cells first, which remember on which side of a facade a camera is.
+    affordable = math.sqrt(_MOST_FINE_CELLS / width / height)
+    split = max(1, int(min(cell_size / _FINEST_METRES, affordable, _MOST_SPLITS)))
     free = np.ones((int(height) * split, int(width) * split), bool)
     fine = GridSite(free, cell_size / split, frame, (low[0], high[1]), look_every=LOOK_EVERY)
     for rings in footprints:
@@ -44,7 +49,7 @@ def read_buildings(
 
 
 def _footprints(path: Path, crs: str | None) -> tuple[GeoFrame, list[list[Floats]]]:
-    """Each building's rings in metres, outer first."""
+    """Read the frame, and each building's rings in metres, outer first."""
     features = read_features(path, crs)
     polygons = [(feature, rings) for feature in features for rings in feature.polygons()]
     if not polygons:
@@ -53,11 +58,8 @@ def _footprints(path: Path, crs: str | None) -> tuple[GeoFrame, list[list[Floats
             "Give footprints as the site; points belong under `sensors`.",
             at=path,
         )
-    kinds = [
-        what
-        for what, f in zip(meanings(features), features, strict=True)
-        if "Polygon" in str(f.kind)
-    ]
+    classified = zip(features, meanings(features), strict=True)
+    kinds = [meaning for feature, meaning in classified if feature.is_polygon]
     findings.read(path, findings.counted(len(kinds), "polygon"))
     if count := sum(what not in (BUILDING, UNTAGGED) for what in kinds):
         findings.warn(
@@ -74,10 +76,13 @@ def _footprints(path: Path, crs: str | None) -> tuple[GeoFrame, list[list[Floats
             "Version 2 reads walls and fences.",
         )
     frame = frame_about(path, [(feature, rings[0]) for feature, rings in polygons])
-    return frame, [[metres(frame, feature, ring) for ring in rings] for feature, rings in polygons]
+    return frame, [
+        [in_metres(frame, feature, ring) for ring in rings] for feature, rings in polygons
+    ]
 
 
 def _block(site: GridSite, footprint: Any) -> None:
+    """Block every cell that a footprint touches. It is measured in cells."""
     height, width = site.free.shape
     # A cell that an outline crosses has its centre within half a diagonal of it.
     grown = footprint.buffer(math.sqrt(0.5), quad_segs=4)

@@ -1,23 +1,26 @@
-"""A geometry with properties, as every geographic reader gives it."""
+"""The feature that every geographic reader gives, and the plane on which features are laid."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from vedette import limits
 from vedette.arrays import Floats
-from vedette.errors import InputError
+from vedette.errors import InputError, blame
 from vedette.files.table_cells import is_blank
+from vedette.sites.frames import GeoFrame
 
 CROP = "Cut out the site's own area first, as with `osmium extract` or `ogr2ogr -spat`."
+"""The cure for a map that is too large."""
 
 
 @dataclass(frozen=True)
 class Feature:
-    """`kind` and `coordinates` are as in GeoJSON. Each member of a collection is a Feature."""
+    """A geometry with properties. `kind` and `coordinates` are as in GeoJSON."""
 
     where: str
     kind: Any
@@ -27,16 +30,26 @@ class Feature:
     """None for longitude and latitude."""
     layer: str | None = None
 
+    @property
+    def is_polygon(self) -> bool:
+        return "Polygon" in str(self.kind)
+
+    @property
+    def is_line(self) -> bool:
+        return "LineString" in str(self.kind)
+
     @cached_property
     def tags(self) -> dict[str, str]:
-        """The properties that say something, as lower-case text."""
-        pairs = (
-            (str(key).lower(), str(value).strip().lower()) for key, value in self.properties.items()
-        )
-        return {key: value for key, value in pairs if not is_blank(value)}
+        """Give the properties that are not blank, as lower-case text."""
+        tags = {}
+        for key, value in self.properties.items():
+            text = str(value).strip().lower()
+            if not is_blank(text):
+                tags[str(key).lower()] = text
+        return tags
 
     def points(self, positions: Any) -> Floats:
-        """A list of positions as rows of x and y, without any height."""
+        """Turn a list of positions into rows of x and y, without any height."""
         try:
             points = np.array([position[:2] for position in positions], float)
         except (TypeError, ValueError, KeyError, OverflowError):
@@ -46,21 +59,22 @@ class Feature:
         return points
 
     def polygons(self) -> Iterator[list[Floats]]:
-        """Each one's rings, outer first. A ring too short to enclose anything is a thin wall."""
-        for rings in self._parts("Polygon"):
-            if points := [self.points(ring) for ring in rings if ring != []]:
-                yield [np.vstack([ring, ring[[0, 0, 0]]]) for ring in points]
+        """Yield each polygon's rings, outer first."""
+        for part in self._parts("Polygon"):
+            rings = [self.points(ring) for ring in part if ring != []]
+            if rings:
+                # Padded, so that a ring too short to enclose anything is kept as a thin wall.
+                yield [np.vstack([ring, ring[[0, 0, 0]]]) for ring in rings]
 
     def lines(self) -> list[Floats]:
         return [self.points(line) for line in self._parts("LineString") if len(line) > 1]
 
     def _parts(self, kind: str) -> list[Any]:
+        """List the coordinates of each part, if the geometry is a `kind` or several of them."""
         if self.kind not in (kind, f"Multi{kind}"):
             return []
         parts = [self.coordinates] if self.kind == kind else self.coordinates
-        if not isinstance(parts, list | tuple) or not all(
-            isinstance(p, list | tuple) for p in parts
-        ):
+        if not _is_list(parts) or not all(map(_is_list, parts)):
             raise InputError(
                 f"its coordinates are not those of a {kind}. Mend them.", at=self.where
             )
@@ -70,18 +84,35 @@ class Feature:
 def features_of(
     geometry: Any, where: str, properties: dict[str, Any], **more: Any
 ) -> list[Feature]:
-    """From a GeoJSON geometry. One that is missing gives a Feature of no kind."""
+    """Make a Feature of each member of a GeoJSON geometry. A missing one has no kind."""
     pending = [geometry]
     found = []
     while pending:
         part = pending.pop()
         part = part if isinstance(part, dict) else {}
-        if isinstance(members := part.get("geometries"), list):
-            pending += members
-        elif part.get("type") == "MultiPoint" and isinstance(part.get("coordinates"), list | tuple):
-            pending += [{"type": "Point", "coordinates": at} for at in part["coordinates"][::-1]]
+        kind = part.get("type")
+        coordinates = part.get("coordinates")
+        if isinstance(part.get("geometries"), list):
+            pending += part["geometries"]
+        elif kind == "MultiPoint" and _is_list(coordinates):
+            pending += [{"type": "Point", "coordinates": at} for at in coordinates[::-1]]
         else:
-            found.append(
-                Feature(where, part.get("type"), part.get("coordinates"), properties, **more)
-            )
+            found.append(Feature(where, kind, coordinates, properties, **more))
     return found
+
+
+def frame_about(path: Path, drawn: Sequence[tuple[Feature, Floats]]) -> GeoFrame:
+    """Lay a plane amid some features' points, in the first feature's coordinate system."""
+    first, _ = drawn[0]
+    with blame(path):
+        alike = [points for feature, points in drawn if feature.crs == first.crs]
+        return GeoFrame(np.vstack(alike), first.crs)
+
+
+def in_metres(frame: GeoFrame, feature: Feature, points: Floats) -> Floats:
+    """Convert points from a feature's coordinate system to metres."""
+    return frame.to_metres(frame.from_crs(points, feature.crs))
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple)

@@ -9,7 +9,8 @@ from vedette.files.formats import first_bytes
 from vedette.files.text import require_readable
 from vedette.readers.maps.feature import CROP, Feature, features_of
 
-_BEGINNINGS = b"SQLite format 3\0", b"\0\0\x27\x0a"
+_SIGNATURES = b"SQLite format 3\0", b"\0\0\x27\x0a"
+"""How a GeoPackage and a shapefile begin."""
 
 
 def read_gdal(path: Path) -> list[Feature]:
@@ -19,7 +20,7 @@ def read_gdal(path: Path) -> list[Feature]:
         raise missing_extra("gis", "Reading GeoPackages and shapefiles") from None
     require_readable(path, limits.FILE_BYTES, CROP)
     # GDAL goes by content, and some of its formats name other files or addresses.
-    if not first_bytes(path).startswith(_BEGINNINGS):
+    if not first_bytes(path).startswith(_SIGNATURES):
         raise InputError("this is neither a GeoPackage nor a shapefile. Export it again.", at=path)
     features: list[Feature] = []
     try:
@@ -37,7 +38,7 @@ def read_gdal(path: Path) -> list[Feature]:
                 limits.require_at_most(
                     len(features) + count, limits.FEATURES, f"features in {path}", CROP
                 )
-                features += _layer(path, layer)
+                features += _read_layer(path, layer)
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise InputError(
             f"cannot be read ({error}). Export it again, with all its parts.", at=path
@@ -45,7 +46,7 @@ def read_gdal(path: Path) -> list[Feature]:
     return features
 
 
-def _layer(path: Path, layer: str) -> list[Feature]:
+def _read_layer(path: Path, layer: str) -> list[Feature]:
     import shapely
     from pyogrio import raw
 
@@ -53,15 +54,11 @@ def _layer(path: Path, layer: str) -> list[Feature]:
         path.resolve(), layer=layer, force_2d=True, datetime_as_string=True
     )
     names = about["fields"].tolist()
-    rows = [column.tolist() for column in columns]
-    return [
-        feature
-        for index, shape in enumerate(shapely.from_wkb(shapes, on_invalid="ignore"))
-        for feature in features_of(
-            shape and shapely.geometry.mapping(shape),
-            f"{path}, {layer}[{index}]",
-            {name: column[index] for name, column in zip(names, rows, strict=True)},
-            crs=about["crs"],
-            layer=layer,
-        )
-    ]
+    values = [column.tolist() for column in columns]
+    features = []
+    for index, shape in enumerate(shapely.from_wkb(shapes, on_invalid="ignore")):
+        geometry = shapely.geometry.mapping(shape) if shape else None
+        where = f"{path}, {layer}[{index}]"
+        properties = {name: column[index] for name, column in zip(names, values, strict=True)}
+        features += features_of(geometry, where, properties, crs=about["crs"], layer=layer)
+    return features

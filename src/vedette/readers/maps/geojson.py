@@ -18,17 +18,24 @@ def read_geojson(path: Path) -> list[Feature]:
     features = []
     crs = _legacy_crs(content.get("crs"), path)
     for index, item in enumerate(listed):
-        properties = item.get("properties")
-        properties = properties if isinstance(properties, dict) else {}
-        if isinstance(tags := properties.get("tags"), dict):  # As osmtogeojson nests them.
-            properties = {key: value for key, value in properties.items() if key != "tags"} | tags
-        features += features_of(
-            item.get("geometry", item), f"{path}, features[{index}]", properties, crs=crs
-        )
+        geometry = item.get("geometry", item)
+        features += features_of(geometry, f"{path}, features[{index}]", _properties(item), crs=crs)
     return features
 
 
+def _properties(item: dict[str, Any]) -> dict[str, Any]:
+    """Give a feature's properties, with any that osmtogeojson has nested under `tags`."""
+    properties = item.get("properties")
+    if not isinstance(properties, dict):
+        return {}
+    tags = properties.get("tags")
+    if not isinstance(tags, dict):
+        return properties
+    return {key: value for key, value in properties.items() if key != "tags"} | tags
+
+
 def _legacy_crs(crs: Any, path: Path) -> str | None:
+    """Find the name of the coordinate system in a `crs` member."""
     match crs:
         case None:
             return None

@@ -38,34 +38,39 @@ def read_kml(path: Path) -> list[Feature]:
     }
     features = []
     for index, mark in enumerate(root.iterfind(".//{*}Placemark"), start=1):
-        properties = {"name": mark.findtext("{*}name"), "id": mark.get("id")}
-        properties = {key: value for key, value in properties.items() if value is not None}
-        properties = _described(mark.findtext("{*}description")) | properties
-        properties |= {
-            data.get("name"): data.findtext("{*}value") for data in mark.iterfind(".//{*}Data")
-        }
-        properties |= {data.get("name"): data.text for data in mark.iterfind(".//{*}SimpleData")}
-        stated = {str(key): value for key, value in properties.items() if value is not None}
+        where = f"{path}, placemark {index}"
+        properties = _properties(mark)
         for kind, coordinates in list(_geometries(mark)) or [("", None)]:
-            features.append(
-                Feature(
-                    f"{path}, placemark {index}", kind, coordinates, stated, None, folders.get(mark)
-                )
-            )
+            features.append(Feature(where, kind, coordinates, properties, layer=folders.get(mark)))
     return features
 
 
-def _described(text: str | None) -> dict[str, str | None]:
-    """ArcGIS exports a layer's fields as an HTML table here, and people type `name: value`."""
-    cells = re.findall(r"<t[dh][^<>]*>([^<>]*)</t[dh]>\s*<td[^<>]*>([^<>]*)</td>", text or "", re.I)
-    lines = re.sub(r"<[^<>]*>", "", re.sub(r"(?i)<br\W*>|</p>", "\n", text or ""))
-    pairs = cells or re.findall(r"(?m)^ *(\w[\w ()]{0,40})[:=](?!//)(.*)$", lines)
-    return {html.unescape(k).strip(): html.unescape(v).strip() for k, v in pairs} or {
-        "description": text
-    }
+def _properties(mark: Element) -> dict[str, Any]:
+    """Gather a placemark's description, name, id and extended data. The later override."""
+    properties = _fields_in_description(mark.findtext("{*}description"))
+    own = {"name": mark.findtext("{*}name"), "id": mark.get("id")}
+    properties |= {key: value for key, value in own.items() if value is not None}
+    for data in mark.iterfind(".//{*}Data"):
+        properties[str(data.get("name"))] = data.findtext("{*}value")
+    for data in mark.iterfind(".//{*}SimpleData"):
+        properties[str(data.get("name"))] = data.text
+    return {key: value for key, value in properties.items() if value is not None}
+
+
+def _fields_in_description(text: str | None) -> dict[str, str | None]:
+    """Read the HTML table that ArcGIS exports, or the `name: value` lines that people type."""
+    pairs = re.findall(r"<t[dh][^<>]*>([^<>]*)</t[dh]>\s*<td[^<>]*>([^<>]*)</td>", text or "", re.I)
+    if not pairs:
+        with_newlines = re.sub(r"(?i)<br\W*>|</p>", "\n", text or "")
+        plain = re.sub(r"<[^<>]*>", "", with_newlines)
+        pairs = re.findall(r"(?m)^ *(\w[\w ()]{0,40})[:=](?!//)(.*)$", plain)
+    if not pairs:
+        return {"description": text}
+    return {html.unescape(key).strip(): html.unescape(value).strip() for key, value in pairs}
 
 
 def _unpacked(data: bytes) -> bytes:
+    """Take the KML out of a KMZ. Plain KML passes through."""
     if not data.startswith(b"PK"):
         return data
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -78,12 +83,14 @@ def _unpacked(data: bytes) -> bytes:
 
 
 def _decoded(data: bytes) -> bytes | str:
-    """Expat cannot decode multi-byte code pages itself."""
+    """Decode XML that declares its encoding, since Expat cannot decode multi-byte code pages."""
     declared = re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", data)
     return data.decode(declared[1].decode()) if declared else data
 
 
 def _geometries(mark: Element) -> Iterator[tuple[str, Any]]:
+    """Yield the kind and the coordinates of each geometry in a placemark."""
+
     def positions(holder: Element) -> list[list[str]]:
         text = re.sub(r"\s*,\s*", ",", holder.findtext(".//{*}coordinates") or "")
         return [position.split(",") for position in text.split()]
@@ -93,12 +100,6 @@ def _geometries(mark: Element) -> Iterator[tuple[str, Any]]:
     for line in mark.iterfind(".//{*}LineString"):
         yield "LineString", positions(line)
     for polygon in mark.iterfind(".//{*}Polygon"):
-        sides = "outerBoundaryIs", "innerBoundaryIs"
-        yield (
-            "Polygon",
-            [
-                positions(r)
-                for side in sides
-                for r in polygon.iterfind(f"{{*}}{side}/{{*}}LinearRing")
-            ],
-        )
+        outer = polygon.findall("{*}outerBoundaryIs/{*}LinearRing")
+        holes = polygon.findall("{*}innerBoundaryIs/{*}LinearRing")
+        yield "Polygon", [positions(ring) for ring in outer + holes]

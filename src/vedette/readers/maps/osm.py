@@ -15,7 +15,7 @@ _LINE_KEYS = ("highway", "barrier", "railway", "waterway")
 
 def read_osm(path: Path) -> list[Feature]:
     require_readable(path, limits.OSM_BYTES, CROP)
-    features, broken, deleted = _parsed(path, path.read_bytes())
+    features, broken, deleted = _parse(path, path.read_bytes())
     if deleted:
         findings.left_out(
             "deleted-features",
@@ -35,8 +35,8 @@ def read_osm(path: Path) -> list[Feature]:
 
 
 @lru_cache(maxsize=1)  # One file often gives both the site and its cameras.
-def _parsed(path: Path, data: bytes) -> tuple[list[Feature], int, int]:
-    """Its features, how many buildings it cuts off, and how many features it deletes."""
+def _parse(path: Path, data: bytes) -> tuple[list[Feature], int, int]:
+    """Parse the features, and count the buildings that are cut off and the features deleted."""
     try:
         import osmium
     except ImportError:
@@ -45,12 +45,11 @@ def _parsed(path: Path, data: bytes) -> tuple[list[Feature], int, int]:
     is_xml = b"OSMHeader" not in data[:64]
     source = osmium.io.FileBuffer(data, "osm" if is_xml else "pbf")
     features: list[Feature] = []
-    broken: set[tuple[str, int]] = set()
+    broken: set[str] = set()
     try:
-        for item in (
-            osmium.FileProcessor(source).with_areas().with_filter(osmium.filter.EmptyTagFilter())
-        ):
-            _add(item, path, features, broken)
+        items = osmium.FileProcessor(source).with_areas()
+        for item in items.with_filter(osmium.filter.EmptyTagFilter()):
+            _add_item(item, path, features, broken)
             limits.require_at_most(
                 len(features), limits.FEATURES, f"features or more in {path}", CROP
             )
@@ -62,15 +61,12 @@ def _parsed(path: Path, data: bytes) -> tuple[list[Feature], int, int]:
         ) from None
     gone = _deleted_in(data) if is_xml else set()
     kept = [feature for feature in features if feature.properties["@id"] not in gone]
-    return (
-        kept,
-        len({each for each in broken if "{}/{}".format(*each) not in gone}),
-        len(features) - len(kept),
-    )
+    return kept, len(broken - gone), len(features) - len(kept)
 
 
 def _deleted_in(xml: bytes) -> set[str]:
-    """JOSM keeps what is deleted until it is uploaded, under a mark that libosmium ignores."""
+    """Find the ids, such as "way/7", of what is marked as deleted."""
+    # JOSM keeps what is deleted until it is uploaded, under a mark that libosmium ignores.
     marked = re.findall(
         rb"<(node|way|relation)(\s[^>]*(?:action=.delete|visible=.false)[^>]*)>", xml
     )
@@ -78,41 +74,54 @@ def _deleted_in(xml: bytes) -> set[str]:
     return {f"{kind.decode()}/{int(number[1])}" for kind, number in numbers if number}
 
 
-def _add(item: Any, path: Path, features: list[Feature], broken: set[tuple[str, int]]) -> None:
-    """`broken` holds the buildings that have been met, but not yet as areas."""
+def _add_item(item: Any, path: Path, features: list[Feature], broken: set[str]) -> None:
+    """Add a node, a way or an area to `features`.
+
+    A building comes first as a way or a relation, and again as an area if it is whole. `broken`
+    holds the ids of those that have been met, but not yet as areas.
+    """
     tags = dict(item.tags)
 
-    def add(name: str, number: int, kind: str, coordinates: Any) -> None:
-        features.append(
-            Feature(
-                f"{path}, {name} {number}", kind, coordinates, {"@id": f"{name}/{number}"} | tags
-            )
-        )
-
-    def line(nodes: Any) -> list[list[float]]:
-        return [[node.lon, node.lat] for node in nodes if node.location.valid()]
+    def add(element: str, number: int, kind: str, coordinates: Any) -> None:
+        properties = {"@id": f"{element}/{number}"} | tags
+        features.append(Feature(f"{path}, {element} {number}", kind, coordinates, properties))
 
     if item.is_node():
         if item.location.valid():
             add("node", item.id, "Point", [item.lon, item.lat])
     elif item.is_area():
-        name = "way" if item.from_way() else "relation"
-        rings = [[line(outer), *map(line, item.inner_rings(outer))] for outer in item.outer_rings()]
-        if rings and not (item.from_way() and _is_line(tags)):
-            broken.discard((name, item.orig_id()))
-            add(name, item.orig_id(), "MultiPolygon", rings)
+        element = "way" if item.from_way() else "relation"
+        polygons = [
+            [_positions(outer), *map(_positions, item.inner_rings(outer))]
+            for outer in item.outer_rings()
+        ]
+        if polygons and not (item.from_way() and _is_line(tags)):
+            broken.discard(f"{element}/{item.orig_id()}")
+            add(element, item.orig_id(), "MultiPolygon", polygons)
     elif "building" in tags:
-        broken.add(("way" if item.is_way() else "relation", item.id))
+        element = "way" if item.is_way() else "relation"
+        broken.add(f"{element}/{item.id}")
     elif item.is_way() and (not item.is_closed() or _is_line(tags)):
-        # Where the extract cuts a way, its nodes have no place, and it must not be drawn across.
-        runs: list[list[list[float]]] = [[]]
-        for node in item.nodes:
-            runs[-1].append([node.lon, node.lat]) if node.location.valid() else runs.append([])
-        add("way", item.id, "MultiLineString", runs)
+        add("way", item.id, "MultiLineString", _unbroken_runs(item.nodes))
+
+
+def _positions(nodes: Any) -> list[list[float]]:
+    return [[node.lon, node.lat] for node in nodes if node.location.valid()]
+
+
+def _unbroken_runs(nodes: Any) -> list[list[list[float]]]:
+    """Split a way where the extract cuts it, so that it is not drawn across the gap."""
+    runs: list[list[list[float]]] = [[]]
+    for node in nodes:
+        if node.location.valid():
+            runs[-1].append([node.lon, node.lat])
+        else:
+            runs.append([])
+    return runs
 
 
 def _is_line(tags: dict[str, str]) -> bool:
-    """Of a closed way."""
+    """Tell whether a closed way is a line, such as a fence, and not an area."""
     return (
         "building" not in tags
         and tags.get("area") != "yes"

@@ -6,33 +6,37 @@ from functools import lru_cache
 
 from vedette.readers.maps.feature import Feature
 
+# The meanings that a feature can have.
 BUILDING = "building"
 WALL = "wall"
 FENCE = "fence"
 HEDGE = "hedge"
+"""Anything that blocks sight but not walking."""
 GATE = "gate"
 POST = "post"
+"""A point tagged as an entrance, or as a barrier that is no gate, such as a bollard."""
 PATH = "path"
 TUNNEL = "tunnel"
+"""A way under or over the ground."""
 CAMERA = "camera"
 UNTAGGED = "untagged"
+"""A line or a polygon of which nothing is said."""
 OPEN = "open"
+"""Open ground, such as a lawn or a car park."""
 LOW = "low"
+"""A barrier that can be stepped over."""
 RAISED = "raised"
+"""A building that can be walked under or over."""
 OTHER = "other"
 UNKNOWN = "unknown"
 """An untagged polygon among tagged buildings."""
 
-_OPEN_KEYS = {"amenity", "landuse", "leisure", "natural", "highway", "area:highway", "place"}
-_OPEN_KEYS |= {
-    "boundary",
-    "waterway",
-    "water",
-    "parking",
-    "surface",
-    "landcover",
-    "railway",
-    "sport",
+STANDING = BUILDING, WALL, FENCE, HEDGE
+"""The meanings that block sight or walking."""
+
+_OPEN_KEYS = {
+    *("amenity", "landuse", "leisure", "natural", "highway", "area:highway", "place", "boundary"),
+    *("waterway", "water", "parking", "surface", "landcover", "railway", "sport"),
 }
 _OPEN_NAMES = re.compile(
     r"\b(car ?park|parking|parks?|lawn|grass|garden|water|land ?use|parcels?|plots?|boundary|"
@@ -59,21 +63,19 @@ _SEEN_OVER = re.compile(
 )
 _SOLID_FENCES = re.compile(r"concrete|corrugated|panel|sheet|solid|brick|stone|board")
 _NO = ("no", "false", "0", "0.0", "demolished", "razed", "destroyed", "proposed", "planned")
-_LOWEST_BARRIER = 1.5
+_LOWEST_BARRIER_METRES = 1.5
+_HEADROOM_METRES = 2.0
 
 
 def meanings(features: Sequence[Feature]) -> list[str]:
-    """Where some polygons are said to be buildings, the others are not."""
+    """Decide what each feature is. Where some polygons are said to be buildings, others are not."""
     found = [_meaning(feature) for feature in features]
-    polygons = (
-        what for what, each in zip(found, features, strict=True) if "Polygon" in str(each.kind)
-    )
-    if not {BUILDING, RAISED} & set(polygons):
-        return found
-    return [
-        UNKNOWN if what == UNTAGGED and "Polygon" in str(each.kind) else what
-        for what, each in zip(found, features, strict=True)
-    ]
+    polygons = [at for at, feature in enumerate(features) if feature.is_polygon]
+    if any(found[at] in (BUILDING, RAISED) for at in polygons):
+        for at in polygons:
+            if found[at] == UNTAGGED:
+                found[at] = UNKNOWN
+    return found
 
 
 def is_camera(point: Feature) -> bool:
@@ -81,58 +83,85 @@ def is_camera(point: Feature) -> bool:
 
 
 def _meaning(feature: Feature) -> str:
+    """Decide what a feature is, on its own."""
     tags = feature.tags
-    kind = str(feature.kind)
-    if kind == "Point":
-        if is_camera(feature):
-            return CAMERA
-        keys = (*_TYPE_KEYS, "barrier") if "@id" in tags else (*_TYPE_KEYS, "barrier", "name")
-        said = " ".join([(feature.layer or "").lower(), *(tags.get(key, "") for key in keys)])
-        if _GATES.search(said.replace("_", " ")):
-            return GATE
-        return POST if "barrier" in tags or "entrance" in tags else OTHER
+    if feature.kind == "Point":
+        return _point_meaning(feature)
     types = {tags.get(key) for key in ("building", *_TYPE_KEYS)}
-    if "Polygon" in kind and (types & _NOT_SOLID or tags.get("is_underground") in ("true", "1")):
+    is_a_roof = bool(types & _NOT_SOLID)
+    if feature.is_polygon and (is_a_roof or tags.get("is_underground") in ("true", "1")):
         return RAISED
-    if kind.endswith(("Polygon", "LineString")) and tags.get("building", "no") not in _NO:
-        above = _number(tags.get("building:min_level")) > 0 or _metres(tags.get("min_height")) >= 2
-        rises = _metres(tags.get("height")) or _number(tags.get("building:levels"))
-        below = tags.get("location") == "underground" or (
-            _number(tags.get("layer")) < 0 and not rises
-        )
-        return RAISED if above or below or types & _NOT_SOLID else BUILDING
-    if barrier := tags.get("barrier") or _barrier_by_words(feature):
-        return _of_barrier(barrier, tags)
-    if "Polygon" in kind:
-        return _of_area(feature)
+    has_an_outline = str(feature.kind).endswith(("Polygon", "LineString"))
+    if has_an_outline and tags.get("building", "no") not in _NO:
+        return RAISED if is_a_roof or _is_off_the_ground(tags) else BUILDING
+    barrier = tags.get("barrier") or _barrier_by_words(feature)
+    if barrier:
+        return _barrier_meaning(barrier, tags)
+    if feature.is_polygon:
+        return _area_meaning(feature)
     if "highway" in tags:
-        beneath = (
-            tags.get("tunnel", "no") not in ("no", "building_passage")
-            or _number(tags.get("layer")) < 0
-        )
-        return TUNNEL if beneath or tags.get("bridge", "no") != "no" else PATH
-    return UNTAGGED if "LineString" in kind and "@id" not in tags else OTHER
+        return _highway_meaning(tags)
+    return UNTAGGED if feature.is_line and not _is_from_osm(tags) else OTHER
+
+
+def _is_from_osm(tags: dict[str, str]) -> bool:
+    return "@id" in tags
+
+
+def _point_meaning(point: Feature) -> str:
+    if is_camera(point):
+        return CAMERA
+    tags = point.tags
+    keys = [*_TYPE_KEYS, "barrier"]
+    if not _is_from_osm(tags):
+        keys.append("name")
+    said = " ".join([(point.layer or "").lower(), *(tags.get(key, "") for key in keys)])
+    if _GATES.search(said.replace("_", " ")):
+        return GATE
+    return POST if "barrier" in tags or "entrance" in tags else OTHER
+
+
+def _is_off_the_ground(tags: dict[str, str]) -> bool:
+    """Tell whether a building begins overhead, or lies wholly underground."""
+    if _number(tags.get("building:min_level")) > 0:
+        return True
+    if _metres(tags.get("min_height")) >= _HEADROOM_METRES:
+        return True
+    if tags.get("location") == "underground":
+        return True
+    rises = _metres(tags.get("height")) or _number(tags.get("building:levels"))
+    return _number(tags.get("layer")) < 0 and not rises
+
+
+def _highway_meaning(tags: dict[str, str]) -> str:
+    in_a_tunnel = tags.get("tunnel", "no") not in ("no", "building_passage")
+    on_a_bridge = tags.get("bridge", "no") != "no"
+    sunken = _number(tags.get("layer")) < 0
+    return TUNNEL if in_a_tunnel or on_a_bridge or sunken else PATH
 
 
 def _barrier_by_words(feature: Feature) -> str | None:
-    """Its own type counts first, then its layer. Among barriers, its name may make it a gate."""
+    """Find a word for a barrier in a feature's type, or else in its layer's name.
+
+    Among barriers, its own name may make it a gate.
+    """
     tags = feature.tags
     types = [tags[key].replace("_", " ") for key in _TYPE_KEYS if key in tags]
-    if "Polygon" in str(feature.kind) and any(map(_ENDS_IN_A_STRUCTURE.search, types)):
+    if feature.is_polygon and any(map(_ENDS_IN_A_STRUCTURE.search, types)):
         return None  # A "gate house" is no gate, but a "warehouse fence" is a fence.
     for words in filter(None, [*types, (feature.layer or "").lower().replace("_", " ")]):
         if said := re.findall(r"\b(wall|fence|hedge|gate)s?\b", words):
-            name = "" if "@id" in tags else tags.get("name", "")
+            name = "" if _is_from_osm(tags) else tags.get("name", "")
             is_gate = _GATES.search(" ".join(types)) or _NAME_OF_A_GATE.fullmatch(name)
             return GATE if is_gate else str(said[0])
     return None
 
 
-def _of_barrier(barrier: str, tags: dict[str, str]) -> str:
+def _barrier_meaning(barrier: str, tags: dict[str, str]) -> str:
     if _GATES.search(barrier.replace("_", " ")):
         return GATE
     height = _metres(tags.get("height"))
-    if height < _LOWEST_BARRIER and (height or _SEEN_OVER.search(barrier)):
+    if height < _LOWEST_BARRIER_METRES and (height or _SEEN_OVER.search(barrier)):
         return LOW
     # One of another kind may be in a camera's way, though not in a walker's.
     what = _BARRIERS.get(barrier, HEDGE)
@@ -140,28 +169,32 @@ def _of_barrier(barrier: str, tags: dict[str, str]) -> str:
     return WALL if what == FENCE and _SOLID_FENCES.search(made_of) else what
 
 
-def _of_area(feature: Feature) -> str:
-    """Its own type counts first, then its tags, its layer and its name."""
+def _area_meaning(feature: Feature) -> str:
+    """Decide what a polygon is: by its own type first, then its tags, its layer and its name."""
     tags = feature.tags
     if "building" in tags:
         return OPEN
     if tags.get("natural") == "wood" or tags.get("landuse") == "forest":
         return HEDGE
-    if stated := next(filter(None, (_by_words(tags.get(key)) for key in _TYPE_KEYS)), None):
-        return stated
+    for key in _TYPE_KEYS:
+        if stated := _area_by_words(tags.get(key)):
+            return stated
     # In a table of buildings, `surface` is an area and `amenity` a use.
     uses = [tags[key] for key in tags.keys() & _OPEN_KEYS if not _number(tags[key])]
-    by_layer = _by_words(feature.layer)
-    if uses and (by_layer != BUILDING or OPEN in map(_by_words, uses)):
+    by_layer = _area_by_words(feature.layer)
+    if uses and (by_layer != BUILDING or OPEN in map(_area_by_words, uses)):
         return OPEN
+    if by_layer:
+        return by_layer
     # "Car park" is open ground, but "Park Hall" is not.
-    last = re.search(_OPEN_NAMES.pattern + r"( \w)?\W*$", tags.get("name", ""))
-    return by_layer or (OPEN if last else UNTAGGED)
+    named_as_open = re.search(_OPEN_NAMES.pattern + r"( \w)?\W*$", tags.get("name", ""))
+    return OPEN if named_as_open else UNTAGGED
 
 
 @lru_cache(maxsize=4096)
-def _by_words(text: str | None) -> str | None:
-    """The last word that says decides: a "water tower" is no water, nor a "building plot" solid."""
+def _area_by_words(text: str | None) -> str | None:
+    """Tell whether some words name a BUILDING, OPEN ground, or neither."""
+    # The last word that says decides: a "water tower" is no water, nor a "building plot" solid.
     words = re.sub(r"[_\-]", " ", (text or "").lower())
     found = [
         (match.end(), what)
@@ -172,9 +205,12 @@ def _by_words(text: str | None) -> str | None:
 
 
 def _number(text: str | None) -> float:
+    """Read the number with which a tag begins, or give 0."""
     found = re.match(r"-?\d+([.,]\d+)?", text or "")
     return float(found[0].replace(",", ".")) if found else 0.0
 
 
 def _metres(text: str | None) -> float:
-    return _number(text) * (0.3048 if re.search(r"'|\u2032|f(ee|oo)?t", text or "") else 1.0)
+    """Read a length that may be in feet, or give 0."""
+    in_feet = re.search(r"'|\u2032|f(ee|oo)?t", text or "")
+    return _number(text) * 0.3048 if in_feet else _number(text)

@@ -14,17 +14,19 @@ from vedette.geometry.barriers import Barrier, Kind
 from vedette.geometry.lines import polylines_of
 from vedette.geometry.measured_site import Ground
 from vedette.readers.maps import tags
-from vedette.readers.maps.any_format import frame_about, metres, read_features
-from vedette.readers.maps.feature import Feature
-from vedette.sites.frames import GeoFrame
+from vedette.readers.maps.any_format import read_features
+from vedette.readers.maps.feature import Feature, frame_about, in_metres
+from vedette.sites.frames import GeoFrame, corners_around
 
-_STANDING = tags.BUILDING, tags.WALL, tags.FENCE, tags.HEDGE
 _HALF_A_WAY = 1.25
-"""Of a gate, or of a path where it leads through something."""
+"""Metres: half the width of a gate, or of a path where it leads through something."""
 _REACH = {tags.GATE: 2.0, tags.POST: 0.5}
 """Metres within which it is taken to stand in a wall or fence."""
+_KINDS: dict[str, tuple[Kind, Kind]] = {tags.WALL: ("wall", "door"), tags.FENCE: ("fence", "fence")}
+"""For each meaning that bars the way: its kind of barrier, and the kind of a way through it."""
 _NOUNS = {tags.HEDGE: "screen"}
 _STRAY = 10.0
+"""Metres from a wall or fence within which a gate may have been meant to stand in it."""
 _DRAW = "If one bars the way, draw it under `site.barriers`."
 _LEFT_OPEN = {
     tags.OPEN: ("area", "of open ground", "Tag one `building=yes` to make it solid."),
@@ -35,14 +37,10 @@ _LEFT_OPEN = {
 
 
 def read_terrain(path: Path, crs: str | None, margin: float) -> Ground:
-    features = read_features(path, crs)
-    assumed = 0
-    by_meaning: dict[str, list[Feature]] = defaultdict(list)
-    for feature, what in zip(features, tags.meanings(features), strict=True):
-        solid = what == tags.UNTAGGED and "Polygon" in feature.kind
-        assumed += solid
-        by_meaning[tags.BUILDING if solid else what].append(feature)
-    drawn = [(f, points) for what in _STANDING for f in by_meaning[what] for points in _outlines(f)]
+    """Read a map as ground that reaches `margin` metres past all that stands on it."""
+    by_meaning, assumed = _sort_by_meaning(read_features(path, crs))
+    standing = [feature for meaning in tags.STANDING for feature in by_meaning[meaning]]
+    drawn = [(feature, points) for feature in standing for points in _outlines(feature)]
     if not drawn:
         raise InputError(
             "it holds no polygons or walls, so no buildings. Lines make a site under `graph`, "
@@ -51,24 +49,12 @@ def read_terrain(path: Path, crs: str | None, margin: float) -> Ground:
         )
     frame = frame_about(path, drawn)
     shapes = {
-        what: _shapes(frame, by_meaning[what])
-        for what in (*_STANDING, tags.GATE, tags.POST, tags.PATH)
+        meaning: _shapes(frame, by_meaning[meaning])
+        for meaning in (*tags.STANDING, tags.GATE, tags.POST, tags.PATH)
     }
-    outlines = shapes[tags.BUILDING]
-    outlines += list(shapely.get_parts(shapely.polygonize([s for s in outlines if not s.area])))
-    # A ring that encloses nothing is a thin wall.
-    solids = shapely.union_all(
-        [s if s.geom_type.endswith("Polygon") else s.buffer(0.01) for s in outlines]
-    )
-    west, south, east, north = shapely.total_bounds(
-        [s for what in _STANDING for s in shapes[what]]
-    ) + margin * np.array([-1, -1, 1, 1])
-    paths = np.array([s for s in shapes[tags.PATH] if not s.area], object)
-    shapely.prepare(solids)
-    through = paths[shapely.intersects(solids, paths)]
-    through = through[shapely.length(shapely.intersection(through, solids)) > 2 * _HALF_A_WAY]
-    solids = solids.difference(shapely.union_all(shapely.buffer(through, _HALF_A_WAY, quad_segs=2)))
-    _give_account(path, by_meaning, len(through))
+    paths = np.array([shape for shape in shapes[tags.PATH] if not shape.area], object)
+    solids, passages = _cut_passages(_solids(shapes[tags.BUILDING]), paths)
+    _give_account(path, by_meaning, passages)
     if assumed:
         findings.warn(
             "assumed-buildings",
@@ -76,13 +62,45 @@ def read_terrain(path: Path, crs: str | None, margin: float) -> Ground:
             f"took for solid buildings {findings.counted(assumed, 'polygon')} of no stated kind.",
             "If one is open ground, tag it `building=no`.",
         )
-    corners = np.array([[west, north], [east, north], [east, south], [west, south]])
-    return Ground(
-        frame,
-        corners,
-        shapely.Polygon() if solids.is_empty else solids,
-        barriers=_barriers(path, shapes, paths),
+    bounds = shapely.total_bounds([shape for meaning in tags.STANDING for shape in shapes[meaning]])
+    barriers = _barriers(path, shapes, paths)
+    return Ground(frame, corners_around(bounds, margin), solids, barriers=barriers)
+
+
+def _sort_by_meaning(features: list[Feature]) -> tuple[dict[str, list[Feature]], int]:
+    """Group features by meaning, and count the untagged polygons that are taken for buildings."""
+    by_meaning: dict[str, list[Feature]] = defaultdict(list)
+    assumed = 0
+    for feature, meaning in zip(features, tags.meanings(features), strict=True):
+        if meaning == tags.UNTAGGED and feature.is_polygon:
+            meaning = tags.BUILDING
+            assumed += 1
+        by_meaning[meaning].append(feature)
+    return by_meaning, assumed
+
+
+def _solids(buildings: list[Any]) -> Any:
+    """Merge buildings into one shape. Lines are filled in, or else are thin walls."""
+    lines = [shape for shape in buildings if not shape.area]
+    parts = [*buildings, *shapely.get_parts(shapely.polygonize(lines))]
+    return shapely.union_all(
+        [part if part.geom_type.endswith("Polygon") else part.buffer(0.01) for part in parts]
     )
+
+
+def _cut_passages(solids: Any, paths: Any) -> tuple[Any, int]:
+    """Open a way wherever a path leads through a building, and count those paths."""
+    shapely.prepare(solids)
+    touching = paths[shapely.intersects(solids, paths)]
+    through = touching[shapely.length(shapely.intersection(touching, solids)) > 2 * _HALF_A_WAY]
+    solids = solids.difference(_as_wide_as_a_way(through))
+    if solids.is_empty:
+        solids = shapely.Polygon()
+    return solids, len(through)
+
+
+def _as_wide_as_a_way(shapes: Any) -> Any:
+    return shapely.union_all(shapely.buffer(shapes, _HALF_A_WAY, quad_segs=2))
 
 
 def _outlines(feature: Feature) -> list[Any]:
@@ -90,55 +108,60 @@ def _outlines(feature: Feature) -> list[Any]:
 
 
 def _shapes(frame: GeoFrame, features: list[Feature]) -> list[Any]:
+    """Turn features into Shapely geometries, in metres."""
     shapes = []
     for feature in features:
         for rings in feature.polygons():
-            outer, *holes = (metres(frame, feature, ring) for ring in rings)
+            outer, *holes = (in_metres(frame, feature, ring) for ring in rings)
             shapes.append(shapely.make_valid(shapely.Polygon(outer, holes)))
-        shapes += [shapely.LineString(metres(frame, feature, line)) for line in feature.lines()]
+        shapes += [shapely.LineString(in_metres(frame, feature, line)) for line in feature.lines()]
         if feature.kind == "Point":
-            shapes.append(
-                shapely.Point(metres(frame, feature, feature.points([feature.coordinates]))[0])
-            )
+            (point,) = in_metres(frame, feature, feature.points([feature.coordinates]))
+            shapes.append(shapely.Point(point))
     return shapes
 
 
 def _barriers(path: Path, shapes: dict[str, list[Any]], paths: Any) -> tuple[Barrier, ...]:
-    """Each has a way through at every gate, and wherever a path crosses it."""
-    lines = {
-        what: shapely.union_all(polylines_of(shapes[what])[0])
-        for what in (tags.WALL, tags.FENCE, tags.HEDGE)
-    }
+    """Make the barriers, with a way through at every gate and wherever a path crosses."""
+
+    def barrier(kind: Kind, shape: Any, delay: float) -> Barrier:
+        return Barrier(kind, shape, delay, name=None, where=str(path))
+
+    lines = {meaning: _as_lines(shapes[meaning]) for meaning in (*_KINDS, tags.HEDGE)}
     gates = np.array(shapes[tags.GATE], object)
-    gaps = shapely.distance(shapely.union_all([lines[tags.WALL], lines[tags.FENCE]]), gates)
-    if stray := int(((gaps > _REACH[tags.GATE]) & (gaps <= _STRAY)).sum()):
+    _warn_of_stray_gates(path, gates, shapely.union_all([lines[meaning] for meaning in _KINDS]))
+    found = [barrier("door", _as_lines(gates), 0.0)]
+    for meaning, (kind, kind_of_way) in _KINDS.items():
+        line = lines[meaning]
+        shapely.prepare(line)
+        at_gates = [_points_abreast(line, shapes[gate], reach) for gate, reach in _REACH.items()]
+        crossings = shapely.intersection(paths[shapely.intersects(line, paths)], line)
+        ways = _as_wide_as_a_way(np.concatenate([*at_gates, crossings]))
+        found.append(barrier(kind, line.difference(ways), math.inf))
+        found.append(barrier(kind_of_way, line.intersection(ways), 0.0))
+    found.append(barrier("wall", lines[tags.HEDGE], 0.0))
+    return tuple(each for each in found if each.shape.length)
+
+
+def _as_lines(shapes: Any) -> Any:
+    polylines, _ = polylines_of(shapes)
+    return shapely.union_all(polylines)
+
+
+def _warn_of_stray_gates(path: Path, gates: Any, walls: Any) -> None:
+    gaps = shapely.distance(walls, gates)
+    stray = int(np.count_nonzero((gaps > _REACH[tags.GATE]) & (gaps <= _STRAY)))
+    if stray:
         findings.warn(
             "stray-gates",
             path,
             f"left out {findings.counted(stray, 'gate')} near a wall or fence but not on it.",
             "If one is a way through, draw it as a door under `site.barriers`.",
         )
-    found = [Barrier("door", shapely.union_all(polylines_of(gates)[0]), 0.0, None, str(path))]
-    kinds: dict[str, Kind] = {tags.WALL: "wall", tags.FENCE: "fence"}
-    for what, kind in kinds.items():
-        shapely.prepare(line := lines[what])
-        points = [_in_line(line, shapes[what], reach) for what, reach in _REACH.items()]
-        crossings = shapely.intersection(paths[shapely.intersects(line, paths)], line)
-        ways = shapely.union_all(
-            shapely.buffer(np.concatenate([*points, crossings]), _HALF_A_WAY, quad_segs=2)
-        )
-        found.append(Barrier(kind, line.difference(ways), math.inf, None, str(path)))
-        found.append(
-            Barrier(
-                "door" if kind == "wall" else kind, line.intersection(ways), 0.0, None, str(path)
-            )
-        )
-    found.append(Barrier("wall", lines[tags.HEDGE], 0.0, None, str(path)))
-    return tuple(barrier for barrier in found if barrier.shape.length)
 
 
-def _in_line(line: Any, gates: list[Any], reach: float) -> Any:
-    """The points of `line` that lie abreast of gates. One drawn along it gives a point a metre."""
+def _points_abreast(line: Any, gates: list[Any], reach: float) -> Any:
+    """Find the points of `line` abreast of gates. A gate drawn along it gives a point a metre."""
     near = np.array(gates, object)
     near = near[shapely.dwithin(line, near, reach)]
     points = shapely.points(shapely.get_coordinates(shapely.segmentize(near, 1.0)))
@@ -147,25 +170,36 @@ def _in_line(line: Any, gates: list[Any], reach: float) -> Any:
 
 
 def _give_account(path: Path, by_meaning: dict[str, list[Feature]], passages: int) -> None:
-    counts = Counter({what: len(features) for what, features in by_meaning.items()})
+    """Tell what was read and what was left out. `passages` counts paths through buildings."""
+    counts = Counter({meaning: len(features) for meaning, features in by_meaning.items()})
     used = [
-        findings.counted(counts[what], _NOUNS.get(what, what)) for what in _STANDING if counts[what]
+        findings.counted(counts[meaning], _NOUNS.get(meaning, meaning))
+        for meaning in tags.STANDING
+        if counts[meaning]
     ]
     if count := counts[tags.GATE] + counts[tags.POST]:
         used.append(findings.counted(count, "gateway"))
     if count := counts[tags.PATH]:
         used.append(f"{findings.counted(count, 'path')}, {passages:,} of them through a building")
     findings.read(path, ", ".join(used))
-    for what, (noun, which, cure) in _LEFT_OPEN.items():
-        if counts[what]:
+    for meaning, (noun, which, cure) in _LEFT_OPEN.items():
+        if counts[meaning]:
             findings.left_out(
-                "harmless-features", path, f"{findings.counted(counts[what], noun)} {which}", cure
+                "features-left-open",
+                path,
+                f"{findings.counted(counts[meaning], noun)} {which}",
+                cure,
             )
     if count := counts[tags.CAMERA]:
         findings.read(
             path,
             f"{findings.counted(count, 'camera')}, which count only if `sensors` names this file",
         )
+    _warn_of_guesses(path, counts)
+
+
+def _warn_of_guesses(path: Path, counts: Counter[str]) -> None:
+    """Warn of each meaning whose treatment may flatter the site."""
     if count := counts[tags.UNTAGGED]:
         findings.warn(
             "unknown-lines",
