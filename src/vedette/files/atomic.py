@@ -12,7 +12,7 @@ from vedette.errors import InputError
 
 
 def require_writable(path: Path) -> None:
-    """Fail before a long computation rather than after it."""
+    """Refuse a path that cannot be written, before a long computation rather than after it."""
     folder = next(parent for parent in path.absolute().parents if parent.exists())
     if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
         raise InputError("cannot be written. Name a file in a folder that you may write.", at=path)
@@ -20,15 +20,15 @@ def require_writable(path: Path) -> None:
 
 @contextmanager
 def replacing(path: Path, *, binary: bool = False) -> Iterator[IO[Any]]:
-    """A file that takes the place of `path` once the block has ended without an error."""
+    """Open a file that takes the place of `path` once the block has ended without an error."""
     try:
         with _replacing(path, binary) as stream:
             yield stream
     except OSError as error:
-        if error.errno is not None and (
-            error.filename is None or str(error.filename).endswith(".tmp")
-        ):
-            error.filename = str(path)  # A full disk names no file, or only the draft.
+        # A full disk names no file, or only the draft.
+        unnamed = error.filename is None or str(error.filename).endswith(".tmp")
+        if error.errno is not None and unnamed:
+            error.filename = str(path)
         raise
 
 

@@ -4,12 +4,13 @@ import codecs
 import os
 import re
 import unicodedata
+from contextlib import suppress
 from pathlib import Path
 
 from vedette import findings, limits
 from vedette.errors import InputError, Where
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -20,12 +21,12 @@ _ENCODING_CURE = "Save it as UTF-8, or name its code page, as in VEDETTE_ENCODIN
 
 
 def beside(file: Path, written: str) -> Path:
-    """The path that `written` means inside `file`; Windows separators are accepted."""
+    """Resolve a path that is `written` inside `file`. Windows separators are accepted."""
     return file.parent / written.strip().replace("\\", "/")
 
 
 def composed(text: str) -> str:
-    """One spelling for each accented letter; macOS may store the accent on its own."""
+    """Give each accented letter one spelling, since macOS may store the accent on its own."""
     return unicodedata.normalize("NFC", text)
 
 
@@ -35,6 +36,7 @@ def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
 
 
 def require_readable(path: Path, limit: int, cure: str) -> None:
+    """Refuse what is no readable file, and with `cure` one of over `limit` bytes."""
     try:
         size = path.stat().st_size
         if not path.is_file():
@@ -53,7 +55,7 @@ def read_text(path: Path, limit: int = limits.FILE_BYTES) -> str:
 
 
 def decode(data: bytes, path: Path) -> str:
-    """The text of `data`, with plain newlines."""
+    """Decode a file's bytes as text with plain newlines. `path` is for messages."""
     encoding = _evident_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
@@ -67,7 +69,8 @@ def decode(data: bytes, path: Path) -> str:
 
 
 def _evident_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
+    """Find the encoding that a byte order mark shows, or UTF-16 by its many zero bytes."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     head = data[:400]
@@ -78,27 +81,31 @@ def _evident_encoding(data: bytes) -> str | None:
 
 
 def _decode_code_page(data: bytes, path: Path, first_odd_byte: int) -> str:
+    """Decode what is not UTF-8: by the user's code page, or with a warning as Windows-1252."""
     line = data.count(b"\n", 0, first_odd_byte) + 1
     named = os.environ.get("VEDETTE_ENCODING")
+    text = None
+    if named or _looks_western(data):
+        with suppress(UnicodeDecodeError, LookupError):
+            text = data.decode(named or "cp1252")
+    if text is None:
+        raise InputError(
+            f"{path}, line {line}: the text's encoding is unknown or mixed. {_ENCODING_CURE}"
+        )
+    if not named:
+        sample = text[max(0, first_odd_byte - 10) : first_odd_byte + 10]
+        findings.warn(
+            "guessed-encoding",
+            Where.of(f"{path}, line {line}", path, line, ()),
+            f"not UTF-8, so read as Windows-1252 ({sample!r}).",
+            f"Is that wrong? {_ENCODING_CURE}",
+            flatters=False,
+        )
+    return text
+
+
+def _looks_western(data: bytes) -> bool:
     # Western words hold an accent or two; whole runs of high bytes are another script.
     other_script = re.search(rb"[\x80-\xff]{4}", data)
     partly_utf_8 = re.search(rb"\xc3[\x80-\xbf]", data)
-    if named or not (other_script or partly_utf_8):
-        try:
-            text = data.decode(named or "cp1252")
-        except (UnicodeDecodeError, LookupError):
-            pass
-        else:
-            if not named:
-                sample = text[max(0, first_odd_byte - 10) : first_odd_byte + 10]
-                findings.warn(
-                    "guessed-encoding",
-                    Where.of(f"{path}, line {line}", path, line, ()),
-                    f"not UTF-8, so read as Windows-1252 ({sample!r}).",
-                    f"Is that wrong? {_ENCODING_CURE}",
-                    flatters=False,
-                )
-            return text
-    raise InputError(
-        f"{path}, line {line}: the text's encoding is unknown or mixed. {_ENCODING_CURE}"
-    )
+    return not (other_script or partly_utf_8)

@@ -24,7 +24,7 @@ TIME_COLUMNS: Columns = {
 
 
 def evident_order(texts: Iterable[str]) -> DateOrder | None:
-    """The order that dates such as 25/04/2026 prove for their column."""
+    """Find the order that dates such as 25/04/2026 prove for their column."""
     orders: set[DateOrder] = set()
     for text in texts:
         if found := _NUMERIC_DATE.search(text):
@@ -36,7 +36,7 @@ def evident_order(texts: Iterable[str]) -> DateOrder | None:
 
 
 def parse_time(text: str, order: DateOrder | None = None) -> datetime:
-    """Naive if `text` names no offset."""
+    """Parse a full date, perhaps with a time. It is naive if `text` names no offset."""
     if re.fullmatch(r"\d{10}(\.\d+)?", text):
         return datetime.fromtimestamp(float(text), UTC)
     if re.fullmatch(r"\d{5}([.,]\d+)?", text):
@@ -47,21 +47,7 @@ def parse_time(text: str, order: DateOrder | None = None) -> datetime:
         return datetime.fromisoformat(text)
     except ValueError:
         pass
-    spelled = text
-    if found := _NUMERIC_DATE.search(text):
-        first = int(found[1])
-        second = int(found[3])
-        year = found[4].rjust(4, "_").replace("__", "20")
-        if order is None and first != second:
-            raise InputError(
-                f"{text!r} could have the day or the month first. Write dates as 2026-04-03, "
-                "or pass --dates day-first or --dates month-first."
-            )
-        day, month = (second, first) if order == "month-first" else (first, second)
-        before = text[: found.start()]
-        after = text[found.end() :].lstrip(" ,T")
-        clock = before.strip(" ,") if re.search(r"\d", before) else ""  # Else it is a weekday.
-        spelled = f"{year}-{month:02}-{day:02} {clock} {after}" if month <= 12 else ""
+    spelled = _with_year_first(text, order)
     # dateutil would read GMT+2 the POSIX way, as two hours behind.
     spelled = re.sub(r"(?:UTC|GMT)(?=[+-]\d)", "", spelled)
     try:
@@ -77,7 +63,30 @@ def parse_time(text: str, order: DateOrder | None = None) -> datetime:
     return readings.pop()
 
 
+def _with_year_first(text: str, order: DateOrder | None) -> str:
+    """Rewrite a date such as 3/4/26 in ISO order. One with no such month becomes empty."""
+    found = _NUMERIC_DATE.search(text)
+    if not found:
+        return text
+    first = int(found[1])
+    second = int(found[3])
+    year = found[4] if len(found[4]) == 4 else f"20{found[4]}"
+    if order is None and first != second:
+        raise InputError(
+            f"{text!r} could have the day or the month first. Write dates as 2026-04-03, "
+            "or pass --dates day-first or --dates month-first."
+        )
+    day, month = (second, first) if order == "month-first" else (first, second)
+    if month > 12:
+        return ""
+    before = text[: found.start()]
+    after = text[found.end() :].lstrip(" ,T")
+    clock = before.strip(" ,") if re.search(r"\d", before) else ""  # Else it is a weekday.
+    return f"{year}-{month:02}-{day:02} {clock} {after}"
+
+
 def parse_duration(text: str, default_unit: str) -> timedelta:
+    """Parse such as "30d" or "12h". A bare number is in `default_unit`."""
     found = re.fullmatch(r"(\d{1,6}\.?\d*|\.\d+) *([smhdw]?)", text.strip().lower())
     if not found or float(found[1]) < 1e-5:
         raise InputError(f"{text!r} is not a duration. Write one such as 30d, 12h or 2w.")
@@ -85,18 +94,20 @@ def parse_duration(text: str, default_unit: str) -> timedelta:
 
 
 def written_time(row: Row) -> str:
+    """Give a row's time as text, joined to its date if that has its own column."""
     date = row.text("date")
     time = row.required_text("time")
     return time if date in (None, time) else f"{str(date).removesuffix(' 00:00:00')} {time}"
 
 
 class TimeReader(NamedTuple):
-    """How to read times that do not say it themselves."""
+    """Reads times as Unix seconds, with a zone and a date order for those that state none."""
 
     zone: tzinfo = UTC
     order: DateOrder | None = None
 
     def for_table(self, table: Table) -> "TimeReader":
+        """Take the date order that a table's own dates prove, unless one is set."""
         return self._replace(order=self.order or evident_order(written_time(row) for row in table))
 
     def of_row(self, row: Row) -> float:
@@ -104,7 +115,7 @@ class TimeReader(NamedTuple):
             return self.seconds(written_time(row))
 
     def end_of_row(self, row: Row) -> float:
-        """A bare time of day is the next such after the row's own time."""
+        """Read a row's `end`. A bare time of day is the next such after the row's own time."""
         text = row.required_text("end")
         with blame(row.where("end")):
             if not re.match(r"\d\d?:", text):
@@ -112,7 +123,9 @@ class TimeReader(NamedTuple):
             start = parse_time(written_time(row), self.order)
             own = self._replace(zone=start.tzinfo or self.zone)
             end = own.seconds(f"{start.date()} {text}")
-        return end + 86_400 * (end < self.of_row(row))
+        if end < self.of_row(row):
+            end += _UNIT_SECONDS["d"]
+        return end
 
     def seconds(self, text: str) -> float:
         if re.fullmatch(r"\d{13}", text):  # Milliseconds.
@@ -124,6 +137,7 @@ class TimeReader(NamedTuple):
 
 
 def is_to_the_minute(table: Table) -> bool:
+    """Tell whether every time in a table has minutes but no seconds."""
     written = [written_time(row) for row in table]
     return bool(written) and all(
         ":" in text and not re.search(r"\d:\d\d:\d\d", text) for text in written

@@ -43,18 +43,19 @@ def _not_a_flag(value: Any) -> Any:
 
 
 def _as_text(value: Any) -> Any:
+    """Strip text, and take a number for the text that spells it."""
     if isinstance(value, str):
         return value.strip()
     return str(value) if isinstance(value, int | float) and not isinstance(value, bool) else value
 
 
-def _digit(value: Any) -> Any:
-    return (
-        int(value) if isinstance(value, str) and value in set("0123456789") else _not_a_flag(value)
-    )
+def _unquoted_digit(value: Any) -> Any:
+    if isinstance(value, str) and value in set("0123456789"):
+        return int(value)
+    return _not_a_flag(value)
 
 
-QUOTED_OR_NOT = BeforeValidator(_digit)
+QUOTED_OR_NOT = BeforeValidator(_unquoted_digit)
 """For a choice among small whole numbers."""
 _NUMERIC = BeforeValidator(_not_a_flag)
 Number = Annotated[float, Field(ge=-limits.MAGNITUDE, le=limits.MAGNITUDE), _NUMERIC]
@@ -67,7 +68,7 @@ Text = Annotated[
 
 
 def validate(model: type[Checked], content: Any, where: Callable[..., str]) -> Checked:
-    """`content` as a `model`. `where(*keys)` names a place in the user's file."""
+    """Check `content`, and give it as a `model`. `where(*keys)` names a place in its file."""
     try:
         return model.model_validate(content)
     except ValidationError as error:
@@ -77,6 +78,7 @@ def validate(model: type[Checked], content: Any, where: Callable[..., str]) -> C
 
 
 def require_version(content: Any, newest: int, where: object) -> None:
+    """Refuse a document whose `version` is past the `newest` that can be read."""
     version = content.get("version") if isinstance(content, dict) else None
     if isinstance(version, int) and version > newest:
         raise InputError(
@@ -87,6 +89,7 @@ def require_version(content: Any, newest: int, where: object) -> None:
 
 
 def _keys(error: ErrorDetails) -> Iterator[Key]:
+    """Yield the keys that lead to the value at fault."""
     # Union members are tagged "<like this>", which is no place in the file.
     yield from (key for key in error["loc"] if not str(key).startswith("<"))
     cause = error.get("ctx", {}).get("error")
@@ -95,6 +98,7 @@ def _keys(error: ErrorDetails) -> Iterator[Key]:
 
 
 def _explain(error: ErrorDetails) -> str:
+    """Put one of pydantic's errors into plain words."""
     if error["type"] == "missing":
         return "this is missing. Add it."
     if error["type"] == "value_error":

@@ -17,12 +17,15 @@ from vedette.errors import InputError, missing_extra
 _EQUATOR_METRES = 6_378_137.0
 _ECCENTRICITY_SQUARED = 0.00669437999014
 _WIDEST_DEGREES = 5.0
+"""The most that a site may span."""
 _LON_LAT = re.compile(
     r"(\+init=|urn:ogc:def:crs:)?(epsg:[\d.]*:?4326|(ogc:[\d.]*:?)?crs:?84|wgs ?84)", re.IGNORECASE
 )
 
 
 class Frame(ABC):
+    """Converts between the coordinates that the user writes and metres east and north."""
+
     decimals: int
     axis_names: tuple[str, str]
 
@@ -33,7 +36,7 @@ class Frame(ABC):
     def from_metres(self, points: Floats) -> Floats: ...
 
     def written(self, metres: Floats) -> list[tuple[float, float]]:
-        """Points as the user would write them, with whole numbers as ints."""
+        """Give points as the user would write them, with whole numbers as ints."""
         points = self.from_metres(metres).round(self.decimals) + 0.0
         columns = points.astype(object)
         whole = points == np.floor(points)
@@ -43,6 +46,8 @@ class Frame(ABC):
 
 @dataclass
 class FlatFrame(Frame):
+    """Coordinates on a plane, such as metres, pixels or a drawing's units."""
+
     metres_per_unit: float = 1.0
     y_down: bool = False
     axis_names: tuple[str, str] = ("x (m)", "y (m)")
@@ -100,7 +105,7 @@ class GeoFrame(Frame):
         return _wrapped(metres / self._metres_per_degree + self._centre)
 
     def from_crs(self, points: Floats, crs: str | None = None) -> Floats:
-        """The site's coordinates for points in another system, by default lon/lat."""
+        """Convert points from another system, by default lon/lat, to the site's coordinates."""
         if crs == self.crs:
             return points
         if crs is not None and not _is_lon_lat(crs):
@@ -121,15 +126,17 @@ def corners_around(bounds: Floats, margin: float) -> Floats:
 
 
 def _wrapped(degrees: Floats) -> Floats:
+    """Bring longitudes to within 180 degrees of zero."""
     return np.asarray(degrees - np.round(np.nan_to_num(degrees) / 360) * (360, 0))
 
 
 def _is_lon_lat(crs: str) -> bool:
-    """By its usual names, which need no pyproj. Any other goes through that, whatever it is."""
+    """Recognise lon/lat by its usual names, which need no pyproj."""
     return bool(_LON_LAT.fullmatch(crs.strip()))
 
 
 def _transform(crs: str, points: Floats, direction: str) -> Floats:
+    """Convert from `crs` to lon/lat, or with "INVERSE" back. What fails lands far away."""
     x, y = _transformer(crs).transform(*points.T.tolist(), direction=direction)
     points = np.column_stack([x, y])
     return np.where(np.isfinite(points), points, 1e30)

@@ -20,12 +20,17 @@ from vedette.sites.frames import FlatFrame, Frame
 from vedette.sites.site import SLACK, NodeSite, Position, Sighting, compass_bearings
 
 DEFAULT_SPACING = 5.0
+"""Metres: the longest piece of an edge."""
 _BOUNDARY_SHARE = 0.02
+"""The share of a site's width within which a node counts as on its convex hull."""
 _ALONG_A_STEP = (np.arange(50) + 0.5) / 50
+"""The shares of an arc's length at which it is sampled."""
 
 
 @dataclass(frozen=True)
 class GraphEdge:
+    """An edge between two nodes, by their numbers. `delay` is in seconds."""
+
     tail: int
     head: int
     length: float
@@ -35,24 +40,37 @@ class GraphEdge:
     delay: float = 0.0
 
 
+class _Steps(NamedTuple):
+    """Every piece of every edge, in each direction that it can be walked."""
+
+    node_count: int
+    tails: Ints
+    heads: Ints
+    lengths: Floats
+
+
 class EdgePieces(NamedTuple):
-    """Some arcs, and evenly spaced `spots` along them, numbered by arc."""
+    """Some arcs, and evenly spaced `samples` along them, numbered by arc."""
 
     heads: Ints
     lengths: Floats
-    spots: Sighting
+    samples: Sighting
 
     def overstatement(self, way: Orientation, nodes: Ints, shares: Floats | None) -> float:
-        """The metres credited to a view by its sorted `nodes`, over those that it really sees."""
+        """Divide the metres credited to a view by its sorted `nodes` by those it really sees."""
         into = np.isin(self.heads, nodes)
         at_heads = 1.0 if shares is None else shares[np.searchsorted(nodes, self.heads[into])]
-        steps, on_the_way = self.spots.seen_by(way)
+        steps, on_the_way = self.samples.seen_by(way)
         seen = (self.lengths[steps] * (1.0 if on_the_way is None else on_the_way)).sum()
-        return float((self.lengths[into] * at_heads).sum() / max(seen / len(_ALONG_A_STEP), SLACK))
+        credited = (self.lengths[into] * at_heads).sum()
+        return float(credited / max(seen / len(_ALONG_A_STEP), SLACK))
 
 
 class GraphSite(NodeSite):
-    """The user's nodes come first; those that subdivide long edges follow, and have no id."""
+    """A site of nodes and edges, in which no edge's piece is longer than `spacing` metres.
+
+    The user's nodes come first. Those that subdivide long edges follow, and have no id.
+    """
 
     def __init__(
         self,
@@ -63,14 +81,16 @@ class GraphSite(NodeSite):
         spacing: float | None = None,
     ) -> None:
         self.ids = list(ids)
-        self.edges = _paired(edges)
+        self.edges = _merged_directions(edges)
         self.frame = frame or FlatFrame()
         self.directed = not all(edge.two_way for edge in self.edges)
         self._index: dict[Hashable, int] = {
             composed(str(id_)): node for node, id_ in enumerate(ids)
         }
         self._index |= {id_: node for node, id_ in enumerate(ids)}
-        self._between: dict[tuple[int, int], tuple[float, Sequence[int]]] = {}
+        # By its ends, the length of the shortest edge and the nodes that subdivide it.
+        self._inner_nodes: dict[tuple[int, int], tuple[float, Sequence[int]]] = {}
+        self._delayed: tuple[_Steps, Floats] | None = None
         self._positions = positions
         self._spacing = spacing
         self._arcs = self._subdivide(spacing if positions is not None else None)
@@ -88,35 +108,36 @@ class GraphSite(NodeSite):
         return len(self.ids)
 
     def two_way(self) -> "GraphSite":
-        """The same site for a walker, whom no one-way street stops."""
+        """Make the same site for a walker, whom no one-way street stops."""
         edges = [replace(edge, two_way=True) for edge in self.edges]
         own = None if self.positions is None else self.positions[: len(self.ids)]
         return GraphSite(self.ids, edges, own, self.frame, self._spacing)
 
     def delays(self, speed: float) -> Floats | None:
-        """Of parallel edges, the fastest need not be the shortest."""
         if self._delayed is None:
             return None
-        (total, tails, heads, lengths), delays = self._delayed
-        fastest = arcs_between(total, tails, heads, lengths / speed + delays)
+        steps, delays = self._delayed
+        # Of parallel edges, the fastest need not be the shortest.
+        seconds = steps.lengths / speed + delays
+        fastest = arcs_between(steps.node_count, steps.tails, steps.heads, seconds)
         return np.maximum(fastest.length - self.arcs.length / speed, 0.0)
 
     def has_id(self, place: Any) -> bool:
         return self._by_id(place) is not None
 
     def node_at(self, place: Any) -> int:
-        if (node := self._by_id(place)) is not None:
+        node = self._by_id(place)
+        if node is not None:
             return node
         if not isinstance(place, list | tuple | np.ndarray) or self.positions is None:
             known = map(str, self.ids[:2000])
             raise InputError(f"the site has no node {str(place)[:60]!r}. {suggest(place, known)}")
-        return int(self._finder.query(self._nearby(place))[1])
+        return int(self._tree.query(self._metres_on_site(place))[1])
 
     def places(self, nodes: Ints) -> list[Any]:
         added = nodes[nodes >= len(self.ids)]
-        points = map(
-            self._unlike_any_id, self.frame.written(self.coordinates()[added]) if len(added) else ()
-        )
+        written = self.frame.written(self.coordinates()[added]) if len(added) else []
+        points = map(self._unlike_any_id, written)
         return [self.ids[at] if at < len(self.ids) else next(points) for at in nodes.tolist()]
 
     def mount(self, place: Any) -> Position | None:
@@ -124,12 +145,12 @@ class GraphSite(NodeSite):
             self.node_at(place)
             return None
         by_point = isinstance(place, list | tuple | np.ndarray) and not self.has_id(place)
-        point = self._nearby(place) if by_point else self.positions[self.node_at(place)]
+        point = self._metres_on_site(place) if by_point else self.positions[self.node_at(place)]
         return float(point[0]), float(point[1])
 
     def sight(self, position: Position, range_metres: float) -> Sighting:
-        """A graph has no walls. As on a grid, a sensor does not see where it stands."""
-        near = self._finder.query_ball_point(position, range_metres + 2 * SLACK)
+        """Find the nodes in range, since a graph has no walls. None is seen from itself."""
+        near = self._tree.query_ball_point(position, range_metres + 2 * SLACK)
         nodes = np.array(sorted(near), np.int32)
         east, north = (self.coordinates()[nodes] - position).T
         distances = np.hypot(east, north)
@@ -137,21 +158,23 @@ class GraphSite(NodeSite):
         return Sighting(nodes[apart], distances[apart], compass_bearings(east, north)[apart])
 
     def steps_near(self, position: Position, range_metres: float) -> EdgePieces:
+        """Sample the arcs that may come within range of a position."""
         start, heads, lengths = self.arcs
-        near = self._finder.query_ball_point(position, range_metres + (self._spacing or 0.0))
+        near = self._tree.query_ball_point(position, range_metres + (self._spacing or 0.0))
         starts, arcs = take_runs(start, np.array(near, np.int64))
         tails = np.repeat(np.array(near, np.int64), np.diff(starts))
+        # Offsets from the position, as complex numbers.
         first, last = ((self.coordinates()[at] - position) @ (1, 1j) for at in (tails, heads[arcs]))
         points = (first[:, None] + (last - first)[:, None] * _ALONG_A_STEP).ravel()
         steps = np.arange(len(arcs), dtype=np.int32).repeat(len(_ALONG_A_STEP))
-        spots = Sighting(steps, np.abs(points), compass_bearings(points.real, points.imag))
-        return EdgePieces(heads[arcs], lengths[arcs], spots)
+        samples = Sighting(steps, np.abs(points), compass_bearings(points.real, points.imag))
+        return EdgePieces(heads[arcs], lengths[arcs], samples)
 
     def count_near(self, position: Position, range_metres: float) -> float:
-        return float(self._finder.query_ball_point(position, range_metres, return_length=True))
+        return float(self._tree.query_ball_point(position, range_metres, return_length=True))
 
     def boundary(self) -> Ints:
-        """The nodes near the convex hull."""
+        """List the nodes near the convex hull."""
         from scipy.spatial import ConvexHull
 
         positions = self.coordinates()
@@ -172,7 +195,8 @@ class GraphSite(NodeSite):
         named = super().route_along(places).tolist()
         nodes = named[:1]
         for step in pairwise(named):
-            nodes += [*self._between.get(step, (0, ()))[1], step[1]]
+            _, inner = self._inner_nodes.get(step, (0.0, ()))
+            nodes += [*inner, step[1]]
         return np.array(nodes, np.int32)
 
     @cached_property
@@ -180,13 +204,13 @@ class GraphSite(NodeSite):
         return np.array([self.coordinates().min(axis=0), self.coordinates().max(axis=0)])
 
     @cached_property
-    def _finder(self) -> Any:
+    def _tree(self) -> Any:
         from scipy.spatial import KDTree
 
         return KDTree(self.coordinates())
 
     def _unlike_any_id(self, point: tuple[float, float]) -> tuple[float, float]:
-        """Ids may be pairs of numbers too, and a place must name just one node."""
+        """Nudge a point until it is no node's id, since ids may be pairs of numbers too."""
         while self.has_id(point):
             point = round(point[0] + 10.0**-self.frame.decimals, self.frame.decimals), point[1]
         return point
@@ -200,13 +224,14 @@ class GraphSite(NodeSite):
                 continue
         return None
 
-    def _nearby(self, place: Any) -> Floats:
+    def _metres_on_site(self, place: Any) -> Floats:
         metres = self.metres_of(place)
         if not self.has_room_for(metres):
             raise self.off_site(place)
         return metres
 
     def _subdivide(self, spacing: float | None) -> Arcs:
+        """Cut the edges into pieces, add the nodes between those, and give the arcs."""
         pieces = [
             max(1, math.ceil(edge.length / spacing - SLACK)) if spacing else 1
             for edge in self.edges
@@ -232,17 +257,19 @@ class GraphSite(NodeSite):
                 # Paid on setting out, which leaves the guards the least time.
                 delays += [edge.delay] + [0.0] * (count - 1)
                 ends = way[0], way[-1]
-                if spacing and edge.length < self._between.get(ends, (math.inf,))[0]:
-                    self._between[ends] = edge.length, way[1:-1]
+                shortest, _ = self._inner_nodes.get(ends, (math.inf, ()))
+                if spacing and edge.length < shortest:
+                    self._inner_nodes[ends] = edge.length, way[1:-1]
         if added:
             self._positions = np.vstack([self.coordinates(), *added])
-        steps = total, np.array(tails, int), np.array(heads, int), np.array(lengths)
-        self._delayed = (steps, np.array(delays)) if any(delays) else None
+        steps = _Steps(total, np.array(tails, int), np.array(heads, int), np.array(lengths))
+        if any(delays):
+            self._delayed = steps, np.array(delays)
         return arcs_between(*steps)
 
 
-def _paired(edges: Sequence[GraphEdge]) -> list[GraphEdge]:
-    """Without self-loops, and with a street's two directions as one edge, so they share nodes."""
+def _merged_directions(edges: Sequence[GraphEdge]) -> list[GraphEdge]:
+    """Make a street's two directions one edge, so that they share nodes. Drop self-loops."""
     streets: dict[tuple[Any, ...], GraphEdge] = {}
     for edge in edges:
         if edge.tail == edge.head:
@@ -260,5 +287,6 @@ def line_length(line: Floats) -> float:
 
 
 def _points_along(line: Floats, shares: Floats) -> Floats:
+    """Find the points that lie at some shares of a line's length."""
     travelled = np.concatenate([[0], np.hypot(*np.diff(line, axis=0).T).cumsum()])
     return np.column_stack([np.interp(shares * travelled[-1], travelled, axis) for axis in line.T])

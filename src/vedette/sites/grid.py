@@ -21,12 +21,14 @@ Cell = tuple[int, int]
 _STRAIGHT = ((0, -1), (-1, 0), (1, 0), (0, 1))
 _DIAGONAL = ((-1, -1), (1, -1), (-1, 1), (1, 1))
 _NUDGE_CELLS = 2
+"""How far a place may be moved out of a wall that has grown."""
 COARSER = "Set a larger `site.cell_size`, or crop the map."
+"""The cure for too many cells."""
 
 
 @kernel()
 def visible_offsets(free: Bools, column: int, row: int, reach: float) -> tuple[Ints, Ints]:
-    """The columns and rows, counted from this cell, of the free cells in sight within `reach`.
+    """Find the free cells in sight within `reach`, as columns and rows counted from this one.
 
     `free` is [row, column].
     """
@@ -54,6 +56,7 @@ def visible_offsets(free: Bools, column: int, row: int, reach: float) -> tuple[I
 
 @kernel(inline="always")
 def _line_is_clear(free: Bools, x: int, y: int, dx: int, dy: int) -> bool:
+    """Tell whether the line from a cell's centre to another's crosses only free cells."""
     step_x = 1 if dx > 0 else -1
     step_y = 1 if dy > 0 else -1
     wide = abs(dx)
@@ -84,6 +87,8 @@ def _line_is_clear(free: Bools, x: int, y: int, dx: int, dy: int) -> bool:
 
 @dataclass(eq=False)
 class GridSite(NodeSite):
+    """A site of square cells, of which each free one is a node."""
+
     free: Bools
     """[row, column], from the top left."""
     cell_size: float
@@ -91,6 +96,7 @@ class GridSite(NodeSite):
     corner: Position
     """The top left corner, in metres."""
     yaw: float = 0.0
+    """Radians by which the grid is turned anticlockwise."""
     moves: int = 4
     look_every: float | None = None
     finer: "GridSite | None" = None
@@ -98,12 +104,12 @@ class GridSite(NodeSite):
 
     @classmethod
     def of_units(cls, free: Bools, size: float, axis_names: tuple[str, str]) -> "GridSite":
-        """A grid whose places count its own cells from the top left."""
+        """Make a grid whose places count its own cells from the top left."""
         return cls(free, size, FlatFrame(size, True, axis_names, 2), (-size / 2, size / 2))
 
     @cached_property
     def cells(self) -> Ints:
-        """Each node's column and row."""
+        """List each node's column and row."""
         count = int(np.count_nonzero(self.free))
         limits.require_at_most(count, limits.NODES, "free cells", COARSER)
         rows, columns = np.nonzero(self.free)
@@ -111,7 +117,7 @@ class GridSite(NodeSite):
 
     @cached_property
     def node_of(self) -> Ints:
-        """[row, column]; -1 where blocked."""
+        """Give each cell's node [row, column], or -1 where it is blocked."""
         nodes = np.full(self.free.shape, -1, np.int32)
         nodes[self.free] = np.arange(len(self.cells))
         return nodes
@@ -126,6 +132,7 @@ class GridSite(NodeSite):
 
         steps = _STRAIGHT + _DIAGONAL[: self.moves - 4]
         neighbours = np.column_stack([beside(dx, dy) for dx, dy in steps])
+        # A diagonal step may not cut a corner.
         for way, (dx, dy) in enumerate(steps[4:], start=4):
             neighbours[(beside(dx, 0) < 0) | (beside(0, dy) < 0), way] = -1
         exists = neighbours >= 0
@@ -139,19 +146,20 @@ class GridSite(NodeSite):
 
     @cached_property
     def _axes(self) -> Floats:
-        """The directions in which columns and rows grow."""
+        """Give the directions in which columns and rows grow."""
         cos = math.cos(self.yaw)
         sin = math.sin(self.yaw)
         return np.array([[cos, sin], [sin, -cos]])
 
     def metres_at(self, grid_points: Floats) -> Floats:
-        """Metres for points measured in cells from the top left corner."""
+        """Convert points to metres from cells, measured from the top left corner."""
         across = grid_points[..., :1]
         down = grid_points[..., 1:]
         along_axes = across * self._axes[0] + down * self._axes[1]
         return np.asarray(self.corner + self.cell_size * along_axes)
 
     def grid_point(self, metres: Floats | Position) -> Floats:
+        """Convert a point from metres to cells, measured from the top left corner."""
         return np.asarray(self._axes @ np.subtract(metres, self.corner) / self.cell_size)
 
     def cell_at(self, metres: Floats | Position) -> Cell:
@@ -238,7 +246,10 @@ class GridSite(NodeSite):
         )
 
     def resampled(self, cell_size: float) -> "GridSite":
-        """A cell is free only if all that it overlaps is free, so that no thin wall vanishes."""
+        """Make a grid of another cell size.
+
+        A cell is free only if all that it overlaps is free, so that no thin wall vanishes.
+        """
         ratio = cell_size / self.cell_size
         if math.isclose(ratio, 1):
             return self
@@ -254,6 +265,7 @@ class GridSite(NodeSite):
         return cell[0] in range(self.free.shape[1]) and cell[1] in range(self.free.shape[0])
 
     def _locate(self, place: Any) -> tuple[Floats, Cell]:
+        """Find a place's metres and its cell. Refuse one that is off the grid."""
         metres = self.metres_of(place)
         cell = self.cell_at(metres)
         if not self._on_grid(cell):
@@ -261,7 +273,7 @@ class GridSite(NodeSite):
         return metres, cell
 
     def _nudged(self, metres: Floats) -> Cell | None:
-        """The nearest free cell on the same side of the true walls, if one is near.
+        """Find the nearest free cell on the same side of the true walls, if one is near.
 
         From inside a wall, the search leaves by the nearest face.
         """
@@ -285,6 +297,7 @@ class GridSite(NodeSite):
 
 
 def _shrink_rows(free: Bools, ratio: float) -> Bools:
+    """Merge every `ratio` rows into one, which is free where all of them are."""
     edges = np.arange(max(1, math.ceil(len(free) / ratio - SLACK)) + 1) * ratio
     first = np.floor(edges[:-1] + SLACK).astype(int)
     last = np.minimum(np.ceil(edges[1:] - SLACK), len(free)).astype(int) - 1

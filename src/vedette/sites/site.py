@@ -15,6 +15,7 @@ from vedette.game.shortest_paths import Arcs
 from vedette.sites.frames import Frame, GeoFrame
 
 Position = tuple[float, float]
+"""Metres east and north."""
 SLACK = 1e-9
 """Range and field of view are inclusive, to within this."""
 
@@ -30,7 +31,7 @@ class Sighting(NamedTuple):
     bearings: Floats
 
     def seen_by(self, way: Orientation) -> tuple[Ints, Floats | None]:
-        """The nodes in a view, and the share of a look that it gets at each if not all of one."""
+        """Pick the nodes in a view. With a falloff, also give the share of a look at each."""
         assert way.heading is not None and way.fov is not None and way.range is not None
         turn = np.abs(self.bearings - way.heading % 360)
         seen = (turn <= way.fov / 2 + SLACK) | (turn >= 360 - way.fov / 2 - SLACK)
@@ -45,9 +46,9 @@ class Sighting(NamedTuple):
 
 
 def compass_bearings(east: Floats, north: Floats, turned_by: float = 0.0) -> Floats:
-    """Bearings in [0, 360], from axes that are turned `turned_by` radians anticlockwise."""
+    """Give bearings in [0, 360], from axes that are turned `turned_by` radians anticlockwise."""
     bearings = np.degrees(np.arctan2(east, north)) - (math.degrees(turned_by) + 180) % 360 + 180
-    return np.asarray(bearings + 360 * (bearings < 0))
+    return np.where(bearings < 0, bearings + 360, bearings)
 
 
 class Site(ABC):
@@ -57,12 +58,14 @@ class Site(ABC):
 
     @abstractmethod
     def outline(self) -> Floats:
-        """Points, in metres, whose bounding box holds the site."""
+        """Give points, in metres, whose bounding box holds the site."""
 
     @abstractmethod
-    def require_coordinates(self) -> None: ...
+    def require_coordinates(self) -> None:
+        """Refuse to go on if the site's places have no coordinates."""
 
     def metres_of(self, place: Any) -> Floats:
+        """Check that a place is a pair of numbers, and convert it to metres."""
         try:
             listed = isinstance(place, list | tuple | np.ndarray) and len(place) == 2
             point = np.array([[float(value) for value in place]]) if listed else None
@@ -73,16 +76,18 @@ class Site(ABC):
         return np.asarray(self.frame.to_metres(point)[0])
 
     def holds(self, metres: Floats, margin: float = 0.0) -> bool:
+        """Tell whether a point is within `margin` metres of the site's bounding box."""
         outline = self.outline()
         above = metres >= outline.min(axis=0) - margin
         below = metres <= outline.max(axis=0) + margin
         return bool(above.all() and below.all())
 
     def has_room_for(self, metres: Floats) -> bool:
-        """Whether a sensor may stand there."""
+        """Tell whether a sensor may stand at a point."""
         return self.holds(metres)
 
     def off_site(self, place: Any) -> InputError:
+        """Make the error for a place that is outside the site."""
         x, y = (float(value) for value in place)
         low, high = np.sort(self.frame.from_metres(self.outline()), axis=0)[[0, -1]]
         extent = " and ".join(
@@ -101,7 +106,7 @@ class NodeSite(Site):
 
     directed: bool = False
     look_every: float | None = None
-    """The default for this kind of site."""
+    """The metres per look that this kind of site has by default. None is a look at each node."""
 
     @property
     @abstractmethod
@@ -110,41 +115,43 @@ class NodeSite(Site):
     @property
     @abstractmethod
     def positions(self) -> Floats | None:
-        """Metres east and north, a row per node; None where nodes have no coordinates."""
+        """Give each node's metres east and north, or None if nodes have no coordinates."""
 
     @abstractmethod
     def node_at(self, place: Any) -> int:
-        """The node that the user means by `place`."""
+        """Find the node that the user means by `place`."""
 
     @abstractmethod
     def places(self, nodes: Ints) -> list[Any]:
-        """Nodes as the user writes them."""
+        """Give nodes as the user writes them."""
 
     @abstractmethod
     def mount(self, place: Any) -> Position | None:
-        """From where a sensor at `place` looks."""
+        """Find the position from which a sensor at `place` looks."""
 
     @abstractmethod
-    def sight(self, position: Position, range_metres: float) -> Sighting: ...
+    def sight(self, position: Position, range_metres: float) -> Sighting:
+        """Find the nodes that can be seen from a position, in any direction."""
 
     @abstractmethod
     def count_near(self, position: Position, range_metres: float) -> float:
-        """About how many nodes `sight` would have to consider."""
+        """Estimate how many nodes `sight` would have to consider."""
 
     @abstractmethod
     def boundary(self) -> Ints:
-        """The nodes on the site's outer edge."""
+        """List the nodes on the site's outer edge."""
 
     @property
     def named_count(self) -> int:
-        """The first so many nodes are the user's own."""
+        """Count the user's own nodes, which come first."""
         return len(self.arcs.start) - 1
 
     def delays(self, speed: float) -> Floats | None:
-        """Seconds that each arc takes beyond walking its length."""
+        """Give the seconds that each arc takes beyond walking it, or None if none does."""
         return None
 
     def has_id(self, place: Any) -> bool:
+        """Tell whether `place` is a node's id."""
         return False
 
     def beside_walls(self) -> Ints:
@@ -152,22 +159,23 @@ class NodeSite(Site):
         return np.arange(len(self.coordinates()))
 
     def why_apart(self, some: Ints, others: Ints) -> str | None:
-        """The cure, if something less plain than a wall keeps these nodes apart."""
+        """Give the cure, if something less plain than a wall keeps two sets of nodes apart."""
         return None
 
     def require_coordinates(self) -> None:
         self.coordinates()
 
     def adjacency(self) -> sparse.csr_array:
-        """[node, node], 1 where a step leads."""
+        """Make the matrix [node, node] that is 1 where a step leads."""
         start, other, _ = self.arcs
         return sparse.csr_array((np.ones(len(other)), other, start), shape=(len(start) - 1,) * 2)
 
     def route_along(self, places: list[Any]) -> Ints:
+        """List the nodes of a route that the user gave as places."""
         return np.array([self.node_at(place) for place in places], np.int32)
 
     def coordinates(self) -> Floats:
-        """`positions`, for the work that cannot do without them."""
+        """Give `positions`, for the work that cannot do without them."""
         if self.positions is None:
             raise InputError(
                 "the site's nodes have no coordinates. Name nodes by id and give sensors "
@@ -177,13 +185,14 @@ class NodeSite(Site):
 
 
 def corners_of(site: Site, corner: Any, opposite: Any) -> list[Any]:
-    """Of a rectangle."""
+    """List a rectangle's four corners, given two opposite ones."""
     for point in (corner, opposite):
         site.metres_of(point)  # Proves that it is a pair, before it is taken apart.
     return [corner, [opposite[0], corner[1]], opposite, [corner[0], opposite[1]]]
 
 
 def in_polygon(site: NodeSite, corners: list[Any]) -> Ints:
+    """List the nodes inside a polygon, or on its edge."""
     ring = np.array([site.metres_of(corner) for corner in corners])
     positions = site.coordinates()
     low = ring.min(axis=0) - _ON_EDGE_METRES
@@ -193,6 +202,7 @@ def in_polygon(site: NodeSite, corners: list[Any]) -> Ints:
 
 
 def on_boundary(site: NodeSite, side: Side) -> Ints:
+    """List the nodes of the site's outer edge that are nearest to one side, or all of them."""
     nodes = site.boundary()
     if side == "all" or not len(nodes):
         return nodes
