@@ -111,6 +111,8 @@ def test_a_layer_of_walls_and_doors_together_is_a_warning(write, tmp_path):
 def test_a_leaf_with_no_swing_is_a_warning(write, tmp_path):
     game = divided(write, tmp_path, lambda space: space.add_line((5, 3), (6, 3), dxfattribs=DOOR))
     assert "no swing for 1 open door ([5, 3])" in told(game, "caution")
+    (finding,) = (each for each in game.findings if each.code == "door-without-swing")
+    assert finding.places == ([5, 3],)
 
 
 def test_what_a_drawing_hides_does_not_block(write, tmp_path):

@@ -13,35 +13,40 @@ _GUESSED_DEFAULTS = {"detect": 0.2, "range": 15, "fov": 90, "orientations": 4}
 
 
 def first_scenario(file: Path) -> dict[str, Any]:
-    """With no scale that is only a guess, so that none is relied on. `notes` are its doubts."""
+    """Propose a scenario for a site's file. Give its `content`, and `notes` of what is in doubt."""
     with collecting(quiet=True):
         proposal = propose(file, {})
-    guessed = {key: text for key, text in proposal.remarks.items() if "PLACEHOLDER" in text}
+    # A scale that is only a guess is left out, so that nobody relies on it.
+    left_out = proposal.guesses.keys() & {"pixel_size", "scale"}
     site = {
         key: value.name if isinstance(value, Path) else value
         for key, value in proposal.settings.items()
-        if key not in guessed.keys() & {"pixel_size", "scale"}
+        if key not in left_out
     }
     content = with_real_cameras({"version": SCENARIO_VERSION, "name": file.stem, "site": site})
     notes = [
-        f"Its {key} are a guess: {text.removeprefix('PLACEHOLDER: ')}."
-        for key, text in guessed.items()
+        f"Its {key} are a guess: {why}."
+        for key, why in proposal.guesses.items()
         if key in ("units", "layers")
     ]
     if site.get("walls") == "none":
         notes.append("Its walls cannot be told from its other ink, so trace them.")
     if not proposal.has_cameras:
         return {"content": content, "notes": notes}
-    found = with_camera_list(content, file.name)
-    return found | {"notes": notes + found["notes"]}
+    with_cameras = with_camera_list(content, file.name)
+    return {"content": with_cameras["content"], "notes": notes + with_cameras["notes"]}
 
 
 def blank_scenario(size: Any) -> Content:
+    """Make a scenario of bare ground. `size` is its metres east and north."""
     return with_real_cameras({"version": SCENARIO_VERSION, "site": {"size": size}})
 
 
 def with_camera_list(content: Content, name: str) -> dict[str, Any]:
-    """The list stays the truth about its cameras, and those of the scenario go beside it."""
+    """Name a camera list in a scenario. Give the new `content`, and `notes` of any guess.
+
+    The list stays the truth about its cameras, and those of the scenario go beside it.
+    """
     sensors = content.get("sensors")
     own = sensors.get("more") if isinstance(sensors, dict) else sensors
     listed = {"file": name, "more": own} if isinstance(own, list) and own else name

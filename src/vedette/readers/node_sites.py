@@ -1,11 +1,14 @@
-"""Choosing and calling the reader for a scenario's site. Readers are imported when needed."""
+"""Opening a site that is a grid or a graph, by picking its reader.
+
+A reader that needs a large library is imported only when it is called.
+"""
 
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 from pathlib import Path
 
 from vedette.errors import InputError, blame
-from vedette.files.formats import DXF, FEATURES, GRAPHML, PDF, PICTURES, ROS_MAPS, format_of
+from vedette.files import formats
 from vedette.files.text import beside
 from vedette.readers.graphs.links import Link, site_of_links
 from vedette.readers.text_grids import parse_grid, read_moving_ai
@@ -16,6 +19,7 @@ from vedette.sites.grid import GridSite
 from vedette.sites.site import NodeSite
 
 DEFAULT_MARGIN = 20.0
+"""Metres of ground around a map's buildings."""
 
 
 def open_node_site(
@@ -26,43 +30,47 @@ def open_node_site(
     rules: Rules,
     needs_sight: bool = True,
 ) -> NodeSite:
-    """Edges are subdivided only if a sensor `needs_sight` or `cell_size` asks for it."""
-    kind = spec.kind
-    with blame(where("site", kind)):
+    """Open a grid or a graph. Its files are beside `scenario`.
+
+    Edges are subdivided only if a sensor `needs_sight` or `cell_size` asks for it.
+    """
+    with blame(where("site", spec.kind)):
         if spec.edges is not None:
-            spelling: dict[str, Hashable] = {}  # 7 and "7" are one node.
-            links = [
-                Link(
-                    spelling.setdefault(str(edge.tail), edge.tail),
-                    spelling.setdefault(str(edge.head), edge.head),
-                    edge.length,
-                    not spec.directed,
-                    delay=edge.delay,
-                )
-                for edge in spec.edges
-            ]
-            return site_of_links(links)
-        if spec.graph is not None:
-            spacing = spec.cell_size or (DEFAULT_SPACING if needs_sight else None)
-            site = _graph(spec, beside(scenario, spec.graph), scenario, spacing, rules)
-            if not rules.walks_streets or site.positions is None:
-                return site
-            site = site.two_way() if spec.directed is None and site.directed else site
+            return _listed_graph(spec)
+        if spec.graph is None:
+            return replace(_read_grid(spec, scenario), moves=spec.moves)
+        spacing = spec.cell_size or (DEFAULT_SPACING if needs_sight else None)
+        site = _read_graph(spec, beside(scenario, spec.graph), scenario, spacing, rules)
+        if rules.walks_streets and site.positions is not None:
+            if site.directed and spec.directed is None:
+                site = site.two_way()
             site.look_every = 1.0
-            return site
-        return replace(_grid(spec, scenario), moves=spec.moves)
+        return site
 
 
-def _graph(
+def _listed_graph(spec: SiteSpec) -> GraphSite:
+    """Make the graph that the scenario itself lists under `site.edges`."""
+    spellings: dict[str, Hashable] = {}  # 7 and "7" are one node.
+    links = []
+    for edge in spec.edges or ():
+        tail = spellings.setdefault(str(edge.tail), edge.tail)
+        head = spellings.setdefault(str(edge.head), edge.head)
+        links.append(Link(tail, head, edge.length, two_way=not spec.directed, delay=edge.delay))
+    return site_of_links(links)
+
+
+def _read_graph(
     spec: SiteSpec, path: Path, scenario: Path, spacing: float | None, rules: Rules
 ) -> GraphSite:
-    if format_of(path) in FEATURES:
+    """Pick the reader for the file under `site.graph`. One of no known format is a table."""
+    suffix = formats.format_of(path)
+    if suffix in formats.FEATURES:
         from vedette.readers.maps.streets import read_streets
 
         if spec.nodes or spec.columns or spec.directed:
             raise InputError("lines are two-way, and take no `nodes`, `columns` or `directed`.")
         return read_streets(path, spec.crs, spacing)
-    if format_of(path) in GRAPHML:
+    if suffix in formats.GRAPHML:
         from vedette.readers.graphs.graphml import read_graphml
 
         if spec.nodes or spec.columns:
@@ -89,7 +97,8 @@ def _graph(
     )
 
 
-def _grid(spec: SiteSpec, scenario: Path) -> GridSite:
+def _read_grid(spec: SiteSpec, scenario: Path) -> GridSite:
+    """Read a grid of characters, or make the grid that version 1 has for a map or a plan."""
     if spec.buildings is not None:
         from vedette.readers.maps.building_grids import read_buildings
 
@@ -110,11 +119,11 @@ def _grid(spec: SiteSpec, scenario: Path) -> GridSite:
 
 
 def read_pixels(spec: SiteSpec, path: Path) -> GridSite:
-    """A version 1 floor plan or a ROS map, on its own pixels."""
-    if format_of(path) in PDF + DXF:
+    """Read a ROS map, or a floor plan as version 1 does, as a grid of its own pixels."""
+    if formats.format_of(path) in formats.PDF + formats.DXF:
         raise InputError("version 1 reads no PDF or DXF. Set `version: 2`.", at=path)
     _require_scale(spec, path)
-    if path.suffix.lower() not in PICTURES + ROS_MAPS:
+    if path.suffix.lower() not in formats.PICTURES + formats.ROS_MAPS:
         raise InputError(
             "a map is a .map, a ROS .yaml, a picture, a PDF or a DXF. "
             "GraphML and edge tables go under `graph`, and geographic files under `buildings`.",
@@ -126,7 +135,9 @@ def read_pixels(spec: SiteSpec, path: Path) -> GridSite:
 
 
 def _require_scale(spec: SiteSpec, path: Path) -> None:
-    if (spec.map is not None and path.suffix.lower() in PICTURES) != (spec.pixel_size is not None):
+    is_a_picture = spec.map is not None and path.suffix.lower() in formats.PICTURES
+    has_pixel_size = spec.pixel_size is not None
+    if is_a_picture != has_pixel_size:
         raise InputError(
             "a floor-plan picture needs `site.pixel_size`, in metres, and no other map takes it. "
             "For a ROS map, name its .yaml file."

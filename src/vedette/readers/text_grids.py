@@ -12,9 +12,10 @@ from vedette.files.text import read_text
 
 
 def parse_grid(rows: str | list[str]) -> Bools:
-    lines = [
-        line.strip() for line in (rows.strip().splitlines() if isinstance(rows, str) else rows)
-    ]
+    """Parse the rows under `site.grid`, and give which cells are free [row, column]."""
+    if isinstance(rows, str):
+        rows = rows.strip().splitlines()
+    lines = [row.strip() for row in rows]
     # Without the bar, YAML drops each row that starts with # and joins the rest with spaces.
     if not lines or any(" " in line for line in lines):
         raise InputError(
@@ -24,6 +25,7 @@ def parse_grid(rows: str | list[str]) -> Bools:
 
 
 def read_moving_ai(path: Path) -> Bools:
+    """Read a Moving AI map, and give which cells are free [row, column]."""
     header, *body = re.split(r"(?im)^\s*map[ \t]*$", read_text(path), maxsplit=1)
     sizes = dict(re.findall(r"(?m)^\s*(height|width)\s+(\d{1,9})\s*$", header.lower()))
     with blame(path):
@@ -42,6 +44,7 @@ def read_moving_ai(path: Path) -> Bools:
 
 
 def _free_cells(rows: list[str], *, free: str, blocked: str) -> Bools:
+    """Turn rows of characters into a grid. `free` and `blocked` hold those that mean each."""
     limits.require_at_most(sum(map(len, rows)), limits.CELLS, "cells", "Crop the map.")
     for number, row in enumerate(rows):
         if len(row) != len(rows[0]):

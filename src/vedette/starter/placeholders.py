@@ -1,9 +1,8 @@
-"""A long route across a bare site, along which `init` puts its made-up entry and sensors."""
+"""Finding places on a site for the made-up entry, target and sensors of a first scenario."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,23 +17,21 @@ from vedette.game.shortest_paths import Arcs, climb
 from vedette.geometry.measured_site import MeasuredSite
 from vedette.geometry.mesh import lattice_mesh
 from vedette.layout.cells import first_cell
-from vedette.readers.cache import LoadCache
-from vedette.readers.measured_sites import open_measured_site
-from vedette.readers.node_sites import open_node_site
-from vedette.scenario.schema import IntruderSpec, SiteSpec
-from vedette.scenario.version_1 import TODAY
 from vedette.sites.frames import FlatFrame
 from vedette.sites.site import NodeSite, Site
 
-_CLEAR = 0.1
-"""Of the walls, so that a place still stands in the open once it is rounded."""
+_CLEARANCE = 0.1
+"""Metres from the walls, so that a place still stands in the open once it is rounded."""
 _HALF_A_DOORWAY = 3.0
+"""Metres. A gap up to twice as wide does not break a building's outline."""
 _LARGEST_SYMBOL = 2.5
-"""Metres across, of such as a north arrow or a bold letter."""
+"""Metres across such a mark as a north arrow or a bold letter."""
 
 
 @dataclass(frozen=True, eq=False)
 class Walkable:
+    """A site of any kind as nodes and arcs, over which to lay a route."""
+
     site: Site
     measured: bool
     arcs: Arcs
@@ -43,22 +40,17 @@ class Walkable:
     suitable: Bools
     """The nodes that make good entries and targets."""
     places: Callable[[Ints], list[Any]]
+    """Gives nodes as the user writes them."""
     sees: Callable[[int, int, float], bool]
-    """From one node to another, within a range."""
-
-
-def bare_site(
-    spec: SiteSpec, where: Callable[..., str], memory: LoadCache
-) -> NodeSite | MeasuredSite:
-    if spec.has_geometry:
-        width = IntruderSpec.model_fields["width"].default
-        return open_measured_site(spec, width, Path("here"), where, memory)
-    return open_node_site(spec, Path("here"), where, rules=TODAY)
+    """Tells whether one node sees another, within a range."""
 
 
 def far_and_near(site: MeasuredSite, stands: Floats) -> list[Any]:
-    """On the largest stretch of floor, a place near the middlemost of `stands`, after a far one."""
-    rooms = shapely.get_parts(site.floor.buffer(-_CLEAR, quad_segs=1))
+    """Pick an entry and a target on the largest stretch of floor.
+
+    The target is near the middlemost of the cameras' `stands`, and the entry is far from that.
+    """
+    rooms = shapely.get_parts(site.floor.buffer(-_CLEARANCE, quad_segs=1))
     if not shapely.area(rooms).sum():
         raise InputError("it has no floor to walk on. Check its scale.", at="--map")
     room = rooms[shapely.area(rooms).argmax()]
@@ -66,15 +58,18 @@ def far_and_near(site: MeasuredSite, stands: Floats) -> list[Any]:
     shapely.prepare(room)
     cameras = cameras[np.argsort(shapely.distance(room.centroid, cameras))]
     camera = cameras[np.argmax(shapely.dwithin(room, cameras, 1.0))]
-    around = room.intersection(shapely.get_point(shapely.shortest_line(room, camera), 0).buffer(3))
+    beside_camera = shapely.get_point(shapely.shortest_line(room, camera), 0)
+    around = room.intersection(beside_camera.buffer(3))
     near = shapely.get_coordinates(around.representative_point())[0]
     corners = shapely.get_coordinates(room)
-    return _written(site, np.array([corners[np.hypot(*(corners - near).T).argmax()], near]))
+    far = corners[np.hypot(*(corners - near).T).argmax()]
+    return _short_places(site, np.array([far, near]))
 
 
 def walkable(site: NodeSite | MeasuredSite) -> Walkable:
+    """Give a site's own nodes, or for a measured site those of a coarse mesh."""
     if isinstance(site, MeasuredSite):
-        return _measured(site)
+        return _walkable_mesh(site)
 
     def sees(node: int, other: int, reach: float) -> bool:
         return other in site.sight(tuple(site.coordinates()[node]), reach).nodes
@@ -83,7 +78,8 @@ def walkable(site: NodeSite | MeasuredSite) -> Walkable:
     return Walkable(site, False, site.arcs, site.directed, site.positions, named, site.places, sees)
 
 
-def _written(site: MeasuredSite, metres: Floats) -> list[Any]:
+def _short_places(site: MeasuredSite, metres: Floats) -> list[Any]:
+    """Give points as the user writes them, with few decimals."""
     frame = site.frame
     points = site.frame.written(metres)
     # Two decimals fewer move a place by under 5 cm, unless pixels are large or it is in degrees.
@@ -92,72 +88,80 @@ def _written(site: MeasuredSite, metres: Floats) -> list[Any]:
     return points
 
 
-def _measured(site: MeasuredSite) -> Walkable:
+def _walkable_mesh(site: MeasuredSite) -> Walkable:
     mesh = lattice_mesh(site, first_cell(site, None, "--map"), [], np.empty((0, 2)))
-    roomy = shapely.contains_xy(site.floor.buffer(-_CLEAR, quad_segs=1), *mesh.points.T)
+    roomy = shapely.contains_xy(site.floor.buffer(-_CLEARANCE, quad_segs=1), *mesh.points.T)
 
     def places(nodes: Ints) -> list[Any]:
-        return _written(site, mesh.points[nodes])
+        return _short_places(site, mesh.points[nodes])
 
     def sees(node: int, other: int, reach: float) -> bool:
         line = shapely.LineString(mesh.points[[node, other]])
         clear = roomy[node] and not len(site.screens[1].query(line, "dwithin", 0.1))
         return bool(clear and math.dist(*line.coords) < 0.8 * reach)
 
-    indoors = (
-        roomy & shapely.contains_xy(_building(site), *mesh.points.T)
-        if site.ground.is_a_plan
-        else roomy
-    )
-    suitable = next(each for each in (indoors, roomy, np.ones(len(roomy), bool)) if each.sum() > 1)
+    suitable = roomy if roomy.sum() > 1 else np.ones(len(roomy), bool)
+    if site.ground.is_a_plan:
+        indoors = roomy & shapely.contains_xy(_building(site), *mesh.points.T)
+        if indoors.sum() > 1:
+            suitable = indoors
     return Walkable(site, True, mesh.arcs, False, mesh.points, suitable, places, sees)
 
 
 def _building(site: MeasuredSite) -> Any:
-    """The largest part that its walls enclose, with their doorways closed."""
+    """Find the largest area that the walls enclose, with their doorways closed, or None."""
     walls = shapely.simplify([*site.obstacles, *(gate.shape for gate in site.gates)], 0.05)
     walls = shapely.get_parts(walls)
     walls = walls[shapely.minimum_bounding_radius(walls) > _LARGEST_SYMBOL / 2]
-    closed = shapely.get_parts(
-        shapely.union_all(
-            shapely.buffer(walls, _HALF_A_DOORWAY, join_style="mitre", cap_style="square")
-        )
-    )
+    grown = shapely.buffer(walls, _HALF_A_DOORWAY, join_style="mitre", cap_style="square")
+    closed = shapely.get_parts(shapely.union_all(grown))
     filled = shapely.polygons(shapely.get_exterior_ring(closed))
-    return (
-        filled[shapely.area(filled).argmax()].buffer(-_HALF_A_DOORWAY - 0.3, join_style="mitre")
-        if len(filled)
-        else None
-    )
+    if not len(filled):
+        return None
+    largest = filled[shapely.area(filled).argmax()]
+    return largest.buffer(-_HALF_A_DOORWAY - 0.3, join_style="mitre")
 
 
 def long_route(ground: Walkable, stands: Floats | None = None) -> Ints:
-    """From a far corner of the site's best-connected part to its middle, or a camera near that."""
-    start, other, _ = ground.arcs
-    size = len(start) - 1
-    adjacency = sparse.csr_array((np.ones(len(other)), other, start), shape=(size, size))
-    parts = csgraph.connected_components(adjacency, connection="strong")[1]
-    usable = parts == np.bincount(parts, ground.suitable, 1).argmax()
-    if usable.sum() == 1:  # No way leads back anywhere, as in a tree of one-way edges.
-        usable[:] = True
-    usable &= ground.suitable
-    ends = np.flatnonzero(usable & (np.bincount(other, minlength=size) > 0))
+    """Lay a route from a far corner of the site to its middle, or to a camera near that."""
+    usable = _best_connected(ground)
+    size = len(usable)
+    _, heads, _ = ground.arcs
+    reachable = np.bincount(heads, minlength=size) > 0
+    ends = np.flatnonzero(usable & reachable)
     if not len(ends):
         raise InputError("no two places on this site are connected. Check the file.")
-    end = ends[-1:]
-    wandering = np.ones(size)
+    end = ends[-1]
+    costs = np.ones(size)
     if ground.positions is not None:
-        points = ground.positions[ends]
-        middle = points.mean(axis=0)
-        if stands is not None:
-            from scipy.spatial import KDTree
-
-            gaps = KDTree(points).query(stands)[0]
-            middle = stands[np.argmin(np.hypot(*(stands - middle).T) + 10 * gaps)]
-        end = ends[np.argmin(np.square(points - middle).sum(axis=1), keepdims=True)]
-        wandering += np.random.default_rng(0).random(size)  # Or ties would hug the walls.
+        end = ends[_middlemost(ground.positions[ends], stands)]
+        costs += np.random.default_rng(0).random(size)  # Or ties would hug the walls.
     if ground.measured:
-        wandering += 20 * ~ground.suitable
-    network = Network(ground.arcs, end.astype(np.int32), end.astype(np.int32), ground.directed)
-    distance, onward = network.to_targets(wandering)
-    return climb(onward, int(np.argmax(np.where(usable & np.isfinite(distance), distance, -1))))
+        costs[~ground.suitable] += 20
+    target = np.array([end], np.int32)
+    distance, onward = Network(ground.arcs, target, target, ground.directed).to_targets(costs)
+    farthest = np.argmax(np.where(usable & np.isfinite(distance), distance, -1))
+    return climb(onward, int(farthest))
+
+
+def _best_connected(ground: Walkable) -> Bools:
+    """Mark the suitable nodes of the strongly connected part that has the most of them."""
+    start, heads, _ = ground.arcs
+    size = len(start) - 1
+    adjacency = sparse.csr_array((np.ones(len(heads)), heads, start), shape=(size, size))
+    _, parts = csgraph.connected_components(adjacency, connection="strong")
+    in_best = parts == np.bincount(parts, ground.suitable, 1).argmax()
+    if in_best.sum() == 1:  # No way leads back anywhere, as in a tree of one-way edges.
+        return ground.suitable
+    return np.asarray(in_best & ground.suitable)
+
+
+def _middlemost(points: Floats, stands: Floats | None) -> int:
+    """Pick the point nearest to their middle, or to a camera that is near both it and them."""
+    middle = points.mean(axis=0)
+    if stands is not None:
+        from scipy.spatial import KDTree
+
+        gaps, _ = KDTree(points).query(stands)
+        middle = stands[np.argmin(np.hypot(*(stands - middle).T) + 10 * gaps)]
+    return int(np.argmin(np.square(points - middle).sum(axis=1)))

@@ -12,7 +12,6 @@ from vedette.arrays import Floats, Ints
 from vedette.errors import InputError
 from vedette.files import formats
 from vedette.files.documents import parse_yaml
-from vedette.files.formats import with_parts
 from vedette.files.validation import validate
 from vedette.game.persistence import USUAL_PERSISTENCE
 from vedette.game.timing import USUAL_SLOT, USUAL_TURN
@@ -21,20 +20,23 @@ from vedette.loading.load import game_of
 from vedette.loading.site_game import SiteGame
 from vedette.readers.cache import LoadCache
 from vedette.readers.camera_lists.cameras import read_cameras
+from vedette.readers.measured_sites import open_measured_site
+from vedette.readers.node_sites import open_node_site
 from vedette.scenario.parsing import check_scenario, require_meaningful_keys
 from vedette.scenario.real_cameras import USUAL_DENSITY, USUAL_LOOK_SECONDS
 from vedette.scenario.rewriting import seen_from
-from vedette.scenario.schema import SensorDefaults, SensorFile
+from vedette.scenario.schema import IntruderSpec, SensorDefaults, SensorFile
 from vedette.scenario.values import Column
 from vedette.scenario.version_1 import TODAY
 from vedette.sites.graph import DEFAULT_SPACING
 from vedette.sites.site import NodeSite, Site
-from vedette.starter.placeholders import Walkable, bare_site, far_and_near, long_route, walkable
-from vedette.starter.site_settings import SiteSettings, parse_columns, propose
+from vedette.starter.placeholders import Walkable, far_and_near, long_route, walkable
+from vedette.starter.site_settings import SiteSettings, option_for, parse_columns, propose
 
 SCHEMA_FILE = "scenario.schema.json"
 SCHEMA_LINE = f"# yaml-language-server: $schema={SCHEMA_FILE}\n"
 _SENSOR_SHARES = (0.2, 0.5, 0.75, 0.92)
+"""How far along the route each made-up sensor stands."""
 _COMMENTS = {
     "cell_size": "metres; the longest piece of an edge",
     "look_every": "metres walked in view for each chance of detection",
@@ -45,6 +47,7 @@ _TIMING_LINE = (
     "  # mean seconds between a camera's draws; seconds blind when it turns"
 )
 _PERSISTENCE_LINE = f"  persistence: {USUAL_PERSISTENCE:g}  # misses persist, as real ones do"
+_DETECT_LINE = "  detect: 0.2  # PLACEHOLDER: the chance of detection per look"
 _DENSITY_LINE = f"  density: {USUAL_DENSITY:g}  # pixels needed per metre, where `pixels` is given"
 _BARRIER_LINES = [
     "  # barriers:  # wall, door, glass, fence or opening",
@@ -59,49 +62,58 @@ def starter_scenario(
     sensors: Path | None,
     columns: list[str],
 ) -> tuple[str, SiteGame]:
-    """The text of `folder`/scenario.yaml, and its game. `given` holds settings of the site."""
-    headings = parse_columns(columns)
-    of_edges = formats.format_of(site_file) in formats.TABLES
-    own = {
-        key: text
-        for key, text in headings.items()
-        if of_edges and (key in get_args(Column) or not sensors)
-    }
-    proposal = propose(site_file, {**given, **({"columns": own} if own else {})})
-    sensors = sensors or (site_file if proposal.has_cameras else None)
-    theirs = {key: text for key, text in headings.items() if key not in own}
-    if theirs and not sensors:
+    """Make the text of `folder`/scenario.yaml, and its game. `given` holds settings of the site."""
+    edge_headings, camera_headings = _split_headings(parse_columns(columns), site_file, sensors)
+    if edge_headings:
+        given = {**given, "columns": edge_headings}
+    proposal = propose(site_file, given)
+    if sensors is None and proposal.has_cameras:
+        sensors = site_file
+    if camera_headings and not sensors:
         raise InputError(
             "they name the columns of a table of edges, or of --sensors.", at="--columns"
         )
-    listed = sensors and ({"file": sensors, "columns": theirs} if theirs else sensors)
-    memory = LoadCache()
-    memory.watch(with_parts(site_file))
+    cache = LoadCache()
+    cache.watch(formats.with_parts(site_file))
     with findings.collecting(quiet=True):  # The finished scenario gives the account.
-        site = _site(proposal, memory)
+        site = _open_site(proposal, cache)
         crs = given.get("crs") if sensors == site_file else None
-        stands = _stands(site, listed, crs) if listed else None
-    made_up: list[str] = []
-    if isinstance(site, MeasuredSite) and stands is not None and not site.ground.is_a_plan:
-        ends = far_and_near(site, stands)
-    else:
-        ground = walkable(site)
-        route = long_route(ground, stands)
-        ends = ground.places(route[[0, -1]])
-        made_up = _sensor_lines(ground, route)
+        stands = _stands(site, sensors, camera_headings, crs) if sensors else None
+    ends, made_up_sensors = _placeholders(site, stands)
+
+    def text_in(base: Path | None) -> str:
+        lines = _camera_list_lines(sensors, camera_headings, base) if sensors else made_up_sensors
+        return _text(site_file.stem, proposal, site, ends, lines, base)
+
     # Its game is read with the paths as they were given, before its folder exists.
-    text, here = (
-        _text(
-            site_file.stem,
-            proposal,
-            site,
-            ends,
-            _listed_lines(listed, base) if listed else made_up,
-            base,
-        )
-        for base in (folder, None)
-    )
-    return text, game_of(*check_scenario(parse_yaml(here, Path("scenario.yaml"))), memory)
+    document = parse_yaml(text_in(None), Path("scenario.yaml"))
+    return text_in(folder), game_of(*check_scenario(document), cache)
+
+
+def _split_headings(
+    headings: dict[str, str], site_file: Path, sensors: Path | None
+) -> tuple[dict[str, str], dict[str, str]]:
+    """Part the user's headings into those of a table of edges and those of a camera list."""
+    site_is_a_table = formats.format_of(site_file) in formats.TABLES
+    of_edges = {}
+    of_cameras = {}
+    for column, heading in headings.items():
+        if site_is_a_table and (column in get_args(Column) or not sensors):
+            of_edges[column] = heading
+        else:
+            of_cameras[column] = heading
+    return of_edges, of_cameras
+
+
+def _placeholders(
+    site: NodeSite | MeasuredSite, stands: Floats | None
+) -> tuple[list[Any], list[str]]:
+    """Make up an entry and a target, and the lines for some sensors between them."""
+    if isinstance(site, MeasuredSite) and stands is not None and not site.ground.is_a_plan:
+        return far_and_near(site, stands), []
+    ground = walkable(site)
+    route = long_route(ground, stands)
+    return ground.places(route[[0, -1]]), _made_up_sensor_lines(ground, route)
 
 
 def _text(
@@ -112,19 +124,8 @@ def _text(
     sensor_lines: list[str],
     folder: Path | None,
 ) -> str:
-    settings = dict(proposal.settings)
-    measured = isinstance(site, MeasuredSite)
-    if "graph" in settings and _has_coordinates(site):
-        settings |= {"cell_size": DEFAULT_SPACING, "look_every": DEFAULT_SPACING}
-    elif measured:
-        settings |= {"look_every": 1}
-    settings |= {"look_seconds": USUAL_LOOK_SECONDS}
+    """Write the whole scenario. `ends` are its entry and its target."""
     entry, target = map(_yaml, ends)
-    comments = _COMMENTS | proposal.remarks
-    site_lines = [
-        f"  {key}: {_yaml(value, folder)}" + (f"  # {comments[key]}" if key in comments else "")
-        for key, value in settings.items()
-    ]
     how = "by node id"
     if _has_coordinates(site):
         how = f"as [{', '.join(site.frame.axis_names)}]: read them from preview.png"
@@ -134,8 +135,7 @@ def _text(
         "version: 2",
         f"name: {_yaml(name)}",
         "site:",
-        *site_lines,
-        *_BARRIER_LINES * measured,
+        *_site_lines(proposal, site, folder),
         "",
         _TIMING_LINE,
         *sensor_lines,
@@ -152,18 +152,43 @@ def _text(
     return SCHEMA_LINE + "\n".join(lines) + "\n"
 
 
+def _site_lines(proposal: SiteSettings, site: Site, folder: Path | None) -> list[str]:
+    settings = dict(proposal.settings)
+    measured = isinstance(site, MeasuredSite)
+    if "graph" in settings and _has_coordinates(site):
+        settings |= {"cell_size": DEFAULT_SPACING, "look_every": DEFAULT_SPACING}
+    elif measured:
+        settings["look_every"] = 1
+    settings["look_seconds"] = USUAL_LOOK_SECONDS
+    comments = _COMMENTS | proposal.remarks
+    comments |= {key: f"PLACEHOLDER: {why}" for key, why in proposal.guesses.items()}
+    lines = []
+    for key, value in settings.items():
+        comment = f"  # {comments[key]}" if key in comments else ""
+        lines.append(f"  {key}: {_yaml(value, folder)}{comment}")
+    return lines + _BARRIER_LINES if measured else lines
+
+
 def _has_coordinates(site: Site) -> bool:
     return not isinstance(site, NodeSite) or site.positions is not None
 
 
-def _site(proposal: SiteSettings, memory: LoadCache) -> NodeSite | MeasuredSite:
-    def where(*keys: object) -> str:
-        return "--map" if keys[-1:] in ((), (spec.kind,)) else f"--{keys[-1]}".replace("_", "-")
-
+def _open_site(proposal: SiteSettings, cache: LoadCache) -> NodeSite | MeasuredSite:
+    """Open the proposed site. An error names the option of `init` that is at fault."""
     spec = proposal.spec()
+
+    def where(*keys: object) -> str:
+        if not keys or keys[-1] == spec.kind:
+            return "--map"
+        return option_for(keys[-1])
+
     require_meaningful_keys(spec, TODAY, where)
+    scenario = Path("scenario.yaml")  # So paths are taken from the working folder.
     try:
-        return bare_site(spec, where, memory)
+        if spec.has_geometry:
+            width = IntruderSpec.model_fields["width"].default
+            return open_measured_site(spec, width, scenario, where, cache)
+        return open_node_site(spec, scenario, where, rules=TODAY)
     except InputError as error:
         if Path(proposal.settings.get("graph", "")).suffix.lower() not in formats.TABLES:
             raise
@@ -173,20 +198,19 @@ def _site(proposal: SiteSettings, memory: LoadCache) -> NodeSite | MeasuredSite:
         ) from None
 
 
-def _stands(site: Site, listed: Any, crs: str | None) -> Floats | None:
-    """Where the user's own cameras are, in metres."""
+def _stands(site: Site, sensors: Path, headings: dict[str, str], crs: str | None) -> Floats | None:
+    """Find where the user's own cameras stand, in metres."""
     if not _has_coordinates(site):
         return None
-    written = listed if isinstance(listed, dict) else {"file": listed}
-    file = validate(
-        SensorFile, written | {"file": str(written["file"]), "crs": crs}, lambda *_: "--columns"
-    )
+    written = {"file": str(sensors), "columns": headings, "crs": crs}
+    file = validate(SensorFile, written, lambda *_: "--columns")
     cameras = read_cameras(Path(file.file), file, site, SensorDefaults.model_construct(), TODAY)
     points = [site.metres_of(each.spec.at) for each in cameras if isinstance(each.spec.at, list)]
     return np.array(points) if points else None
 
 
-def _listed_lines(listed: Any, folder: Path | None) -> list[str]:
+def _camera_list_lines(file: Path, headings: dict[str, str], folder: Path | None) -> list[str]:
+    listed = {"file": file, "columns": headings} if headings else file
     return [
         f"sensors: {_yaml(listed, folder)}",
         "sensor_defaults:  # PLACEHOLDERS, for whatever the list leaves out",
@@ -199,28 +223,23 @@ def _listed_lines(listed: Any, folder: Path | None) -> list[str]:
     ]
 
 
-def _sensor_lines(ground: Walkable, route: Ints) -> list[str]:
-    lines = ["# PLACEHOLDERS: replace these with your cameras, or with `sensors: cameras.csv`."]
-    detect = "  detect: 0.2  # PLACEHOLDER: the chance of detection per look"
+def _made_up_sensor_lines(ground: Walkable, route: Ints) -> list[str]:
+    """Write a few sensors that stand along the route."""
     steps = np.unique([min(int(share * len(route)), len(route) - 2) for share in _SENSOR_SHARES])
+    lines = [
+        "# PLACEHOLDERS: replace these with your cameras, or with `sensors: cameras.csv`.",
+        "sensor_defaults:",
+        _DETECT_LINE,
+        _PERSISTENCE_LINE,
+    ]
     if ground.positions is None:
-        lines += ["sensor_defaults:", detect, _PERSISTENCE_LINE, "sensors:"]
-        for number, step in enumerate(steps, start=1):
-            lines += [f"  - name: placeholder-{number}", "    orientations:"]
-            ahead = step + 1 if number < len(steps) else -1
-            for name, place in zip(
-                ("back", "ahead"), ground.places(route[[step, ahead]]), strict=True
-            ):
-                lines.append(f"      - {{name: {name}, covers: [{_yaml(place)}]}}")
-        return lines
-    points = ground.positions[route]
-    stride = float(np.hypot(*(points[-1] - points[-2])))
-    reach = float(f"{max(np.ptp(ground.site.outline(), axis=0).max() / 10, 4 * stride):.2g}") or 1.0
+        return lines + _covering_sensor_lines(ground, route, steps)
+    reach = _made_up_range(ground.site, ground.positions[route])
     # Every route ends at the target, so a sensor that sees it leaves none of them unseen.
-    nearing = range(steps[-1], len(route) - 1)
-    sees_target = (at for at in nearing if ground.sees(route[at], route[-1], reach))
-    steps[-1] = next(sees_target, steps[-1])
-    lines += ["sensor_defaults:", detect, _PERSISTENCE_LINE]
+    for step in range(steps[-1], len(route) - 1):
+        if ground.sees(route[step], route[-1], reach):
+            steps[-1] = step
+            break
     lines += [f"  range: {reach:g}  # metres", _DENSITY_LINE]
     lines += ["  orientations: 4  # evenly spaced, clockwise from north", "sensors:"]
     for number, place in enumerate(ground.places(route[steps]), start=1):
@@ -228,8 +247,31 @@ def _sensor_lines(ground: Walkable, route: Ints) -> list[str]:
     return lines
 
 
+def _covering_sensor_lines(ground: Walkable, route: Ints, steps: Ints) -> list[str]:
+    """Write sensors that name the nodes they cover, for a site without coordinates."""
+    lines = ["sensors:"]
+    for number, step in enumerate(steps, start=1):
+        onward = step + 1 if number < len(steps) else -1  # The last one covers the target.
+        back, ahead = ground.places(route[[step, onward]])
+        lines += [
+            f"  - name: placeholder-{number}",
+            "    orientations:",
+            f"      - {{name: back, covers: [{_yaml(back)}]}}",
+            f"      - {{name: ahead, covers: [{_yaml(ahead)}]}}",
+        ]
+    return lines
+
+
+def _made_up_range(site: Site, route: Floats) -> float:
+    """Choose a tenth of the site's width, or four steps if that is more, to two figures."""
+    width = np.ptp(site.outline(), axis=0).max()
+    last_step = float(np.hypot(*(route[-1] - route[-2])))
+    metres = max(width / 10, 4 * last_step)
+    return float(f"{metres:.2g}") or 1.0
+
+
 def _yaml(value: Any, folder: Path | None = None) -> str:
-    """Paths are written as seen from `folder`, so that they can move together."""
+    """Write a value on one line, with paths as seen from `folder`, so that they move with it."""
 
     def relative(file: Path) -> str:
         return str(file) if folder is None else seen_from(folder, file)

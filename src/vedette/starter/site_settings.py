@@ -1,5 +1,6 @@
 """The `site` section that `init` proposes for a file, with a remark on each guess."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,155 +9,187 @@ from typing import Any
 from vedette import findings
 from vedette.errors import InputError, blame
 from vedette.files import formats
-from vedette.files.formats import with_parts
 from vedette.files.validation import validate
+from vedette.readers.drawings import dxf_layers
+from vedette.readers.drawings.dxf import Drawing, read_dxf
 from vedette.readers.maps import tags
 from vedette.readers.maps.any_format import read_features
-from vedette.readers.measured_sites import pixel_size_of
 from vedette.scenario.schema import SiteSpec
 
 _ASSUMED_PIXEL_SIZE = 0.05
+"""Metres."""
 _ASSUMED_SCALE = 100
+"""Of a PDF, as in 1:100."""
 _NODE_TABLES = (("links", "nodes"), ("link", "node"), ("edges", "nodes"), ("edge", "node"))
+"""A word in the name of a table of edges, and what its table of nodes has instead."""
 
 
 @dataclass
 class SiteSettings:
+    """A proposed `site` section."""
+
     settings: dict[str, Any]
     remarks: dict[str, str] = field(default_factory=dict)
+    """By key, what is worth saying of a setting."""
+    guesses: dict[str, str] = field(default_factory=dict)
+    """By key, why a setting is made up, or how to mend it. The user must check each."""
     has_cameras: bool = False
+    """Whether the site's file lists cameras too."""
 
     def spec(self) -> SiteSpec:
+        """Validate the settings. An error names the option of `init` that is at fault."""
         content = {k: str(v) if isinstance(v, Path) else v for k, v in self.settings.items()}
-        return validate(
-            SiteSpec, content, lambda *keys: f"--{keys[0] if keys else 'map'}".replace("_", "-")
-        )
+        return validate(SiteSpec, content, lambda *keys: option_for(keys[0] if keys else "map"))
+
+
+def option_for(key: object) -> str:
+    """Name the option of `init` that sets a key of `site`."""
+    return f"--{key}".replace("_", "-")
 
 
 def propose(file: Path, given: Mapping[str, Any]) -> SiteSettings:
-    """`given` holds the settings that the user chose."""
-    kind = formats.format_of(file)
-    if kind in formats.FEATURES:
-        return _for_features(file, given)
-    if kind in formats.GRAPHML + formats.TABLES:
-        nodes = _node_table(file) if kind in formats.TABLES else None
-        return SiteSettings({"graph": file, **({"nodes": nodes} if nodes else {}), **given})
-    if kind in formats.DXF:
-        return _for_drawing(file, given)
-    described = file.with_suffix(".yaml")
-    if (
-        kind in formats.PICTURES
-        and not given
-        and any(map(file.samefile, with_parts(described)[1:]))
-    ):
-        return SiteSettings({"map": described})  # The picture of a ROS map, whose scale is known.
-    return (
-        _for_picture(file, given)
-        if kind in formats.PICTURES + formats.PDF
-        else SiteSettings({"map": file, **given})
-    )
+    """Propose the settings for a site's file, by its format. Those that are `given` stand."""
+    suffix = formats.format_of(file)
+    if suffix in formats.FEATURES:
+        return _for_map(file, given)
+    if suffix in formats.GRAPHS:
+        return _for_graph(file, given)
+    if suffix in formats.DXF:
+        return _for_dxf(file, given)
+    if suffix in formats.PICTURES and not given:
+        ros_map = file.with_suffix(".yaml")
+        _, *its_pictures = formats.with_parts(ros_map)
+        if any(map(file.samefile, its_pictures)):
+            return SiteSettings({"map": ros_map})  # It knows the picture's scale.
+    if suffix in formats.PICTURES + formats.PDF:
+        return _for_picture(file, given)
+    return SiteSettings({"map": file, **given})
 
 
-def _for_features(file: Path, given: Mapping[str, Any]) -> SiteSettings:
+def _for_map(file: Path, given: Mapping[str, Any]) -> SiteSettings:
+    """Propose `graph` for a map that has lines and nothing standing, and else `buildings`."""
     with findings.collecting(quiet=True):  # The finished scenario gives the account.
         features = read_features(file)
-    kinds = tags.meanings(features)
-    standing = {tags.BUILDING, tags.WALL, tags.FENCE, tags.HEDGE} & set(kinds)
-    lines = any("Line" in str(feature.kind) for feature in features)
-    polygons = any(
-        what == tags.UNTAGGED and "Polygon" in f.kind
-        for f, what in zip(features, kinds, strict=True)
+    meanings = tags.meanings(features)
+    has_cameras = tags.CAMERA in meanings
+    has_obstacles = any(
+        meaning in tags.STANDING or (meaning == tags.UNTAGGED and feature.is_polygon)
+        for feature, meaning in zip(features, meanings, strict=True)
     )
-    key = "buildings" if standing or polygons or not lines else "graph"
-    remarks = (
-        {key: "or `graph`, to keep the intruder to its paths"}
-        if key == "buildings" and tags.PATH in kinds
-        else {}
-    )
-    return SiteSettings({key: file, **given}, remarks, tags.CAMERA in kinds)
+    if not has_obstacles and any(feature.is_line for feature in features):
+        return SiteSettings({"graph": file, **given}, has_cameras=has_cameras)
+    proposal = SiteSettings({"buildings": file, **given}, has_cameras=has_cameras)
+    if tags.PATH in meanings:
+        proposal.remarks["buildings"] = "or `graph`, to keep the intruder to its paths"
+    return proposal
 
 
-def _for_drawing(file: Path, given: Mapping[str, Any]) -> SiteSettings:
-    from vedette.readers.drawings.dxf import read_dxf
-    from vedette.readers.drawings.dxf_layers import bare, doubt_of, likely_units, proposed_layers
+def _for_graph(file: Path, given: Mapping[str, Any]) -> SiteSettings:
+    nodes = _node_table(file) if formats.format_of(file) in formats.TABLES else None
+    if nodes is None:
+        return SiteSettings({"graph": file, **given})
+    return SiteSettings({"graph": file, "nodes": nodes, **given})
 
+
+def _for_dxf(file: Path, given: Mapping[str, Any]) -> SiteSettings:
+    """Propose a drawing's layers and units."""
     drawing = read_dxf(file)
-    layers = proposed_layers(drawing)
-    remarks = {"layers": "proposed by their names: check them"}
+    layers = dxf_layers.proposed_layers(drawing)
+    guesses = {}
     if "wall" not in layers:
-        drawn = {
-            name: layer
-            for name, layer in drawing.layers.items()
-            if layer.lines and not layer.hidden
-        }
-        others = [name for name in drawn if not any(name in names for names in layers.values())]
-        layers = {"wall": sorted(others, key=lambda name: -len(drawn[name].lines))[:1]} | layers
-        remarks["layers"] = "PLACEHOLDER: no name says wall, so this is the busiest layer"
-    units = likely_units(drawing, layers)
+        layers = {"wall": _busiest_other_layer(drawing, layers)} | layers
+        guesses["layers"] = "no name says wall, so this is the busiest layer"
+    units = dxf_layers.likely_units(drawing, layers)
     if units != drawing.units and "units" not in given:
-        doubt = doubt_of(drawing, layers, drawing.units) if drawing.units else None
+        doubt = drawing.units and dxf_layers.doubt_about_units(drawing, layers, drawing.units)
         why = f"its header says {drawing.units}, but {doubt}" if doubt else "it states no units"
-        remarks["units"] = f"PLACEHOLDER: {why}"
+        guesses["units"] = why
         findings.warn(
             "doubtful-units", file, f"{why}.", f"They look like {units}: check `site.units`."
         )
-    # The short name will do, unless another layer shares it.
-    short = [bare(name).casefold() for name in drawing.layers]
-    named = {
-        kind: [bare(n) if short.count(bare(n).casefold()) == 1 else n for n in names]
-        for kind, names in layers.items()
+    settings = {"map": file, "units": units, "layers": _shortened(drawing, layers), **given}
+    return SiteSettings(settings, {"layers": "proposed by their names: check them"}, guesses)
+
+
+def _busiest_other_layer(drawing: Drawing, layers: dxf_layers.Layers) -> list[str]:
+    """List the shown layer with the most lines that is not among `layers`, if there is one."""
+    taken = {name for names in layers.values() for name in names}
+    line_counts = {
+        name: len(layer.lines)
+        for name, layer in drawing.layers.items()
+        if layer.lines and not layer.hidden and name not in taken
     }
-    return SiteSettings({"map": file, "units": units, "layers": named, **given}, remarks)
+    return [max(line_counts, key=line_counts.__getitem__)] if line_counts else []
+
+
+def _shortened(drawing: Drawing, layers: dxf_layers.Layers) -> dict[str, list[str]]:
+    """Give each layer its short name, unless another layer shares that."""
+    uses = Counter(dxf_layers.short_name(name).casefold() for name in drawing.layers)
+
+    def shortest(name: str) -> str:
+        short = dxf_layers.short_name(name)
+        return short if uses[short.casefold()] == 1 else name
+
+    return {kind: [shortest(name) for name in names] for kind, names in layers.items()}
 
 
 def _for_picture(file: Path, given: Mapping[str, Any]) -> SiteSettings:
+    """Propose the scale of a picture or a PDF, and how to tell its walls."""
     from vedette.readers.drawings.ink import read_ink
-    from vedette.readers.drawings.pictures import read_grey
+    from vedette.readers.drawings.pictures import pixel_size_of, read_grey
 
-    found = SiteSettings({"map": file, **given}, {"pixel_size": "metres per pixel"})
-    page = found.spec().page or 1
+    proposal = SiteSettings({"map": file, **given}, {"pixel_size": "metres per pixel"})
+    page = proposal.spec().page or 1
     if not {"pixel_size", "scale"} & given.keys():
-        if formats.format_of(file) in formats.PDF:
-            from vedette.readers.drawings.pdf import stated_scale
-
-            stated = stated_scale(file, page)
-            found.settings["scale"] = f"1:{stated or _ASSUMED_SCALE}"
-            found.remarks["scale"] = (
-                "as the page says, if it is at its true size"
-                if stated
-                else "PLACEHOLDER: measure a known length"
-            )
-        else:
-            found.settings["pixel_size"] = _ASSUMED_PIXEL_SIZE
-            found.remarks["pixel_size"] = "PLACEHOLDER: metres per pixel; measure a known length"
+        _add_scale(proposal, file, page)
     with blame("--map"):
-        ink = read_ink(read_grey(file, page), pixel_size_of(found.spec(), file))
+        ink = read_ink(read_grey(file, page), pixel_size_of(proposal.spec(), file))
     if ink.cluttered:
-        found.settings["walls"] = "none"
-        found.remarks["walls"] = "PLACEHOLDER: trace the walls as barriers"
+        proposal.settings["walls"] = "none"
+        proposal.guesses["walls"] = "trace the walls as barriers"
         findings.warn(
             "backdrop-only",
             file,
             "its walls cannot be told from its labels, furniture and door swings. So it is only a "
             "backdrop, and the site has no walls until you trace them under `site.barriers`.",
         )
-        return found
-    found.settings |= {"walls": ink.polarity, "threshold": ink.threshold}
-    found.remarks["threshold"] = "the grey, from 0 to 255, that parts wall from floor"
+        return proposal
+    proposal.settings |= {"walls": ink.polarity, "threshold": ink.threshold}
+    proposal.remarks["threshold"] = "the grey, from 0 to 255, that parts wall from floor"
     if ink.polarity == "light":
         findings.warn(
             "light-walls", file, "it is light on dark, so the scenario says `walls: light`."
         )
-    return found
+    return proposal
+
+
+def _add_scale(proposal: SiteSettings, file: Path, page: int) -> None:
+    """Add the scale that a PDF states, or else a guess."""
+    from vedette.readers.drawings.pdf import stated_scale
+
+    if formats.format_of(file) not in formats.PDF:
+        proposal.settings["pixel_size"] = _ASSUMED_PIXEL_SIZE
+        proposal.guesses["pixel_size"] = "metres per pixel; measure a known length"
+    elif stated := stated_scale(file, page):
+        proposal.settings["scale"] = f"1:{stated}"
+        proposal.remarks["scale"] = "as the page says, if it is at its true size"
+    else:
+        proposal.settings["scale"] = f"1:{_ASSUMED_SCALE}"
+        proposal.guesses["scale"] = "measure a known length"
 
 
 def _node_table(edges: Path) -> Path | None:
-    names = (edges.name.replace(*words) for words in _NODE_TABLES if words[0] in edges.name)
-    return next((path for name in names if (path := edges.with_name(name)).is_file()), None)
+    """Find a table of nodes beside a table of edges, by its name."""
+    for for_edges, for_nodes in _NODE_TABLES:
+        if for_edges in edges.name:
+            nodes = edges.with_name(edges.name.replace(for_edges, for_nodes))
+            if nodes.is_file():
+                return nodes
+    return None
 
 
 def parse_columns(written: list[str]) -> dict[str, str]:
-    """From such as ["from=Start,to=End"]."""
+    """Parse the values of --columns, such as ["from=Start,to=End"]."""
     pairs = [pair.partition("=") for each in written for pair in each.split(",")]
     if not all(column.strip() and heading.strip() for column, _, heading in pairs):
         raise InputError("write each as ours=yours, such as `from=Start,to=End`.", at="--columns")

@@ -11,14 +11,16 @@ from vedette import findings
 from vedette.errors import blame
 from vedette.files.table_cells import is_blank, parse_flag
 from vedette.files.tables import Row
-from vedette.readers.camera_lists import vocabulary as words
+from vedette.readers.camera_lists import vocabulary
 from vedette.scenario.schema import SensorDefaults
 from vedette.scenario.version_1 import Rules
 
 Fields = dict[str, Any]
+"""A sensor's keys and values, as a scenario would give them."""
 Aim = tuple[float, float | None]
 """A heading, and perhaps the span about it."""
 
+# In degrees.
 _ASSUMED_FOV = 60.0
 _WIDEST_TURNING_LENS = 180.0
 _DOUBTS = {
@@ -40,28 +42,30 @@ _DOUBTS = {
         "If that is how far they pan, the site looks safer than it is: give the lens's own.",
     ),
 }
+"""Each warning's text and cure, by its code."""
 
 
 class Aims:
+    """Aims the cameras of one list, and counts what it had to assume."""
+
     def __init__(self, defaults: SensorDefaults, rules: Rules) -> None:
         self._defaults = defaults
         self._rules = rules
         self._doubts = Counter[str]()
         self._unaimed = 0
         count = defaults.orientations
-        self._usual_fov = defaults.fov or (
-            360 / count if isinstance(count, int) and count > 1 else _ASSUMED_FOV
-        )
+        even_share = 360 / count if isinstance(count, int) and count > 1 else None
+        self._usual_fov = defaults.fov or even_share or _ASSUMED_FOV
 
     def cameras(self, row: Row, fields: Fields) -> list[Fields]:
-        """One that turns, or one for each direction that a fixed one is given."""
+        """Make a row's cameras: one that turns, or a fixed one for each of its directions."""
         column = "direction" if is_blank(row.text("heading")) else "heading"
         text = row.text(column) or ""
         aims = []
         turns = _turns(row)
-        if not is_blank(text) and not words.EVERY_WAY.fullmatch(text):
+        if not is_blank(text) and not vocabulary.EVERY_WAY.fullmatch(text):
             with blame(row.where(column)):
-                aims = words.bearings(text, lambda: row.table.decimal_mark)
+                aims = vocabulary.bearings(text, lambda: row.table.decimal_mark)
         if self._is_fixed(row, fields["orientations"], turns, column, len(aims)):
             return self._fixed(fields, aims)
         if turns is None and fields["orientations"] is None and self._defaults.orientations != 1:
@@ -71,6 +75,7 @@ class Aims:
         return [self._turning(fields, aims)]
 
     def give_account(self, path: Path, *, with_doubts: bool) -> None:
+        """Tell of the cameras that were left out, and perhaps of what was assumed."""
         if self._unaimed:
             findings.left_out(
                 "unaimed-cameras",
@@ -78,14 +83,17 @@ class Aims:
                 f"{findings.counted(self._unaimed, 'fixed camera')} with no direction",
                 "Give each its `heading`, or more `orientations` if it turns.",
             )
-        for doubt, count in self._doubts.items() if with_doubts else ():
+        if not with_doubts:
+            return
+        for doubt, count in self._doubts.items():
             cameras = findings.counted(count, "camera")
             text, cure = _DOUBTS[doubt]
             findings.warn(doubt, path, text.format(cameras=cameras, fov=self._usual_fov), cure)
 
     def _is_fixed(
-        self, row: Row, count: float | None, turns: bool | None, column: str, aims: int
+        self, row: Row, count: float | None, turns: bool | None, column: str, aim_count: int
     ) -> bool:
+        """Tell whether a row is of fixed cameras. `count` is its `orientations`, if it has any."""
         # With one orientation and no `fov`, it would otherwise see all round, all the time.
         tells_of_aim = turns is not None or "direction" in row.table
         if self._rules.needs_fov and tells_of_aim and (count or self._defaults.orientations) == 1:
@@ -93,9 +101,11 @@ class Aims:
         if turns is not None:
             return not turns and count != 1
         # `heading` is the first of several. Any other word for it says where it points.
-        return count is None and aims > (column == "heading")
+        fewest_aims = 2 if column == "heading" else 1
+        return count is None and aim_count >= fewest_aims
 
     def _fixed(self, fields: Fields, aims: list[Aim]) -> list[Fields]:
+        """Make a fixed camera for each aim. With none, it counts only if it sees all round."""
         if not aims and (fields["fov"] or self._defaults.fov) != 360:
             self._unaimed += 1
             return []
@@ -104,13 +114,15 @@ class Aims:
             width = fields["fov"] or span or self._defaults.fov
             if width is None:
                 self._doubts["assumed-fov"] += 1
-            name = f"{fields['name']}-{number}" if fields["name"] and aims[1:] else fields["name"]
+            name = fields["name"]
+            if name and len(aims) > 1:
+                name = f"{name}-{number}"
             aim = {"heading": heading, "fov": width or self._usual_fov, "orientations": 1}
             cameras.append(fields | {"name": name} | aim)
         return cameras
 
     def _turning(self, fields: Fields, aims: list[Aim]) -> Fields:
-        """Several directions are its presets. A span is how far it pans, not what it sees."""
+        """Make a camera that turns. Several aims are its presets, and a span is how far it pans."""
         count = fields["orientations"] or self._defaults.orientations
         heading, span = aims[0] if aims else (None, None)
         if count == 1:
@@ -127,15 +139,18 @@ class Aims:
 
 
 def _spread(heading: float, span: float | None, width: float) -> list[float]:
-    """The fewest headings whose views fill the span."""
+    """List the fewest headings whose views, each `width` degrees, fill the span."""
     play = (span or width) - width
     headings = heading + np.linspace(-play / 2, play / 2, math.ceil(play / width) + 1)
     return list((headings.round(1) % 360).tolist())
 
 
 def _turns(row: Row) -> bool | None:
+    """Tell whether a row says that its camera turns. Give None if it does not say."""
     for column in ("turns", "fixed"):
-        if not is_blank(text := row.text(column)) and text is not None:
+        text = row.text(column) or ""
+        if not is_blank(text):
             with blame(row.where(column)):
-                return parse_flag(text) == (column == "turns")
-    return words.turns(row.text("type") or "")
+                flag = parse_flag(text)
+            return flag if column == "turns" else not flag
+    return vocabulary.turns(row.text("type") or "")

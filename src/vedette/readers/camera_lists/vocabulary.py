@@ -26,8 +26,11 @@ NAMES = (
     "objectid",
     "fid",
 )
+"""The columns that can name a camera, best first."""
 NUMBERS = ("detect", "range", "orientations", "fov")
+"""The columns of numbers that go to a sensor's keys of the same names."""
 OPTICS = ("pixels", "density", "min_range", "persistence")
+"""More such columns, which version 1 does not read."""
 PLACES: Columns = {
     "node": ("node_id",),
     **POINT_COLUMNS,
@@ -112,18 +115,19 @@ TELLING = (
 )
 """Patterns in a heading which suggest that to ignore its column may flatter the site."""
 NO_RANGE = re.compile(r"height|^ele|^alt|level|floor|number|(id|no|^z)$|port|channel|price|cost")
+"""Headings over small numbers that are not ranges."""
 DUMMY = re.compile(r"(?i)dumm(y|ies)|(?<![a-z])(fake|decoy|imitation)s?(?![a-z])|attrappe|factice")
 NOT_WORKING = re.compile(
     r"(?i)\b(offline|out of (order|service)|broken|faulty|defective|decommissioned|"
     r"not (installed|working)|(proposed|planned|removed)(?=\W*(cam|cctv|\||$)))\b"
 )
 EVERY_WAY = re.compile(r"(?i)all( ?round| directions)?|any|vari(es|ous|able)|ptz|unknown|\?")
-"""In place of a direction."""
-_POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split()  # noqa: SIM905
+"""What is written in place of a direction for a camera that has none."""
+_COMPASS_POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split()  # noqa: SIM905
 
 
 def turns(word: str) -> bool | None:
-    """None if a camera's type does not say, as with a dome."""
+    """Tell whether a type of camera turns. Give None if it does not say, as with a dome."""
     said = word.casefold().replace("_", " ")
     moving = r"(ptz|pan(ning)?\b|rotat|revolv|turn(s|ing|able)?\b|movable|speed ?dome)"
     negation = r"(no[nt]?( a)?|without|w/o|e|digital|virtual)"
@@ -147,26 +151,30 @@ def is_dummy(word: str) -> bool:
 def bearings(
     text: str, decimal_mark: DecimalMark = lambda: "."
 ) -> list[tuple[float, float | None]]:
-    """Headings, perhaps with their widths, from such as "90", "NE", "45-135" or "0;180"."""
+    """Parse headings, perhaps with their widths, from such as "90", "NE", "45-135" or "0;180"."""
     found: list[tuple[float, float | None]] = []
     for part in re.sub("[\u2013\u2014]| to ", "-", text).replace("°", "").split(";"):
         span = re.fullmatch(r"\s*(-?[\w.]+)\s*-\s*([\d.]+|[NESW]{1,3})\s*", part)
-        if span and _letters(part) not in _POINTS:  # N-W is north-west.
+        if span and _compass_letters(part) not in _COMPASS_POINTS:  # N-W is north-west.
             first, last = (_bearing(end, decimal_mark) for end in span.groups())
-            width = (last - first) % 360 or (0.0 if first == last else 360.0)
+            width = (last - first) % 360
+            if not width and first != last:  # Such as 0-360.
+                width = 360.0
             found.append(((first + width / 2) % 360, width or None))
         else:
             found.append((_bearing(part, decimal_mark), None))
     return found
 
 
-def _letters(text: str) -> str:
+def _compass_letters(text: str) -> str:
+    """Shorten such as "north-east" to "NE"."""
     return re.sub(r"[\s-]|ORTH|AST|OUTH|EST", "", text.upper())
 
 
 def _bearing(text: str, decimal_mark: DecimalMark) -> float:
-    if (letters := _letters(text)) in _POINTS:
-        return 22.5 * _POINTS.index(letters)
+    letters = _compass_letters(text)
+    if letters in _COMPASS_POINTS:
+        return 22.5 * _COMPASS_POINTS.index(letters)
     with suppress(InputError):
         number = re.sub(r"\s*deg\w*$", "", text.strip())
         degrees = parse_number(number, lambda: decimal_mark() or ("," if "," in number else "."))

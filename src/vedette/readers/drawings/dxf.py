@@ -15,29 +15,25 @@ from vedette.errors import InputError, blame, missing_extra
 from vedette.files.text import require_readable
 
 _UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m"}
-_WORDS = {
-    "TEXT",
-    "MTEXT",
-    "ATTRIB",
-    "ATTDEF",
-    "DIMENSION",
-    "ARC_DIMENSION",
-    "LEADER",
-    "MULTILEADER",
-    "POINT",
-    "VIEWPORT",
+"""By the code in a drawing's header."""
+_ANNOTATIONS = {
+    *("TEXT", "MTEXT", "ATTRIB", "ATTDEF", "DIMENSION", "ARC_DIMENSION"),
+    *("LEADER", "MULTILEADER", "POINT", "VIEWPORT"),
 }
 _FEWEST_FACETS = 5
+"""Points that a polyline needs to count as an arc."""
 _SIMPLER = "Export just the floor plan's own layers."
 
 
 @dataclass
 class Layer:
+    """What is drawn on one layer, in the drawing's own units."""
+
     lines: list[Floats] = field(default_factory=list)
     arcs: dict[int, Floats] = field(default_factory=dict)
     """For each of `lines` that is an arc, its centre."""
     widths: dict[int, float] = field(default_factory=dict)
-    """For each of `lines` that is a polyline with a width, that."""
+    """For each of `lines` that is a polyline with a width, its greatest."""
     floors: set[float] = field(default_factory=set)
     """The heights at which its lines begin."""
     clipped: int = 0
@@ -52,6 +48,8 @@ class Layer:
 
 @dataclass(frozen=True)
 class Drawing:
+    """A DXF file's layers, by name."""
+
     path: Path
     layers: dict[str, Layer]
     units: str | None
@@ -85,9 +83,8 @@ def read_dxf(path: Path) -> Drawing:
         raise InputError(f"not a readable DXF ({error}). Save it as DXF again.", at=path) from None
     for name, layer in layers.items():
         if name in document.layers:
-            layer.hidden = (
-                document.layers.get(name).is_off() or document.layers.get(name).is_frozen()
-            )
+            state = document.layers.get(name)
+            layer.hidden = state.is_off() or state.is_frozen()
     references = [
         block.name for block in document.blocks if block.block_record.is_xref and not len(block)
     ]
@@ -97,7 +94,10 @@ def read_dxf(path: Path) -> Drawing:
 def _exploded_count(
     entities: Iterable[Any], document: Any, known: dict[str, int], depth: int
 ) -> int:
-    """Worked out before anything is exploded, since blocks in blocks multiply."""
+    """Count what the entities would explode into, without exploding them.
+
+    Blocks in blocks multiply. `known` keeps each block's count.
+    """
     limits.require_at_most(depth, limits.NESTING, "levels of blocks in blocks", "Explode them.")
     count = 0
     for entity in entities:
@@ -120,8 +120,7 @@ def _gather(
     shown: bool = True,
     clipped: bool = False,
 ) -> None:
-    """Within a block, what is on layer 0 takes the `outer` layer."""
-    from ezdxf import path as curves
+    """Add entities to their `layers`, through blocks. Those on layer 0 take the `outer` one."""
     from ezdxf.xclip import XClip
 
     for entity in entities:
@@ -145,35 +144,46 @@ def _gather(
             continue
         layer = layers[name]
         layer.entities += 1
-        layer.clipped += clipped
-        if kind in _WORDS:
-            continue
-        try:
-            outlines = (
-                list(curves.from_hatch(entity))
-                if kind in ("HATCH", "MPOLYGON")
-                else [curves.make_path(entity)]
-            )
-        except TypeError:
-            layer.unread[kind] += 1
-            continue
-        for outline in (part for whole in outlines for part in whole.sub_paths()):
-            size = outline.bbox().size.magnitude if len(outline) else 0.0
-            points = np.array(
-                [(at.x, at.y) for at in outline.flattening(size / 400, 2)] if size else []
-            )
-            if len(points) > 1 and (np.abs(points) <= limits.MAGNITUDE).all():
-                if (centre := _centre(entity, points)) is not None:
-                    layer.arcs[len(layer.lines)] = centre
-                if kind == "LWPOLYLINE" and entity.has_width:
-                    widths = [width for pair in entity.get_points("se") for width in pair]
-                    layer.widths[len(layer.lines)] = max(entity.dxf.const_width, *widths)
-                layer.floors.add(round(outline.bbox().extmin.z, 3))
-                layer.lines.append(points)
+        if clipped:
+            layer.clipped += 1
+        if kind not in _ANNOTATIONS:
+            _add_lines(entity, layer)
 
 
-def _centre(entity: Any, points: Floats) -> Floats | None:
-    """Of an arc, however it is drawn: a stretched block has ellipses, and some programs facets."""
+def _add_lines(entity: Any, layer: Layer) -> None:
+    """Flatten an entity into lines on its layer, or count it as unread."""
+    from ezdxf.path import from_hatch, make_path
+
+    kind = entity.dxftype()
+    try:
+        paths = list(from_hatch(entity)) if kind in ("HATCH", "MPOLYGON") else [make_path(entity)]
+    except TypeError:
+        layer.unread[kind] += 1
+        return
+    for outline in (part for path in paths for part in path.sub_paths()):
+        if not len(outline):
+            continue
+        box = outline.bbox()
+        size = box.size.magnitude
+        if not size:
+            continue
+        points = np.array([(at.x, at.y) for at in outline.flattening(size / 400, 2)])
+        if len(points) < 2 or not (np.abs(points) <= limits.MAGNITUDE).all():
+            continue
+        index = len(layer.lines)
+        layer.lines.append(points)
+        layer.floors.add(round(box.extmin.z, 3))
+        centre = _arc_centre(entity, points)
+        if centre is not None:
+            layer.arcs[index] = centre
+        if kind == "LWPOLYLINE" and entity.has_width:
+            widths = [width for pair in entity.get_points("se") for width in pair]
+            layer.widths[index] = max(entity.dxf.const_width, *widths)
+
+
+def _arc_centre(entity: Any, points: Floats) -> Floats | None:
+    """Find the centre of an arc, however it is drawn. Give None for any other line."""
+    # A stretched block has ellipses for arcs, and some programs write arcs as facets.
     if entity.dxftype() == "ARC":
         return np.array(entity.ocs().to_wcs(entity.dxf.center).vec2)
     if len(points) < _FEWEST_FACETS or np.allclose(points[0], points[-1], rtol=0):

@@ -1,17 +1,20 @@
-"""Which of a drawing's layers are walls, doors and glass, and what its units are."""
+"""Choosing a drawing's layers of barriers and its units, and accounting for the other layers."""
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fnmatch import fnmatchcase
+from typing import Any
 
 import numpy as np
+import shapely
 
+from vedette import findings
 from vedette.errors import InputError, suggest
-from vedette.readers.drawings.dxf import Drawing
+from vedette.readers.drawings.dxf import Drawing, Layer
 
-METRES = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, "ft": 0.3048}
-_WORDS = {
+METRES_PER_UNIT = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, "ft": 0.3048}
+_NAMES_OF_KINDS = {
     "door": r"(?<!\bin)(?<!\bout)door|opening|tuer|tür|\bport[ea]s?\b|puerta|deur|"
     r"\bgates?\b(?! ?(house|lodge|valve|post|pier|wall|fenc))",
     "glass": r"glaz|(?<!fiber)(?<!fibre)glas|window|fenster|fen[eê]tre|ventana|curtain|\bwin\b",
@@ -19,11 +22,13 @@ _WORDS = {
     "wall": r"wall|\bw[aä]e?nd|w[aä]e?nde?n?\b|\bmur|mauer|pared|paret[ei]|cloison|tabique|"
     r"column|\bcols?\b|partition",
 }
+"""For each kind of barrier, a pattern in its layers' names. The first that fits decides."""
 _NOT_STANDING = re.compile(
     r"abbruch|abriss|\b(stem|foot(?!ball)|found(?!r)|fndn|d[eé]mo(?!unt)|remov(?!e?abl)|below|"
     r"above(?! (ground|grade))|head(?!q)|sill|dim|text(?!ur)|note|anno|iden|tags?\b|grid|ax[ei]s|"
     r"roof|elev(ations?)?\b|sect(ions?)?\b)"
 )
+"""Foundations, demolition, annotation, and views other than the plan."""
 _SELDOM_STANDING = re.compile(r"^s\b.*wall|\b(patt|hatch)")
 """These mostly repeat the walls of another layer."""
 _FITTINGS = re.compile(
@@ -33,105 +38,130 @@ _FITTINGS = re.compile(
 _OVERHEAD = re.compile(r"overhead|\bovhd\b")
 """Of a wall, it is above the floor. Of a door, it rolls up."""
 _AND = r"[&+,/]|\b(?:and|with|und|et|y)\b|(?=\bgates\b)"
-_SPANS = 3.0, 1000.0
+_PROPOSED_ORDER = ("wall", "door", "glass", "fence")
+
+# In metres.
+_PLAUSIBLE_SPANS = 3.0, 1000.0
+_PLAUSIBLE_DOORS = 0.5, 1.5
 _USUAL_SPAN = 30.0
 _USUAL_DOOR = 0.85
-_DOORS = 0.5, 1.5
+_ON_A_WALL = 0.35
+_SHORTEST_WALL = 1.5
+_STOREY = 2.2
 
 Layers = Mapping[str, Sequence[str]]
+"""The names of the layers for each kind of barrier."""
+
+
+def default_delay(kind: str) -> float:
+    """Give the seconds to pass a barrier for which none are stated, as on any layer."""
+    return 0.0 if kind in ("door", "opening") else math.inf
 
 
 def proposed_layers(drawing: Drawing) -> dict[str, list[str]]:
-    """By their names. Foundations, demolition, notes and hidden layers are passed over."""
+    """Choose layers by their names. Foundations, demolition, notes and hidden ones are left out."""
     found: dict[str, list[str]] = {}
     for name, layer in sorted(drawing.layers.items()):
-        if (kind := kind_by_name(name)) and layer.lines and not layer.hidden:
+        kind = kind_by_name(name)
+        if kind and layer.lines and not layer.hidden:
             found.setdefault(kind, []).append(name)
-    return {kind: found[kind] for kind in ("wall", "door", "glass", "fence") if kind in found}
+    return {kind: found[kind] for kind in sorted(found, key=_PROPOSED_ORDER.index)}
 
 
 def kind_by_name(layer: str) -> str | None:
+    """Find the kind of barrier that a layer's name suggests."""
     words = _words_of(layer)
+    if _NOT_STANDING.search(words) or _SELDOM_STANDING.search(words):
+        return None
     # "Curtain wall" is glass, and "fence gate" a door. But "walls and windows" are mostly walls.
-    said = [kinds[0] for part in re.split(_AND, words) if (kinds := _kinds_in(part))]
+    of_parts = [_kinds_in(part) for part in re.split(_AND, words)]
+    said = [kinds[0] for kinds in of_parts if kinds]
     kind = next((each for each in ("wall", "fence", *said) if each in said), None)
-    aloft = kind != "door" and _OVERHEAD.search(words)
-    return None if aloft or _NOT_STANDING.search(words) or _SELDOM_STANDING.search(words) else kind
+    if kind != "door" and _OVERHEAD.search(words):
+        return None
+    return kind
 
 
-def holds_doors_too(layer: str) -> bool:
-    """Such as "walls and doors"."""
+def _holds_doors_too(layer: str) -> bool:
+    """Tell whether a layer has a name such as "walls and doors"."""
     return kind_by_name(layer) in ("wall", "fence") and "door" in _kinds_in(_words_of(layer))
 
 
 def _kinds_in(words: str) -> list[str]:
-    return [kind for kind, pattern in _WORDS.items() if re.search(pattern, words)]
+    return [kind for kind, pattern in _NAMES_OF_KINDS.items() if re.search(pattern, words)]
 
 
-def may_be_walls(layer: str) -> bool:
-    """Whether its name fails to rule that out."""
+def _may_be_walls(layer: str) -> bool:
+    """Tell whether a layer's name fails to rule out walls."""
     words = _words_of(layer)
     if _NOT_STANDING.search(words) or _OVERHEAD.search(words):
         return False
-    return bool(re.search(_WORDS["wall"], words)) or not _FITTINGS.search(words)
+    return bool(re.search(_NAMES_OF_KINDS["wall"], words)) or not _FITTINGS.search(words)
 
 
 def _words_of(layer: str) -> str:
-    return re.sub(r"[_\-]|(?<=[a-z])(?=[A-Z])", " ", bare(layer)).casefold()
+    """Split a name such as "A-WallFull" into lower-case words."""
+    return re.sub(r"[_\-]|(?<=[a-z])(?=[A-Z])", " ", short_name(layer)).casefold()
 
 
 def matched_layers(drawing: Drawing, wanted: Layers) -> dict[str, list[str]]:
-    """A name may leave out its xref's prefix, differ in case, and hold `*` for those shown."""
+    """Find the layers that the user named.
+
+    A name may leave out its xref's prefix, differ in case, and hold `*` for those shown.
+    """
     found: dict[str, list[str]] = {}
     for kind, patterns in wanted.items():
         for pattern in patterns:
-            matches = [
-                name
-                for name in drawing.layers
-                if name == pattern
-                or any(fnmatchcase(n.casefold(), pattern.casefold()) for n in (name, bare(name)))
-            ]
+            matches = [name for name in drawing.layers if _matches(name, pattern)]
             if not matches:
-                raise InputError(
-                    f"it has no layer {pattern!r}. {suggest(pattern, map(bare, drawing.layers))}",
-                    at=drawing.path,
-                )
+                hint = suggest(pattern, map(short_name, drawing.layers))
+                raise InputError(f"it has no layer {pattern!r}. {hint}", at=drawing.path)
             shown = [name for name in matches if not drawing.layers[name].hidden]
             matches = shown if shown and "*" in pattern else matches
             found[kind] = list(dict.fromkeys(found.get(kind, []) + matches))
     return found
 
 
-def bare(name: str) -> str:
-    """Without the prefix that binding an external reference gives it."""
+def _matches(name: str, pattern: str) -> bool:
+    spellings = name.casefold(), short_name(name).casefold()
+    return name == pattern or any(fnmatchcase(each, pattern.casefold()) for each in spellings)
+
+
+def short_name(name: str) -> str:
+    """Drop the prefix that binding an external reference gives a layer's name."""
     return re.split(r"\$\d+\$|\|", name)[-1]
 
 
 def likely_units(drawing: Drawing, layers: Layers) -> str:
-    """The header's, unless they make the building or its doors absurd."""
-    if drawing.units and not doubt_of(drawing, layers, drawing.units):
+    """Take the header's units, or if they are absurd, those that give the most usual sizes."""
+    if drawing.units and not doubt_about_units(drawing, layers, drawing.units):
         return drawing.units
-    span, door = _sizes(drawing, layers)
+    span, door = _span_and_door(drawing, layers)
     size, usual = (door, _USUAL_DOOR) if door else (span, _USUAL_SPAN)
-    return min(METRES, key=lambda units: abs(math.log(max(size, 1e-9) * METRES[units] / usual)))
+
+    def oddness(units: str) -> float:
+        return abs(math.log(max(size, 1e-9) * METRES_PER_UNIT[units] / usual))
+
+    return min(METRES_PER_UNIT, key=oddness)
 
 
-def doubt_of(drawing: Drawing, layers: Layers, units: str) -> str | None:
-    span, door = (size * METRES[units] for size in _sizes(drawing, layers))
-    if not _SPANS[0] <= span <= _SPANS[1]:
+def doubt_about_units(drawing: Drawing, layers: Layers, units: str) -> str | None:
+    """Say what would be absurd in these units, if anything."""
+    span, door = (size * METRES_PER_UNIT[units] for size in _span_and_door(drawing, layers))
+    if not _PLAUSIBLE_SPANS[0] <= span <= _PLAUSIBLE_SPANS[1]:
         return f"in {units}, the building would be {span:,.3g} m across"
-    if door and not _DOORS[0] <= door <= _DOORS[1]:
+    if door and not _PLAUSIBLE_DOORS[0] <= door <= _PLAUSIBLE_DOORS[1]:
         return f"in {units}, its doors would be {door:.3g} m wide"
     return None
 
 
-def _sizes(drawing: Drawing, layers: Layers) -> tuple[float, float]:
-    """In its own units: the walls' span, and the usual radius of a door's swing, or 0."""
+def _span_and_door(drawing: Drawing, layers: Layers) -> tuple[float, float]:
+    """Measure the walls' span and the median door swing, or 0, in the drawing's units."""
     lines = [
         line for names in layers.values() for name in names for line in drawing.layers[name].lines
     ]
     if not lines:
-        drawn = ", ".join(bare(name) for name, layer in drawing.layers.items() if layer.lines)
+        drawn = ", ".join(short_name(name) for name, layer in drawing.layers.items() if layer.lines)
         raise InputError(
             "no layer with lines on it is known to be walls. Name yours, as in "
             f"`site.layers: {{wall: [A-WALL]}}`. It has: {drawn[:400] or 'none'}.",
@@ -143,4 +173,140 @@ def _sizes(drawing: Drawing, layers: Layers) -> tuple[float, float]:
         for layer in doors
         for at, centre in layer.arcs.items()
     ]
-    return float(np.ptp(np.vstack(lines), axis=0).max()), float(np.median(radii)) if radii else 0.0
+    span = float(np.ptp(np.vstack(lines), axis=0).max())
+    door = float(np.median(radii)) if radii else 0.0
+    return span, door
+
+
+def give_account(drawing: Drawing, layers: Layers, scale: float) -> None:
+    """Tell which layers were read and which were left out. `scale` is metres per unit."""
+    _account_for_used(drawing, layers, scale)
+    _account_for_unused(drawing, layers, scale)
+
+
+def _account_for_used(drawing: Drawing, layers: Layers, scale: float) -> None:
+    for kind, names in layers.items():
+        findings.read(drawing.path, f"as {kind} the entities of {_listed_layers(drawing, names)}")
+        for name in names:
+            _warn_of_layer(drawing, name, kind)
+    walls = [drawing.layers[name] for name in layers.get("wall", ())]
+    floors = [height * scale for layer in walls for height in layer.floors]
+    if floors and max(floors) - min(floors) > _STOREY:
+        findings.warn(
+            "several-floors",
+            drawing.path,
+            f"its walls begin at heights from {min(floors):.3g} to {max(floors):.3g} m, and are "
+            "all read as one floor.",
+            "Export one storey, or the others may bar a route.",
+        )
+
+
+def _warn_of_layer(drawing: Drawing, name: str, kind: str) -> None:
+    """Warn of whatever on a chosen layer may not have been read as it was meant."""
+    layer = drawing.layers[name]
+    the_layer = f"the layer {short_name(name)}"
+    if kind != "door" and _holds_doors_too(name):
+        findings.warn(
+            "doors-among-walls",
+            drawing.path,
+            f"{the_layer} holds doors or gates too.",
+            "Any with no swing stays shut, which may hide a route: draw it under `site.barriers`.",
+        )
+    if layer.invisible:
+        findings.warn(
+            "hidden-items",
+            drawing.path,
+            f"left out {findings.counted(layer.invisible, 'item')} on {the_layer}, "
+            "invisible or in a frozen block.",
+            "Show any that is really there.",
+        )
+    if layer.clipped:
+        findings.warn(
+            "clipped-block",
+            drawing.path,
+            f"read whole {findings.counted(layer.clipped, 'item')} on {the_layer}, "
+            "in a block that is clipped.",
+            "Trim away what is not there, or it may bar a route.",
+        )
+    if layer.unread:
+        unread = ", ".join(f"{count:,} {entity}" for entity, count in layer.unread.items())
+        findings.warn(
+            "unread-entities",
+            drawing.path,
+            f"left out {unread} on {the_layer}, which are not lines.",
+            "Explode them, or draw them under `site.barriers`.",
+        )
+
+
+def _account_for_unused(drawing: Drawing, layers: Layers, scale: float) -> None:
+    path = drawing.path
+    unused = [
+        name for name in drawing.layers if not any(name in names for names in layers.values())
+    ]
+    likely = [name for name in unused if drawing.layers[name].lines and kind_by_name(name)]
+    if likely:
+        findings.warn(
+            "likely-barrier-layers",
+            path,
+            f"left out {_listed_layers(drawing, likely)} whose names suggest barriers.",
+            "Add them to `site.layers`.",
+        )
+    drawn = [drawing.layers[name] for names in layers.values() for name in names]
+    used = shapely.STRtree([shapely.LineString(line) for layer in drawn for line in layer.lines])
+    doubtful = []
+    for name in unused:
+        layer = drawing.layers[name]
+        if name in likely or layer.hidden or not layer.lines:
+            continue
+        if _may_be_walls(name) and _stands_apart(layer, used, scale):
+            doubtful.append(name)
+    if doubtful:
+        findings.warn(
+            "layers-with-long-lines",
+            path,
+            f"left out {_listed_layers(drawing, doubtful)} with long lines.",
+            "If they are walls, cameras see through them: add them to `site.layers`.",
+        )
+    others = list(set(unused) - {*likely, *doubtful})
+    others.sort(key=lambda name: (-drawing.layers[name].entities, name))
+    if others:
+        findings.left_out(
+            "other-layers",
+            path,
+            _listed_layers(drawing, others),
+            "If one holds walls or doors, add it to `site.layers`.",
+        )
+    if drawing.references:
+        findings.warn(
+            "external-references",
+            path,
+            f"left out {findings.listed('external reference', drawing.references)}.",
+            "Bind them before you export.",
+        )
+
+
+def _listed_layers(drawing: Drawing, names: Iterable[str]) -> str:
+    """Name some layers with their counts of entities, as in "1 layer (A-WALL: 30)"."""
+    counted = [f"{short_name(name)}: {drawing.layers[name].entities:,}" for name in names]
+    return findings.listed("layer", counted)
+
+
+def _stands_apart(layer: Layer, used: Any, scale: float) -> bool:
+    """Tell whether a layer has a long line that lies on no barrier. `used` is a tree of those."""
+    ends = np.concatenate([np.stack([line[:-1], line[1:]], axis=1) for line in layer.lines])
+    ends = ends[np.hypot(*(ends[:, 1] - ends[:, 0]).T) * scale >= _SHORTEST_WALL]
+    near = used.query(shapely.points(ends.mean(axis=1)), "dwithin", _ON_A_WALL / scale)[0]
+    return len(np.unique(near)) < len(ends)
+
+
+def settled_units(drawing: Drawing, layers: Layers, given: str | None) -> str:
+    """Take the user's units or else the header's. Refuse a header that is likely wrong."""
+    likely = likely_units(drawing, layers)
+    units = given or drawing.units
+    doubt = doubt_about_units(drawing, layers, units) if units else "it states no units"
+    if given is None and (units is None or (doubt and likely != units)):
+        raise InputError(f"{doubt}. Set `site.units`: they look like {likely}.", at=drawing.path)
+    assert units is not None
+    if doubt:
+        findings.warn("doubtful-units", drawing.path, f"{doubt}.", "Check `site.units`.")
+    return units

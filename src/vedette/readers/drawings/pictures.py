@@ -16,20 +16,25 @@ from PIL import Image, ImageOps
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from vedette import findings, limits
-from vedette.arrays import Ints
+from vedette.arrays import Bools, Ints
 from vedette.errors import InputError
 from vedette.files import formats
 from vedette.files.documents import read_document
-from vedette.files.formats import ros_picture
 from vedette.files.text import beside, read_bytes
 from vedette.files.validation import Number, Positive, Text, validate
+from vedette.geometry.measured_site import Ground
+from vedette.scenario.schema import SiteSpec
 from vedette.sites.frames import FlatFrame
 from vedette.sites.grid import GridSite
 
 LOOK_EVERY = 1.0
+"""Metres walked in view for each look, by default, on a grid that is made of a plan or a map."""
+_PIXEL_AXES = "x (pixels)", "y (pixels)"
+# Grey levels.
 _SAVED_AS_UNKNOWN = 205
 _CHALK = 240
 _INK = 64
+
 _SQUARES_ACROSS = 20
 _FORMATS = ("PNG", "JPEG", "PPM", "BMP", "TIFF", "GIF", "WEBP")
 _SMALLER = "Crop the picture, or export it at a lower resolution."
@@ -39,6 +44,8 @@ _TOO_BUSY = "Clean the picture, or set `site.walls: none` and draw its walls as 
 
 
 class _RosMap(BaseModel):
+    """The YAML file that describes a ROS map."""
+
     model_config = ConfigDict(allow_inf_nan=False)
 
     image: Text
@@ -52,9 +59,48 @@ class _RosMap(BaseModel):
     ] = "trinary"
 
 
+def read_picture_plan(spec: SiteSpec, path: Path) -> Ground:
+    """Read a picture or a PDF's page as the ground of a measured site."""
+    pixel_size = pixel_size_of(spec, path)
+    page = spec.page or 1
+    grey = read_grey(path, page)
+    if spec.walls == "none":
+        findings.read(path, "the picture as a backdrop only: just `site.barriers` stand in the way")
+        free = np.ones(grey.shape, bool)
+    else:
+        free = ~_find_walls(spec, path, grey, pixel_size)
+    pixels = GridSite.of_units(free, pixel_size, _PIXEL_AXES)
+    solids = shapely.Polygon() if free.all() else solids_of(pixels)
+    backdrops = _Backdrops(path, page)
+    return Ground(pixels.frame, pixels.outline(), solids, backdrops, is_a_plan=spec.walls != "none")
+
+
+def _find_walls(spec: SiteSpec, path: Path, grey: Ints, pixel_size: float) -> Bools:
+    from vedette.readers.drawings.ink import give_account, read_ink
+
+    threshold = spec.threshold
+    if threshold is not None and threshold < 1:  # A share, not a grey.
+        threshold *= 255
+    ink = read_ink(grey, pixel_size, spec.walls, threshold, spec.thinnest_wall)
+    if ink.walls.all():
+        raise InputError(
+            f"the whole picture is {ink.polarity}, so all of it is wall. Check `site.walls`.",
+            at=path,
+        )
+    if not ink.walls.any() and not spec.barriers:
+        findings.warn(
+            "no-walls",
+            path,
+            "no wall was found in it, so sensors see everywhere.",
+            "Check `site.walls`.",
+        )
+    give_account(path, ink, pixel_size, guessed_polarity=spec.walls is None)
+    return ink.walls
+
+
 def read_floor_plan(path: Path, pixel_size: float) -> GridSite:
-    """As version 1 has it: all that is darker than mid-grey is blocked."""
-    from vedette.readers.drawings.ink import TRACE, marks, read_ink
+    """Read a floor plan as version 1 does: all that is darker than mid-grey is blocked."""
+    from vedette.readers.drawings.ink import TRACE, read_ink, thin_marks
 
     grey = _on_paper(*_grey_and_alpha(path, upright=True))
     free = grey >= 128
@@ -75,19 +121,45 @@ def read_floor_plan(path: Path, pixel_size: float) -> GridSite:
             "all its ink blocks the way, labels and door swings too.",
             f"Set `version: 2`. {TRACE}",
         )
-    elif attached := marks(ink)[0]:
+    elif attached := thin_marks(ink)[0]:
         findings.warn(
             "thin-lines",
             path,
             f"version 1 takes for wall {findings.listed('thin line', attached)}.",
             "If one is a door's swing, it hides a route: set `version: 2`.",
+            places=attached,
         )
-    site = GridSite.of_units(free, pixel_size, ("x (pixels)", "y (pixels)"))
+    site = GridSite.of_units(free, pixel_size, _PIXEL_AXES)
     return replace(site, look_every=LOOK_EVERY)
 
 
 def read_ros_map(path: Path) -> GridSite:
-    """Free is what Nav2's map_io gives an occupancy of 0. All else, unknown too, is blocked."""
+    """Read a ROS map. A cell is free where Nav2's map_io gives it an occupancy of 0."""
+    meta = _read_ros_yaml(path)
+    picture = formats.ros_picture(path, meta.image)
+    if picture != beside(path, meta.image):
+        findings.warn(
+            "moved-image",
+            path,
+            f"{meta.image} is not there, so {picture.name} beside it is read.",
+            "Mend `image`.",
+        )
+    free = _free_in_ros_map(path, meta, *_grey_and_alpha(picture, upright=False))
+    if not free.any():
+        raise InputError(
+            f"no cell is free (mode {meta.mode}, free_thresh {meta.free_thresh:g}). "
+            "A speed or keep-out mask is not a floor plan: give the occupancy map instead.",
+            at=path,
+        )
+    area = free.sum() * meta.resolution**2
+    findings.read(path, f"{area:,.0f} m² of free ground; the rest, unknown too, is wall")
+    x, y, yaw = meta.origin
+    height = len(free) * meta.resolution
+    top_left = x - height * math.sin(yaw), y + height * math.cos(yaw)
+    return GridSite(free, meta.resolution, FlatFrame(), top_left, yaw, look_every=LOOK_EVERY)
+
+
+def _read_ros_yaml(path: Path) -> _RosMap:
     document = read_document(path)
     if not isinstance(document.content, dict) or "image" not in document.content:
         raise InputError("this is not a ROS map, which names its picture under `image`.", at=path)
@@ -98,49 +170,29 @@ def read_ros_map(path: Path) -> GridSite:
             findings.warn(
                 "bad-yaw", path, "its yaw is not a number, and is taken for 0.", "Mend `origin`."
             )
-    meta = validate(_RosMap, content, document.where)
-    picture = ros_picture(path, meta.image)
-    if picture != beside(path, meta.image):
-        findings.warn(
-            "other-image",
-            path,
-            f"{meta.image} is not there, so {picture.name} beside it is read.",
-            "Mend `image`.",
-        )
-    grey, alpha = _grey_and_alpha(picture, upright=False)
+    return validate(_RosMap, content, document.where)
+
+
+def _free_in_ros_map(path: Path, meta: _RosMap, grey: Ints, alpha: Ints) -> Bools:
     if meta.mode == "raw":
-        free = grey == 0
-    else:
-        shades = np.arange(256)
-        occupancy = (shades if meta.negate else 255 - shades) / 255
-        is_free = (occupancy < meta.free_thresh) & (occupancy <= meta.occupied_thresh)
-        free = is_free[grey] & (alpha == 255)
-        if free[grey == _SAVED_AS_UNKNOWN].any():
-            findings.warn(
-                "unknown-is-free",
-                path,
-                f"grey {_SAVED_AS_UNKNOWN} usually means unknown, but `free_thresh` makes it "
-                "free, as it does in Nav2.",
-                "To block it, set `free_thresh: 0.196`.",
-            )
-    if not free.any():
-        raise InputError(
-            f"no cell is free (mode {meta.mode}, free_thresh {meta.free_thresh:g}). "
-            "A speed or keep-out mask is not a floor plan: give the occupancy map instead.",
-            at=path,
+        return np.asarray(grey == 0)
+    shades = np.arange(256)
+    occupancy = (shades if meta.negate else 255 - shades) / 255
+    is_free = (occupancy < meta.free_thresh) & (occupancy <= meta.occupied_thresh)
+    free: Bools = is_free[grey] & (alpha == 255)
+    if free[grey == _SAVED_AS_UNKNOWN].any():
+        findings.warn(
+            "unknown-is-free",
+            path,
+            f"grey {_SAVED_AS_UNKNOWN} usually means unknown, but `free_thresh` makes it "
+            "free, as it does in Nav2.",
+            "To block it, set `free_thresh: 0.196`.",
         )
-    findings.read(
-        path,
-        f"{free.sum() * meta.resolution**2:,.0f} m² of free ground; the rest, unknown too, is wall",
-    )
-    x, y, yaw = meta.origin
-    height = len(free) * meta.resolution
-    corner = x - height * math.sin(yaw), y + height * math.cos(yaw)
-    return GridSite(free, meta.resolution, FlatFrame(), corner, yaw, look_every=LOOK_EVERY)
+    return free
 
 
 def read_grey(path: Path, page: int = 1) -> Ints:
-    """A floor plan [row, column], from 0 to 255. Transparent is paper."""
+    """Read a floor plan as greys from 0 to 255 [row, column]. Transparent is paper."""
     grey, alpha = _grey_and_alpha(path, upright=True, page=page)
     if not _is_chalk(grey, alpha):
         return _on_paper(grey, alpha)
@@ -154,7 +206,7 @@ def read_grey(path: Path, page: int = 1) -> Ints:
 
 
 def _is_chalk(grey: Ints, alpha: Ints) -> bool:
-    """Whether it is light lines on nothing, as a dark theme exports them. Its paper is black."""
+    """Tell whether a picture is light lines on nothing, as a dark theme exports them."""
     inked = alpha > 127
     if inked.all():
         return False
@@ -167,11 +219,12 @@ def _is_chalk(grey: Ints, alpha: Ints) -> bool:
 
 
 def _on_paper(grey: Ints, alpha: Ints) -> Ints:
+    """Lay a partly transparent picture on white."""
     return np.asarray(255 - (255 - grey).astype(np.uint16) * alpha // 255, np.uint8)
 
 
-def read_backdrop(path: Path, page: int, longest: int) -> Image.Image:
-    """A floor plan to draw under a result: small, in few colours, and dark on light."""
+def _read_backdrop(path: Path, page: int, longest: int) -> Image.Image:
+    """Read a floor plan to draw under a result: small, in few colours, and dark on light."""
     with _opened(path, upright=True, page=page) as image:
         clear = image.convert("RGBA") if image.has_transparency_data else None
         chalk = clear and _is_chalk(*map(np.asarray, clear.convert("LA").split()))
@@ -180,13 +233,12 @@ def read_backdrop(path: Path, page: int, longest: int) -> Image.Image:
     picture.thumbnail((longest, longest), Image.Resampling.BOX)
     if np.median(np.asarray(picture.convert("L"))[::8, ::8]) < 100:
         picture = ImageOps.invert(picture)
-    return picture.point(lambda level: level // 32 * 255 // 7).quantize(
-        32, Image.Quantize.FASTOCTREE
-    )
+    in_eight_levels = picture.point(lambda level: level // 32 * 255 // 7)
+    return in_eight_levels.quantize(32, Image.Quantize.FASTOCTREE)
 
 
 def _grey_and_alpha(path: Path, *, upright: bool, page: int = 1) -> tuple[Ints, Ints]:
-    """Both from 0 to 255."""
+    """Read a picture's greys and opacities, both from 0 to 255."""
     with _opened(path, upright=upright, page=page) as image:
         if image.has_transparency_data:
             grey, alpha = image.convert("RGBA").convert("LA").split()
@@ -196,7 +248,7 @@ def _grey_and_alpha(path: Path, *, upright: bool, page: int = 1) -> tuple[Ints, 
 
 @contextmanager
 def _opened(path: Path, *, upright: bool, page: int = 1) -> Iterator[Image.Image]:
-    """`upright` turns a photograph the way that viewers show it."""
+    """Open a picture or a PDF's page. `upright` turns a photograph as viewers show it."""
     if formats.format_of(path) in formats.PDF:
         from vedette.readers.drawings.pdf import render_page
 
@@ -225,7 +277,7 @@ def _opened(path: Path, *, upright: bool, page: int = 1) -> Iterator[Image.Image
 
 
 def solids_of(pixels: GridSite) -> Any:
-    """Polygons in metres. They follow the pixels' edges, with each corner cut by half a pixel."""
+    """Trace the blocked pixels as polygons in metres, with each corner cut by half a pixel."""
     blocked = ~pixels.free
     changes = sum(int(np.count_nonzero(np.diff(blocked, axis=axis))) for axis in (0, 1))
     limits.require_at_most(changes, limits.OUTLINE_PIXELS, "pixels along walls", _TOO_BUSY)
@@ -240,3 +292,30 @@ def solids_of(pixels: GridSite) -> Any:
     straightened = shapely.simplify(polygons, 1e-3, preserve_topology=False)
     whole = shapely.MultiPolygon(list(shapely.get_parts(straightened)) if polygons else None)
     return shapely.transform(whole, lambda points: pixels.metres_at(points - 1.5))
+
+
+class _Backdrops:
+    """Gives the picture at each size that is asked for, and reads it only once for each."""
+
+    def __init__(self, path: Path, page: int) -> None:
+        self._path = path
+        self._page = page
+        self._by_size: dict[int, Image.Image] = {}
+
+    def __call__(self, pixels: int) -> Image.Image:
+        if pixels not in self._by_size:
+            self._by_size[pixels] = _read_backdrop(self._path, self._page, pixels)
+        return self._by_size[pixels]
+
+
+def pixel_size_of(spec: SiteSpec, path: Path) -> float:
+    """Work out the metres per pixel, from `site.pixel_size` or a PDF's `site.scale`."""
+    if formats.format_of(path) in formats.PDF and spec.pixel_size is None:
+        from vedette.readers.drawings.pdf import PAPER_METRES_PER_PIXEL
+
+        if spec.scale is None:
+            raise InputError("a PDF needs `site.scale`, such as `1:150`.")
+        return spec.scale * PAPER_METRES_PER_PIXEL
+    if spec.pixel_size is None or spec.scale is not None:
+        raise InputError("give a picture `site.pixel_size`, in metres, or a PDF `site.scale`.")
+    return spec.pixel_size

@@ -91,7 +91,7 @@ def features_of(
         part = pending.pop()
         part = part if isinstance(part, dict) else {}
         kind = part.get("type")
-        coordinates = part.get("coordinates")
+        coordinates: Any = part.get("coordinates")
         if isinstance(part.get("geometries"), list):
             pending += part["geometries"]
         elif kind == "MultiPoint" and _is_list(coordinates):
