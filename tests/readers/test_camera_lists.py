@@ -172,6 +172,8 @@ def test_a_placemarks_description_is_read_and_other_marks_are_doubted(load, writ
     game = load("c.kml")
     assert [way.heading for way in game.sensors[0].orientations] == [90]
     assert "1 point (Lamp)" in told(game, "caution")
+    (finding,) = (each for each in game.findings if each.code == "points-taken-for-cameras")
+    assert finding.sensors == ("Lamp",)
 
 
 def test_a_shapefiles_shortened_names_are_known(load, tmp_path):
