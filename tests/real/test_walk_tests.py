@@ -10,7 +10,7 @@ from samples import doors, ground, mast
 import vedette
 from vedette.files.times import TimeReader
 from vedette.learning.estimates import Trials, rate_from_passes
-from vedette.operate.journal import Journal, Pass, stamp
+from vedette.operate.journal import Journal, Pass, WalkTest, stamp
 from vedette.operate.walks.observing import observe_walk
 
 NOON = 1_790_000_000
@@ -87,3 +87,51 @@ def test_the_rate_is_the_one_that_misses_so_many_passes(tmp_path):
 def test_passes_of_an_earlier_journal_count_by_their_first_look(tmp_path):
     found = estimate(tmp_path, [(0.5, True)] * 3 + [(4, True)] * 5 + [(12, False)] * 2)
     assert (found.detect, found.looks) == pytest.approx((0.3, 10))
+
+
+def one_camera(persistence, bounds):
+    sensor = {"name": "a", "detect": 0.8, "detect_bounds": bounds, "persistence": persistence}
+    return {
+        "version": 2,
+        "site": {"edges": [["in", "a"], ["a", "out"]]},
+        "sensors": [sensor | {"orientations": [{"covers": ["a"]}]}],
+        "intruder": {"entries": ["in"], "targets": ["out"]},
+    }
+
+
+@pytest.mark.parametrize("persistence", [0, 2])
+def test_a_row_of_totals_overrules_the_bounds(cli, write, tmp_path, persistence):
+    scenario = write(one_camera(persistence, [0.6, 0.95]))
+    log = write("time,sensor,looks,detections\n2026-11-02 21:00,a,400,100\n", "log.csv")
+    cli("observe", scenario, log, "--journal", tmp_path / "j.db")
+    plan = cli("solve", scenario, "--journal", tmp_path / "j.db", "--json").json
+    assert plan["miss"]["upper"] == pytest.approx(0.749, abs=0.002)
+
+
+@pytest.mark.parametrize("bounds", [[0.05, 0.95], [0.6, 0.95]])
+@pytest.mark.parametrize(
+    ("rows", "passes"),
+    [
+        ([(400, 4)], []),
+        ([(400, 0)], []),
+        ([(30, 0)], []),
+        ([(400, 100), (1, 1), (1, 1), (10, 9)], []),
+        ([], [(40, False, 40)] * 5),
+        ([], [(100, False, 100)] * 3 + [(0.5, True, 2)]),
+        ([(400, 4)], [(0.5, True, 2)] * 3),
+    ],
+)
+def test_persistence_never_improves_a_poor_record(tmp_path, bounds, rows, passes):
+    journal = Journal(tmp_path / "journal.db", create=True)
+    journal.add_walk_tests(
+        [WalkTest(stamp(NOON + at), "a", *counts, "") for at, counts in enumerate(rows)]
+    )
+    for at, each in enumerate(passes):
+        journal.add_passes(
+            [Pass("a", stamp(NOON + 9 * at), stamp(NOON + 9 * at + 5), *each)], [], []
+        )
+    without, persisting = (
+        journal.estimates(vedette.load(one_camera(persistence, bounds)))["a"]
+        for persistence in (0, 2)
+    )
+    assert persisting.lower <= persisting.detect <= without.detect

@@ -1,6 +1,7 @@
 """From looks and detections to rates, intervals and optimistic bounds."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from vedette.arrays import Floats
 from vedette.game.model import Game
 from vedette.game.persistence import Detectors
 from vedette.game.plan import Estimate, FrozenMap
-from vedette.game.sensors import hazard_of
+from vedette.game.sensors import Sensor, hazard_of
 
 CONFIDENCE = 0.95
 RATE_MARGIN = 1e-6
@@ -35,6 +36,16 @@ class Tally:
         bounds = [sensor.detect_bounds for sensor in game.sensors]
         self.least, self.most = np.reshape(bounds, (-1, 2)).T
         self.looks, self.detections = np.zeros((2, len(game.sensors)))
+
+    @classmethod
+    def of(cls, game: Game, by_sensor: Mapping[int, "WeightedTrials"]) -> "Tally":
+        """Add up trials, which are listed by their sensor's index."""
+        tally = cls(game)
+        for at, weighted in by_sensor.items():
+            for trials, weight in weighted:
+                tally.looks[at] += weight * trials.looks * trials.number
+                tally.detections[at] += weight * trials.hits
+        return tally
 
     def add(self, looks: Floats, detections: Floats) -> None:
         self.looks += looks
@@ -61,30 +72,15 @@ class Tally:
         return [Rates(*row) for row in np.column_stack(columns).tolist()]
 
     def estimates(self, rates: Sequence[Rates] | None = None) -> Mapping[str, Estimate]:
-        """Evidence that contradicts a sensor's bounds overrules them. A sensor with no looks
-        keeps the rate that the scenario gives it, and has its bounds for an interval."""
-        found = {}
-        rows = zip(self._sensors, rates or self.rates(), self.looks.tolist(), strict=True)
-        for sensor, (average, modest, lower, upper), looks in rows:
-            least, most = sensor.detect_bounds
-            if not looks:
-                found[sensor.name] = Estimate(sensor.detect or (least + most) / 2, least, most, 0.0)
-                continue
-            overruled = upper < least or lower > most
-            rate = modest if overruled else min(max(average, least), most)
-            rate = min(max(rate, RATE_MARGIN), 1 - RATE_MARGIN)
-            found[sensor.name] = Estimate(rate, lower, upper, looks)
-        return FrozenMap(found)
+        """Choose each sensor's rate to plan on.
 
-    def planned_above_their_record(
-        self, rates: Sequence[Rates], estimates: Mapping[str, Estimate]
-    ) -> list[str]:
-        """The sensors whose rates were raised to their lower bound."""
-        return [
-            sensor.name
-            for sensor, own, looks in zip(self._sensors, rates, self.looks, strict=True)
-            if looks and own.average < estimates[sensor.name].detect == sensor.detect_bounds[0]
-        ]
+        Evidence that contradicts a sensor's bounds overrules them. A sensor with no looks keeps
+        the rate that the scenario gives it, and has its bounds for an interval.
+        """
+        rows = zip(self._sensors, rates or self.rates(), self.looks.tolist(), strict=True)
+        return FrozenMap(
+            {sensor.name: _estimate(sensor, own, looks) for sensor, own, looks in rows}
+        )
 
 
 def interval(hits: Floats, trials: Floats) -> tuple[Floats, Floats]:
@@ -134,7 +130,62 @@ class Trials(NamedTuple):
     hits: float
 
 
-def rate_from_passes(weighted: list[tuple[Trials, float]], persistence: float) -> Rates:
+WeightedTrials = list[tuple[Trials, float]]
+"""One sensor's trials, each with a weight that discounts it if it is old."""
+
+
+def estimate_rates(
+    game: Game, by_look: Mapping[int, WeightedTrials], by_pass: Mapping[int, WeightedTrials]
+) -> tuple[Mapping[str, Estimate], list[str]]:
+    """Estimate each sensor's rate, and name the sensors that were raised to their lower bound.
+
+    Both mappings hold the same walk tests, by the sensor's index. In `by_look` each look is a
+    trial. In `by_pass` passes are whole, which only sensors with persistence need.
+    """
+    look_tally = Tally.of(game, by_look)
+    rates = look_tally.rates()
+    estimates = dict(look_tally.estimates(rates))
+    pass_tally = Tally.of(game, by_pass)
+    for at, weighted in by_pass.items():
+        sensor = game.sensors[at]
+        if not (sensor.persistence and pass_tally.looks[at]):
+            continue
+        pass_rates = rate_from_passes(weighted, sensor.persistence)
+        estimate = _estimate(sensor, pass_rates, float(pass_tally.looks[at]))
+        is_poor = min(rates[at].average, pass_rates.average) < sensor.detect_bounds[0]
+        may_hold_totals = any(trials.number > 1 for trials, _ in weighted)
+        if is_poor or may_hold_totals:
+            # Persistence weakens the evidence, which must not excuse a bad record.
+            detect = min(estimate.detect, estimates[sensor.name].detect)
+            if detect < estimate.detect:
+                estimate = replace(estimate, detect=detect, lower=min(estimate.lower, detect))
+        rates[at] = pass_rates
+        estimates[sensor.name] = estimate
+    raised = [
+        sensor.name
+        for sensor, own in zip(game.sensors, rates, strict=True)
+        if _was_raised(sensor, own, estimates[sensor.name])
+    ]
+    return FrozenMap(estimates), raised
+
+
+def _estimate(sensor: Sensor, rates: Rates, looks: float) -> Estimate:
+    """Choose the rate to plan on, from the evidence and the sensor's `detect_bounds`."""
+    least, most = sensor.detect_bounds
+    if not looks:
+        return Estimate(sensor.detect or (least + most) / 2, least, most, 0.0)
+    overrules_bounds = rates.upper < least or rates.lower > most
+    rate = rates.modest if overrules_bounds else min(max(rates.average, least), most)
+    rate = min(max(rate, RATE_MARGIN), 1 - RATE_MARGIN)
+    return Estimate(rate, rates.lower, rates.upper, looks)
+
+
+def _was_raised(sensor: Sensor, rates: Rates, estimate: Estimate) -> bool:
+    """Tell whether a sensor is planned on its lower bound, which is above its record."""
+    return estimate.looks > 0 and rates.average < estimate.detect == sensor.detect_bounds[0]
+
+
+def rate_from_passes(weighted: WeightedTrials, persistence: float) -> Rates:
     """Estimate a rate from whole passes, each with a weight that discounts it if it is old.
 
     Where misses persist, looks are no separate trials, but passes are. The share of them that was

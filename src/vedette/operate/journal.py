@@ -14,7 +14,7 @@ from vedette.errors import InputError
 from vedette.files.table_cells import same_id
 from vedette.game.model import Game
 from vedette.game.plan import Estimate
-from vedette.learning.estimates import Tally, Trials, rate_from_passes
+from vedette.learning.estimates import Trials, WeightedTrials, estimate_rates
 from vedette.operate.journal_file import JournalFile
 
 log = logging.getLogger(__name__)
@@ -22,6 +22,9 @@ log = logging.getLogger(__name__)
 _PRUNED_AT_ONCE = 20_000
 _RELEASE = "UPDATE holds SET end = ?1 WHERE sensor = ?2 AND end > ?1"
 _LASTING = ("observations", "passes", "holds")
+
+_DatedTrials = tuple[str, str, Trials]
+"""A time, a sensor's name, and its trials at that time."""
 
 
 class WalkTest(NamedTuple):
@@ -145,36 +148,27 @@ class Journal(JournalFile):
             return sum(found.fetchone()[0] or 0 for found in newest)
 
     def estimates(self, game: Game, half_life: timedelta | None = None) -> Mapping[str, Estimate]:
-        """With a `half_life`, a test counts half for each one that it lies before the newest."""
+        """Estimate each sensor's rate from the walk tests.
+
+        With a `half_life`, a test counts half for each one that it lies before the newest.
+        """
         index = {sensor.name: at for at, sensor in enumerate(game.sensors)}
         index = {same_id(name): at for name, at in index.items()} | index
         persistent = {name for name, at in index.items() if game.sensors[at].persistence}
-        rows = [
-            (time, name if name in index else same_id(name), trials)
-            for time, name, trials in self._trials(persistent)
-        ]
-        if strangers := sorted({row[1] for row in rows} - index.keys()):
+        counted, passes = self._walk_tests()
+        look_trials = counted + _trials_of(passes, whole_for=())
+        names = {name for _, name, _ in look_trials}
+        if strangers := sorted({same_id(name) for name in names - index.keys()} - index.keys()):
             log.warning(
                 f"{self.path}: not in the scenario, so left out: {', '.join(strangers[:9])}."
             )
-        tally = Tally(game)
-        newest = None
-        by_sensor = defaultdict[int, list[tuple[Trials, float]]](list)
-        for written, sensor, trials in sorted(rows, reverse=True):
-            if sensor not in index:
-                continue
-            time = datetime.fromisoformat(written)
-            newest = newest or min(time, datetime.now(UTC))
-            weight = 0.5 ** max(0.0, (newest - time) / half_life) if half_life else 1.0
-            tally.looks[index[sensor]] += weight * trials.looks * trials.number
-            tally.detections[index[sensor]] += weight * trials.hits
-            by_sensor[index[sensor]].append((trials, weight))
-        rates = tally.rates()
-        for at, own in by_sensor.items():
-            if (persistence := game.sensors[at].persistence) and tally.looks[at]:
-                rates[at] = rate_from_passes(own, persistence)
-        estimates = tally.estimates(rates)
-        if flattered := tally.planned_above_their_record(rates, estimates):
+        by_look = _weighted(look_trials, index, half_life)
+        by_pass = {}
+        if persistent:
+            pass_trials = counted + _trials_of(passes, whole_for=persistent)
+            by_pass = _weighted(pass_trials, index, half_life)
+        estimates, flattered = estimate_rates(game, by_look, by_pass)
+        if flattered:
             log.warning(
                 f"{self.path}: {findings.listed('sensor', flattered)} detected less often than "
                 "`detect_bounds` allow, and the lower bound is used. That may flatter the site: "
@@ -182,17 +176,16 @@ class Journal(JournalFile):
             )
         return estimates
 
-    def _trials(self, persistent: Collection[str]) -> list[tuple[str, str, Trials]]:
-        """Every walk test, with its time and sensor. A `persistent` sensor's passes count whole."""
+    def _walk_tests(self) -> tuple[list[_DatedTrials], list[Pass]]:
+        """Read the counted tests, and the passes in order of sensor and time."""
         with self.reading() as database:
-            counted = database.execute("SELECT time, sensor, looks, detections FROM observations")
-            rows = [(time, sensor, Trials(1.0, *counts)) for time, sensor, *counts in counted]
+            rows = database.execute("SELECT time, sensor, looks, detections FROM observations")
+            counted = [
+                (time, sensor, Trials(1.0, looks, hits)) for time, sensor, looks, hits in rows
+            ]
             query = f"SELECT {', '.join(Pass._fields)} FROM passes ORDER BY sensor, start"
             passes = list(map(Pass._make, database.execute(query)))
-        for sensor, own in groupby(passes, lambda each: each.sensor):
-            whole = sensor in persistent or same_id(sensor) in persistent
-            rows += [(t, sensor, trials) for t, trials in (_whole if whole else _look_by_look)(own)]
-        return rows
+        return counted, passes
 
     def record(self, moves: Iterable[Move], status: Mapping[str, Any]) -> None:
         with self.writing() as database:
@@ -248,6 +241,35 @@ class Journal(JournalFile):
                 if rows:
                     marks = ", ".join("?" * len(rows[0]))
                     database.executemany(f"INSERT OR IGNORE INTO {table} VALUES ({marks})", rows)
+
+
+def _weighted(
+    dated: Iterable[_DatedTrials], index: Mapping[str, int], half_life: timedelta | None
+) -> dict[int, WeightedTrials]:
+    """Weigh trials by their age, and group them by their sensor's place in `index`."""
+    rows = [(time, name if name in index else same_id(name), each) for time, name, each in dated]
+    newest = None
+    by_sensor = defaultdict[int, WeightedTrials](list)
+    for written, sensor, trials in sorted(rows, reverse=True):
+        if sensor not in index:
+            continue
+        weight = 1.0
+        if half_life:
+            time = datetime.fromisoformat(written)
+            newest = newest or min(time, datetime.now(UTC))
+            weight = 0.5 ** max(0.0, (newest - time) / half_life)
+        by_sensor[index[sensor]].append((trials, weight))
+    return by_sensor
+
+
+def _trials_of(passes: Iterable[Pass], whole_for: Collection[str]) -> list[_DatedTrials]:
+    """Turn passes into trials: whole for the sensors named, and look by look for the rest."""
+    dated = []
+    for sensor, own in groupby(passes, lambda each: each.sensor):
+        is_whole = sensor in whole_for or same_id(sensor) in whole_for
+        as_trials = _whole if is_whole else _look_by_look
+        dated += [(time, sensor, trials) for time, trials in as_trials(own)]
+    return dated
 
 
 def _whole(passes: Iterable[Pass]) -> Iterator[tuple[str, Trials]]:
