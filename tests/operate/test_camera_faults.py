@@ -14,9 +14,10 @@ from fake_camera import ENVELOPE, USERNAME, fault
 from running import query
 from samples import eventually
 
-from vedette.operate.cameras import onvif, positions, soap
-from vedette.operate.cameras.handler import Handler
-from vedette.operate.cameras.positions import Joystick
+from vedette.operate.cameras import onvif, positions
+from vedette.operate.cameras.camera import CameraFault, LoginRefused, Pose, Unreachable
+from vedette.operate.cameras.camera_thread import CameraThread
+from vedette.operate.cameras.positions import JoystickWatch
 from vedette.operate.journal import Move
 
 PAGE = "<html><body>Please log in</body></html>"
@@ -58,7 +59,7 @@ def test_a_wrong_clock_whatever_the_refusal_says(camera, connect, hidden, monkey
     connect(fake).go_to("Door a")
     assert (fake.visited, fake.bad_logins) == (["Door a"], 0)
     fake.replies = {"*": (400, fault("Other", "Sender not authorized"))}
-    with pytest.raises(soap.LoginRefused):
+    with pytest.raises(LoginRefused):
         connect(fake).check()
 
 
@@ -88,7 +89,7 @@ def test_a_changed_password_locks_nobody_out(camera, connect, kind, monkeypatch)
     client.go_to("Door a")
     old, fake.password = fake.password, "new"
     for _ in range(20):
-        with pytest.raises(soap.LoginRefused):
+        with pytest.raises(LoginRefused):
             client.go_to("Door a")
     assert fake.bad_logins <= 2
     fake.password, later = old, onvif.time.monotonic() + onvif.LOGIN_PAUSES[0]
@@ -122,19 +123,19 @@ def test_a_named_certificate_is_trusted_and_no_other(camera, connect, write, iss
         (None, "Name its file"),
         (certified(write, "camera", issuer, days)[1], "not the one"),
     ):
-        with pytest.raises(soap.CameraFault, match=words):
+        with pytest.raises(CameraFault, match=words):
             connect(fake, certificate=named).check()
     assert fake.visited == ["Door a"]
 
 
 def test_malformed_xml_is_called_that(camera, connect):
     torn = ENVELOPE.format("<GetPresetsResponse><Preset>")
-    with pytest.raises(soap.Unreachable, match="GetPresets with malformed XML"):
+    with pytest.raises(Unreachable, match="GetPresets with malformed XML"):
         connect(camera(replies={"GetPresets": (200, torn)})).check()
 
 
 def test_a_reply_that_trickles_in_meets_the_timeout(camera, connect):
-    with pytest.raises(soap.Unreachable, match="in time"):
+    with pytest.raises(Unreachable, match="in time"):
         connect(camera(trickles=True), timeout=0.4).check()
 
 
@@ -158,11 +159,11 @@ def test_a_persons_move_starts_a_hold(camera, files, patrol, cli):
 
 
 def test_a_camera_that_answers_but_stays_where_it_is_is_noticed():
-    stick = Joystick()
+    stick = JoystickWatch()
     stick.sent_to("a")
-    assert not stick.was_used(onvif.Pose((0.3, 0, 0), False), (0.3, 0, 0), 1.0)
+    assert not stick.was_used(Pose((0.3, 0, 0), False), (0.3, 0, 0), 1.0)
     stick.sent_to("b")
-    readings = (stick.was_used(onvif.Pose((0.3, 0, 0), False), (0.6, 0, 0), t) for t in (2, 4, 6))
+    readings = (stick.was_used(Pose((0.3, 0, 0), False), (0.6, 0, 0), t) for t in (2, 4, 6))
     assert list(readings) == [False, False, True]
 
 
@@ -179,7 +180,7 @@ def test_a_jammed_camera_is_down_until_it_turns_again(camera, files, patrol, mon
 
 
 def test_a_position_that_never_changes_is_doubted_but_one_preset_for_ever_is_not():
-    found = positions.Motor()
+    found = positions.MotorWatch()
     for now, preset in enumerate("a" * 30 + "b" * 16):
         assert not found.never_moves
         found.sent_to(preset)
@@ -189,30 +190,30 @@ def test_a_position_that_never_changes_is_doubted_but_one_preset_for_ever_is_not
 
 def test_a_camera_that_fails_every_other_move_is_out_of_the_plan(camera, connect):
     fake, moves = camera(), queue.SimpleQueue()
-    handler = Handler(connect(fake), 1.0, moves.put, None)
-    threading.Thread(target=handler.serve, daemon=True).start()
-    handler.checked.wait()
+    thread = CameraThread(connect(fake), 1.0, moves.put, None)
+    threading.Thread(target=thread.serve, daemon=True).start()
+    thread.checked.wait()
     states = []
     for fails in [False, True] * 3 + [False] * 16:
         fake.replies = {"GotoPreset": (500, fault("Action", "Busy"))} if fails else {}
-        handler.send(Move("", "swing", "a", "Door a"))
+        thread.send(Move("", "swing", "a", "Door a"))
         assert (moves.get().outcome, moves.get().outcome == "failed") == ("sent", fails)
-        states.append(handler.state)
-        handler._idle.wait()
+        states.append(thread.health.state)
+        thread._idle.wait()
     assert states[:7] == ["ok", "failing", "ok", "failing", "ok", "down", "down"]
     assert states[-1] == "ok"
 
 
 def test_a_slow_camera_is_not_taken_for_a_person():
-    stick, now = Joystick(), 0.0
+    stick, now = JoystickWatch(), 0.0
     for preset, pans in [("a", [0.3, 0.3, 0.3])] + [
         ("b", [0.3, 0.3, 0.4, 0.5, 0.6, 0.6, 0.6]),
         ("a", [0.6, 0.5, 0.4, 0.3, 0.3]),
     ] * 3:
         stick.sent_to(preset)
         for pan in pans:
-            assert not stick.was_used(onvif.Pose((pan, 0, 0), True), (0, 0, 0), now := now + 1.1)
-    assert stick.was_used(onvif.Pose((0.3, 0, 0.5), True), None, now + 1)
+            assert not stick.was_used(Pose((pan, 0, 0), True), (0, 0, 0), now := now + 1.1)
+    assert stick.was_used(Pose((0.3, 0, 0.5), True), None, now + 1)
 
 
 @pytest.fixture
@@ -259,9 +260,9 @@ def test_an_independent_device_is_driven_and_yields_to_a_person(ipycam, files, p
 
 def test_where_a_person_left_a_camera_is_not_learned_as_its_preset():
     def readings(position, *times):
-        return [stick.was_used(onvif.Pose(position, False), None, time) for time in times]
+        return [stick.was_used(Pose(position, False), None, time) for time in times]
 
-    stick = Joystick()
+    stick = JoystickWatch()
     stick.sent_to("a")
     assert readings((0.3, 0, 0), 1, 2, 4) + readings((0.8, 0, 0), 5) == [False] * 3 + [True]
     stick.lost_sight()
@@ -277,7 +278,7 @@ def test_one_failed_reading_does_not_end_the_watch(camera, files, patrol, monkey
     run = patrol(files(swing=swing), slot=0.1)
     eventually(lambda: min(map(swing.visited.count, ("Door a", "Door b"))) > 4)
     swing.replies = {"GetStatus": (500, fault("Action", "Busy"))}
-    eventually(lambda: run._handlers["swing"]._unread)
+    eventually(lambda: run._cameras["swing"]._failed_readings)
     swing.replies = {}
 
     def hold_the_stick():

@@ -7,7 +7,8 @@ from running import query, running, settles_on
 from samples import doors, eventually
 
 import vedette
-from vedette.operate.cameras import onvif, soap
+from vedette.operate.cameras import onvif
+from vedette.operate.cameras.camera import CameraFault, Unreachable
 from vedette.operate.cameras.roster import read_roster
 
 
@@ -28,13 +29,13 @@ def test_both_logins_past_a_wrong_clock_profile_and_advertised_address(
 @pytest.mark.parametrize("login", ["token", "digest"])
 def test_a_wrong_password_is_refused(camera, connect, monkeypatch, login):
     monkeypatch.setenv("CAMERA_PASSWORD", "wrong")
-    with pytest.raises(soap.CameraFault, match="refused the login"):
+    with pytest.raises(CameraFault, match="refused the login"):
         connect(camera(login=login)).check()
 
 
 def test_a_redirect_is_not_followed(camera, connect):
     elsewhere = camera()
-    with pytest.raises(soap.Unreachable):
+    with pytest.raises(Unreachable):
         connect(camera(redirect=elsewhere.address)).check()
     assert elsewhere.requests == []
 

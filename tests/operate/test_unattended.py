@@ -19,7 +19,7 @@ import yaml
 from running import query, running, settles_on
 from samples import ROOT, eventually, lacking
 
-from vedette.operate.cameras import recorder
+from vedette.operate.cameras.journal_writer import JournalWriter
 from vedette.operate.journal import Hold, Journal, Move, stamp
 
 HEADER = "time,sensor,looks,detections\n"
@@ -141,14 +141,14 @@ def test_a_log_that_fails_stops_nothing(camera, files, status, log):
 
 def test_a_thread_that_fails_is_reported_and_goes_on(camera, files, patrol, status, monkeypatch):
     swing, errors = camera(), [ZeroDivisionError()]
-    arguments, turn = files(swing=swing), recorder.Recorder.turn
+    arguments, synchronise = files(swing=swing), JournalWriter.synchronise
 
     def failing_once(self):
         if errors:
             raise errors.pop()
-        turn(self)
+        synchronise(self)
 
-    monkeypatch.setattr(recorder.Recorder, "turn", failing_once)
+    monkeypatch.setattr(JournalWriter, "synchronise", failing_once)
     patrol(arguments)
     eventually(lambda: query(arguments, "SELECT 1 FROM moves"))
     assert "the journal failed (ZeroDivisionError)" in status(arguments)["problems"][0]
@@ -350,7 +350,7 @@ def test_a_hold_within_one_slot_counts_until_the_next(camera, files, patrol, cli
     arguments = files(swing=camera())
     run, journal = patrol(arguments, slot=600), ("--journal", arguments[-1])
     eventually(lambda: cli("hold", "swing", "--for", "1h", *journal).status == 0)
-    eventually(lambda: run._interim)
+    eventually(lambda: run._changeover._interim)
     cli("hold", "--release", *journal)
     eventually(lambda: not run._planner.latest.without)
     assert run.status()["miss"]["upper"] == pytest.approx(0.2)

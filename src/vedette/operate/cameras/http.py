@@ -1,4 +1,4 @@
-"""HTTP to one camera, with one deadline for a whole call, so that no reply can trickle past it.
+"""Speak HTTP to one camera, with one deadline for a whole call, however slowly a reply trickles.
 
 The standard library's client follows no redirect and uses no proxy, either of which would reach
 a host that is not listed. It is also light enough for a hundred cameras a second.
@@ -19,6 +19,7 @@ from urllib.parse import urlsplit
 from vedette.errors import InputError
 
 _MOST_BYTES = 4 * 2**20
+"""An answer of this many bytes is refused."""
 _NO_CHECK_TIME = 0x200000
 """OpenSSL's X509_V_FLAG_NO_CHECK_TIME, which the ssl module does not name."""
 
@@ -30,9 +31,11 @@ class HttpAnswer(NamedTuple):
 
 
 class HttpClient:
+    """Keeps one connection open to the host of `url`."""
+
     def __init__(self, url: str, certificate: Path | None) -> None:
         parts = urlsplit(url)
-        self._tls = _trust(certificate) if parts.scheme == "https" else None
+        self._tls = _tls_context(certificate) if parts.scheme == "https" else None
         self._address = parts.hostname or "", parts.port or (443 if self._tls else 80)
         self._connection = HTTPConnection(*self._address)
         self._deadline = 0.0
@@ -43,7 +46,10 @@ class HttpClient:
     def post(
         self, url: str, body: bytes, headers: Mapping[str, str], deadline: float
     ) -> HttpAnswer:
-        """Raises OSError, or TimeoutError past the `deadline` on the monotonic clock."""
+        """Post a request, and read its answer by the `deadline` on the monotonic clock.
+
+        Raise TimeoutError past the deadline, and OSError for any other failure.
+        """
         self._deadline = deadline
         kept_open = self._connection.sock is not None
         try:
@@ -55,18 +61,21 @@ class HttpClient:
             raise error if isinstance(error, OSError) else OSError("not HTTP") from None
 
     def remaining(self) -> float:
+        """Give the seconds left for this call, or raise TimeoutError."""
         if (seconds := self._deadline - time.monotonic()) <= 0:
             raise TimeoutError
         return seconds
 
+    def _connect(self) -> socket.socket:
+        sock = socket.create_connection(self._address, self.remaining())
+        sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        if self._tls:
+            return self._tls.wrap_socket(sock, server_hostname=self._address[0])
+        return sock
+
     def _exchange(self, url: str, body: bytes, headers: Mapping[str, str]) -> HttpAnswer:
         if self._connection.sock is None:
-            line = socket.create_connection(self._address, self.remaining())
-            line.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            line = (
-                self._tls.wrap_socket(line, server_hostname=self._address[0]) if self._tls else line
-            )
-            self._connection.sock = _Hurried(line, self)
+            self._connection.sock = _DeadlineSocket(self._connect(), self)
         parts = urlsplit(url)
         path = parts._replace(scheme="", netloc="", fragment="").geturl() or "/"
         self._connection.request("POST", path, body, {"Host": parts.netloc, **headers})
@@ -77,34 +86,34 @@ class HttpClient:
             return HttpAnswer(response.status, response.headers, data)
 
 
-class _Hurried:
-    """A socket, as `http.client` uses one, whose every wait ends by the wire's deadline."""
+class _DeadlineSocket:
+    """Wraps a socket for `http.client`, so that every wait ends by the client's deadline."""
 
-    def __init__(self, line: socket.socket, wire: HttpClient) -> None:
-        self._line = line
-        self._wire = wire
-        self.close = line.close
+    def __init__(self, sock: socket.socket, client: HttpClient) -> None:
+        self._sock = sock
+        self._client = client
+        self.close = sock.close
 
     def sendall(self, data: bytes) -> None:
-        self._line.settimeout(self._wire.remaining())
-        self._line.sendall(data)
+        self._sock.settimeout(self._client.remaining())
+        self._sock.sendall(data)
 
     def makefile(self, _: str) -> io.BufferedReader:
-        return io.BufferedReader(_Reader(self._line, self._wire))
+        return io.BufferedReader(_DeadlineReader(self._sock, self._client))
 
 
-class _Reader(io.RawIOBase):
-    def __init__(self, line: socket.socket, wire: HttpClient) -> None:
+class _DeadlineReader(io.RawIOBase):
+    def __init__(self, sock: socket.socket, client: HttpClient) -> None:
+        self._sock = sock
+        self._client = client
         # The stream keeps the socket open until the reply has been read.
-        self._line = line
-        self._wire = wire
-        self._stream = line.makefile("rb", buffering=0)
+        self._stream = sock.makefile("rb", buffering=0)
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int | None:
-        self._line.settimeout(self._wire.remaining())
+        self._sock.settimeout(self._client.remaining())
         return self._stream.readinto(buffer)
 
     def close(self) -> None:
@@ -113,7 +122,8 @@ class _Reader(io.RawIOBase):
 
 
 @cache
-def _trust(certificate: Path | None) -> ssl.SSLContext:
+def _tls_context(certificate: Path | None) -> ssl.SSLContext:
+    """Make a context that trusts this certificate, or else the system's authorities."""
     try:
         context = ssl.create_default_context(cafile=certificate)
     except OSError:

@@ -1,4 +1,4 @@
-"""A run's status for Prometheus.
+"""Serve a run's status to Prometheus.
 
 Nothing here says where a camera points. Nor is there a count or a timing of one camera's moves,
 from which that could be guessed.
@@ -20,7 +20,7 @@ except ImportError:
     raise missing_extra("cameras", "Serving metrics") from None
 
 
-class _Status(Collector):
+class _StatusCollector(Collector):
     def __init__(self, status: Callable[[], dict[str, Any]]) -> None:
         self._status = status
 
@@ -28,7 +28,7 @@ class _Status(Collector):
         status = self._status()
         miss = status["miss"]
         slot = status["last_slot"]
-        for name, meaning, value in (
+        gauges = (
             (
                 "miss_probability",
                 "Its upper bound now; 1 without a plan.",
@@ -38,7 +38,8 @@ class _Status(Collector):
             ("journal_writable", "1 if moves are being recorded.", status["recording"]),
             ("slot_seconds", "The length of a slot.", status["slot_seconds"]),
             ("last_slot_timestamp_seconds", "To the minute.", seconds_of(slot) if slot else 0),
-        ):
+        )
+        for name, meaning, value in gauges:
             yield GaugeMetricFamily(f"vedette_{name}", meaning, float(value))
         yield CounterMetricFamily("vedette_failed_moves", "Of all cameras.", status["failed_moves"])
         states = GaugeMetricFamily(
@@ -51,7 +52,7 @@ class _Status(Collector):
 
 
 def address_of(written: str) -> tuple[str, int]:
-    """From [HOST:]PORT. Loopback, unless a host is given."""
+    """Parse [HOST:]PORT. The host is loopback unless one is given."""
     host, _, port = written.strip().rpartition(":")
     if not (port.isdecimal() and 0 < int(port) < 65536):
         raise InputError(f"{written!r} is no [HOST:]PORT. Write such as 9464.", at="--metrics")
@@ -60,10 +61,12 @@ def address_of(written: str) -> tuple[str, int]:
 
 @contextmanager
 def serving(address: tuple[str, int], status: Callable[[], dict[str, Any]]) -> Iterator[None]:
+    """Serve the metrics on a thread of their own, while the context lasts."""
     registry = CollectorRegistry()
-    registry.register(_Status(status))
+    registry.register(_StatusCollector(status))
+    host, port = address
     try:
-        server, _ = start_http_server(address[1], address[0], registry)
+        server, _ = start_http_server(port, host, registry)
     except OSError as error:
         raise InputError(f"cannot listen there ({error.strerror}).", at="--metrics") from None
     try:

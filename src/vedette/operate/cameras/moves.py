@@ -1,4 +1,4 @@
-"""When each camera moves next, and where to."""
+"""Draw when each camera moves next, and where to."""
 
 import random
 from collections.abc import Iterable
@@ -12,7 +12,7 @@ from vedette.operate.schedule import draw_orientation, slot_lengths
 
 
 class CameraClocks:
-    """A secret clock for each camera. Each is first due at `start`, and makes so many `moves`."""
+    """Keeps a secret clock for each camera, which is first due at `start`, for so many `moves`."""
 
     def __init__(
         self,
@@ -29,11 +29,11 @@ class CameraClocks:
 
     @property
     def next_due(self) -> float | None:
-        """None once every camera has made its moves."""
+        """Give the time of the next move, or None once every camera has made its moves."""
         return min(self._due.values(), default=None)
 
     def take_due(self, now: float) -> list[str]:
-        """The cameras whose slots have ended. Their next ones begin."""
+        """List the cameras whose slots have ended, and begin their next ones."""
         names = [name for name, due in self._due.items() if due <= now]
         for name in names:
             length = next(self._lengths[name])
@@ -49,9 +49,10 @@ class CameraClocks:
 def draw_move(
     plan: Plan, camera: CameraSettings, slot: datetime, source: random.Random, *, down: bool = False
 ) -> Move | None:
-    """The plan does not count on a camera that is `down`. Any preset will show if it is back."""
+    """Draw a camera's next preset, or None if the orientation that is drawn has none."""
     orientation = draw_orientation(plan, camera.sensor, source)
     if down and camera.presets:
+        # The plan does not count on it, and any preset will show whether it is back.
         orientation = source.choice(list(camera.presets))
     if orientation not in camera.presets:
         return None

@@ -1,4 +1,4 @@
-"""Keeping the plan in step with the evidence and with the cameras that work."""
+"""Keep a run's plan in step with the evidence and with the cameras that work."""
 
 import logging
 from collections.abc import Collection
@@ -20,18 +20,24 @@ from vedette.solvers.solve import restated, solve_within
 log = logging.getLogger(__name__)
 
 
-class Planned(NamedTuple):
+class RunPlan(NamedTuple):
+    """A plan, with what it was made from."""
+
     plan: Plan
     evidence: int
     """A number that grows with each new walk test."""
     without: frozenset[str]
+    """The cameras that were down or held."""
     cautions: tuple[str, ...]
     """Why the site may be less safe than the plan states, or than it could be."""
     leaves_a_route_unseen: bool
 
 
 def as_run(game: AnyGame, slot: float | None, given: Plan | None) -> AnyGame:
-    """With the timing that a run really has. A turn takes time even if no scenario says so."""
+    """Give a game the timing that a run really has.
+
+    A turn takes time even if no scenario says so.
+    """
     stated = game.timing or Timing()
     if slot is None:
         slot = given.timing.slot if given and given.timing else stated.slot
@@ -39,6 +45,8 @@ def as_run(game: AnyGame, slot: float | None, given: Plan | None) -> AnyGame:
 
 
 class Replanner:
+    """Solves the game as it stands. A `given` plan is followed while every camera works."""
+
     def __init__(
         self,
         game: Game,
@@ -47,16 +55,16 @@ class Replanner:
         time_limit: float,
         given: Plan | None = None,
     ) -> None:
-        """A `given` plan is followed while every camera works."""
         if given:
             plans.marginals_of(game, given)
             plans.warn_if_foreign(game, given)
         self._given = given
-        self._written = self._game = game
+        self._game_as_written = game
+        self._game = game
         self._journal = journal
         self._half_life = half_life
         self._time_limit = time_limit
-        self.latest: Planned | None = None
+        self.latest: RunPlan | None = None
         self._walk_tests: int | None = None
         self._lifetime = Budget()
 
@@ -65,11 +73,14 @@ class Replanner:
         self._lifetime.interrupt()
 
     def current_plan(self, without: Collection[str]) -> Plan:
-        """Solved again only if there are new walk tests, or if other cameras are out."""
+        """Give the plan for all cameras but those named.
+
+        It is solved again only if there are new walk tests, or if other cameras are out.
+        """
         evidence = self._read_evidence()
         out = frozenset(without)
         latest = self.latest
-        if latest is not None and (latest.evidence, latest.without) == (evidence, out):
+        if latest is not None and latest.evidence == evidence and latest.without == out:
             return latest.plan
         failed = [at for at, sensor in enumerate(self._game.sensors) if sensor.name in out]
         game = self._game.with_failed(failed)
@@ -80,14 +91,9 @@ class Replanner:
             plan = solve_within(game, budget, "auto", game.objective)
         if latest is not None and budget.interrupted:
             return latest.plan
-        cautions = words.listed_note(game.routes.count) + words.unsettled_note(plan)
-        if (timing := game.clocks).slot < timing.turn:
-            cautions.append(
-                f"Slots of {timing.slot:g} s are shorter than a turn of {timing.turn:g} s, so a "
-                "camera that turns counts for little or nothing. Lengthen --slot."
-            )
+        cautions = _cautions(game, plan)
         unseen = plans.leaves_a_route_unseen(on_cells(game, plan.cells), plan)
-        self.latest = Planned(plan, evidence, out, tuple(cautions), unseen)
+        self.latest = RunPlan(plan, evidence, out, tuple(cautions), unseen)
         rates = "the walk tests' rates" if evidence else "the scenario's rates"
         figure = (
             f"Planned on {rates}, with {len(out)} cameras down or held: the chance of "
@@ -97,15 +103,77 @@ class Replanner:
         return plan
 
     def _read_evidence(self) -> int:
-        """While the journal cannot be read, the last rates stand."""
+        """Take up any new walk tests, and return a number that grows with them."""
+        if self._journal is None:
+            return 0
         try:
-            count = self._journal.walk_test_count() if self._journal else 0
+            count = self._journal.walk_test_count()
             # Tests are never pruned, so a journal that has lost them is about to be restored.
-            if self._journal and count != self._walk_tests and (count or not self._walk_tests):
-                estimates = self._journal.estimates(self._written, self._half_life)
-                self._game = with_estimates(self._written, estimates)
+            has_lost_them = self._walk_tests and not count
+            if count != self._walk_tests and not has_lost_them:
+                estimates = self._journal.estimates(self._game_as_written, self._half_life)
+                self._game = with_estimates(self._game_as_written, estimates)
                 self._walk_tests = count
         except InputError:
+            # While the journal cannot be read, the last rates stand.
             if self._walk_tests is None:
                 raise
         return self._walk_tests or 0
+
+
+def _cautions(game: Game, plan: Plan) -> list[str]:
+    cautions = words.listed_note(game.routes.count) + words.unsettled_note(plan)
+    timing = game.clocks
+    if timing.slot < timing.turn:
+        cautions.append(
+            f"Slots of {timing.slot:g} s are shorter than a turn of {timing.turn:g} s, so a "
+            "camera that turns counts for little or nothing. Lengthen --slot."
+        )
+    return cautions
+
+
+class Changeover:
+    """Tracks which plan's figure holds, while cameras take up a new plan each at its own slot.
+
+    A camera that is lost stops counting at once. One that is back counts only once every camera
+    has moved by a plan that has it. So a plan passes through these states:
+
+        latest     the planner has just made it
+        interim    it lacks more cameras than the plans before it (`note_plan`)
+        taking up  some cameras have moved by it (`note_moves`)
+        followed   all have, which ends any interim (`note_moves`)
+    """
+
+    def __init__(self, cameras: Collection[str]) -> None:
+        self._cameras = frozenset(cameras)
+        self._interim: RunPlan | None = None
+        self._taking_up: RunPlan | None = None
+        self._yet_to_move: set[str] = set()
+        self._followed: RunPlan | None = None
+
+    def note_plan(self, latest: RunPlan | None) -> None:
+        """Remember the loss of cameras, even if they are back before the next slot."""
+        earlier = self._interim or self._followed
+        if latest and earlier and latest.without > earlier.without:
+            self._interim = latest
+
+    def note_moves(self, plan: RunPlan, cameras: Collection[str]) -> None:
+        """Note that these cameras have begun a slot under this plan."""
+        if plan is not self._taking_up:
+            self._taking_up = plan
+            self._yet_to_move = set(self._cameras)
+        self._yet_to_move.difference_update(cameras)
+        if not self._yet_to_move:
+            self._followed = plan
+            self._interim = None
+
+    def in_force(self, latest: RunPlan | None) -> RunPlan | None:
+        """Choose the plan whose figure may be stated now."""
+        earlier = self._interim or self._followed
+        if latest and earlier and earlier.without - latest.without:
+            return earlier
+        return latest
+
+    def lags_behind(self, latest: RunPlan | None) -> bool:
+        """Tell whether some cameras still follow an earlier plan."""
+        return self._followed is not None and latest is not self._followed

@@ -1,6 +1,5 @@
-"""The cameras file: where each sensor's camera is, and which preset each orientation means."""
+"""Read the cameras file: each sensor's address, and the preset that each orientation means."""
 
-import logging
 import os
 import re
 from collections.abc import Sequence
@@ -12,19 +11,21 @@ from urllib.parse import urlsplit
 import numpy as np
 from pydantic import AfterValidator, Field
 
+from vedette import findings
+from vedette.arrays import Bools
 from vedette.errors import InputError, suggest
 from vedette.files.documents import read_document
 from vedette.files.text import beside
 from vedette.files.validation import Model, Positive, Text, require_version, validate
 from vedette.game.model import Game
-
-log = logging.getLogger(__name__)
+from vedette.game.sensors import Sensor
 
 _DEVICE_PATH = "/onvif/device_service"
 
 
 def _device_url(address: str) -> str:
-    """Errors do not repeat the address, which may hold a password."""
+    """Complete an address to the URL of an ONVIF device service."""
+    # Errors do not repeat the address, which may hold a password.
     try:
         parts = urlsplit(address if "://" in address else f"http://{address}")
         usable = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
@@ -58,11 +59,14 @@ class _Roster(Model):
 
 @dataclass(frozen=True)
 class CameraSettings:
+    """How to reach and aim one sensor's camera. `where` is its place in the cameras file."""
+
     sensor: str
     url: str
     username: str | None
     password_env: str | None
     timeout: float
+    """Seconds for one request."""
     certificate: Path | None
     profile: str | None
     presets: dict[str, str]
@@ -70,6 +74,7 @@ class CameraSettings:
     where: str
 
     def password(self) -> str:
+        """Fetch the password from the environment."""
         if self.username is None:
             return ""
         if self.password_env not in os.environ:
@@ -83,6 +88,7 @@ class CameraSettings:
 
 
 def read_roster(path: Path, game: Game) -> list[CameraSettings]:
+    """Read a cameras file, and check it against the game's sensors."""
     document = read_document(path)
     require_version(document.content, 1, path)
     roster = validate(_Roster, document.content, document.where)
@@ -90,9 +96,9 @@ def read_roster(path: Path, game: Game) -> list[CameraSettings]:
     for name in roster.cameras.keys() - set(names):
         where = document.where("cameras", name)
         raise InputError(f"the scenario has no sensor {name!r}. {suggest(name, names)}", at=where)
-    sees = np.split(game.exposure.widths > 0, game.views.starts[1:-1])
+    seeing_by_sensor = np.split(game.exposure.widths > 0, game.views.starts[1:-1])
     cameras = []
-    for sensor, its_views_see in zip(game.sensors, sees, strict=True):
+    for sensor, seeing in zip(game.sensors, seeing_by_sensor, strict=True):
         where = document.where("cameras", sensor.name)
         if sensor.name not in roster.cameras:
             if len(sensor.orientations) == 1:
@@ -101,36 +107,60 @@ def read_roster(path: Path, game: Game) -> list[CameraSettings]:
         own = roster.cameras[sensor.name]
         inherited = roster.defaults.model_dump(exclude=own.model_fields_set)
         camera = own.model_copy(update=inherited)
-        ways = [way.name for way in sensor.orientations]
-        for name in camera.presets.keys() - set(ways):
-            raise InputError(f"there is no orientation {name!r}. {suggest(name, ways)}", at=where)
-        presets = {
-            way.name: way.preset for way in sensor.orientations if way.preset
-        } | camera.presets
-        for name, matters in zip(ways, its_views_see, strict=True):
-            if matters and name not in presets:
-                raise InputError(
-                    f"the orientation {name!r} has no preset. List one under `presets` "
-                    "here, or as its `preset` in the scenario.",
-                    at=where,
-                )
-        if len(set(presets.values())) < len(presets):
-            log.warning(f"{where}: two orientations share a preset, so they are the same view.")
-        certificate = beside(path, camera.certificate) if camera.certificate else None
-        login = camera.username, camera.password_env, camera.timeout, certificate
-        cameras.append(
-            CameraSettings(sensor.name, camera.address, *login, camera.profile, presets, where)
+        presets = _presets(sensor, seeing, camera.presets, where)
+        settings = CameraSettings(
+            sensor=sensor.name,
+            url=camera.address,
+            username=camera.username,
+            password_env=camera.password_env,
+            timeout=camera.timeout,
+            certificate=beside(path, camera.certificate) if camera.certificate else None,
+            profile=camera.profile,
+            presets=presets,
+            where=where,
         )
-    for problem in shared_cameras(cameras):
-        log.warning(f"{path}: {problem}")
+        cameras.append(settings)
+    findings.tell(shared_cameras(cameras, path))
     return cameras
 
 
-def shared_cameras(cameras: Sequence[CameraSettings]) -> list[str]:
-    first: dict[tuple[str, str | None], str] = {}
-    return [
-        f"{other!r} and {camera.sensor!r} have one address and profile, so one of them is not "
-        "driven. Mend the cameras file."
-        for camera in cameras
-        if (other := first.setdefault((camera.url, camera.profile), camera.sensor)) != camera.sensor
-    ]
+def _presets(sensor: Sensor, seeing: Bools, listed: dict[str, str], where: str) -> dict[str, str]:
+    """Join the scenario's presets with those `listed`. Each view that is `seeing` needs one."""
+    names = [way.name for way in sensor.orientations]
+    for name in listed.keys() - set(names):
+        raise InputError(f"there is no orientation {name!r}. {suggest(name, names)}", at=where)
+    presets = {way.name: way.preset for way in sensor.orientations if way.preset} | listed
+    for name, sees_something in zip(names, seeing, strict=True):
+        if sees_something and name not in presets:
+            raise InputError(
+                f"the orientation {name!r} has no preset. List one under `presets` "
+                "here, or as its `preset` in the scenario.",
+                at=where,
+            )
+    if len(set(presets.values())) < len(presets):
+        findings.warn(
+            "shared-preset",
+            where,
+            "two orientations share a preset, so they are the same view.",
+            sensors=[sensor.name],
+        )
+    return presets
+
+
+def shared_cameras(
+    cameras: Sequence[CameraSettings], path: Path | None = None
+) -> list[findings.Finding]:
+    """Make a warning for each sensor whose camera an earlier sensor has too."""
+    first_sensors: dict[tuple[str, str | None], str] = {}
+    found = []
+    for camera in cameras:
+        first = first_sensors.setdefault((camera.url, camera.profile), camera.sensor)
+        if first != camera.sensor:
+            text = (
+                f"{first!r} and {camera.sensor!r} have one address and profile, so one of them is "
+                "not driven."
+            )
+            cure = "Mend the cameras file."
+            both = first, camera.sensor
+            found.append(findings.warning("shared-camera", path, text, cure, sensors=both))
+    return found

@@ -1,4 +1,4 @@
-"""One camera's SOAP calls: logging in, and taking nothing for an answer but the answer.
+"""Make SOAP calls to one camera: log in, and take nothing for an answer but the answer.
 
 onveef writes the requests and reads the replies. Its own transport is not used, since it takes
 any web page for success, sends both kinds of login at once, and has no limit on a whole call.
@@ -7,7 +7,6 @@ any web page for success, sends both kinds of login at once, and has no limit on
 import re
 import ssl
 import time
-from contextlib import suppress
 from datetime import UTC, datetime
 from email.message import Message
 from email.utils import parsedate_to_datetime
@@ -18,7 +17,8 @@ from xml.etree.ElementTree import ParseError
 from defusedxml import ElementTree
 
 from vedette.errors import missing_extra
-from vedette.operate.cameras.http import HttpClient
+from vedette.operate.cameras.camera import CameraFault, Declined, LoginRefused, Unreachable
+from vedette.operate.cameras.http import HttpAnswer, HttpClient
 from vedette.operate.cameras.roster import CameraSettings
 
 try:
@@ -32,23 +32,7 @@ _NOT_AUTHORISED = re.compile(
     r"not ?authori[sz]ed|unauthori[sz]ed|authenticat|security ?token", re.I
 )
 _SLIGHT_DRIFT = 2.0
-
-
-class CameraFault(Exception):
-    """The message is safe to log: it never holds an address, a password or the camera's words."""
-
-
-class Unreachable(CameraFault):
-    """Waiting may cure this; other faults need the operator."""
-
-
-class Declined(Unreachable):
-    """It answered, but not with what was asked for. A camera that is starting does so."""
-
-
-class LoginRefused(CameraFault):
-    def __init__(self) -> None:
-        super().__init__("it refused the login. Check `username` and the password.")
+"""Seconds by which two readings of one clock may differ."""
 
 
 class _Reply(NamedTuple):
@@ -64,25 +48,27 @@ class _Reply(NamedTuple):
         return self.status == 401 or bool(_NOT_AUTHORISED.search(self.fault))
 
 
-class Soap:
-    """For one thread at a time."""
+class SoapClient:
+    """Calls one camera's services, for one thread at a time."""
 
     def __init__(self, settings: CameraSettings) -> None:
         self._settings = settings
         self._password = settings.password()
-        self._wire = HttpClient(settings.url, settings.certificate)
+        self._http = HttpClient(settings.url, settings.certificate)
         self._digest = httpx.DigestAuth(settings.username or "", self._password)
         self._login: str | None = None
         """`digest` or `token`, once one has worked."""
         self._answers_openly = False
+        """Whether it tells its time without a login."""
         self._content_type = _CONTENT_TYPES[0]
         self._clock_ahead = 0.0
+        """Seconds by which its clock leads ours."""
 
     def close(self) -> None:
-        self._wire.close()
+        self._http.close()
 
     def read_clock(self) -> bool:
-        """Whether it has changed. One that wants a login even for this still dates its replies."""
+        """Read the camera's clock, by which logins are dated, and tell whether it has jumped."""
         body = envelopes.device_get_system_date_time()
         before = self._clock_ahead
         reply = self._post(self._settings.url, body, None)
@@ -90,7 +76,7 @@ class Soap:
         try:
             if stated := parsers.parse_system_datetime(reply.text).get("UTCDateTime"):
                 now = datetime(**stated, tzinfo=UTC)
-            else:
+            else:  # One that wants a login even for this still dates its replies.
                 now = parsedate_to_datetime(reply.headers.get("Date", ""))
             self._clock_ahead = now.timestamp() + 0.5 - time.time()
         except (ValueError, OverflowError):
@@ -98,11 +84,11 @@ class Soap:
         return abs(self._clock_ahead - before) > _SLIGHT_DRIFT
 
     def call(self, url: str, operation: str, body: str) -> str:
-        """The reply, which is sure to be the camera's own answer to `operation`."""
+        """Call an operation, and return the camera's own answer to it or raise a `CameraFault`."""
         reply = self._post(url, body, self._login)
         answered = reply.element == f"{operation}Response"
         if self._login is None and self._settings.username and not answered:
-            reply = self._logging_in(url, body, reply)
+            reply = self._log_in(url, body, reply)
         if reply.element == f"{operation}Response" and reply.status == 200:
             return reply.text
         # A 403 to everything is a proxy's or a boot page, and to a move alone it may be a lock.
@@ -115,21 +101,24 @@ class Soap:
         what = "malformed XML" if broken else f"HTTP {reply.status}, and no ONVIF answer"
         raise Declined(f"it answered {operation} with {what}.")
 
-    def _logging_in(self, url: str, body: str, refusal: _Reply) -> _Reply:
-        """One kind at a time, as ONVIF Core advises: HTTP Digest if it is offered."""
+    def _log_in(self, url: str, body: str, refusal: _Reply) -> _Reply:
+        """Repeat a refused request with each kind of login, and keep the kind that works."""
         offers_digest = "digest" in str(refusal.headers.get_all("WWW-Authenticate")).lower()
-        if not (
-            refusal.refuses_login or refusal.element == "Fault" or refusal.status in (400, 403)
-        ):
+        may_want_login = refusal.element == "Fault" or refusal.status in (400, 403)
+        if not (refusal.refuses_login or may_want_login):
             return refusal
-        for login in (["digest"] if offers_digest else []) + ["token"]:
+        # One kind at a time, as ONVIF Core advises.
+        logins = ["digest", "token"] if offers_digest else ["token"]
+        for login in logins:
             reply = self._post(url, body, login)
             if not reply.refuses_login:
-                self._login = login if reply.status == 200 and reply.element != "Fault" else None
+                has_worked = reply.status == 200 and reply.element != "Fault"
+                self._login = login if has_worked else None
                 break
         return reply
 
     def _post(self, url: str, body: str, login: str | None) -> _Reply:
+        """Post one request, with the other content type if the camera refuses the first."""
         envelope = envelopes.build_envelope(
             body,
             username=(self._settings.username or "") if login == "token" else "",
@@ -137,7 +126,7 @@ class Soap:
             clock_offset_s=self._clock_ahead,
         )
         deadline = time.monotonic() + self._settings.timeout
-        send = partial(self._sent, url, envelope.encode(), login == "digest", deadline)
+        send = partial(self._send, url, envelope.encode(), login == "digest", deadline)
         try:
             reply = send(self._content_type)
             if reply.status in (400, 415) and reply.element is None:
@@ -157,38 +146,46 @@ class Soap:
         except (httpx.HTTPError, ValueError, LookupError, NotImplementedError):
             raise Declined("its answer could not be read.") from None
 
-    def _sent(
+    def _send(
         self, url: str, envelope: bytes, digest: bool, deadline: float, content_type: str
     ) -> _Reply:
         headers = {"Content-Type": content_type}
-        if not digest:  # And never Basic, which would send the password itself.
-            answer = self._wire.post(url, envelope, headers, deadline)
+        if digest:  # And never Basic, which would send the password itself.
+            answer = self._send_with_digest(url, envelope, headers, deadline)
         else:
-            flow = self._digest.auth_flow(httpx.Request("POST", url))
-            with suppress(StopIteration):
-                request = next(flow)
-                while True:
-                    signed = {
-                        key: request.headers[key]
-                        for key in ("Authorization", "Cookie")
-                        if key in request.headers
-                    }
-                    answer = self._wire.post(url, envelope, headers | signed, deadline)
-                    if answer.status != 401:
-                        break
-                    request = flow.send(
-                        httpx.Response(401, headers=answer.headers.items(), request=request)
-                    )
+            answer = self._http.post(url, envelope, headers, deadline)
         charset = answer.headers.get_content_charset("utf-8")
         text = answer.body.decode(charset, "replace").lstrip("\ufeff \r\n\t")
-        return _Reply(answer.status, answer.headers, text, *_body_of(text))
+        element, fault = _body_of(text)
+        return _Reply(answer.status, answer.headers, text, element, fault)
+
+    def _send_with_digest(
+        self, url: str, envelope: bytes, headers: dict[str, str], deadline: float
+    ) -> HttpAnswer:
+        """Post with HTTP Digest. httpx signs each try, and decides when to give up."""
+        flow = self._digest.auth_flow(httpx.Request("POST", url))
+        request = next(flow)
+        while True:
+            keys = [key for key in ("Authorization", "Cookie") if key in request.headers]
+            signature = {key: request.headers[key] for key in keys}
+            answer = self._http.post(url, envelope, headers | signature, deadline)
+            if answer.status != 401:
+                return answer
+            challenge = httpx.Response(401, headers=answer.headers.items(), request=request)
+            try:
+                request = flow.send(challenge)
+            except StopIteration:
+                return answer
 
 
 def _body_of(text: str) -> tuple[str | None, str]:
-    """The name of what it holds; and if that is a fault, its codes and its reason."""
+    """Find the name of what a SOAP body holds and, if that is a fault, its codes and its reason."""
     try:
         first = ElementTree.fromstring(text).find("{*}Body/*")
     except (ParseError, ValueError):
         first = None
-    name = None if first is None else first.tag.rpartition("}")[2]
-    return name, " ".join(first.itertext()) if first is not None and name == "Fault" else ""
+    if first is None:
+        return None, ""
+    name = first.tag.rpartition("}")[2]
+    fault = " ".join(first.itertext()) if name == "Fault" else ""
+    return name, fault

@@ -1,4 +1,4 @@
-"""Keeping a run alive: threads that cannot die in silence, and word to systemd."""
+"""Keep a run alive, with threads that cannot die in silence and word to systemd."""
 
 import logging
 import os
@@ -10,18 +10,24 @@ from contextlib import suppress
 
 log = logging.getLogger(__name__)
 
-
-_PAUSE = 1.0
-_REMEMBERED = 60.0
+_RESTART_PAUSE = 1.0
+"""Seconds before a thread that failed is started again."""
+_PROBLEM_LASTS = 60.0
+"""Seconds for which its failure is listed as a problem."""
 
 
 class Systemd:
+    """Sends systemd its notifications, or does nothing if the run is not its service."""
+
     def __init__(self) -> None:
         self._address = os.environ.get("NOTIFY_SOCKET", "")
-        self._barked = 0.0
+        self._told_alive_at = 0.0
         watchdog = os.environ.get("WATCHDOG_USEC", "")
-        ours = os.environ.get("WATCHDOG_PID", str(os.getpid())) == str(os.getpid())
-        self._interval = int(watchdog) / 3e6 if watchdog.isdecimal() and ours else None
+        own_id = str(os.getpid())
+        self._interval: float | None = None
+        """Seconds between signs of life: a third of what the watchdog allows."""
+        if watchdog.isdecimal() and os.environ.get("WATCHDOG_PID", own_id) == own_id:
+            self._interval = int(watchdog) / 3e6
 
     def tell(self, *states: str) -> None:
         if not self._address:
@@ -32,28 +38,31 @@ class Systemd:
             line.sendto("\n".join(states).encode(), address)
 
     def still_alive(self) -> None:
-        if self._interval is not None and time.monotonic() - self._barked >= self._interval:
-            self._barked = time.monotonic()
+        """Feed the watchdog, if that is due."""
+        if self._interval is not None and time.monotonic() - self._told_alive_at >= self._interval:
+            self._told_alive_at = time.monotonic()
             self.tell("WATCHDOG=1")
 
 
-class Threads:
-    """A thread that fails is logged, counted as a problem for a minute, and started again."""
+class SupervisedThreads:
+    """Starts threads. One that fails is logged, listed as a problem, and started again."""
 
     def __init__(self) -> None:
         self._failures: dict[str, tuple[float, str]] = {}
 
     def start(self, name: str, work: Callable[[], None]) -> threading.Thread:
-        thread = threading.Thread(target=self._keep_at, args=(name, work), name=name, daemon=True)
+        thread = threading.Thread(
+            target=self._run_until_done, args=(name, work), name=name, daemon=True
+        )
         thread.start()
         return thread
 
     @property
     def problems(self) -> list[str]:
-        recent = time.monotonic() - _REMEMBERED
+        recent = time.monotonic() - _PROBLEM_LASTS
         return [text for when, text in list(self._failures.values()) if when > recent]
 
-    def _keep_at(self, name: str, work: Callable[[], None]) -> None:
+    def _run_until_done(self, name: str, work: Callable[[], None]) -> None:
         while True:
             try:
                 return work()
@@ -63,4 +72,4 @@ class Threads:
                 if text not in self.problems:
                     log.warning(text)
                 self._failures[name] = time.monotonic(), text
-                time.sleep(_PAUSE)
+                time.sleep(_RESTART_PAUSE)
