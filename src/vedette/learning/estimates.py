@@ -1,4 +1,4 @@
-"""From looks and detections to rates, intervals and optimistic bounds."""
+"""Turn looks and detections into rates, intervals and optimistic bounds."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -14,6 +14,7 @@ from vedette.game.plan import Estimate, FrozenMap
 from vedette.game.sensors import Sensor, hazard_of
 
 CONFIDENCE = 0.95
+"""The chance that an interval holds the true rate."""
 RATE_MARGIN = 1e-6
 """How near 0 or 1 a rate may come before it is planned on."""
 
@@ -28,17 +29,30 @@ class Rates(NamedTuple):
     upper: float
 
 
+class Trials(NamedTuple):
+    """`number` trials of so many `looks` each, all in one pass, of which `hits` detected."""
+
+    looks: float
+    number: float
+    hits: float
+
+
+WeightedTrials = list[tuple[Trials, float]]
+"""One sensor's trials, each with a weight that discounts it if it is old."""
+
+
 class Tally:
-    """Each sensor's looks and detections so far."""
+    """Counts each sensor's looks and detections."""
 
     def __init__(self, game: Game) -> None:
         self._sensors = game.sensors
         bounds = [sensor.detect_bounds for sensor in game.sensors]
         self.least, self.most = np.reshape(bounds, (-1, 2)).T
-        self.looks, self.detections = np.zeros((2, len(game.sensors)))
+        self.looks = np.zeros(len(game.sensors))
+        self.detections = np.zeros(len(game.sensors))
 
     @classmethod
-    def of(cls, game: Game, by_sensor: Mapping[int, "WeightedTrials"]) -> "Tally":
+    def of(cls, game: Game, by_sensor: Mapping[int, WeightedTrials]) -> "Tally":
         """Add up trials, which are listed by their sensor's index."""
         tally = cls(game)
         for at, weighted in by_sensor.items():
@@ -52,10 +66,14 @@ class Tally:
         self.detections += detections
 
     def clip(self, rates: Floats) -> Floats:
+        """Bring each sensor's rate within its `detect_bounds`."""
         return np.clip(rates, self.least, self.most)
 
     def average(self, *, pooled: bool = False) -> Floats:
-        """The paper's clipped estimator; before any look, the middle of the sensor's bounds."""
+        """Compute the paper's clipped estimator, for each sensor or `pooled` over all.
+
+        Before any look, it is the middle of the sensor's bounds.
+        """
         looks = self.looks
         detections = self.detections
         if pooled:
@@ -65,10 +83,11 @@ class Tally:
         return self.clip(np.divide(detections, looks, out=middle, where=looks > 0))
 
     def rates(self) -> list[Rates]:
-        """Each sensor's, if every look is a trial of its own."""
+        """Compute each sensor's rates, taking every look for a trial of its own."""
         average = self.detections / self.looks.clip(1e-300)
         modest = (self.detections + 0.5) / (self.looks + 1)
-        columns = average, modest, *interval(self.detections, self.looks)
+        lower, upper = interval(self.detections, self.looks)
+        columns = average, modest, lower, upper
         return [Rates(*row) for row in np.column_stack(columns).tolist()]
 
     def estimates(self, rates: Sequence[Rates] | None = None) -> Mapping[str, Estimate]:
@@ -84,27 +103,32 @@ class Tally:
 
 
 def interval(hits: Floats, trials: Floats) -> tuple[Floats, Floats]:
-    """Clopper and Pearson's interval, which covers at least as often as CONFIDENCE says."""
+    """Compute Clopper and Pearson's interval, which covers at least as often as `CONFIDENCE`."""
     tail = (1 - CONFIDENCE) / 2
-    return 1 - _beta_quantile(trials - hits, trials, tail), _beta_quantile(hits, trials, tail)
+    lower = 1 - _beta_quantile(trials - hits, trials, tail)
+    upper = _beta_quantile(hits, trials, tail)
+    return lower, upper
 
 
 def _beta_quantile(hits: Floats, trials: Floats, tail: float) -> Floats:
+    """Find the rate at which so few hits, or fewer, have the chance `tail`."""
     misses = trials - hits
     return np.where(misses > 1e-9, special.betaincinv(hits + 1, misses.clip(1e-9), 1 - tail), 1.0)
 
 
 def beta_bound(tally: Tally, round_: int) -> Floats:
+    """Bound each rate from above by Clopper and Pearson's limit."""
     return _beta_quantile(tally.detections, tally.looks, 1 / (round_ + 1))
 
 
 def hoeffding_bound(tally: Tally, round_: int) -> Floats:
+    """Bound each rate from above by Hoeffding's inequality."""
     looks = tally.looks.clip(1e-9)
     return np.asarray(tally.detections / looks + np.sqrt(np.log(round_ + 1) / (2 * looks)))
 
 
 def kl_bound(tally: Tally, round_: int) -> Floats:
-    """The greatest rate whose divergence from the average is at most ln(round + 1) / looks."""
+    """Find the greatest rate that diverges from the average by at most ln(round + 1) / looks."""
     looks = tally.looks.clip(1e-9)
     mean = tally.detections / looks
     allowed = np.log(round_ + 1) / looks
@@ -112,7 +136,8 @@ def kl_bound(tally: Tally, round_: int) -> Floats:
     high = np.ones(len(mean))
     for _ in range(16):
         middle = (low + high) / 2
-        within = special.rel_entr(mean, middle) + special.rel_entr(1 - mean, 1 - middle) <= allowed
+        divergence = special.rel_entr(mean, middle) + special.rel_entr(1 - mean, 1 - middle)
+        within = divergence <= allowed
         low = np.where(within, middle, low)
         high = np.where(within, high, middle)
     return high
@@ -120,18 +145,6 @@ def kl_bound(tally: Tally, round_: int) -> Floats:
 
 OptimisticBound = Callable[[Tally, int], Floats]
 """Each sensor's rate at its best. In round t, each fails with a chance of 1 / (t + 1) at most."""
-
-
-class Trials(NamedTuple):
-    """`number` trials of so many `looks` each, all in one pass, of which `hits` detected."""
-
-    looks: float
-    number: float
-    hits: float
-
-
-WeightedTrials = list[tuple[Trials, float]]
-"""One sensor's trials, each with a weight that discounts it if it is old."""
 
 
 def estimate_rates(
@@ -192,28 +205,33 @@ def rate_from_passes(weighted: WeightedTrials, persistence: float) -> Rates:
     detected has Clopper and Pearson's interval, which is no less sure where passes differ in
     length (Hoeffding, 1956). Each of its ends is then turned into the rate that would give it.
     """
-    looks, counts, hits, weights = np.array([(*trials, weight) for trials, weight in weighted]).T
-    share = interval(np.array([hits @ weights]), np.array([counts @ weights]))[1][0]
+    rows = np.array([(*trials, weight) for trials, weight in weighted])
+    looks, counts, hits, weights = rows.T
+    _, highest_share = interval(np.array([hits @ weights]), np.array([counts @ weights]))
+    agreement = _agreement(float(highest_share[0]), persistence)
     # Several trials in one pass mostly agree, so together they are worth little more than one.
-    worth = weights / (1 + (counts - 1).clip(0) * _agreement(float(share), persistence))
+    worth = weights / (1 + (counts - 1).clip(0) * agreement)
     passes = float(worth @ counts)
     detected = float(worth @ hits)
     lower, upper = interval(np.array([detected]), np.array([passes]))
     shares = detected / passes, (detected + 0.5) / (passes + 1), lower[0], upper[0]
-    return Rates(*(_rate_giving(s, looks, worth * counts / passes, persistence) for s in shares))
+    mix = worth * counts / passes
+    return Rates(*(_rate_giving(share, looks, mix, persistence) for share in shares))
 
 
 def _agreement(detect: float, persistence: float) -> float:
-    """The correlation of two looks in one pass. It rises with the rate."""
+    """Compute the correlation of two looks in one pass, which rises with the rate."""
     detect = min(detect, 0.999)
     both_miss = float(_miss(detect, np.array([2.0]), persistence)[0])
     return (both_miss - (1 - detect) ** 2) / (detect * (1 - detect))
 
 
 def _rate_giving(share: float, looks: Floats, weights: Floats, persistence: float) -> float:
-    """The rate at which this share of such passes is detected."""
-    if share <= 0 or share >= 1:
-        return float(share >= 1)
+    """Find by bisection the rate at which this share of such passes is detected."""
+    if share <= 0:
+        return 0.0
+    if share >= 1:
+        return 1.0
     low = 0.0
     high = 1 - RATE_MARGIN**2
     for _ in range(50):
@@ -226,5 +244,6 @@ def _rate_giving(share: float, looks: Floats, weights: Floats, persistence: floa
 
 
 def _miss(detect: float, looks: Floats, persistence: float) -> Floats:
+    """Compute the chance that a pass of each length is missed."""
     detector = Detectors(hazard_of(np.array([detect])), np.array([persistence]))
     return np.exp(-detector.pass_hazards(looks))

@@ -1,4 +1,4 @@
-"""What a plan made on estimates is worth if the estimates flatter, and what to test next."""
+"""Find what a plan made on estimates is worth if the estimates flatter, and what to test next."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -19,25 +19,28 @@ from vedette.solvers.provers.worst_route import worst_route
 from vedette.solvers.refinement import on_cells
 
 _MOST_NAMED = 5
+"""Sensors that are named to test next."""
 _LEAST_WORK = 0.5
+"""The budget's allowance of work, for a game of any size."""
 _SEARCHES = 200
+"""A further allowance, counted in searches for a route."""
 
 
 def with_evidence(game: Game, plan: Plan, estimates: Mapping[str, Estimate]) -> Plan:
+    """Add to a plan its figures with every rate at its interval's low end, and what to test."""
     budget = Budget(work=_LEAST_WORK + _SEARCHES * game.routes.search_work)
-    ends = [(estimates[s.name].lower, estimates[s.name].upper) for s in game.sensors]
-    lower, upper = np.clip(np.transpose(ends), RATE_MARGIN**2, 1 - RATE_MARGIN)
-    whole = on_cells(game, plan.cells).with_detect(lower)
-    gloomy = ReducedGame(whole).game
-    free = ReducedGame(whole.without_costs()).game
-    attack = solve_exactly(gloomy.relaxed(), 1e-2, budget.share(1 / 2))
-    worst = worst_route(free, defence_of(gloomy, plan), budget)
+    intervals = [(estimates[s.name].lower, estimates[s.name].upper) for s in game.sensors]
+    lower, upper = np.clip(np.transpose(intervals), RATE_MARGIN**2, 1 - RATE_MARGIN)
+    unreduced = on_cells(game, plan.cells).with_detect(lower)
+    pessimistic = ReducedGame(unreduced).game
+    without_costs = ReducedGame(unreduced.without_costs()).game
+    attack = solve_exactly(pessimistic.relaxed(), 1e-2, budget.share(1 / 2))
+    worst = worst_route(without_costs, defence_of(pessimistic, plan), budget)
     miss = probability(worst.upper)
-    value = miss if plan.objective == "miss" else upper_bound(gloomy, marginals_of(game, plan))
+    value = miss if plan.objective == "miss" else upper_bound(pessimistic, marginals_of(game, plan))
     # The most that the pessimistic value could gain if this sensor alone proved to be at its best.
-    stakes = game.views.max(attack.routes.expected_looks(attack.mix)) * (
-        hazard_of(upper) - hazard_of(lower)
-    )
+    most_looks = game.views.max(attack.routes.expected_looks(attack.mix))
+    stakes = most_looks * (hazard_of(upper) - hazard_of(lower))
     ranked = np.argsort(-stakes, kind="stable")[:_MOST_NAMED]
     test_next = tuple(game.sensors[at].name for at in ranked if stakes[at] > 0)
     return replace(plan, evidence=Evidence(estimates, value, miss, test_next))

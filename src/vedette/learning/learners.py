@@ -1,4 +1,8 @@
-"""The learner's interface, and the three learners that Vedette ships."""
+"""Define the learner's interface, and the learners that Vedette ships.
+
+A user passes a class of their own to `learn`. To build one in, subclass `_CountingLearner`, write
+its `propose`, and add its name to `LearnerName` and `LEARNERS`.
+"""
 
 import math
 from collections.abc import Callable
@@ -19,19 +23,31 @@ from vedette.solvers.log.exact import ExactSolver
 from vedette.solvers.paper.distributed_majority import distributed_majority
 from vedette.solvers.paper.weighted_majority import Theorem4, play
 
+LearnerName = Literal["pooled", "ucb", "homogeneous"]
 InnerMethod = Literal["lp", "dwm"]
 Solve = Callable[[Game], Floats]
+"""From a game with guessed rates to its plan's marginals."""
 
 
 @dataclass(frozen=True, eq=False)
 class Feedback:
-    """What the sensors saw of one crossing.
+    """Tell a learner what the sensors saw of one crossing.
 
-    Attributes:
+    Args:
         orientations: Per sensor, the index of the orientation that it drew.
         looks: Per sensor, a whole number. Part of a look counts as that chance of one.
         detections: Per sensor, the looks that detected.
         route: The route's index in the game's list, or None on all routes.
+
+    Returns:
+        A frozen record, with each argument as an attribute.
+
+    Example:
+        >>> import vedette
+        >>> import numpy as np
+        >>> seen = vedette.Feedback(np.array([1]), np.array([4.0]), np.array([3.0]), route=None)
+        >>> (seen.detections / seen.looks).tolist()
+        [0.75]
     """
 
     orientations: Ints
@@ -41,32 +57,108 @@ class Feedback:
 
 
 class Learner(Protocol):
-    """Made as `learner(game, rounds)`, from a game whose `detect` rates are all None."""
+    """Propose a plan for each round of `learn`, and learn from what the sensors then see.
+
+    Any class with these two methods will do. Each run makes one, as `learner(game, rounds)`.
+
+    Args:
+        game: The game, with every `detect` set to None.
+        rounds: How many crossings the run will have.
+
+    Returns:
+        A learner that has seen nothing yet.
+
+    Example:
+        >>> import vedette
+        >>> views = [{"covers": ["north"]}, {"covers": ["south"]}]
+        >>> game = vedette.load({
+        ...     "version": 2,
+        ...     "site": {"edges": [["gate", "north"], ["north", "safe"],
+        ...                        ["gate", "south"], ["south", "safe"]]},
+        ...     "sensors": [{"name": "dome", "detect": 0.5, "orientations": views}],
+        ...     "intruder": {"entries": ["gate"], "targets": ["safe"]},
+        ... })
+        >>> class Even:
+        ...     def __init__(self, game, rounds): ...
+        ...     def propose(self):
+        ...         return [0.5, 0.5]
+        ...     def observe(self, feedback): ...
+        >>> print(f"{abs(vedette.learn(game, Even, rounds=3).regret[-1]):.2f}")
+        0.00
+    """
 
     def propose(self) -> Plan | Floats:
-        """A plan, or the chance of each orientation of each sensor, in order."""
+        """Choose how the sensors aim for the next crossing.
+
+        Returns:
+            A plan, or the chance of each orientation of each sensor, in order.
+
+        Example:
+            >>> import vedette
+            >>> views = [{"covers": ["north"]}, {"covers": ["south"]}]
+            >>> game = vedette.load({
+            ...     "version": 2,
+            ...     "site": {"edges": [["gate", "north"], ["north", "safe"],
+            ...                        ["gate", "south"], ["south", "safe"]]},
+            ...     "sensors": [{"name": "dome", "detect": 0.5, "orientations": views}],
+            ...     "intruder": {"entries": ["gate"], "targets": ["safe"]},
+            ... })
+            >>> class Hopeful(vedette.Learner):
+            ...     def __init__(self, game, rounds):
+            ...         self.plan = vedette.solve(game.with_detect([0.9]))
+            ...     def propose(self):
+            ...         return self.plan
+            >>> vedette.learn(game, Hopeful, rounds=3).regrets.shape
+            (1, 3)
+        """
 
     def observe(self, feedback: Feedback) -> None:
         """Take in one crossing.
 
         Args:
             feedback: What the sensors saw.
+
+        Returns:
+            Nothing.
+
+        Example:
+            >>> import vedette
+            >>> views = [{"covers": ["north"]}, {"covers": ["south"]}]
+            >>> game = vedette.load({
+            ...     "version": 2,
+            ...     "site": {"edges": [["gate", "north"], ["north", "safe"],
+            ...                        ["gate", "south"], ["south", "safe"]]},
+            ...     "sensors": [{"name": "dome", "detect": 0.5, "orientations": views}],
+            ...     "intruder": {"entries": ["gate"], "targets": ["safe"]},
+            ... })
+            >>> class Watching(vedette.Learner):
+            ...     def __init__(self, game, rounds): ...
+            ...     def propose(self):
+            ...         return [0.0, 1.0]
+            ...     def observe(self, feedback):
+            ...         print(feedback.orientations)
+            >>> learning = vedette.learn(game, Watching, rounds=1)
+            [1]
         """
 
 
 def inner_solver(game: Game, method: InnerMethod = "lp", epsilon: float = 1e-3) -> Solve:
+    """Make the function with which a learner solves each round's guess at this game."""
     if method == "dwm":
         theorem = Theorem4.for_gap(game, epsilon)
-        return lambda guess: (
-            play(
-                guess, distributed_majority(guess, theorem), theorem, Budget(), full_rounds=False
-            ).marginals
-        )
+
+        def by_majority(guess: Game) -> Floats:
+            majority = distributed_majority(guess, theorem)
+            return play(guess, majority, theorem, Budget(), full_rounds=False).marginals
+
+        return by_majority
     warm = ExactSolver(game)
     return lambda guess: warm.solve(guess, 1e-4, Budget()).marginals
 
 
-class _Counting:
+class _CountingLearner:
+    """Tallies looks and detections, for a subclass whose `propose` plans on them."""
+
     def __init__(self, game: Game, rounds: int, solve: Solve | None = None) -> None:
         self._game = game
         self._rounds = rounds
@@ -79,14 +171,14 @@ class _Counting:
         self._round += 1
 
 
-class Homogeneous(_Counting):
-    """Algorithm 2: one clipped average for all sensors, and no exploration."""
+class Homogeneous(_CountingLearner):
+    """Plans on one clipped average for all sensors, and never explores (Algorithm 2)."""
 
     def propose(self) -> Floats:
         return self._solve(self._game.with_detect(self._tally.average(pooled=True)))
 
 
-class Pooled(_Counting):
+class Pooled(_CountingLearner):
     """Plans as if each sensor were as good as all of its looks together allow."""
 
     def __init__(
@@ -104,10 +196,11 @@ class Pooled(_Counting):
         return self._solve(self._game.with_detect(hopeful))
 
 
-class Ucb(_Counting):
-    """Algorithm 3. With counts per (sensor, orientation, route), its bonus separates by sensor.
+class Ucb(_CountingLearner):
+    """Plans on averages, with a bonus for each sensor, orientation and route (Algorithm 3).
 
-    The defender minimises, so optimism subtracts the bonus: it acts as extra hazard.
+    The bonus separates by sensor. The defender minimises, so optimism subtracts it: it acts as
+    extra hazard.
     """
 
     def __init__(self, game: Game, rounds: int, solve: Solve | None = None) -> None:
@@ -124,6 +217,7 @@ class Ucb(_Counting):
         self._one_hazard_per_look = game.with_detect(np.full(len(game.sensors), -math.expm1(-1)))
 
     def optimistic_game(self) -> Game:
+        """Build a game whose looks are the estimated hazards plus the bonus."""
         per_look = hazard_of(self._tally.average())[self._game.views.sensor]
         bonus = self._first_bonus / np.sqrt(self._plays.clip(1))
         hazards = sparse.csr_array(self._routes.dense_looks * per_look + bonus)
@@ -135,15 +229,16 @@ class Ucb(_Counting):
 
     def observe(self, feedback: Feedback) -> None:
         super().observe(feedback)
-        played = feedback.route, self._game.views.starts[:-1] + feedback.orientations
+        views = self._game.views.starts[:-1] + feedback.orientations
+        played = feedback.route, views
         self._plays[played] += self.counts_as_play(self._routes.dense_looks[played])
 
     def counts_as_play(self, looks: Floats) -> Bools:
-        """Lemma 8 counts a play only if the sensor covers part of the route (docs/paper.md)."""
-        return looks > 0
+        """Tell which plays count: by Lemma 8, those that cover part of the route."""
+        return looks > 0  # See docs/paper.md.
 
 
-LEARNERS: dict[str, Callable[[Game, int, Solve], Learner]] = {
+LEARNERS: dict[LearnerName, Callable[[Game, int, Solve], Learner]] = {
     "pooled": Pooled,
     "ucb": Ucb,
     "homogeneous": Homogeneous,

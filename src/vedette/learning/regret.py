@@ -1,4 +1,4 @@
-"""Playing a learner against an intruder, and counting its regret."""
+"""Play a learner against an intruder, and count its regret."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field
@@ -13,7 +13,14 @@ from vedette.game.model import Game, require_game
 from vedette.game.plan import Estimate, Plan
 from vedette.game.routes import Routes
 from vedette.learning.estimates import Tally
-from vedette.learning.learners import LEARNERS, Feedback, InnerMethod, Learner, inner_solver
+from vedette.learning.learners import (
+    LEARNERS,
+    Feedback,
+    InnerMethod,
+    Learner,
+    LearnerName,
+    inner_solver,
+)
 from vedette.solvers.budget import Budget
 from vedette.solvers.log.exact import solve_exactly
 from vedette.solvers.log.strategies import Strategies
@@ -22,12 +29,15 @@ from vedette.workers import Workers
 
 IntruderName = Literal["nash", "random", "best-response"]
 Intruder = Callable[[Floats], tuple[Routes, Floats]]
+"""From the defender's marginals to some routes, and the chance of taking each."""
 
 _WANDERING_ROUTES = 50
+"""How many routes the `random` intruder has, where they are not listed."""
 
-LearnerChoice = Literal["pooled", "ucb", "homogeneous"] | Callable[[Game, int], Learner]
+LearnerChoice = LearnerName | Callable[[Game, int], Learner]
 
 _MOST_ROUNDS_IN_ALL = 100_000_000
+"""Rounds times runs."""
 
 
 def make_intruder(
@@ -43,29 +53,34 @@ def make_intruder(
 
 @dataclass(frozen=True, eq=False)
 class Regret:
-    """`regrets[run, round]` is the paper's cumulative regret."""
+    """The paper's cumulative regret, as `regrets[run, round]`."""
 
     regrets: Floats = field(repr=False)
 
     @property
     def regret(self) -> Floats:
-        """The mean over runs."""
+        """Give the mean over runs."""
         return np.asarray(self.regrets.mean(axis=0))
 
     @property
     def regret_std(self) -> Floats:
-        """The standard deviation over runs; zero for a single run."""
-        return np.asarray(self.regrets.std(axis=0, ddof=min(1, len(self.regrets) - 1)))
+        """Give the standard deviation over runs, which is zero for a single run."""
+        ddof = 1 if len(self.regrets) > 1 else 0
+        return np.asarray(self.regrets.std(axis=0, ddof=ddof))
 
 
 @dataclass(frozen=True, eq=False)
 class Learning(Regret):
-    """`value` is the true game's. `estimates` are the first run's: what one defender would know."""
+    """The result of `learn`.
+
+    `value` is the true game's. `estimates` are the first run's: what one defender would know.
+    """
 
     value: float
     estimates: Mapping[str, Estimate] = field(repr=False)
 
     def to_dict(self) -> dict[str, Any]:
+        """Give the result as plain data, for JSON."""
         return {
             "value": self.value,
             "regret": self.regret.tolist(),
@@ -77,6 +92,8 @@ class Learning(Regret):
 
 @dataclass(frozen=True)
 class LearningRun:
+    """All that a worker needs to play one run, except its seed."""
+
     game: Game
     equilibrium: Strategies
     learner: LearnerChoice
@@ -114,6 +131,26 @@ def learn(
         workers: Local processes; None is one per core.
         scheduler: A Dask scheduler's address, instead of local processes.
         progress: Called with the runs done and their total.
+
+    Returns:
+        The true game's `value`, the cumulative `regrets[run, round]` with their mean `regret` and
+        `regret_std`, and the `estimates` that the first run ended with.
+
+    Example:
+        >>> import vedette
+        >>> views = [{"covers": ["north"]}, {"covers": ["south"]}]
+        >>> game = vedette.load({
+        ...     "version": 2,
+        ...     "site": {"edges": [["gate", "north"], ["north", "safe"],
+        ...                        ["gate", "south"], ["south", "safe"]]},
+        ...     "sensors": [{"name": "dome", "detect": 0.5, "orientations": views}],
+        ...     "intruder": {"entries": ["gate"], "targets": ["safe"]},
+        ... })
+        >>> learning = vedette.learn(game, rounds=20)
+        >>> learning.regrets.shape
+        (1, 20)
+        >>> round(learning.value, 3)
+        -0.347
     """
     require_game(game, with_sensors=True)
     game.require_no_sabotage("learning", "A dead sensor would be taken for a poor one: remove it.")
@@ -130,33 +167,36 @@ def learn(
             f"sensor {unknown[0]!r} has no `detect`. A simulation needs true rates to draw "
             "detections from (the learner never sees them), so give it one."
         )
-    trial = LearningRun(game, true_equilibrium(game), learner, intruder, rounds, method, epsilon)
-    _make_learner(trial)  # Bad choices fail here, not in a worker.
-    results = Workers(workers, scheduler, progress).map(
-        play_run, trial, [(seed, run) for run in range(runs)]
-    )
-    value = upper_bound(game, trial.equilibrium.marginals)
-    return Learning(np.array([regret for regret, _ in results]), value, results[0][1])
+    setup = LearningRun(game, true_equilibrium(game), learner, intruder, rounds, method, epsilon)
+    _make_learner(setup)  # Bad choices fail here, not in a worker.
+    seeds = [(seed, run) for run in range(runs)]
+    results = Workers(workers, scheduler, progress).map(play_run, setup, seeds)
+    regrets = np.array([regret for regret, _ in results])
+    _, first_estimates = results[0]
+    value = upper_bound(game, setup.equilibrium.marginals)
+    return Learning(regrets, value, first_estimates)
 
 
 def true_equilibrium(game: Game) -> Strategies:
+    """Solve the game on its true rates, closely enough to count regret against."""
     return solve_exactly(game, 1e-7, Budget())
 
 
-def play_run(trial: LearningRun, seed: tuple[int, int]) -> tuple[Floats, Mapping[str, Estimate]]:
-    """One run's cumulative regret, sum of x_t' A y_t - V*, and its final estimates."""
-    game = trial.game
+def play_run(setup: LearningRun, seed: tuple[int, int]) -> tuple[Floats, Mapping[str, Estimate]]:
+    """Play one run, and return its cumulative regret (of x_t' A y_t - V*) and final estimates."""
+    game = setup.game
     random = np.random.default_rng(list(seed))
-    learner = _make_learner(trial)
+    learner = _make_learner(setup)
     tally = Tally(_without_rates(game))
-    intruder = make_intruder(trial.intruder, game, trial.equilibrium, random)
-    value = upper_bound(game, trial.equilibrium.marginals)
-    regret = np.empty(trial.rounds)
-    for round_ in range(trial.rounds):
+    intruder = make_intruder(setup.intruder, game, setup.equilibrium, random)
+    value = upper_bound(game, setup.equilibrium.marginals)
+    regret = np.empty(setup.rounds)
+    for round_ in range(setup.rounds):
         marginals = _checked_marginals(game, learner.propose())
         routes, mix = intruder(marginals)
         regret[round_] = mix @ payoffs(game, marginals, routes) - value
-        feedback = _cross(game, marginals, routes, int(random.choice(len(mix), p=mix)), random)
+        route = int(random.choice(len(mix), p=mix))
+        feedback = _simulate_crossing(game, marginals, routes, route, random)
         tally.add(feedback.looks, feedback.detections)
         learner.observe(feedback)
     return regret.cumsum(), tally.estimates()
@@ -166,20 +206,20 @@ def _without_rates(game: Game) -> Game:
     return game.with_detect([None] * len(game.sensors))
 
 
-def _make_learner(trial: LearningRun) -> Learner:
-    hidden = _without_rates(trial.game)
-    if callable(trial.learner):
-        return trial.learner(hidden, trial.rounds)
-    solve = inner_solver(hidden, trial.method, trial.epsilon)
-    return LEARNERS[trial.learner](hidden, trial.rounds, solve)
+def _make_learner(setup: LearningRun) -> Learner:
+    hidden = _without_rates(setup.game)
+    if callable(setup.learner):
+        return setup.learner(hidden, setup.rounds)
+    solve = inner_solver(hidden, setup.method, setup.epsilon)
+    return LEARNERS[setup.learner](hidden, setup.rounds, solve)
 
 
 def _checked_marginals(game: Game, proposal: Plan | Floats) -> Floats:
-    marginals = (
-        marginals_of(game, proposal)
-        if isinstance(proposal, Plan)
-        else np.ravel(proposal).astype(float)
-    )
+    """Turn a learner's proposal into marginals, or raise if it is no plan for this game."""
+    if isinstance(proposal, Plan):
+        marginals = marginals_of(game, proposal)
+    else:
+        marginals = np.ravel(proposal).astype(float)
     valid = len(marginals) == len(game.views) and marginals.min() >= 0
     if not valid or not np.abs(game.views.sum(marginals) - 1).max() < 1e-6:
         raise InputError(
@@ -188,9 +228,10 @@ def _checked_marginals(game: Game, proposal: Plan | Floats) -> Floats:
     return marginals
 
 
-def _cross(
+def _simulate_crossing(
     game: Game, marginals: Floats, routes: Routes, route: int, random: np.random.Generator
 ) -> Feedback:
+    """Draw the sensors' aim, and their looks and detections on one route."""
     configuration = game.views.draw(marginals, random)
     expected = routes.looks_at(route)[configuration]
     looks = np.floor(expected + random.random(len(expected)))  # Part of a look is a chance of one.
