@@ -1,7 +1,6 @@
-"""What the journal holds: walk tests, the cameras' moves, holds, and a run's status."""
+"""Store and read what the journal holds: walk tests, the cameras' moves, holds and a status."""
 
 import json
-import logging
 import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -17,17 +16,19 @@ from vedette.game.plan import Estimate
 from vedette.learning.estimates import Trials, WeightedTrials, estimate_rates
 from vedette.operate.journal_file import JournalFile
 
-log = logging.getLogger(__name__)
-
 _PRUNED_AT_ONCE = 20_000
+"""Moves that one transaction deletes."""
 _RELEASE = "UPDATE holds SET end = ?1 WHERE sensor = ?2 AND end > ?1"
-_LASTING = ("observations", "passes", "holds")
+_WALK_TEST_TABLES = ("observations", "passes")
+_LASTING_TABLES = (*_WALK_TEST_TABLES, "holds")
 
 _DatedTrials = tuple[str, str, Trials]
 """A time, a sensor's name, and its trials at that time."""
 
 
 class WalkTest(NamedTuple):
+    """One row of counted looks and detections. `where` is its place in the user's file."""
+
     time: str
     """UTC in ISO 8601. A time written without an offset counts as UTC, on every machine."""
     sensor: str
@@ -37,7 +38,7 @@ class WalkTest(NamedTuple):
 
 
 class Move(NamedTuple):
-    """`outcome` is `sent` until it is known: then `ok`, `failed` or `skipped`."""
+    """One order to a camera. `outcome` is `sent`, and later `ok`, `failed` or `skipped`."""
 
     slot: str
     sensor: str
@@ -49,7 +50,7 @@ class Move(NamedTuple):
 
 
 class Hold(NamedTuple):
-    """`cause` is `asked` or `joystick`."""
+    """A time for which a person has a camera. `cause` is `asked` or `joystick`."""
 
     sensor: str
     start: str
@@ -69,83 +70,85 @@ class Pass(NamedTuple):
     """From its start to its end. Journals before version 3 did not keep it."""
 
 
+_PASS_COLUMNS = ", ".join(Pass._fields)
+
+
 def stamp(seconds: float) -> str:
-    """A Unix time as the journal writes it, so that times sort as text."""
+    """Write a Unix time as the journal does, so that times sort as text."""
     return datetime.fromtimestamp(seconds, UTC).isoformat(timespec="milliseconds")
 
 
 def seconds_of(written: str) -> float:
+    """Read a time that `stamp` wrote, as Unix seconds."""
     return datetime.fromisoformat(written).timestamp()
 
 
 class Journal(JournalFile):
+    """Reads and writes a journal's records. Times that are passed to it are Unix seconds."""
+
     def add_walk_tests(self, tests: Sequence[WalkTest]) -> int:
-        """Add those that are not here yet, all or none, and return how many."""
+        """Add the counted tests that are not here yet, all or none, and return how many."""
         by_moment = defaultdict(list)
         for test in tests:
             by_moment[test.sensor, test.time].append(test)
+        select = "SELECT looks, detections FROM observations WHERE sensor = ? AND time = ?"
+        insert = "INSERT INTO observations (sensor, time, looks, detections) VALUES (?,?,?,?)"
         added = 0
         with self.writing() as database:
-            for moment, group in by_moment.items():
-                query = "SELECT looks, detections FROM observations WHERE sensor = ? AND time = ?"
-                stored = Counter(database.execute(query, moment))
+            for (sensor, time), group in by_moment.items():
+                stored = Counter(database.execute(select, (sensor, time)))
                 offered = Counter((test.looks, test.detections) for test in group)
-                if stored - offered and offered - stored:
+                new = offered - stored
+                if new and stored - offered:
                     raise InputError(
-                        f"the journal has other counts for {moment[0]!r} at this "
+                        f"the journal has other counts for {sensor!r} at this "
                         "time. If this is a further test, give it a time of its own.",
                         at=group[0].where,
                     )
-                new = [(*moment, *counts) for counts in (offered - stored).elements()]
-                database.executemany(
-                    "INSERT INTO observations (sensor, time, looks, detections) VALUES (?,?,?,?)",
-                    new,
-                )
-                added += len(new)
+                database.executemany(insert, [(sensor, time, *counts) for counts in new.elements()])
+                added += new.total()
         return added
 
     def add_passes(
         self, passes: Sequence[Pass], correctable: Collection[str], breaks: Collection[str]
     ) -> Counter[str]:
-        """How many were `added`, `known` or `corrected`.
+        """Add a walk's passes, and count how many were `added`, `known` or `corrected`.
 
         One that overlaps a stored pass is the same walk. It takes that one's place if it is of
         a `correctable` sensor, unless it is a mere part, cut off at one of its track's `breaks`.
         One with no looks only ever takes another's place.
         """
+        overlapping = (
+            f"SELECT id, {_PASS_COLUMNS} FROM passes WHERE sensor = ? AND end > ? AND start < ?"
+        )
         counts = Counter[str]()
         fresh = []
-        stale = []
+        stale_ids = []
         with self.writing() as database:
             for each in passes:
-                stored = database.execute(
-                    "SELECT id, start, end, looks, detected, whole_looks FROM passes "
-                    "WHERE sensor = ? AND end > ? AND start < ?",
-                    each[:3],
-                ).fetchall()
-                if not each.looks and not any(row[3] for row in stored):
+                rows = database.execute(overlapping, (each.sensor, each.start, each.end)).fetchall()
+                stored = [Pass._make(row[1:]) for row in rows]
+                if not each.looks and not any(old.looks for old in stored):
                     continue
-                same = [row[1:] for row in stored] == [each[1:]]
-                cut_off = any(
-                    (start < each.start and each.start in breaks)
-                    or (end > each.end and each.end in breaks)
-                    for _, start, end, *_ in stored
-                )
-                if stored and (same or cut_off or each.sensor not in correctable):
+                if stored and not (each.sensor in correctable and _corrects(each, stored, breaks)):
                     counts["known"] += 1
                     continue
                 counts["corrected" if stored else "added"] += 1
                 fresh.append(each)
-                stale += [row[:1] for row in stored]
-            database.executemany("DELETE FROM passes WHERE id = ?", stale)
+                stale_ids += [row[:1] for row in rows]
+            database.executemany("DELETE FROM passes WHERE id = ?", stale_ids)
             database.executemany("INSERT INTO passes VALUES (NULL, ?, ?, ?, ?, ?, ?)", fresh)
         return counts
 
     def walk_test_count(self) -> int:
-        """It grows with every change. Counting would read every row, at every poll."""
+        """Give a number that grows with every change to the walk tests, and is 0 without any."""
+        # A true count would read every row, at every poll.
+        total = 0
         with self.reading() as database:
-            newest = (database.execute(f"SELECT max(rowid) FROM {t}") for t in _LASTING[:2])
-            return sum(found.fetchone()[0] or 0 for found in newest)
+            for table in _WALK_TEST_TABLES:
+                (newest,) = database.execute(f"SELECT max(rowid) FROM {table}").fetchone()
+                total += newest or 0
+        return total
 
     def estimates(self, game: Game, half_life: timedelta | None = None) -> Mapping[str, Estimate]:
         """Estimate each sensor's rate from the walk tests.
@@ -159,9 +162,8 @@ class Journal(JournalFile):
         look_trials = counted + _trials_of(passes, whole_for=())
         names = {name for _, name, _ in look_trials}
         if strangers := sorted({same_id(name) for name in names - index.keys()} - index.keys()):
-            log.warning(
-                f"{self.path}: not in the scenario, so left out: {', '.join(strangers[:9])}."
-            )
+            text = f"not in the scenario, so left out: {', '.join(strangers[:9])}."
+            findings.warn("unknown-sensors-in-journal", self.path, text)
         by_look = _weighted(look_trials, index, half_life)
         by_pass = {}
         if persistent:
@@ -169,10 +171,13 @@ class Journal(JournalFile):
             by_pass = _weighted(pass_trials, index, half_life)
         estimates, flattered = estimate_rates(game, by_look, by_pass)
         if flattered:
-            log.warning(
-                f"{self.path}: {findings.listed('sensor', flattered)} detected less often than "
-                "`detect_bounds` allow, and the lower bound is used. That may flatter the site: "
-                "test more, or lower the bound."
+            findings.warn(
+                "rate-raised-to-bound",
+                self.path,
+                f"{findings.listed('sensor', flattered)} detected less often than "
+                "`detect_bounds` allow, and the lower bound is used.",
+                "That may flatter the site: test more, or lower the bound.",
+                sensors=flattered,
             )
         return estimates
 
@@ -183,17 +188,18 @@ class Journal(JournalFile):
             counted = [
                 (time, sensor, Trials(1.0, looks, hits)) for time, sensor, looks, hits in rows
             ]
-            query = f"SELECT {', '.join(Pass._fields)} FROM passes ORDER BY sensor, start"
+            query = f"SELECT {_PASS_COLUMNS} FROM passes ORDER BY sensor, start"
             passes = list(map(Pass._make, database.execute(query)))
         return counted, passes
 
     def record(self, moves: Iterable[Move], status: Mapping[str, Any]) -> None:
+        """Store a run's latest moves and its status, in one transaction."""
         with self.writing() as database:
             database.executemany("INSERT OR REPLACE INTO moves VALUES (?, ?, ?, ?, ?, ?, ?)", moves)
             database.execute("INSERT OR REPLACE INTO status VALUES (1, ?)", [json.dumps(status)])
 
     def status(self) -> dict[str, Any] | None:
-        """As the last run left it."""
+        """Read the status as the last run left it."""
         with self.reading() as database:
             row = database.execute("SELECT document FROM status").fetchone()
         return dict(json.loads(row[0])) if row else None
@@ -204,7 +210,7 @@ class Journal(JournalFile):
             return [Move(*row) for row in database.execute(query, (stamp(start), stamp(end)))]
 
     def prune(self, before: float) -> bool:
-        """Some of the older moves and holds, and never a walk test. True if more may be left."""
+        """Delete old holds and a batch of old moves, and tell whether more may be left."""
         with self.writing() as database:
             database.execute("DELETE FROM holds WHERE end < ?", [stamp(before)])
             oldest = f"SELECT rowid FROM moves WHERE slot < ? LIMIT {_PRUNED_AT_ONCE}"
@@ -212,35 +218,46 @@ class Journal(JournalFile):
             return gone.rowcount == _PRUNED_AT_ONCE
 
     def holds(self, start: float, end: float) -> list[Hold]:
-        """Those in force at any time from `start` to `end`."""
+        """List the holds in force at any time from `start` to `end`."""
         query = "SELECT * FROM holds WHERE end > ? AND start <= ? ORDER BY end"
         with self.reading() as database:
             return [Hold(*row) for row in database.execute(query, (stamp(start), stamp(end)))]
 
     def hold(self, holds: Sequence[Hold], *, instead: bool = False) -> None:
-        """With `instead`, they end those that are in force."""
+        """Store holds. With `instead`, they end those that are in force."""
         with self.writing() as database:
-            database.executemany(_RELEASE, [(h.start, h.sensor) for h in holds if instead])
+            if instead:
+                database.executemany(_RELEASE, [(hold.start, hold.sensor) for hold in holds])
             database.executemany("INSERT OR REPLACE INTO holds VALUES (?, ?, ?, ?)", holds)
 
     def release(self, sensors: Iterable[str], now: float) -> list[str]:
-        """Those that were held."""
+        """End these sensors' holds, and name the sensors that had one."""
         with self.writing() as database:
             return [
                 name for name in sensors if database.execute(_RELEASE, (stamp(now), name)).rowcount
             ]
 
     def lasting_rows(self) -> dict[str, list[Any]]:
-        """All that a run needs, should the file be taken from under it."""
+        """Copy out all that a run needs, should the file be taken from under it."""
         with self.reading() as database:
-            return {t: database.execute(f"SELECT * FROM {t}").fetchall() for t in _LASTING}
+            return {t: database.execute(f"SELECT * FROM {t}").fetchall() for t in _LASTING_TABLES}
 
     def restore(self, tables: Mapping[str, list[Any]]) -> None:
+        """Put back what `lasting_rows` gave."""
         with self.writing() as database:
             for table, rows in tables.items():
                 if rows:
                     marks = ", ".join("?" * len(rows[0]))
                     database.executemany(f"INSERT OR IGNORE INTO {table} VALUES ({marks})", rows)
+
+
+def _corrects(new: Pass, stored: list[Pass], breaks: Collection[str]) -> bool:
+    """Tell whether a pass differs from those that it overlaps, and is no mere part of one."""
+    if stored == [new]:
+        return False
+    lacks_its_start = new.start in breaks and any(old.start < new.start for old in stored)
+    lacks_its_end = new.end in breaks and any(old.end > new.end for old in stored)
+    return not (lacks_its_start or lacks_its_end)
 
 
 def _weighted(
@@ -273,7 +290,7 @@ def _trials_of(passes: Iterable[Pass], whole_for: Collection[str]) -> list[_Date
 
 
 def _whole(passes: Iterable[Pass]) -> Iterator[tuple[str, Trials]]:
-    """Each as one trial. Of one whose whole length was not kept, only the first look is."""
+    """Make a trial of each pass, or of its first look if its whole length was not kept."""
     for each in passes:
         if each.whole_looks:
             yield each.start, Trials(each.whole_looks, 1, each.detected)
@@ -283,18 +300,22 @@ def _whole(passes: Iterable[Pass]) -> Iterator[tuple[str, Trials]]:
 
 
 def _look_by_look(passes: Iterable[Pass]) -> Iterator[tuple[str, Trials]]:
-    """Whole looks, which the intervals need, from one sensor's passes of any length.
+    """Turn one sensor's passes of any length into whole looks, which the intervals need.
 
     Detection has no memory, so a look that one pass leaves unfinished goes on in the next. The
     look in which a detection falls counts whole, and so does the very last.
     """
-    begun = 0.0
+    uncounted = 0.0
     last = ""
     for each in passes:
-        begun = begun + each.looks
+        uncounted += each.looks
         last = each.start
-        looks = max(1, math.ceil(begun - 1e-9)) if each.detected else math.floor(begun + 1e-9)
+        if each.detected:
+            looks = max(1, math.ceil(uncounted - 1e-9))
+            uncounted = 0.0
+        else:
+            looks = math.floor(uncounted + 1e-9)
+            uncounted -= looks
         yield each.start, Trials(1.0, looks, int(each.detected))
-        begun = 0.0 if each.detected else begun - looks
-    if begun > 1e-9:
+    if uncounted > 1e-9:
         yield last, Trials(1.0, 1, 0)

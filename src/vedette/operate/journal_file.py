@@ -1,4 +1,4 @@
-"""The journal's SQLite file: its format, its migrations, and transactions on it."""
+"""Keep the journal's SQLite file: its format, its migrations, and transactions on it."""
 
 import os
 import shutil
@@ -7,11 +7,13 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from vedette.errors import InputError
 from vedette.files.atomic import require_writable
 
 _APPLICATION_ID = int.from_bytes(b"VDTT")
+"""Marks a SQLite file as a journal."""
 _MIGRATIONS = (
     (
         """CREATE TABLE observations (
@@ -41,15 +43,27 @@ _MIGRATIONS = (
 JOURNAL_VERSION = len(_MIGRATIONS)
 
 
+class _Claim(NamedTuple):
+    """A run's exclusive transaction on the lock file, and which file that was."""
+
+    lock: sqlite3.Connection
+    inode: int | None
+
+
 class JournalFile:
-    """Each transaction has its own connection, so threads and processes may share the file."""
+    """Opens a journal, and brings it up to this release's format.
+
+    Each transaction has its own connection, so threads and processes may share the file.
+    """
 
     def __init__(self, path: Path, *, create: bool = False) -> None:
-        self.path = self._opened = path
+        self.path = path
+        self._opened = path
+        """The file that is really read: a copy, if the journal may not be written."""
         self.patience = 30.0
         """Seconds to wait for another writer."""
         self._copy: tempfile.TemporaryDirectory[str] | None = None
-        self._claim: tuple[sqlite3.Connection, int | None] | None = None
+        self._claim: _Claim | None = None
         if not path.is_file():
             if not create:
                 raise InputError(
@@ -59,7 +73,7 @@ class JournalFile:
             path.parent.mkdir(parents=True, exist_ok=True)
             path.touch()
         if not (os.access(path, os.W_OK) and os.access(path.resolve().parent, os.W_OK)):
-            self._copy = self._copied()
+            self._copy = self._copy_for_reading()
         self._migrate()
 
     @contextmanager
@@ -76,7 +90,7 @@ class JournalFile:
 
     @contextmanager
     def claimed(self) -> Iterator[None]:
-        """For one run at a time. The system frees the claim however the run ends."""
+        """Claim the journal for one run. The system frees the claim however the run ends."""
         self._take_claim()
         try:
             yield
@@ -84,35 +98,35 @@ class JournalFile:
             self._drop_claim()
 
     def renew_claim(self) -> None:
-        """If the file that bears it has been moved or deleted."""
-        if self._claim and self._claim[1] != self._lock_inode():
+        """Claim the journal again, if the lock file has been moved or deleted."""
+        if self._claim and self._claim.inode != self._lock_inode():
             self._take_claim()
 
     def is_claimed(self) -> bool | None:
-        """None if only its owner could tell."""
+        """Tell whether a run has claimed the journal, or None if only its owner could tell."""
         if self._copy:
             return None
-        with self._translated(), closing(self._lock(0.1)) as lock:
-            return not _seized(lock)
+        with self._as_input_errors(), closing(self._open_lock(0.1)) as lock:
+            return not _try_to_lock(lock)
 
     def _take_claim(self) -> None:
-        with self._translated():
-            lock = self._lock(1.0)
-            if not _seized(lock):
+        with self._as_input_errors():
+            lock = self._open_lock(1.0)
+            if not _try_to_lock(lock):
                 lock.close()
                 raise InputError(
                     "another `vedette run` is using this journal. Stop it first.", at=self.path
                 )
         self._drop_claim()
-        self._claim = lock, self._lock_inode()
+        self._claim = _Claim(lock, self._lock_inode())
 
     def _drop_claim(self) -> None:
         claim = self._claim
         self._claim = None
         if claim:
-            claim[0].close()
+            claim.lock.close()
 
-    def _lock(self, seconds: float) -> sqlite3.Connection:
+    def _open_lock(self, seconds: float) -> sqlite3.Connection:
         path = f"{self.path.resolve()}.lock"
         return sqlite3.connect(path, seconds, isolation_level=None, check_same_thread=False)
 
@@ -120,8 +134,8 @@ class JournalFile:
         path = Path(f"{self.path.resolve()}.lock")
         return path.stat().st_ino if path.exists() else None
 
-    def _copied(self) -> tempfile.TemporaryDirectory[str]:
-        """Even to read it, SQLite would have to write beside it."""
+    def _copy_for_reading(self) -> tempfile.TemporaryDirectory[str]:
+        """Copy the journal to a temporary folder, since SQLite writes beside it even to read."""
         folder = tempfile.TemporaryDirectory()
         self._opened = Path(folder.name, "journal.db")
         for suffix in ("", "-wal", "-journal"):
@@ -130,7 +144,7 @@ class JournalFile:
         return folder
 
     def _migrate(self) -> None:
-        """In one transaction, so that a kill leaves the old version whole."""
+        """Upgrade the format in one transaction, so that a kill leaves the old version whole."""
         with self.reading() as database:
             version = self._version(database)
             (mode,) = database.execute("PRAGMA journal_mode").fetchone()
@@ -142,10 +156,11 @@ class JournalFile:
                 database.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
                 database.execute(f"PRAGMA user_version = {JOURNAL_VERSION}")
         if mode != "wal":  # So that no reader holds up a run.
-            with self._translated(), closing(self._connect()) as database:
+            with self._as_input_errors(), closing(self._connect()) as database:
                 database.execute("PRAGMA journal_mode = WAL")
 
     def _version(self, database: sqlite3.Connection) -> int:
+        """Read the format's version, which is 0 for an empty file. Refuse a foreign one."""
         (application,) = database.execute("PRAGMA application_id").fetchone()
         (version,) = database.execute("PRAGMA user_version").fetchone()
         if application != _APPLICATION_ID:
@@ -159,20 +174,19 @@ class JournalFile:
         return int(version)
 
     def _connect(self) -> sqlite3.Connection:
-        address = (
-            f"{self._opened.absolute().as_uri()}?mode=rw"  # One that has gone is not made anew.
-        )
+        # In this mode, a file that has gone is not made anew.
+        address = f"{self._opened.absolute().as_uri()}?mode=rw"
         return sqlite3.connect(address, self.patience, isolation_level=None, uri=True)
 
     @contextmanager
     def _transaction(self, mode: str) -> Iterator[sqlite3.Connection]:
-        with self._translated(), closing(self._connect()) as database:
+        with self._as_input_errors(), closing(self._connect()) as database:
             database.execute(f"BEGIN {mode}")
             yield database
             database.execute("COMMIT")  # Closing without this rolls back.
 
     @contextmanager
-    def _translated(self) -> Iterator[None]:
+    def _as_input_errors(self) -> Iterator[None]:
         try:
             yield
         except sqlite3.DatabaseError as error:
@@ -183,7 +197,8 @@ class JournalFile:
             ) from None
 
 
-def _seized(lock: sqlite3.Connection) -> bool:
+def _try_to_lock(lock: sqlite3.Connection) -> bool:
+    """Begin an exclusive transaction, or return False if someone else has one."""
     try:
         lock.execute("PRAGMA journal_mode = MEMORY")
         lock.execute("BEGIN EXCLUSIVE")

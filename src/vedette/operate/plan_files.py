@@ -1,9 +1,9 @@
-"""Plans on disk."""
+"""Save plans as JSON files, and load them again."""
 
 import json
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable
 from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -38,11 +38,13 @@ _NESTED = (
     "timing",
     "fixed_aim",
 )
+"""The stored fields that a `Plan` does not take as they are."""
 _ROUNDING = 1e-3
 """Room for a plan whose chances were copied with four decimals."""
 
 
 def _as_places(nodes: list[Any]) -> tuple[Any, ...]:
+    """Turn JSON's nested lists back into tuples."""
     return tuple(_as_places(node) if isinstance(node, list) else node for node in nodes)
 
 
@@ -51,7 +53,7 @@ _Places = Annotated[list[Any], AfterValidator(_as_places)]
 
 
 class _Stored(BaseModel):
-    """Unknown keys are passed over: a later release may add fields within a format version."""
+    """A part of a plan file. Unknown keys are passed over, since a later release may add some."""
 
     model_config = ConfigDict(allow_inf_nan=False, defer_build=True)
 
@@ -116,34 +118,37 @@ class _Plan(_Stored):
 
 
 def plan_json(plan: Plan) -> str:
-    """A line per field, sensor, configuration and route. An id that JSON lacks becomes text."""
-
-    def field(value: Any) -> str:
-        if isinstance(value, list) and value:
-            return "[\n  " + ",\n  ".join(map(record, value)) + "\n ]"
-        if (
-            isinstance(value, dict)
-            and value
-            and all(isinstance(item, dict) for item in value.values())
-        ):
-            return (
-                "{\n  " + ",\n  ".join(f"{flat(k)}: {flat(v)}" for k, v in value.items()) + "\n }"
-            )
-        return flat(value)
-
-    def record(item: dict[str, Any]) -> str:
-        if "nodes" not in item:
-            return flat(item)
-        # A large mix visits each place hundreds of times, so each is spelled once.
-        rest = flat({key: value for key, value in item.items() if key != "nodes"})
-        return f'{{"nodes": [{", ".join(map(place, item["nodes"]))}], {rest[1:]}'
-
-    def flat(value: Any) -> str:
-        return json.dumps(value, default=str, allow_nan=False)
-
-    place = cache(flat)
-    lines = (f" {flat(key)}: {field(value)}" for key, value in plan.to_dict().items())
+    """Write a plan as JSON text, with a line for each field, sensor, configuration and route."""
+    # A large mix visits each place hundreds of times, so each is spelled once.
+    place_json = cache(_flat_json)
+    fields = plan.to_dict().items()
+    lines = (f" {_flat_json(key)}: {_field_json(value, place_json)}" for key, value in fields)
     return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _field_json(value: Any, place_json: Callable[[Any], str]) -> str:
+    """Spread a list, or a mapping of mappings, over a line for each item."""
+    if isinstance(value, list) and value:
+        lines = [_record_json(item, place_json) for item in value]
+        return "[\n  " + ",\n  ".join(lines) + "\n ]"
+    if isinstance(value, dict) and value and all(isinstance(v, dict) for v in value.values()):
+        lines = [f"{_flat_json(key)}: {_flat_json(item)}" for key, item in value.items()]
+        return "{\n  " + ",\n  ".join(lines) + "\n }"
+    return _flat_json(value)
+
+
+def _record_json(record: dict[str, Any], place_json: Callable[[Any], str]) -> str:
+    """Write a configuration or a route on one line."""
+    if "nodes" not in record:
+        return _flat_json(record)
+    nodes = ", ".join(map(place_json, record["nodes"]))
+    rest = _flat_json({key: value for key, value in record.items() if key != "nodes"})
+    return f'{{"nodes": [{nodes}], {rest.removeprefix("{")}'
+
+
+def _flat_json(value: Any) -> str:
+    """Write a value on one line. An id of a type that JSON lacks becomes text."""
+    return json.dumps(value, default=str, allow_nan=False)
 
 
 def save_plan(plan: Plan, path: str | os.PathLike[str]) -> None:
@@ -152,15 +157,49 @@ def save_plan(plan: Plan, path: str | os.PathLike[str]) -> None:
     Args:
         plan: From `solve` or `load_plan`.
         path: The file to write or replace.
+
+    Returns:
+        Nothing.
+
+    Example:
+        >>> import vedette
+        >>> views = [{"covers": ["north"]}, {"covers": ["south"]}]
+        >>> game = vedette.load({
+        ...     "version": 2,
+        ...     "site": {"edges": [["gate", "north"], ["north", "safe"],
+        ...                        ["gate", "south"], ["south", "safe"]]},
+        ...     "sensors": [{"name": "dome", "detect": 0.5, "orientations": views}],
+        ...     "intruder": {"entries": ["gate"], "targets": ["safe"]},
+        ... })
+        >>> vedette.save_plan(vedette.solve(game), "plan.json")
+        >>> list(vedette.load_plan("plan.json").sensors)
+        ['dome']
     """
     write_text(Path(path), plan_json(plan))
 
 
 def load_plan(path: str | os.PathLike[str]) -> Plan:
-    """The plan that `save_plan` or `vedette solve --out` wrote, in this or an earlier release.
+    """Read a plan that `save_plan` or `vedette solve --out` wrote, in this or an earlier release.
 
     Args:
         path: The JSON file.
+
+    Returns:
+        The plan, with the figures that it had when it was saved.
+
+    Example:
+        >>> import vedette
+        >>> views = [{"covers": ["north"]}, {"covers": ["south"]}]
+        >>> game = vedette.load({
+        ...     "version": 2,
+        ...     "site": {"edges": [["gate", "north"], ["north", "safe"],
+        ...                        ["gate", "south"], ["south", "safe"]]},
+        ...     "sensors": [{"name": "dome", "detect": 0.5, "orientations": views}],
+        ...     "intruder": {"entries": ["gate"], "targets": ["safe"]},
+        ... })
+        >>> vedette.save_plan(vedette.solve(game), "plan.json")
+        >>> round(vedette.load_plan("plan.json").miss.upper, 2)
+        0.75
     """
     document = Document(Path(path), read_json(Path(path)))
     require_version(document.content, PLAN_VERSION, path)
@@ -168,40 +207,48 @@ def load_plan(path: str | os.PathLike[str]) -> Plan:
         raise InputError("this is not a plan. `vedette solve --out FILE` writes one.", at=path)
     stored = validate(_Plan, document.content, document.where)
     _check_chances(stored, document)
-    evidence = stored.evidence
+    return _plan_of(stored)
+
+
+def _plan_of(stored: _Plan) -> Plan:
+    configurations = None
+    if stored.configurations is not None:
+        configurations = tuple(
+            Configuration(each.probability, FrozenMap(each.orientations))
+            for each in stored.configurations
+        )
+    evidence = None
+    if stored.evidence is not None:
+        estimates = FrozenMap(stored.evidence.estimates)
+        evidence = Evidence(**dict(stored.evidence) | {"estimates": estimates})
     return Plan(
         **{key: value for key, value in stored if key not in _NESTED},
         sensors=FrozenMap({name: FrozenMap(ways) for name, ways in stored.sensors.items()}),
-        configurations=None
-        if stored.configurations is None
-        else tuple(
-            Configuration(c.probability, FrozenMap(c.orientations)) for c in stored.configurations
-        ),
+        configurations=configurations,
         routes=tuple(PlannedRoute(**dict(route)) for route in stored.routes),
         timing=Timing(**dict(stored.timing)) if stored.timing else None,
         fixed_aim=None if stored.fixed_aim is None else FrozenMap(stored.fixed_aim),
         miss=Miss(**dict(stored.miss)),
-        evidence=None
-        if evidence is None
-        else Evidence(**dict(evidence) | {"estimates": FrozenMap(evidence.estimates)}),
+        evidence=evidence,
     )
 
 
 def _check_chances(stored: _Plan, document: Document) -> None:
-    def require_whole(chances: Mapping[Any, float], *keys: str) -> None:
-        if abs(sum(chances.values()) - 1) > _ROUNDING:
+    """Raise unless chances sum to 1, and each configuration aims every sensor."""
+
+    def require_sum_of_one(chances: Iterable[float], *keys: str) -> None:
+        if abs(sum(chances) - 1) > _ROUNDING:
             raise InputError("the chances do not sum to 1. Solve again.", at=document.where(*keys))
 
     for name, ways in stored.sensors.items():
-        require_whole(ways, "sensors", name)
+        require_sum_of_one(ways.values(), "sensors", name)
     if stored.configurations is None:
         return
-    require_whole(dict(enumerate(c.probability for c in stored.configurations)), "configurations")
-    for index, joint in enumerate(stored.configurations):
-        named = joint.orientations
-        if named.keys() != stored.sensors.keys() or any(
-            named[s] not in stored.sensors[s] for s in named
-        ):
+    require_sum_of_one((each.probability for each in stored.configurations), "configurations")
+    for index, configuration in enumerate(stored.configurations):
+        aims = configuration.orientations
+        aims_all = aims.keys() == stored.sensors.keys()
+        if not aims_all or any(way not in stored.sensors[name] for name, way in aims.items()):
             raise InputError(
                 "it does not give each sensor one of its orientations. Solve again.",
                 at=document.where("configurations", index),

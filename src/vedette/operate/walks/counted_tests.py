@@ -1,18 +1,16 @@
-"""Reading a log of walk tests."""
+"""Read a table of walk tests whose looks and detections have been counted."""
 
-import logging
 from collections.abc import Collection, Mapping
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
+from vedette import findings
 from vedette.errors import InputError, blame, suggest
 from vedette.files.table_cells import same_id
 from vedette.files.tables import Columns, Row, read_table
 from vedette.files.text import composed
 from vedette.files.times import DateOrder, evident_order, parse_time, written_time
 from vedette.operate.journal import WalkTest
-
-log = logging.getLogger(__name__)
 
 _COLUMNS: Columns = {
     "time": ("timestamp", "datetime", "date"),
@@ -21,11 +19,13 @@ _COLUMNS: Columns = {
     "looks": (),
     "detections": ("detected", "hits"),
 }
+"""Each column, with the other headings that it may have."""
 
 
 def read_walk_tests(
     path: Path, sensors: Collection[str], order: DateOrder | None = None
 ) -> list[WalkTest]:
+    """Read a test from each row. `order` says whether dates give the day or the month first."""
     table = read_table(path, _COLUMNS, required=["time", "sensor", "looks", "detections"])
     order = order or evident_order(written_time(row) for row in table)
     by_spelling = {same_id(composed(name)): name for name in sensors}
@@ -34,17 +34,20 @@ def read_walk_tests(
     table.give_account("walk test", mappable=False)
     tomorrow = (datetime.now(UTC) + timedelta(days=1)).isoformat()
     if ahead := next((test for test in tests if test.time > tomorrow), None):
-        log.warning(f"{ahead.where}: this test is dated in the future, {ahead.time[:10]}.")
+        text = f"this test is dated in the future, {ahead.time[:10]}."
+        findings.warn("test-in-the-future", ahead.where, text, sensors=[ahead.sensor])
     return tests
 
 
 def _walk_test(row: Row, sensors: Mapping[str, str], order: DateOrder | None) -> WalkTest:
+    """Parse one row. `sensors` maps each spelling to the scenario's name."""
     with blame(row.where("time")):
         time = parse_time(written_time(row), order)
         if not 1970 < time.year < 3000:
             raise InputError(f"the year {time.year} cannot be right. Mend it.")
     sensor = composed(row.required_text("sensor"))
-    sensor = sensor if sensor in sensors else same_id(sensor)
+    if sensor not in sensors:
+        sensor = same_id(sensor)
     if sensor not in sensors:
         raise InputError(
             f"the scenario has no sensor {sensor!r}. {suggest(sensor, sensors)}",
@@ -58,9 +61,8 @@ def _walk_test(row: Row, sensors: Mapping[str, str], order: DateOrder | None) ->
             at=row.where(),
         )
     in_utc = time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
-    return WalkTest(
-        in_utc.isoformat(timespec="microseconds"), sensors[sensor], looks, detections, row.where()
-    )
+    written = in_utc.isoformat(timespec="microseconds")
+    return WalkTest(written, sensors[sensor], looks, detections, row.where())
 
 
 def _count(row: Row, column: str) -> int:

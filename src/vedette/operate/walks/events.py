@@ -1,4 +1,4 @@
-"""A recorder's detections: Frigate's JSON, or a table of times and sensors."""
+"""Read a video recorder's detections, from Frigate's JSON or a table of times and sensors."""
 
 import json
 import re
@@ -23,12 +23,16 @@ _COLUMNS = {
     "false_positive": (),
 }
 _PEOPLE = re.compile(r"person|human|people|pedestrian")
+_JSON_START = re.compile(rb'(\xef\xbb\xbf)?[\w/]*[\s\[]*\{\s*"')
+"""An object, perhaps after a byte order mark, an MQTT topic or a list's bracket."""
 _FRIGATE_PAGE = 100
+"""Events that Frigate's API gives, unless it is asked for more."""
 _LONGEST_LEAD_IN = 15.0
+"""Seconds by which a clip may begin before its detection."""
 
 
 class Event(NamedTuple):
-    """Only its `start` is a detection. Until its `end`, the person is being followed."""
+    """A detection at `start`, after which the person is followed until `end`. In Unix seconds."""
 
     sensor: str
     start: float
@@ -36,32 +40,46 @@ class Event(NamedTuple):
 
 
 class Recording(NamedTuple):
+    """What a file of events holds."""
+
     events: list[Event]
     mentioned: set[str]
     """The sensors that it has any event of, even a false one."""
     only_cameras: bool
+    """Whether it is of a kind that never has the events of contacts."""
 
 
-def read_events(path: Path, sensors: Collection[str], clock: TimeReader) -> Recording:
-    is_json = path.suffix.lower() in (".json", ".jsonl", ".ndjson")
-    is_json |= bool(re.match(rb'(\xef\xbb\xbf)?[\w/]*[\s\[]*\{\s*"', first_bytes(path)))
-    rows = _frigate(path) if is_json else _table(path, clock)
-    spelt = Counter(map(_plain, sensors))
-    known = {_plain(name): name for name in sensors if spelt[_plain(name)] == 1}
-    known |= {name: name for name in sensors}
+class _WrittenEvent(NamedTuple):
+    """An event as its file has it, which may be of any camera and any kind of object."""
+
+    camera: str
+    start: float
+    end: float
+    label: str | None
+    is_false: bool
+
+
+def read_events(path: Path, sensors: Collection[str], time_reader: TimeReader) -> Recording:
+    """Read these sensors' true detections of people, in order of time."""
+    is_json = _is_json(path)
+    rows = _frigate(path) if is_json else _table(path, time_reader)
+    by_spelling = _spellings(sensors)
     events = set[Event]()
     mentioned = set[str]()
     others = Counter[str]()
     strangers = Counter[str]()
-    for camera, start, end, label, false in rows:
-        name = known.get(camera) or known.get(_plain(camera))
-        mentioned.update([name] if name else [])
-        if false or (label and not _PEOPLE.match(heading_key(label))):
-            others["false" if false else str(label)] += 1
+    for row in rows:
+        name = by_spelling.get(row.camera) or by_spelling.get(_plain(row.camera))
+        if name:
+            mentioned.add(name)
+        if row.is_false:
+            others["false"] += 1
+        elif row.label and not _PEOPLE.match(heading_key(row.label)):
+            others[row.label] += 1
         elif name is None:
-            strangers[camera] += 1
+            strangers[row.camera] += 1
         else:
-            events.add(Event(name, start, max(start, end)))
+            events.add(Event(name, row.start, max(row.start, row.end)))
     findings.read(path, findings.counted(len(events), "detection"))
     if others:
         what = f"{findings.counted(others.total(), 'event')} of {findings.listed('kind', others)}"
@@ -77,12 +95,25 @@ def read_events(path: Path, sensors: Collection[str], clock: TimeReader) -> Reco
     return Recording(sorted(events, key=lambda event: event.start), mentioned, is_json)
 
 
+def _is_json(path: Path) -> bool:
+    starts_as_json = _JSON_START.match(first_bytes(path)) is not None
+    return starts_as_json or path.suffix.lower() in (".json", ".jsonl", ".ndjson")
+
+
+def _spellings(sensors: Collection[str]) -> dict[str, str]:
+    """Map each sensor's name to it, and also its plain spelling if no other shares that."""
+    uses = Counter(map(_plain, sensors))
+    plain = {_plain(name): name for name in sensors if uses[_plain(name)] == 1}
+    return plain | {name: name for name in sensors}
+
+
 def _plain(name: str) -> str:
-    """Frigate's names have no spaces or capitals."""
+    """Spell a name as Frigate does, without spaces or capitals."""
     return re.sub(r"[\s_-]+", "_", same_id(composed(name)).casefold())
 
 
-def _table(path: Path, clock: TimeReader) -> Iterator[tuple[str, float, float, str | None, bool]]:
+def _table(path: Path, time_reader: TimeReader) -> Iterator[_WrittenEvent]:
+    """Read an event from each row of a table."""
     table = read_table(path, _COLUMNS, required=["time", "sensor"])
     if is_to_the_minute(table):
         raise InputError(
@@ -90,20 +121,22 @@ def _table(path: Path, clock: TimeReader) -> Iterator[tuple[str, float, float, s
             "spreadsheet drops them on saving.",
             at=path,
         )
-    clock = clock.for_table(table)
-    starts = [clock.of_row(row) for row in table]
+    time_reader = time_reader.for_table(table)
+    starts = [time_reader.of_row(row) for row in table]
     # Times cut to the second are half of one early on average, which would flatter the camera.
-    cut = 0.5 * all(start.is_integer() for start in starts)
+    cut = 0.5 if all(start.is_integer() for start in starts) else 0.0
     for row, start in zip(table, starts, strict=True):
-        end = start if is_blank(row.text("end")) else clock.end_of_row(row)
+        end = start if is_blank(row.text("end")) else time_reader.end_of_row(row)
         with blame(row.where("false_positive")):
-            false = not is_blank(flag := row.text("false_positive")) and parse_flag(flag or "")
-        yield row.required_text("sensor"), start + cut, end + cut, row.text("label"), false
+            flag = row.text("false_positive")
+            is_false = not is_blank(flag) and parse_flag(flag or "")
+        camera = row.required_text("sensor")
+        yield _WrittenEvent(camera, start + cut, end + cut, row.text("label"), is_false)
     table.give_account("event", ["label"], ["type", "false"], mappable=False)
 
 
-def _frigate(path: Path) -> Iterator[tuple[str, float, float, str | None, bool]]:
-    """The list that its API gives, or its MQTT messages, of which each event's last one counts."""
+def _frigate(path: Path) -> Iterator[_WrittenEvent]:
+    """Read the list that Frigate's API gives, or the last MQTT message of each event."""
     records = _records(path)
     if len(records) == _FRIGATE_PAGE:
         findings.warn(
@@ -115,14 +148,7 @@ def _frigate(path: Path) -> Iterator[tuple[str, float, float, str | None, bool]]
     latest = {}
     for at, record in enumerate(records):
         event = record.get("after", record) if isinstance(record, dict) else None
-        if not (
-            isinstance(event, dict)
-            and isinstance(event.get("camera"), str)
-            and all(
-                _is_time(event.get(key) or event.get("start_time"))
-                for key in ("start_time", "end_time")
-            )
-        ):
+        if not (isinstance(event, dict) and _has_camera_and_times(event)):
             raise InputError(
                 f"event {at + 1} lacks a `camera`, or a `start_time` in Unix seconds.", at=path
             )
@@ -135,28 +161,34 @@ def _frigate(path: Path) -> Iterator[tuple[str, float, float, str | None, bool]]
         latest[str(event.get("id", f"row {at}"))] = event
     for each in latest.values():
         start = _start_of(each)
-        label = each.get("label")
-        yield (
-            each["camera"],
-            start,
-            each.get("end_time") or start,
-            label and str(label),
-            bool(each.get("false_positive")),
-        )
+        end = each.get("end_time") or start
+        label = str(each["label"]) if each.get("label") else None
+        yield _WrittenEvent(each["camera"], start, end, label, bool(each.get("false_positive")))
+
+
+def _has_camera_and_times(event: dict[str, Any]) -> bool:
+    start = event.get("start_time")
+    end = event.get("end_time") or start
+    return isinstance(event.get("camera"), str) and _is_time(start) and _is_time(end)
 
 
 def _start_of(event: dict[str, Any]) -> float:
-    """Some versions start an event early, by its clip's lead-in. Its id has the true time."""
+    """Find when one of Frigate's events truly began."""
     start = float(event["start_time"])
-    named = re.match(r"\d{10}\.\d+(?=-)", str(event.get("id")))
-    return float(named[0]) if named and 1 <= float(named[0]) - start <= _LONGEST_LEAD_IN else start
+    # Some versions start an event early, by its clip's lead-in. Its id has the true time.
+    in_id = re.match(r"\d{10}\.\d+(?=-)", str(event.get("id")))
+    if in_id and 1 <= float(in_id[0]) - start <= _LONGEST_LEAD_IN:
+        return float(in_id[0])
+    return start
 
 
 def _is_time(value: Any) -> bool:
+    """Tell whether a value can be a Unix time in seconds."""
     return isinstance(value, int | float) and 1e8 < value < 1e11
 
 
 def _records(path: Path) -> list[Any]:
+    """Parse JSON values that follow one another, and flatten those that are lists."""
     text = re.sub(r"(?m)^[\w/]+ (?=\{)", "", read_text(path).strip())  # An MQTT message's topic.
     decoder = json.JSONDecoder()
     records = list[Any]()

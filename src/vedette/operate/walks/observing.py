@@ -1,6 +1,5 @@
-"""A walk and a recorder's events, into the journal."""
+"""Add a walk to the journal, from its track and a video recorder's events."""
 
-import logging
 from collections import Counter
 from pathlib import Path
 
@@ -9,10 +8,10 @@ from vedette.errors import blame
 from vedette.files.times import TimeReader
 from vedette.loading.site_game import SiteGame
 from vedette.operate.journal import Journal, stamp
-from vedette.operate.walks.events import Event, read_events
+from vedette.operate.walks.events import Event, Recording, read_events
 from vedette.operate.walks.passes import (
+    Aim,
     MatchedWalk,
-    TimeInView,
     aims_of,
     match_events,
     times_in_view,
@@ -20,58 +19,82 @@ from vedette.operate.walks.passes import (
 from vedette.operate.walks.tracks import read_track
 from vedette.phrases import some_of
 
-log = logging.getLogger(__name__)
-
 
 def observe_walk(
     game: SiteGame,
     track: Path,
     recorded: Path,
     journal: Path,
-    clock: TimeReader,
+    time_reader: TimeReader,
     offset: float,
     blind: float,
 ) -> tuple[MatchedWalk, Counter[str]]:
-    """With how many of its passes were `added`, `known` or `corrected`."""
-    stretches = read_track(track, game.layout.site, clock)
+    """Match a track with the `recorded` events, and add its passes to the journal.
+
+    `offset` seconds are added to each event, and a camera is `blind` for so many after a turn.
+    Return the match, and how many of its passes were `added`, `known` or `corrected`.
+    """
+    legs = read_track(track, game.layout.site, time_reader)
     names = [sensor.name for sensor in game.sensors]
-    written, heard, only_cameras = read_events(recorded, names, clock)
-    events = [Event(e.sensor, e.start + offset, e.end + offset) for e in written]
+    recording = read_events(recorded, names, time_reader)
+    events = [Event(e.sensor, e.start + offset, e.end + offset) for e in recording.events]
     with blame(track):
-        walk = game.layout.walked([(leg.places, leg.times) for leg in stretches], game.sensors)
-    span = float(stretches[0].times[0]), float(stretches[-1].times[-1])
+        walk = game.layout.walked([(leg.places, leg.times) for leg in legs], game.sensors)
+    start = float(legs[0].times[0])
+    end = float(legs[-1].times[-1])
     opened = Journal(journal, create=True)
-    crossings = list[TimeInView]()
-    unaimed = []
-    contacts = []
-    for sensor, aims in zip(game.sensors, aims_of(game, opened, *span, blind), strict=True):
-        if sensor.orientations[0].watches and only_cameras and sensor.name not in heard:
-            contacts.append(sensor.name)
-            continue
-        if not any(a.start < span[1] and a.end > span[0] for a in aims):
-            unaimed.append(repr(sensor.name))
-        crossings += times_in_view(sensor.name, aims, walk)
+    aims = dict(zip(names, aims_of(game, opened, start, end, blind), strict=True))
+    for name in _unrecorded_contacts(game, recording, recorded):
+        del aims[name]
+    _warn_of_unaimed(aims, start, end)
+    in_view = [each for name, own in aims.items() for each in times_in_view(name, own, walk)]
+    matched = match_events(in_view, events, (start, end))
+    _warn_of_silent(matched, recording, recorded)
+    breaks = {stamp(steps.times[at]) for steps in walk for at in (0, -1)}
+    counts = opened.add_passes(matched.passes + matched.void, recording.mentioned, breaks)
+    return matched, counts
+
+
+def _unrecorded_contacts(game: SiteGame, recording: Recording, path: Path) -> list[str]:
+    """Name the contacts of which a video recorder's file can say nothing, and tell the user."""
+    if not recording.only_cameras:
+        return []
+    contacts = [
+        sensor.name
+        for sensor in game.sensors
+        if sensor.orientations[0].watches and sensor.name not in recording.mentioned
+    ]
     if contacts:
-        findings.left_out(
-            "contacts-without-events",
-            recorded,
-            findings.listed("contact", contacts),
-            "Give their events in a table.",
-        )
+        what = findings.listed("contact", contacts)
+        findings.left_out("contacts-without-events", path, what, "Give their events in a table.")
+    return contacts
+
+
+def _warn_of_unaimed(aims: dict[str, list[Aim]], start: float, end: float) -> None:
+    unaimed = [
+        name
+        for name, own in aims.items()
+        if not any(aim.start < end and aim.end > start for aim in own)
+    ]
     if unaimed:
-        log.warning(
-            f"The journal has no steady aim of {some_of(unaimed)} during this walk, so nothing is "
-            "learned of them. Walk while `vedette run` drives the cameras, and check the track's "
-            "time zone."
+        names = some_of([repr(name) for name in unaimed])
+        findings.warn(
+            "no-steady-aim",
+            None,
+            f"The journal has no steady aim of {names} during this walk, so nothing is "
+            "learned of them.",
+            "Walk while `vedette run` drives the cameras, and check the track's time zone.",
+            sensors=unaimed,
         )
-    found = match_events(crossings, events, span)
-    if silent := sorted({each.sensor for each in found.passes} - heard):
+
+
+def _warn_of_silent(matched: MatchedWalk, recording: Recording, path: Path) -> None:
+    if silent := sorted({each.sensor for each in matched.passes} - recording.mentioned):
         findings.warn(
             "sensors-without-events",
-            recorded,
+            path,
             f"it has no event of {findings.listed('sensor', silent)}, so every pass of theirs "
             "counts as a miss.",
             "If their events are elsewhere, observe this walk again with those.",
+            sensors=silent,
         )
-    breaks = {stamp(steps.times[at]) for steps in walk for at in (0, -1)}
-    return found, opened.add_passes(found.passes + found.void, heard, breaks)

@@ -1,4 +1,4 @@
-"""Joining a walk, the cameras' aims and the recorder's events into passes."""
+"""Join a walk, the cameras' aims and the recorder's events into passes."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -18,14 +18,22 @@ _TRUSTED = 3600.0
 """Seconds for which a camera is taken to stay where it was last sent."""
 
 _EARLY = 1.0
+"""Seconds by which an event may come before its pass, since times get rounded."""
 _LATE = 2.0
-"""Seconds by which an event may lie outside its pass: times get rounded, and recorders lag."""
+"""Seconds by which an event may come after its pass, since recorders lag."""
+_NEAR = 60.0
+"""Seconds before and after a walk in which an event that matches nothing is still listed."""
 _FARTHEST_OFFSET = 15 * 3600
+"""Seconds by which the recorder's clock may be thought wrong."""
 _ZONE_STEP = 900
+"""Time zones differ by multiples of so many seconds."""
 _MOST_TRIED = 400
+"""Offsets that are scored in full."""
 
 
 class Aim(NamedTuple):
+    """A time for which a sensor held one view, in Unix seconds."""
+
     view: int
     start: float
     end: float
@@ -34,7 +42,7 @@ class Aim(NamedTuple):
 def aims_of(
     game: Game, journal: Journal, start: float, end: float, blind: float
 ) -> list[list[Aim]]:
-    """Per sensor, in order. It leaves out turns, which take `blind` seconds, faults and holds."""
+    """List each sensor's aims, leaving out faults, holds, and turns of `blind` seconds."""
     moves = defaultdict[str, list[Move]](list)
     holds = defaultdict[str, list[Hold]](list)
     for move in journal.moves(start - _TRUSTED, end):
@@ -47,25 +55,28 @@ def aims_of(
         if len(views) == 1 and not moves[sensor.name] and not holds[sensor.name]:
             aims.append([Aim(first, start, end)])
         else:
-            aims.append(list(_steady(moves[sensor.name], holds[sensor.name], views, blind)))
+            aims.append(list(_steady_aims(moves[sensor.name], holds[sensor.name], views, blind)))
     return aims
 
 
-def _steady(
+def _steady_aims(
     moves: Sequence[Move], holds: Sequence[Hold], views: dict[str, int], blind: float
 ) -> Iterator[Aim]:
+    """Turn one camera's moves into aims. `views` has each orientation's view, by name."""
     slots = [seconds_of(move.slot) for move in moves]
     held = [(seconds_of(hold.start), seconds_of(hold.end)) for hold in holds]
     aim: Aim | None = None
     for move, (slot, following) in zip(moves, pairwise([*slots, float("inf")]), strict=True):
         view = views.get(move.orientation) if move.outcome == "ok" else None
-        end = min(following, slot + _TRUSTED, *(begin for begin, until in held if until > slot))
-        if aim is not None and (aim.view, aim.end) == (view, slot):  # It did not have to turn.
+        hold_starts = [begin for begin, until in held if until > slot]
+        end = min(following, slot + _TRUSTED, *hold_starts)
+        if aim is not None and aim.view == view and aim.end == slot:  # It did not have to turn.
             aim = aim._replace(end=max(end, slot))
             continue
         if aim is not None and aim.start < aim.end:
             yield aim
-        aim = None if view is None else Aim(view, slot + (move.seconds or 0) + blind, end)
+        steady_from = slot + (move.seconds or 0) + blind
+        aim = None if view is None else Aim(view, steady_from, end)
     if aim is not None and aim.start < aim.end:
         yield aim
 
@@ -80,6 +91,8 @@ class TimeInView(NamedTuple):
 
 @dataclass(frozen=True)
 class MatchedWalk:
+    """A walk's passes, and the events that fit none of them."""
+
     passes: list[Pass]
     void: list[Pass]
     """Those that say nothing, since an earlier event still ran. They have no looks."""
@@ -94,101 +107,103 @@ class MatchedWalk:
 def times_in_view(
     sensor: str, aims: Sequence[Aim], walk: Sequence[WalkSteps]
 ) -> Iterator[TimeInView]:
+    """Find each time that the walker was in the view at which a sensor was aimed."""
     for times, looks, moving in walk:
         for aim in aims:
             if aim.end <= times[0] or aim.start >= times[-1]:
                 continue
-            own = slice(*looks.indptr[aim.view : aim.view + 2])
-            each = np.bincount(looks.indices[own], looks.data[own], len(times) - 1)
-            gathered = np.append(0, each.cumsum())
-            for first, last in _runs(each > 0, moving):
+            row = slice(looks.indptr[aim.view], looks.indptr[aim.view + 1])
+            by_step = np.bincount(looks.indices[row], looks.data[row], len(times) - 1)
+            gathered = np.append(0, by_step.cumsum())
+            for first, last in _runs_in_view(by_step > 0, moving):
                 start = max(aim.start, times[first])
                 end = min(aim.end, times[last])
-                if start < end:
-                    inner = times[first:last]
-                    moments = np.concatenate(
-                        [[start], inner[(inner > start) & (inner < end)], [end]]
-                    )
-                    so_far = np.interp(moments, times, gathered)
-                    yield TimeInView(sensor, moments, so_far - so_far[0])
+                if start >= end:
+                    continue
+                steps = times[first:last]
+                between = steps[(steps > start) & (steps < end)]
+                moments = np.concatenate([[start], between, [end]])
+                so_far = np.interp(moments, times, gathered)
+                yield TimeInView(sensor, moments, so_far - so_far[0])
 
 
-def _runs(seen: Bools, moving: Bools) -> list[tuple[int, int]]:
-    """Whoever stands still stays in view, or out of it."""
-    seen = seen[np.maximum.accumulate(np.arange(len(seen)) * moving)]
+def _runs_in_view(seen: Bools, moving: Bools) -> list[tuple[int, int]]:
+    """Find each run of steps in view, as its first step and the one after its last."""
+    # Whoever stands still stays in view, or out of it.
+    last_moving_step = np.maximum.accumulate(np.where(moving, np.arange(len(seen)), 0))
+    seen = seen[last_moving_step]
     edges = np.flatnonzero(np.diff(np.concatenate([[0], seen, [0]]).astype(int)))
     return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
 
 
 def match_events(
-    crossings: Sequence[TimeInView], events: Sequence[Event], span: tuple[float, float]
+    in_view: Sequence[TimeInView], events: Sequence[Event], span: tuple[float, float]
 ) -> MatchedWalk:
-    """A pass counts up to its first detection. `span` is the whole walk's."""
+    """Make a pass of each time in view, with the events that fall in it.
+
+    `span` is the start and the end of the whole walk.
+    """
     by_sensor = defaultdict[str, list[TimeInView]](list)
-    for crossing in sorted(crossings, key=lambda each: each.times[0]):
-        by_sensor[crossing.sensor].append(crossing)
+    for each in sorted(in_view, key=lambda each: each.times[0]):
+        by_sensor[each.sensor].append(each)
     passes = list[Pass]()
     void = list[Pass]()
     unmatched = list[Event]()
     for sensor in sorted({*by_sensor, *(event.sensor for event in events)}):
-        own = by_sensor[sensor]
-        theirs = [event for event in events if event.sensor == sensor]
-        homes = _homes(own, np.array([event.start for event in theirs]))
-        unmatched += [event for event, home in zip(theirs, homes, strict=True) if home < 0]
-        for at, (_, times, looks) in enumerate(own):
-            first = next(
-                (e.start for e, home in zip(theirs, homes, strict=True) if home == at), None
-            )
+        own_events = [event for event in events if event.sensor == sensor]
+        indices = _passes_at(by_sensor[sensor], np.array([event.start for event in own_events]))
+        placed = list(zip(own_events, indices.tolist(), strict=True))
+        unmatched += [event for event, index in placed if index < 0]
+        for at, each in enumerate(by_sensor[sensor]):
+            start = each.times[0]
             # A recorder that is still following the walker cannot detect them anew.
-            if any(
-                e.start < times[0] < e.end and home != at
-                for e, home in zip(theirs, homes, strict=True)
-            ):
-                void.append(Pass(sensor, stamp(times[0]), stamp(times[-1]), 0.0, False))
-                continue
-            counted, detected = _outcome(times, looks, first)
-            # A pass that ends because the walker is noticed standing is only that long.
-            whole = round(float(looks[-1]), 6) if detected else counted
-            ends = stamp(times[0]), stamp(times[-1])
-            passes.append(Pass(sensor, *ends, counted, detected, max(whole, counted)))
+            if any(index != at and event.start < start < event.end for event, index in placed):
+                void.append(Pass(sensor, stamp(start), stamp(each.times[-1]), 0.0, False))
+            else:
+                first = next((event.start for event, index in placed if index == at), None)
+                passes.append(_pass_of(each, first))
     offset, explained = _best_offset(by_sensor, events)
-    near = [event for event in unmatched if span[0] - 60 <= event.start <= span[1] + 60]
-    return MatchedWalk(
-        passes,
-        void,
-        sorted(unmatched if offset else near, key=lambda e: e.start),
-        offset,
-        explained,
-    )
+    if not offset:
+        unmatched = [e for e in unmatched if span[0] - _NEAR <= e.start <= span[1] + _NEAR]
+    unmatched.sort(key=lambda event: event.start)
+    return MatchedWalk(passes, void, unmatched, offset, explained)
 
 
-def _outcome(times: Floats, looks: Floats, first: float | None) -> tuple[float, bool]:
-    """Standing still gives no looks, so being noticed then only ends the pass."""
-    if first is None:
-        return round(float(looks[-1]), 6), False
-    moments = np.clip(first, times[0], times[-1]) + np.array([-_LATE, 0, _EARLY])
+def _pass_of(in_view: TimeInView, first_event: float | None) -> Pass:
+    """Make a pass whose looks count up to its first event, if it has one."""
+    sensor, times, looks = in_view
+    start = stamp(times[0])
+    end = stamp(times[-1])
+    whole = round(float(looks[-1]), 6)
+    if first_event is None:
+        return Pass(sensor, start, end, whole, False, whole)
+    moments = np.clip(first_event, times[0], times[-1]) + np.array([-_LATE, 0, _EARLY])
     before, then, after = np.interp(moments, times, looks).tolist()
-    return max(1e-6, round(then, 6)), after > before
+    counted = max(1e-6, round(then, 6))
+    if after > before:
+        return Pass(sensor, start, end, counted, True, max(whole, counted))
+    # Standing still gives no looks, so being noticed then only ends the pass.
+    return Pass(sensor, start, end, counted, False, counted)
 
 
-def _homes(crossings: Sequence[TimeInView], starts: Floats) -> Ints:
-    """For each time, the crossing that holds it, or else that it nearly meets; or -1."""
-    if not crossings:
+def _passes_at(in_view: Sequence[TimeInView], starts: Floats) -> Ints:
+    """Find for each time the index of the pass that holds it, or that it nearly meets, or -1."""
+    if not in_view:
         return np.full(len(starts), -1)
-    begins, ends = np.array([each.times[[0, -1]] for each in crossings]).T
+    begins, ends = np.array([each.times[[0, -1]] for each in in_view]).T
     before = np.searchsorted(begins, starts, side="right") - 1
     after = np.minimum(before + 1, len(begins) - 1)
     overdue = starts - ends[before]
     early = begins[after] - starts
     is_late = (before >= 0) & (overdue <= _LATE)
     is_early = (after > before) & (early <= _EARLY) & ~(is_late & (overdue <= early))
-    return np.asarray(np.where(is_early, after, np.where(is_late, before, -1)))
+    return np.select([is_early, is_late], [after, before], -1)
 
 
 def _best_offset(
     by_sensor: dict[str, list[TimeInView]], events: Sequence[Event]
 ) -> tuple[float | None, int]:
-    """Each pair of an event and a crossing votes for the offsets that would join them.
+    """Find a clock offset that explains clearly more events, and count the passes then detected.
 
     Of those that fit alike, a time zone's is taken, and else the latest: an earlier one would put
     each detection nearer the start of its pass, which flatters the camera.
@@ -196,30 +211,33 @@ def _best_offset(
     starts = {name: np.array([e.start for e in events if e.sensor == name]) for name in by_sensor}
 
     def detected(offset: float) -> int:
-        homes = (_homes(own, starts[name] + offset) for name, own in by_sensor.items())
-        return sum(len(np.unique(each[each >= 0])) for each in homes)
+        indices = (_passes_at(own, starts[name] + offset) for name, own in by_sensor.items())
+        return sum(len(np.unique(each[each >= 0])) for each in indices)
 
-    spans = np.vstack(
-        [np.empty((0, 2))]
-        + [
-            each.times[[0, -1]] - starts[name][:, None]
-            for name, own in by_sensor.items()
-            for each in own
-        ]
-    )
-    spans = spans[np.abs(spans[:, 0]) <= _FARTHEST_OFFSET]
-    low, high = np.sort(spans, axis=0).T
-    votes = np.searchsorted(low, high, side="right") - np.arange(len(high))
-    tried = high[np.lexsort((np.abs(high), -votes))[:_MOST_TRIED]]
-    now = detected(0.0)
+    as_recorded = detected(0.0)
+    tried = _likely_offsets(by_sensor, starts)
     if not len(tried):
-        return None, now
+        return None, as_recorded
     scores = np.array([detected(offset) for offset in tried])
     best = int(scores.argmax())
     # Some offset always explains a few by chance.
-    if scores[best] < max(3, now + 2, 1.25 * now):
-        return None, now
+    if scores[best] < max(3, as_recorded + 2, 1.25 * as_recorded):
+        return None, as_recorded
     zone = round(tried[best] / _ZONE_STEP) * _ZONE_STEP
     if zone and detected(zone) >= scores[best]:
         return zone, detected(zone)
     return round(float(tried[best]), 1), int(scores[best])
+
+
+def _likely_offsets(by_sensor: dict[str, list[TimeInView]], starts: dict[str, Floats]) -> Floats:
+    """Rank offsets. Each pair of an event and a time in view votes for those that join them."""
+    joining = [np.empty((0, 2))]
+    for name, own in by_sensor.items():
+        joining += [each.times[[0, -1]] - starts[name][:, None] for each in own]
+    ranges = np.vstack(joining)
+    ranges = ranges[np.abs(ranges[:, 0]) <= _FARTHEST_OFFSET]
+    low, high = np.sort(ranges, axis=0).T
+    # At each range's high end: those that have begun, less those that have ended.
+    votes = np.searchsorted(low, high, side="right") - np.arange(len(high))
+    ranking = np.lexsort((np.abs(high), -votes))
+    return np.asarray(high[ranking[:_MOST_TRIED]])

@@ -1,4 +1,4 @@
-"""Where a tester was, and when: from GPX, or from a table of times and places."""
+"""Read where a tester was, and when, from GPX or from a table of times and places."""
 
 import math
 from itertools import pairwise
@@ -22,45 +22,56 @@ from vedette.sites.frames import GeoFrame
 from vedette.sites.site import Site
 
 _LONGEST_GAP = 120.0
+"""Seconds between two points, past which the way between them is unknown."""
 _FASTEST = 12.0
-"""Seconds, and metres a second. Past either, the way between two points is unknown."""
+"""Metres a second between two points, past which the way between them is unknown."""
 _STEP_BACK = 5.0
+"""Seconds by which a receiver may set its clock back without breaking the track."""
 _JITTER = 0.2
+"""Metres within which someone who stands still may seem to move."""
 _PAUSE = 5.0
-"""Whoever stays within so many metres for so many seconds is standing."""
+"""Seconds for which someone must stay within `_JITTER` to be standing."""
+
+
+class _Point(NamedTuple):
+    time: float
+    place: Any
+    """A list of two coordinates, or a node's id."""
 
 
 class TrackLeg(NamedTuple):
-    """Walked without a break, straight from each place to the next."""
+    """A part of a track that was walked without a break, straight from each place to the next."""
 
     times: Floats
     places: list[Any]
 
 
-def read_track(path: Path, site: Site, clock: TimeReader) -> list[TrackLeg]:
+def read_track(path: Path, site: Site, time_reader: TimeReader) -> list[TrackLeg]:
+    """Read a track as its unbroken legs, in order of time."""
     is_gpx = path.suffix.lower() == ".gpx" or b"<gpx" in first_bytes(path)
-    segments = _gpx(path, site, clock) if is_gpx else [_table(path, site, clock)]
+    segments = _gpx(path, site) if is_gpx else [_table(path, site, time_reader)]
     points = sum(map(len, segments))
     limits.require_at_most(points, limits.TABLE_ROWS, f"points in {path}", "Split it.")
-    stretches = [each for segment in segments for each in _unbroken(segment, site)]
-    if not stretches:
+    legs = [each for segment in segments for each in _legs_of(segment, site)]
+    if not legs:
         raise InputError(
             "it has no two timed points in a row on the site. Check its coordinates and times.",
             at=path,
         )
-    if lost := points - sum(len(each.times) for each in stretches):
+    if lost := points - sum(len(each.times) for each in legs):
         cure = "They are off the site, or far in time or place from the rest."
         findings.left_out("lost-points", path, findings.counted(lost, "point"), cure)
-    ordered = sorted(stretches, key=lambda each: each.times[0])
+    ordered = sorted(legs, key=lambda each: each.times[0])
     if any(a.times[-1] > b.times[0] for a, b in pairwise(ordered)):
         raise InputError("it is in two places at once. Give one person's walk at a time.", at=path)
     return ordered
 
 
-def _table(path: Path, site: Site, clock: TimeReader) -> list[tuple[float, Any]]:
+def _table(path: Path, site: Site, time_reader: TimeReader) -> list[_Point]:
+    """Read a table's points, in order of time."""
     table = read_table(path, {**TIME_COLUMNS, **PLACES}, required=["time"])
-    clock = clock.for_table(table)
-    times = [clock.of_row(row) for row in table]
+    time_reader = time_reader.for_table(table)
+    times = [time_reader.of_row(row) for row in table]
     table.give_account("point", mappable=False)
     if is_to_the_minute(table):
         findings.warn(
@@ -69,10 +80,13 @@ def _table(path: Path, site: Site, clock: TimeReader) -> list[tuple[float, Any]]
             "its times have no seconds, so the rates may be far out.",
             "Add them.",
         )
-    return sorted(zip(times, places_in(table, [], site, None), strict=True), key=lambda p: p[0])
+    places = places_in(table, [], site, None)
+    points = [_Point(time, place) for time, place in zip(times, places, strict=True)]
+    return sorted(points, key=lambda point: point.time)
 
 
-def _gpx(path: Path, site: Site, clock: TimeReader) -> list[list[tuple[float, Any]]]:
+def _gpx(path: Path, site: Site) -> list[list[_Point]]:
+    """Read the timed points of each segment of a GPX track."""
     if not isinstance(site.frame, GeoFrame):
         raise InputError(
             "this site is not tied to the globe. Give a table of time, x and y.", at=path
@@ -87,7 +101,7 @@ def _gpx(path: Path, site: Site, clock: TimeReader) -> list[list[tuple[float, An
                     TimeReader().seconds(point.findtext("{*}time").strip()) for point in points
                 ]
             places = site.frame.from_crs(lon_lat.reshape(-1, 2)).tolist()
-            segments.append(list(zip(times, places, strict=True)))
+            segments.append([_Point(*pair) for pair in zip(times, places, strict=True)])
     except InputError:
         raise
     except (ParseError, ValueError, TypeError, LookupError) as error:
@@ -96,8 +110,9 @@ def _gpx(path: Path, site: Site, clock: TimeReader) -> list[list[tuple[float, An
     return segments
 
 
-def _unbroken(points: list[tuple[float, Any]], site: Site) -> list[TrackLeg]:
-    runs: list[list[tuple[float, Any]]] = [[]]
+def _legs_of(points: list[_Point], site: Site) -> list[TrackLeg]:
+    """Split points into legs, wherever they leave the site or leap in time or place."""
+    runs: list[list[_Point]] = [[]]
     last: Floats | None = None
     for time, place in points:
         here = site.metres_of(place) if isinstance(place, list) else None
@@ -105,32 +120,33 @@ def _unbroken(points: list[tuple[float, Any]], site: Site) -> list[TrackLeg]:
             runs.append([])
             continue
         if runs[-1]:
-            gap = time - runs[-1][-1][0]
+            gap = time - runs[-1][-1].time
             metres = 0.0 if here is None or last is None else float(np.hypot(*(here - last)))
             if -_STEP_BACK <= gap < 0:  # A receiver has corrected its clock.
                 continue
             # A second is allowed for times that are rounded.
             if not 0 <= gap <= _LONGEST_GAP or metres > _FASTEST * (gap + 1):
                 runs.append([])
-        runs[-1].append((time, place))
+        runs[-1].append(_Point(time, place))
         last = here
     return [
-        TrackLeg(np.array([time for time, _ in run]), _steadied(run, site))
+        TrackLeg(np.array([time for time, _ in run]), _without_jitter(run, site))
         for run in runs
         if len(run) > 1
     ]
 
 
-def _steadied(run: list[tuple[float, Any]], site: Site) -> list[Any]:
-    """Its places, with a pause at just one. Jitter would pass for walking, and earn a detection."""
-    places = [place for _, place in run]
+def _without_jitter(run: list[_Point], site: Site) -> list[Any]:
+    """List a leg's places, with all those of one pause moved to its first."""
+    # Jitter would pass for walking, and earn a detection.
+    places = [point.place for point in run]
     if not all(isinstance(place, list) for place in places):
         return places
     points = [site.metres_of(place).tolist() for place in places]
     first = 0
     for at in range(1, len(run) + 1):
         if at == len(run) or math.dist(points[at], points[first]) > _JITTER:
-            if run[at - 1][0] - run[first][0] >= _PAUSE:
+            if run[at - 1].time - run[first].time >= _PAUSE:
                 places[first:at] = [places[first]] * (at - first)
             first = at
     return places
