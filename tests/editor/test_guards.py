@@ -12,9 +12,9 @@ from editing import serving
 
 import vedette
 from vedette import limits
-from vedette.editor.live import Live
+from vedette.editor.live import LiveView
 from vedette.editor.store import Conflict, Store
-from vedette.editor.worker import CANCELLED, Worker
+from vedette.editor.task_process import CANCELLED, TaskProcess
 from vedette.errors import InputError
 
 YARD = {
@@ -152,7 +152,7 @@ def test_an_upload_that_cannot_be_used_is_refused_and_taken_back(served):
 
 
 def test_newer_work_cancels_older(tmp_path):
-    worker, results = Worker(tmp_path / "site.yaml"), []
+    worker, results = TaskProcess(tmp_path / "site.yaml"), []
     ticket = worker.cancel()
     older = threading.Thread(target=lambda: results.append(worker.run(ticket, "prove", YARD, {})))
     older.start()
@@ -169,7 +169,7 @@ def test_newer_work_cancels_older(tmp_path):
 
 
 def test_an_error_points_at_its_thing_and_the_site_is_still_drawn(tmp_path):
-    live = Live(tmp_path / "site.yaml")
+    live = LiveView(tmp_path / "site.yaml")
     stray = {"kind": "wall", "line": [[70, 1], [80, 1]]}
     for change, thing in (
         ({"site": YARD["site"] | {"barriers": [stray]}}, "barrier"),
@@ -192,7 +192,7 @@ def test_a_graph_opens_and_its_estimate_is_the_hand_worked_value(tmp_path, objec
         "sensors": sensors,
         "intruder": {"entries": "a", "targets": "b"},
     }
-    live = Live(tmp_path / "site.yaml")
+    live = LiveView(tmp_path / "site.yaml")
     assert len(live.site(content, None)["site"]["labels"]) == 4
     assert live.answer(content)["figure"] == "75%"
 
@@ -220,7 +220,7 @@ def test_cameras_that_are_copied_in_see_as_far_as_they_did(write, row):
     defaults = {"detect": 0.5, "range": 15, "fov": 30, "orientations": 1, "density": 62.5}
     content = YARD | {"sensors": "cams.csv", "sensor_defaults": defaults}
     before = vedette.load(path := write(content))
-    copied = content | {"sensors": Live(path).listed_sensors(content)}
+    copied = content | {"sensors": LiveView(path).listed_sensors(content)}
     assert vedette.load(copied).sensors == before.sensors
 
 

@@ -1,4 +1,4 @@
-"""What the report's backdrops draw, as data for the page. All is in metres east and north."""
+"""Turn what the report's backdrops draw into data for the page, in metres east and north."""
 
 import io
 import math
@@ -13,43 +13,39 @@ from vedette.reporting import palette
 from vedette.reporting.backdrops import Backdrop
 from vedette.reporting.shapes import Polygon
 from vedette.sites.grid import GridSite
-from vedette.sites.site import NodeSite
+from vedette.sites.site import NodeSite, Site
 
 _FINEST = 0.01
 """Metres, to which the page rounds a place."""
 _MOST_MARKS = 400
+"""Entries, or targets, that the page marks one by one."""
 
 
 def lines(each: Iterable[Floats]) -> list[Any]:
+    """Turn lines into lists, to the millimetre."""
     return [line.round(3).tolist() for line in each]
 
 
 def rings(polygons: Iterable[Polygon]) -> list[Any]:
+    """List every ring of these polygons as a line."""
     return lines(ring for polygon in polygons for ring in polygon)
 
 
 def site_drawing(backdrop: Backdrop) -> dict[str, Any]:
-    """Without the user's own barriers, which the page draws as they are edited."""
+    """Describe a site, without the user's own barriers, which the page draws as they are edited."""
     site = backdrop.site
-    # Over one site, every frame is as good as affine.
-    middle = site.frame.from_metres(backdrop.box.mean(axis=0)[None])
-    step = np.ptp(site.frame.from_metres(backdrop.box), axis=0).max() / 10
-    origin, *ends = site.frame.to_metres(middle + step * np.array([[0, 0], [1, 0], [0, 1]]))
-    axes = (np.array(ends) - origin) / step
-    on_cells = (
-        isinstance(site, GridSite)
-        and site.finer is None
-        and site.frame.axis_names[0] == "x (column)"
-    )
+    is_measured = not isinstance(site, NodeSite)
+    axes, shift = _affine_frame(backdrop)
+    outline = None
+    if is_measured or not backdrop.streets:
+        (outline,) = lines([site.outline()])
     picture = backdrop.picture
     return {
         "box": backdrop.box.tolist(),
-        "outline": None
-        if backdrop.streets and isinstance(site, NodeSite)
-        else lines([site.outline()])[0],
-        "toMetres": [*axes.ravel().tolist(), *(origin - middle[0] @ axes).tolist()],
-        "decimals": 0 if on_cells else math.ceil(math.log10(np.abs(axes).max() / _FINEST)),
-        "measured": not isinstance(site, NodeSite),
+        "outline": outline,
+        "toMetres": [*axes.ravel().tolist(), *shift.tolist()],
+        "decimals": _decimals(site, axes),
+        "measured": is_measured,
         "toScale": backdrop.to_scale,
         "picture": picture and {"corners": picture.corners.tolist(), "smooth": picture.smooth},
         "streets": lines(backdrop.streets.ends) if backdrop.streets else [],
@@ -62,7 +58,27 @@ def site_drawing(backdrop: Backdrop) -> dict[str, Any]:
     }
 
 
+def _affine_frame(backdrop: Backdrop) -> tuple[Floats, Floats]:
+    """Find the axes and the shift for which metres = the user's coordinates @ axes + shift."""
+    # Over one site, every frame is as good as affine.
+    frame = backdrop.site.frame
+    middle = frame.from_metres(backdrop.box.mean(axis=0)[None])
+    step = np.ptp(frame.from_metres(backdrop.box), axis=0).max() / 10
+    origin, *ends = frame.to_metres(middle + step * np.array([[0, 0], [1, 0], [0, 1]]))
+    axes = (np.array(ends) - origin) / step
+    return axes, origin - middle[0] @ axes
+
+
+def _decimals(site: Site, axes: Floats) -> int:
+    """Choose how many decimals the page gives a place, in the user's coordinates."""
+    is_plain_grid = isinstance(site, GridSite) and site.finer is None
+    if is_plain_grid and site.frame.axis_names[0] == "x (column)":
+        return 0
+    return math.ceil(math.log10(np.abs(axes).max() / _FINEST))
+
+
 def png(backdrop: Backdrop) -> bytes:
+    """Encode the backdrop's picture, for speed rather than size."""
     assert backdrop.picture is not None
     stream = io.BytesIO()
     backdrop.picture.image.save(stream, "PNG", compress_level=1)
@@ -70,6 +86,7 @@ def png(backdrop: Backdrop) -> bytes:
 
 
 def sensor_drawing(backdrop: Backdrop, game: SiteGame, at: int) -> dict[str, Any]:
+    """Describe the sensor with the index `at`: where it stands, and what each of its views sees."""
     sensor = game.sensors[at]
     first = int(game.views.starts[at])
     stand = backdrop.stand(game, at) if sensor.position is None else np.array(sensor.position)
@@ -86,6 +103,7 @@ def sensor_drawing(backdrop: Backdrop, game: SiteGame, at: int) -> dict[str, Any
 
 
 def ends_drawing(backdrop: Backdrop, game: SiteGame) -> dict[str, Any]:
+    """Describe where the entries and the targets are."""
     found = {
         "entry": backdrop.ends(game, entries=True),
         "target": backdrop.ends(game, entries=False),

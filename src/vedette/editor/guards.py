@@ -1,4 +1,4 @@
-"""Who may talk to the editor: its own page, on this machine, with this run's token."""
+"""Let only the editor's own page talk to it, on this machine and with this run's token."""
 
 import secrets
 
@@ -23,11 +23,14 @@ _HEADERS = {
 
 
 class TooLarge(Exception):
-    pass
+    """A request's body is over the limit for uploads."""
 
 
 class Guards:
-    """The page is at /?token=T, and all else under /T/. A cookie would go to other ports too."""
+    """Refuses other callers, and adds security headers to every answer.
+
+    The page is at /?token=T, and all else under /T/. A cookie would go to other ports too.
+    """
 
     def __init__(self, app: ASGIApp, token: str, port: int) -> None:
         self._app = app
@@ -47,20 +50,22 @@ class Guards:
         await app(scope, receive, with_headers)
 
     def _refusal(self, scope: Scope) -> str | None:
+        """Say why a request is refused, or None if it may pass."""
         headers = Headers(scope=scope)
         host = headers.get("host")
         if host not in self._hosts:
             return "The editor answers only to its own address."
         if headers.get("origin", f"http://{host}") != f"http://{host}":
             return "The editor answers only to its own page."
-        given = scope["path"].split("/")[1] or QueryParams(scope["query_string"]).get("token", "")
+        in_path = scope["path"].split("/")[1]
+        given = in_path or QueryParams(scope["query_string"]).get("token", "")
         if not secrets.compare_digest(given.encode(errors="replace"), self._token):
             return "Open the address that `vedette edit` printed: it holds this run's token."
         return None
 
 
 async def body_of(request: Request) -> bytes:
-    """Refused by its stated size, or else as soon as it passes the limit."""
+    """Read a request's body. Refuse it by its stated size, or as soon as it passes the limit."""
     if int(request.headers.get("content-length", 0)) > limits.UPLOAD_BYTES:
         raise TooLarge
     body = bytearray()

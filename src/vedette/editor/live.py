@@ -1,4 +1,4 @@
-"""What the page shows after each change, even of a scenario that is not yet whole."""
+"""Work out what the page shows after each change, even of a scenario that is not yet whole."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from vedette.editor import drawing
-from vedette.editor.estimate import Estimator
+from vedette.editor.quick_figure import QuickPlanner
 from vedette.editor.remarks import remark
 from vedette.editor.store import Content
 from vedette.errors import InputError
@@ -25,10 +25,10 @@ from vedette.reporting import words
 from vedette.reporting.backdrops import Backdrop
 from vedette.reporting.scene import backdrop_of
 from vedette.scenario.parsing import check_scenario
-from vedette.scenario.schema import ScenarioSpec
 from vedette.sites.site import NodeSite, Site
 
 _UNTIL_MEASURED = {"pixel_size": 0.05, "scale": 100}
+"""Stand-ins for a plan's scale: metres a pixel for a picture, and 1 to so many for a PDF."""
 _PROMPTS = {
     "scale": "Set the scale: click both ends of something whose length you know.",
     "entries": "Mark an entry: where an intruder can come in.",
@@ -36,46 +36,49 @@ _PROMPTS = {
 }
 
 
-class Live:
-    """Not for two threads at once: Shapely's prepared shapes are not."""
+class LiveView:
+    """Answers the page's quick questions, on one thread at a time, as Shapely's shapes need."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
-        self._memory = LoadCache()
-        self.estimator = Estimator()
+        self._cache = LoadCache()
+        self.planner = QuickPlanner()
         self._backdrop: Backdrop | None = None
         self._game: SiteGame | None = None
         self._edition = 0
-        self._pictures: tuple[object, int, bytes] = None, 0, b""
+        """It goes up whenever the site's drawing changes."""
+        self.picture = b""
+        """The site's picture, as a PNG."""
+        self._pictured_image: object = None
+        self._picture_edition = 0
 
     def site(self, content: Content, known: int | None) -> dict[str, Any]:
-        """Its drawing, unless the page has that edition."""
+        """Draw the site, unless the page already has that edition as `known`."""
         with collecting(quiet=True):
             try:
-                backdrop = self._drawn(content)
+                backdrop = self._backdrop_for(content)
             except InputError as error:
                 return {"remarks": self._remarks([Finding.of_error(error)])}
         if known == self._edition:
             return {}
         found = drawing.site_drawing(backdrop) | {"edition": self._edition}
         if backdrop.picture:
-            if backdrop.picture.image is not self._pictures[0]:
-                self._pictures = backdrop.picture.image, self._edition, drawing.png(backdrop)
-            found["picture"]["address"] = f"picture?edition={self._pictures[1]}"
+            if backdrop.picture.image is not self._pictured_image:
+                self.picture = drawing.png(backdrop)
+                self._pictured_image = backdrop.picture.image
+                self._picture_edition = self._edition
+            found["picture"]["address"] = f"picture?edition={self._picture_edition}"
         return {"site": found}
 
-    @property
-    def picture(self) -> bytes:
-        return self._pictures[2]
-
     def answer(self, content: Content) -> dict[str, Any]:
-        needs = missing_from(content)
+        """Give the sensors, the quick figure and the remarks, as far as the scenario allows."""
+        needs = _first_missing(content)
         errors: list[InputError] = []
         game = None
         with collecting(quiet=True):
             try:
-                backdrop = self._drawn(content)
-                game = None if needs else game_of(*self._read(content), self._memory)
+                backdrop = self._backdrop_for(content)
+                game = None if needs else self._game_of(content)
             except InputError as error:
                 errors.append(error)
             self._game = game or self._without_an_intruder(content, errors)
@@ -91,31 +94,27 @@ class Live:
                 ]
             if game:
                 try:
-                    found |= self._estimated(backdrop, game)
+                    found |= self._quick_figure(backdrop, game)
                 except InputError as error:
                     errors.append(error)
         doubts = self._game.findings if self._game else ()
         return found | {"remarks": self._remarks([*map(Finding.of_error, errors), *doubts])}
 
     def details(self, content: Content) -> dict[str, Any]:
-        """What can wait until the route is drawn."""
+        """Find what can wait until the route is drawn: slow checks, and where alarms come late."""
         sweep()
         with collecting(quiet=True), suppress(InputError):
-            backdrop = self._drawn(content)
-            game = game_of(*self._read(content), self._memory)
-            late = game.exposure.network.race.can_be_lost and game.routes.count is None
-            return {
-                "remarks": self._remarks(layout_findings(game)),
-                "late": drawing.rings(
-                    self._memory.recall("late", game.layout, lambda: backdrop.too_late(game))
-                    if late
-                    else []
-                ),
-            }
+            backdrop = self._backdrop_for(content)
+            game = self._game_of(content)
+            remarks = self._remarks(layout_findings(game))
+            late = []
+            if game.exposure.network.race.can_be_lost and game.routes.count is None:
+                late = self._cache.recall("late", game.layout, lambda: backdrop.too_late(game))
+            return {"remarks": remarks, "late": drawing.rings(late)}
         return {"remarks": [], "late": []}
 
     def views(self, name: str, changes: dict[str, Any]) -> dict[str, Any]:
-        """Of one sensor, while it is dragged."""
+        """Draw one sensor with some keys changed, while it is dragged."""
         if self._game and self._backdrop:
             with collecting(quiet=True), suppress(InputError):
                 game = self._game.with_sensor(name, **changes)
@@ -124,16 +123,16 @@ class Live:
         return {}
 
     def require_readable(self, content: Content, name: str) -> None:
-        """Of a file that has just been brought in, as the site or as its cameras."""
+        """Raise if a file that was just brought in, as the site or its cameras, cannot be read."""
         errors: list[InputError] = []
         with collecting(quiet=True):
-            self._drawn(content)
+            self._backdrop_for(content)
             self._without_an_intruder(content, errors)
         if errors and name in str(errors[0]) and name not in content["site"].values():
             raise errors[0]
 
     def listed_sensors(self, content: Content) -> list[dict[str, Any]]:
-        """All, as they would be written in the scenario itself."""
+        """List all sensors as they would be written in the scenario itself."""
         errors: list[InputError] = []
         with collecting(quiet=True):
             game = self._without_an_intruder(content, errors)
@@ -141,20 +140,13 @@ class Live:
             raise errors[0] if errors else InputError("mend the scenario first.")
         defaults = game.written[0].sensor_defaults.model_dump(mode="json") if game.written else {}
         specs = (spec.model_dump(mode="json", exclude_defaults=True) for spec in game.specs)
-
-        def own(spec: dict[str, Any]) -> dict[str, Any]:
-            keys = {key for key, value in spec.items() if value != defaults.get(key)}
-            if any(spec.get(key) != defaults.get(key) for key in REACH):
-                keys |= {*REACH}  # They are inherited together or not at all.
-            return {key: value for key, value in spec.items() if key in keys}
-
         return [
-            {"name": sensor.name, "at": spec.get("at")} | own(spec)
+            {"name": sensor.name, "at": spec.get("at")} | _own_keys(spec, defaults)
             for sensor, spec in zip(game.sensors, specs, strict=True)
         ]
 
-    def _estimated(self, backdrop: Backdrop, game: SiteGame) -> dict[str, Any]:
-        route, miss, marginals = self.estimator.weakest(game)
+    def _quick_figure(self, backdrop: Backdrop, game: SiteGame) -> dict[str, Any]:
+        route, miss, marginals = self.planner.weakest(game)
         assert route.paths is not None
         walked = backdrop.walked(game, game.exposure.places(route.paths[0]))
         return {
@@ -168,80 +160,103 @@ class Live:
     def _remarks(self, found: list[Finding]) -> list[dict[str, Any]]:
         return [remark(finding, self._path) for finding in warnings_among(found)]
 
-    def _read(self, content: Content) -> tuple[ScenarioSpec, Document]:
-        return check_scenario(Document(self._path, content))
+    def _game_of(self, content: Content) -> SiteGame:
+        scenario, document = check_scenario(Document(self._path, content))
+        return game_of(scenario, document, self._cache)
 
-    def _drawn(self, content: Content) -> Backdrop:
-        """Of the bare map, if something that is drawn on it is at fault."""
+    def _site_of(self, content: Content) -> Site:
+        scenario, document = check_scenario(Document(self._path, content))
+        return site_of(scenario, document, self._cache)
+
+    def _backdrop_for(self, content: Content) -> Backdrop:
+        """Give the site's backdrop, and begin a new edition if the site has changed."""
+        site = self._readable_site(content)
+        if self._backdrop is None or self._backdrop.site is not site:
+            self._backdrop = backdrop_of(site)
+            self._edition += 1
+        return self._backdrop
+
+    def _readable_site(self, content: Content) -> Site:
+        """Open the site. If that fails, try without sensors and intruder, then without barriers."""
         whole = _with_stand_ins(content, "boundary")
-        bare = {key: whole.get(key) for key in ("version", "site")} | {
+        with suppress(InputError):
+            return self._site_of(whole)
+        bare: Content = {
+            "version": whole.get("version"),
+            "site": whole.get("site"),
             "intruder": {"entries": ["boundary"], "targets": ["boundary"]},
             "sensors": [{}],
         }
         try:
-            site = site_of(*self._read(whole), self._memory)
+            return self._site_of(bare)
         except InputError:
-            try:
-                site = site_of(*self._read(bare), self._memory)
-            except InputError:
-                if not isinstance(whole.get("site"), dict):
-                    raise
-                site = site_of(
-                    *self._read(bare | {"site": whole["site"] | {"barriers": None}}), self._memory
-                )
-        if self._backdrop is None or self._backdrop.site is not site:
-            self._backdrop = backdrop_of(site)
-            self._edition = self._edition + 1
-        return self._backdrop
+            if not isinstance(bare["site"], dict):
+                raise
+        return self._site_of(bare | {"site": bare["site"] | {"barriers": None}})
 
     def _without_an_intruder(self, content: Content, errors: list[InputError]) -> SiteGame | None:
-        """Views can be drawn before there is a route."""
+        """Load the game with a stand-in intruder, so that views are drawn before there is a route.
+
+        If that fails, return None, and add the error to `errors` unless they have one already.
+        """
         try:
-            anywhere = _anywhere_on(self._drawn(content).site)
+            anywhere = _anywhere_on(self._backdrop_for(content).site)
             intruder = {"entries": [anywhere], "targets": [anywhere]}
             stand_in = _with_stand_ins(content, anywhere) | {"intruder": intruder, "response": None}
-            return game_of(*self._read(stand_in), self._memory)
+            return self._game_of(stand_in)
         except InputError as error:
             if not errors:
                 errors.append(error)
             return None
 
 
-def missing_from(content: Content) -> str | None:
-    """The first thing that the user has yet to give."""
-    intruder = content.get("intruder") or {}
+def _own_keys(spec: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
+    """Leave out of a sensor whatever it would inherit from the defaults."""
+    keys = {key for key, value in spec.items() if value != defaults.get(key)}
+    if any(spec.get(key) != defaults.get(key) for key in REACH):
+        keys |= {*REACH}  # They are inherited together or not at all.
+    return {key: value for key, value in spec.items() if key in keys}
+
+
+def _first_missing(content: Content) -> str | None:
+    """Name the first thing that the user has yet to give, as a key of `_PROMPTS`."""
     if _scale_key(content):
         return "scale"
-    lacking = (
-        k
-        for k in ("entries", "targets")
-        if isinstance(intruder, dict) and intruder.get(k) in (None, [])
-    )
-    return next(lacking, None)
+    missing = _missing_ends(content.get("intruder") or {})
+    return missing[0] if missing else None
+
+
+def _missing_ends(intruder: Any) -> list[str]:
+    """List which of `entries` and `targets` have yet to be given."""
+    if not isinstance(intruder, dict):
+        return []
+    return [key for key in ("entries", "targets") if intruder.get(key) in (None, [])]
 
 
 def _scale_key(content: Content) -> str | None:
-    """The key that a floor plan still needs."""
+    """Name the key that a floor plan still needs for its scale, if any."""
     site = content.get("site")
     if not isinstance(site, dict) or site.get("pixel_size") or site.get("scale"):
         return None
     suffix = Path(str(site.get("map"))).suffix.lower()
-    return (
-        "scale" if suffix in formats.PDF else "pixel_size" if suffix in formats.PICTURES else None
-    )
+    if suffix in formats.PDF:
+        return "scale"
+    return "pixel_size" if suffix in formats.PICTURES else None
 
 
 def _with_stand_ins(content: Content, place: Any) -> Content:
+    """Fill in a missing scale, and put missing entries and targets at `place`."""
     if key := _scale_key(content):
         content = content | {"site": content["site"] | {key: _UNTIL_MEASURED[key]}}
     intruder = content.get("intruder") or {}
     if not isinstance(intruder, dict):
         return content
-    lacking = {key: [place] for key in ("entries", "targets") if intruder.get(key) in (None, [])}
+    lacking = {key: [place] for key in _missing_ends(intruder)}
     return content | {"intruder": intruder | lacking}
 
 
 def _anywhere_on(site: Site) -> Any:
+    """Give an entry or a target that is sure to be on the site."""
     if isinstance(site, NodeSite):
         (place,) = site.places(np.zeros(1, np.int32))
         return list(place) if isinstance(place, tuple) else place

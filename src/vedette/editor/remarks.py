@@ -1,4 +1,4 @@
-"""Findings for the page, each with the things on the map that it is about."""
+"""Turn findings into the page's remarks, each with the things on the map that it is about."""
 
 import re
 from itertools import pairwise
@@ -14,12 +14,16 @@ _TYPES = {
     "sensors": "sensor",
     "more": "sensor",
 }
+"""For each list in a scenario, what the page calls one of its items."""
 _STARTS_WITH_A_NAME = re.compile(r"\S*[._]\w")
-"""Of a file or a key, which must keep its case."""
+"""Matches the name of a file or a key, which must keep its case."""
 
 
 def remark(finding: Finding, scenario: Path) -> dict[str, Any]:
-    """`things` are in the scenario's lists, `sensors` are named, and `places` are coordinates."""
+    """Describe a finding for the page.
+
+    `things` are in the scenario's lists, `sensors` are named, and `places` are coordinates.
+    """
     wheres = [where for where in (finding.where, *finding.others) if where.file == str(scenario)]
     return {
         "text": _text(finding, scenario),
@@ -31,6 +35,7 @@ def remark(finding: Finding, scenario: Path) -> dict[str, Any]:
 
 
 def _text(finding: Finding, scenario: Path) -> str:
+    """Word a finding as a sentence, without the paths that the page need not show."""
     text = str(finding)
     if finding.file == str(scenario):
         # The map shows which thing is meant, so its place in the file need not be spelled out.
@@ -43,6 +48,7 @@ def _text(finding: Finding, scenario: Path) -> str:
 
 
 def _things(keys: Keys) -> list[dict[str, Any]]:
+    """Pick out the barriers, entries, targets and sensors that these keys lead through."""
     return [
         {"type": _TYPES[key], "index": index}
         for key, index in pairwise(keys)

@@ -1,4 +1,4 @@
-"""The editor's routes. Each takes and gives JSON, and holds no rule of its own."""
+"""Serve the editor's routes. Each takes and gives JSON, and holds no rule of its own."""
 
 import asyncio
 import json
@@ -19,10 +19,10 @@ from starlette.types import ASGIApp
 from vedette import limits
 from vedette.editor import starting
 from vedette.editor.guards import Guards, TooLarge, body_of
-from vedette.editor.live import Live
+from vedette.editor.live import LiveView
 from vedette.editor.remarks import remark
 from vedette.editor.store import Conflict, Store
-from vedette.editor.worker import Worker
+from vedette.editor.task_process import TaskProcess
 from vedette.errors import InputError, SolverError, require_choice
 from vedette.findings import Finding
 from vedette.reporting import palette
@@ -38,20 +38,33 @@ _REPORT_POLICY = "sandbox allow-scripts allow-modals; frame-ancestors 'none'"
 
 
 class Editor:
+    """Serves one scenario file. Each public coroutine is the route of the same name."""
+
     def __init__(self, path: Path) -> None:
         self.token = secrets.token_urlsafe(24)
         self._store = Store(path)
-        self._worker = Worker(path)
-        self._live = Live(path)
-        self._geometry = ThreadPoolExecutor(1)
+        self._tasks = TaskProcess(path)
+        self._live = LiveView(path)
+        self._live_thread = ThreadPoolExecutor(1)
         self._tab = ""
+        """The id of the tab that opened the page last, which alone may edit."""
         self._report = ""
 
     def app(self, port: int) -> ASGIApp:
+        """Build the guarded web application, for a server that listens on this port."""
         mimetypes.add_type("text/javascript", ".js")  # Windows may say otherwise.
         calls = (
-            *(self.keep, self.save, self.reload, self.status, self.site, self.answer),
-            *(self.details, self.views, self.task, self.cancel, self.change),
+            self.keep,
+            self.save,
+            self.reload,
+            self.status,
+            self.site,
+            self.answer,
+            self.details,
+            self.views,
+            self.task,
+            self.cancel,
+            self.change,
         )
         routes = [
             Route("/open", self._open, methods=["POST"]),
@@ -70,17 +83,18 @@ class Editor:
         return Guards(app, self.token, port)
 
     def warm_up(self) -> None:
-        """While the browser starts."""
+        """Begin to read the site, while the browser starts."""
         content = self._store.opened()["content"]
-        self._geometry.submit(lambda: content and self._live.site(content, None))
+        self._live_thread.submit(lambda: content and self._live.site(content, None))
 
     def close(self) -> None:
-        self._worker.cancel()
-        self._worker.close()
-        self._geometry.shutdown(wait=False, cancel_futures=True)
+        self._tasks.cancel()
+        self._tasks.close()
+        self._live_thread.shutdown(wait=False, cancel_futures=True)
 
     async def keep(self, asked: Json) -> Json:
-        self._worker.cancel()
+        """Keep unsaved work in the draft, and cancel the task that it has put out of date."""
+        self._tasks.cancel()
         self._store.keep(asked["content"], bool(asked.get("saved")))
         return {}
 
@@ -89,85 +103,95 @@ class Editor:
         return {}
 
     async def reload(self, asked: Json) -> Json:
-        """The file as it is on disk. Any `content` is first saved as a copy."""
+        """Read the file as it is on disk. Any `content` is first saved as a copy."""
         return self._store.reloaded(asked.get("content"))
 
     async def status(self, _: Json) -> Json:
+        """Tell what has changed on disk, and how far the task has got."""
         return {
             "changedOnDisk": self._store.changed_on_disk,
             "gone": not self._store.path.exists(),
             "otherFiles": self._store.stamp_of_other_files(),
-            "progress": self._worker.progress,
+            "progress": self._tasks.progress,
         }
 
     async def site(self, asked: Json) -> Json:
-        return await self._in_turn(lambda: self._live.site(asked["content"], asked.get("known")))
+        return await self._on_live_thread(
+            lambda: self._live.site(asked["content"], asked.get("known"))
+        )
 
     async def answer(self, asked: Json) -> Json:
-        return await self._in_turn(lambda: self._live.answer(asked["content"]))
+        return await self._on_live_thread(lambda: self._live.answer(asked["content"]))
 
     async def details(self, asked: Json) -> Json:
-        return await self._in_turn(lambda: self._live.details(asked["content"]))
+        return await self._on_live_thread(lambda: self._live.details(asked["content"]))
 
     async def views(self, asked: Json) -> Json:
-        return await self._in_turn(lambda: self._live.views(asked["name"], asked["changes"]))
+        return await self._on_live_thread(lambda: self._live.views(asked["name"], asked["changes"]))
 
     async def task(self, asked: Json) -> Json:
+        """Run one of the slow tasks, in place of any that is under way."""
         require_choice("task", asked["kind"], ("prove", "place", "audit", "report"))
         task = asked["kind"], asked["content"], asked.get("options", {})
-        found = await asyncio.to_thread(self._worker.run, self._worker.cancel(), *task)
+        ticket = self._tasks.cancel()
+        found = await asyncio.to_thread(self._tasks.run, ticket, *task)
         if "error" in found:
             raise InputError(found["error"])
         self._report = found.pop("page", self._report)
         if mix := found.pop("mix", None):
-            self._geometry.submit(lambda: self._live.estimator.start_from(*mix))
+            self._live_thread.submit(lambda: self._live.planner.start_from(*mix))
         return found
 
     async def cancel(self, _: Json) -> Json:
-        self._worker.cancel()
+        self._tasks.cancel()
         return {}
 
     async def change(self, asked: Json) -> Json:
-        """A new `content`, for a change that needs the format's rules."""
+        """Make a new `content`, for a change that needs the format's rules."""
+        return await self._on_live_thread(lambda: self._changed(asked))
 
-        def changed() -> Json:
-            kinds = "blank", "start", "list", "upgrade", "inline", "real"
-            require_choice("change", kind := asked["kind"], kinds)
-            if kind == "blank":
-                return {"content": starting.blank_scenario(asked["size"])}
-            if kind == "real":
-                return {"content": with_real_cameras(asked["content"])}
-            if kind == "upgrade":
-                return {"content": version_1.upgraded(asked["content"])}
-            if kind == "inline":
-                sensors = self._live.listed_sensors(asked["content"])
-                return {"content": asked["content"] | {"sensors": sensors}}
-            name = self._store.checked({"sensors": str(asked["file"])})["sensors"]
-            try:
-                if kind == "list":
-                    found = starting.with_camera_list(asked["content"], name)
-                else:
-                    found = starting.first_scenario(self._store.path.parent / name)
-                self._live.require_readable(found["content"], name)
-            except InputError as error:
-                self._store.take_back(name)
-                raise InputError(str(error).removeprefix("--map: ")) from None
-            return found
+    def _changed(self, asked: Json) -> Json:
+        kind = asked["kind"]
+        require_choice("change", kind, ("blank", "start", "list", "upgrade", "inline", "real"))
+        if kind == "blank":
+            return {"content": starting.blank_scenario(asked["size"])}
+        if kind == "real":
+            return {"content": with_real_cameras(asked["content"])}
+        if kind == "upgrade":
+            return {"content": version_1.upgraded(asked["content"])}
+        if kind == "inline":
+            sensors = self._live.listed_sensors(asked["content"])
+            return {"content": asked["content"] | {"sensors": sensors}}
+        return self._with_upload(asked, is_camera_list=kind == "list")
 
-        return await self._in_turn(changed)
+    def _with_upload(self, asked: Json, *, is_camera_list: bool) -> Json:
+        """Bring an uploaded file in as the cameras or the site, or delete it if it is no use."""
+        name = self._store.require_own(str(asked["file"]))
+        try:
+            if is_camera_list:
+                found = starting.with_camera_list(asked["content"], name)
+            else:
+                found = starting.first_scenario(self._store.path.parent / name)
+            self._live.require_readable(found["content"], name)
+        except InputError as error:
+            self._store.take_back(name)
+            raise InputError(str(error).removeprefix("--map: ")) from None
+        return found
 
-    async def _in_turn(self, work: Callable[[], Result]) -> Result:
-        return await asyncio.wrap_future(self._geometry.submit(work))
+    async def _on_live_thread(self, work: Callable[[], Result]) -> Result:
+        return await asyncio.wrap_future(self._live_thread.submit(work))
 
     def _route(
         self, call: Callable[[Json], Awaitable[Json]]
     ) -> Callable[[Request], Awaitable[Response]]:
+        """Wrap a call as a route, which checks the tab and the scenario's files first."""
+
         async def respond(request: Request) -> Response:
             # Two would overwrite each other's draft.
             if request.headers.get("x-tab") != self._tab or self._store.drafted_elsewhere:
                 return JSONResponse({"error": "It is open in another tab.", "kind": "tab"}, 409)
             try:
-                asked = _Asked(json.loads(await body_of(request)))
+                asked = _Body(json.loads(await body_of(request)))
             except (ValueError, TypeError, RecursionError):
                 raise InputError("the request is not a JSON object.") from None
             if "content" in asked:
@@ -196,13 +220,14 @@ class Editor:
 
     async def _palette(self, _: Request) -> Response:
         colours = (
-            f"--{k.lower()}: {v};"
-            for k, v in vars(palette).items()
-            if k.isupper() and isinstance(v, str)
+            f"--{name.lower()}: {value};"
+            for name, value in vars(palette).items()
+            if name.isupper() and isinstance(value, str)
         )
         return Response(f":root {{ {' '.join(colours)} }}", media_type="text/css")
 
     async def _failure(self, _: Request, error: Exception) -> Response:
+        """Turn an error into the answer that the page shows."""
         if isinstance(error, Conflict):
             return JSONResponse({"error": "The file has changed on disk.", "kind": "conflict"}, 409)
         if isinstance(error, TooLarge):
@@ -212,6 +237,8 @@ class Editor:
         return JSONResponse({"error": remark(finding, self._store.path)["text"]}, 400)
 
 
-class _Asked(dict[str, Any]):
+class _Body(dict[str, Any]):
+    """A request's JSON object, in which a missing key is the caller's mistake."""
+
     def __missing__(self, key: str) -> Any:
         raise InputError(f"the request lacks `{key}`.")

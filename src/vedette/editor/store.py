@@ -1,4 +1,4 @@
-"""The scenario file, which is the one truth, and the draft that guards unsaved work."""
+"""Keep the scenario file, which is the one truth, and the draft that guards unsaved work."""
 
 import hashlib
 import itertools
@@ -22,9 +22,19 @@ Content = dict[str, Any]
 
 _DRAFT_VERSION = 1
 _UPLOADS = (
-    *(*formats.PICTURES, *formats.PDF, *formats.DXF, *formats.ROS_MAPS, *formats.GRAPHML),
-    *(*formats.TABLES, *formats.FEATURES, *SIDECARS, ".map"),
+    *formats.PICTURES,
+    *formats.PDF,
+    *formats.DXF,
+    *formats.ROS_MAPS,
+    *formats.GRAPHML,
+    *formats.TABLES,
+    *formats.FEATURES,
+    *SIDECARS,
+    ".map",
 )
+"""The suffixes of the files that the page may send."""
+_LONGEST_NAME = 120
+"""Characters of an upload's name that are kept."""
 
 
 class Conflict(Exception):
@@ -32,18 +42,23 @@ class Conflict(Exception):
 
 
 class Store:
+    """Reads and writes one scenario, its draft, and the files that are uploaded beside it."""
+
     def __init__(self, path: Path) -> None:
         require_writable(path)
         self.path = path
         self._draft = path.with_name(f".{path.name}.draft")
         self._own_files: set[str] = set()
-        self._sent: set[Path] = set()
+        self._uploaded: set[Path] = set()
         self._text = ""
-        self._base: str | None = None
+        """The text that edits are spliced into, so that its comments stay."""
+        self._base_revision: str | None = None
+        """The revision of the file on which the work began."""
         self._known_draft: bytes | None = None
         self.opened()
 
     def revision(self) -> str | None:
+        """Hash the file as it is on disk, or give None if there is none."""
         try:
             return hashlib.sha256(self.path.read_bytes()).hexdigest()
         except FileNotFoundError:
@@ -51,26 +66,29 @@ class Store:
 
     @property
     def changed_on_disk(self) -> bool:
-        """One that has gone can be written again with nothing lost."""
-        return self.revision() not in (self._base, None)
+        """Tell whether saving would overwrite another's change. A file that has gone has none."""
+        return self.revision() not in (self._base_revision, None)
 
     @property
     def drafted_elsewhere(self) -> bool:
-        """Whether another editor has written a draft since this one last looked."""
+        """Tell whether another editor has written a draft since this one last looked."""
         return self._draft_bytes() not in (self._known_draft, None)
 
     def opened(self) -> dict[str, Any]:
-        """The work as it was left: `content`, which is unsaved if it differs from `saved`."""
+        """Open the work as it was left: `content`, which is unsaved if it differs from `saved`."""
         self._known_draft = self._draft_bytes()
         draft = self._read_draft()
         if draft is not None and self.revision() not in (draft["base"], None):
-            self._base = draft["base"]
+            # The file has changed under the draft, so saving will be a conflict.
+            self._base_revision = draft["base"]
             self._text = draft["text"]
             saved = None
         else:
             # Nothing is taken over from a file that cannot be read.
-            self._base, (self._text, saved) = self.revision(), self._read()
-            self._text = draft["text"] if draft and saved is None else self._text
+            revision = self.revision()
+            text, saved = self._read()
+            self._base_revision = revision
+            self._text = draft["text"] if draft and saved is None else text
         content = saved if draft is None else draft["content"]
         for each in filter(None, (saved, content)):
             with_files(each, self._admit)
@@ -82,7 +100,7 @@ class Store:
         }
 
     def stamp_of_other_files(self) -> str:
-        """It changes whenever a map or a list does."""
+        """Give a hash that changes whenever one of the scenario's maps or lists does."""
         named = (beside(self.path, name) for name in sorted(self._own_files))
         paths = (part for path in named for part in with_parts(path))
         states = [
@@ -91,30 +109,34 @@ class Store:
         return hashlib.sha256(repr(states).encode()).hexdigest()
 
     def reloaded(self, mine: Content | None) -> dict[str, Any]:
-        """The file as it is on disk, once `mine` is safe in a copy."""
-        self._read()
+        """Open the file as it is on disk, once `mine` is safe in a copy."""
+        self._read()  # If it cannot be read, the draft must stay.
         copy = None if mine is None else self._save_copy(mine)
         self.discard()
         return self.opened() | {"copy": copy}
 
     def keep(self, content: Content, saved: bool) -> None:
-        if saved and self.revision() == self._base:
+        """Write the draft, or remove it if the work is `saved` and the file still holds it."""
+        if saved and self.revision() == self._base_revision:
             self.discard()
             return
-        draft = {"version": _DRAFT_VERSION, "base": self._base, "text": self._text}
-        write_text(self._draft, text := json.dumps(draft | {"content": content}))
+        draft = {"version": _DRAFT_VERSION, "base": self._base_revision, "text": self._text}
+        text = json.dumps(draft | {"content": content})
+        write_text(self._draft, text)
         self._known_draft = text.encode()
 
     def discard(self) -> None:
+        """Remove the draft."""
         self._draft.unlink(missing_ok=True)
 
     def save(self, content: Content) -> None:
+        """Write the scenario, or raise `Conflict` if the file has changed on disk."""
         text = rewritten(self._text, content, self.path)
         with replacing(self.path) as stream:
             stream.write(text)
             if self.changed_on_disk:  # As late as can be, and the file stays as it is.
                 raise Conflict
-        self._base = hashlib.sha256(text.encode()).hexdigest()
+        self._base_revision = hashlib.sha256(text.encode()).hexdigest()
         self._text = text
         self.discard()
 
@@ -124,47 +146,50 @@ class Store:
         return copy.name
 
     def upload(self, name: str, data: bytes) -> str:
-        """Puts a file beside the scenario, in no other's place. Returns its name there."""
-        plain = re.sub(r"[^\w .()+-]", "_", re.split(r"[/\\]", name)[-1]).strip(" .")[-120:]
+        """Put a file beside the scenario, in no other's place, and return its name there."""
+        plain = _plain_name(name)
         suffix = Path(plain).suffix.lower()
         if suffix not in _UPLOADS:
             formats.format_of(Path(plain))  # It says how to convert those that it knows.
             raise InputError("this is no plan, map or camera list that can be read.", at=plain)
         for path in _numbered(self.path.with_name(plain), ""):
-            if path != self.path and not path.is_symlink():
-                if not path.exists():
-                    self._sent.add(path)
-                    _require_own_image(path, data)
-                    with replacing(path, binary=True) as stream:
-                        stream.write(data)
-                else:
-                    self._sent.discard(path)
-                if path.is_file() and path.read_bytes() == data:
-                    return self._admit(path.name)
+            if path == self.path or path.is_symlink():
+                continue
+            if path.exists():
+                self._uploaded.discard(path)
+            else:
+                self._uploaded.add(path)
+                _require_own_image(path, data)
+                with replacing(path, binary=True) as stream:
+                    stream.write(data)
+            if path.is_file() and path.read_bytes() == data:
+                return self._admit(path.name)
         raise AssertionError
 
     def take_back(self, name: str) -> None:
-        """An upload that turns out to be of no use. A file that was there before stays."""
-        if (path := self.path.with_name(name)) in self._sent:
+        """Delete an upload that is of no use. A file that was there before stays."""
+        if (path := self.path.with_name(name)) in self._uploaded:
             path.unlink(missing_ok=True)
 
     def checked(self, content: Any) -> Content:
-        """The page may name only the files that the scenario named, and those that it sent."""
-
-        def require_own(name: str) -> str:
-            if name not in self._own_files:
-                raise InputError(f"{name!r} is not one of this scenario's files. Import it.")
-            return name
-
+        """Return a scenario from the page, once sure that it names only its own files."""
         if not isinstance(content, dict):
             raise InputError("this is not a scenario.")
-        return with_files(content, require_own)
+        return with_files(content, self.require_own)
+
+    def require_own(self, name: str) -> str:
+        """Return a file's name if the scenario named it or the page sent it, or else raise."""
+        if name not in self._own_files:
+            raise InputError(f"{name!r} is not one of this scenario's files. Import it.")
+        return name
 
     def _admit(self, name: str) -> str:
+        """Count a file among the scenario's own."""
         self._own_files.add(name)
         return name
 
     def _read(self) -> tuple[str, Content | None]:
+        """Read the file's text and its content, which is None if it is absent or empty."""
         text = text_of(self.path) if self.path.exists() else ""
         content = read_document(self.path).content if text.strip() else None
         if content is not None and not (isinstance(content, dict) and "site" in content):
@@ -181,6 +206,7 @@ class Store:
             return None
 
     def _read_draft(self) -> dict[str, Any] | None:
+        """Read the draft, or give None if there is no unsaved work."""
         if not self._draft.exists():
             return None
         draft = read_json(self._draft)
@@ -196,7 +222,7 @@ class Store:
 
 
 def _exact_in_a_page(value: Any) -> Any:
-    """With long ids as text, since JavaScript would round them."""
+    """Turn long ids into text, since JavaScript would round them."""
     if isinstance(value, dict):
         return {key: _exact_in_a_page(item) for key, item in value.items()}
     if isinstance(value, list):
@@ -204,13 +230,22 @@ def _exact_in_a_page(value: Any) -> Any:
     return str(value) if isinstance(value, int) and abs(value) > 2**53 else value
 
 
+def _plain_name(name: str) -> str:
+    """Make a safe file name of whatever the browser sent."""
+    last_part = re.split(r"[/\\]", name)[-1]
+    harmless = re.sub(r"[^\w .()+-]", "_", last_part)
+    return harmless.strip(" .")[-_LONGEST_NAME:]
+
+
 def _numbered(path: Path, mark: str) -> Iterator[Path]:
-    for number in itertools.count(1):
-        yield path.with_stem(path.stem + mark + (f"-{number}" if number > 1 else ""))
+    """Yield ever more names for a file: with `mark`, and then also with -2, -3 and so on."""
+    yield path.with_stem(path.stem + mark)
+    for number in itertools.count(2):
+        yield path.with_stem(f"{path.stem}{mark}-{number}")
 
 
 def _require_own_image(path: Path, data: bytes) -> None:
-    """A ROS map names its picture, which must not be a file from elsewhere."""
+    """Raise if a ROS map names as its picture a file from elsewhere."""
     if path.suffix.lower() in formats.ROS_MAPS:
         content = parse_yaml(decode(data, path), path).content
         image = content.get("image") if isinstance(content, dict) else None

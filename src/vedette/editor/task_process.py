@@ -1,4 +1,7 @@
-"""One process for the slow work, so that the page's quick answers never wait for it."""
+"""Run the slow work in one process of its own, so that the page's quick answers never wait.
+
+Down the pipe goes a task, or None to cancel it. Back come words of progress, and then one dict.
+"""
 
 import logging
 import multiprocessing
@@ -19,25 +22,38 @@ from vedette.garbage_collection import sweep
 CANCELLED = {"cancelled": True}
 _GRACE = 4.0
 """Seconds in which unwanted work may stop by itself. Starting afresh costs about as much."""
+_POLL = 0.05
+"""Seconds between checks that a task is still wanted."""
 
 
-class Worker:
-    """Only the newest task is wanted: it cancels whichever came before."""
+class TaskProcess:
+    """Runs one task at a time. Only the newest is wanted: it cancels whichever came before.
+
+    A task passes through these states, each with its method:
+
+        waiting (`run`)              its turn comes             running
+                                     a newer ticket was given   cancelled
+        running (`_result`)          its result comes           done
+                                     a newer ticket is given    winding down
+        winding down (`_wind_down`)  its result comes           cancelled
+                                     `_GRACE` passes silently   cancelled, and the process killed
+    """
 
     def __init__(self, path: Path) -> None:
         self._path = path
-        self._turn = threading.Lock()
+        self._one_at_a_time = threading.Lock()
         self._newest = object()
         self._running: tuple[BaseProcess, Connection] | None = None
         self.progress = ""
 
     def cancel(self) -> object:
+        """Cancel every task so far, and give the ticket for the next."""
         self._newest = ticket = object()
         return ticket
 
     def run(self, ticket: object, *task: Any) -> dict[str, Any]:
-        """Waits for the result. `ticket` is what `cancel` gave just before."""
-        with self._turn:
+        """Run a task, and wait for its result. `ticket` is what `cancel` gave just before."""
+        with self._one_at_a_time:
             if ticket is not self._newest:
                 return CANCELLED
             try:
@@ -52,30 +68,43 @@ class Worker:
                 self.progress = ""
 
     def close(self) -> None:
+        """Kill the process. The next task starts another."""
         running = self._running
         self._running = None
         if running:
-            running[0].kill()
-            running[0].join()
+            process, _ = running
+            process.kill()
+            process.join()
 
     def _result(self, ticket: object, task: tuple[Any, ...]) -> dict[str, Any]:
+        """Send a task, and follow its progress until it is done or no longer wanted."""
         pipe = self._pipe()
-        deadline = None
         pipe.send(task)
-        while deadline is None or time.monotonic() < deadline:
-            if deadline is None and ticket is not self._newest:
-                deadline = time.monotonic() + _GRACE
-                pipe.send(None)
-            if pipe.poll(0.05):
-                if isinstance(message := pipe.recv(), dict):
-                    return message if deadline is None else CANCELLED
+        while ticket is self._newest:
+            if pipe.poll(_POLL):
+                message = pipe.recv()
+                if isinstance(message, dict):
+                    return message
                 self.progress = message
-                # A first run compiles for longer than the grace, and must get to its end.
-                deadline = deadline and time.monotonic() + _GRACE
-        self.close()
+        self._wind_down(pipe)
         return CANCELLED
 
+    def _wind_down(self, pipe: Connection) -> None:
+        """Ask the task to stop, and kill the process if it then stays silent for too long."""
+        deadline = time.monotonic() + _GRACE
+        pipe.send(None)
+        while time.monotonic() < deadline:
+            if pipe.poll(_POLL):
+                message = pipe.recv()
+                if isinstance(message, dict):
+                    return
+                self.progress = message
+                # A first run compiles for longer than the grace, and must get to its end.
+                deadline = time.monotonic() + _GRACE
+        self.close()
+
     def _pipe(self) -> Connection:
+        """Give the pipe to the process, which is started if there is none."""
         if self._running is None:
             context = multiprocessing.get_context("spawn")
             ours, theirs = context.Pipe()
@@ -83,14 +112,16 @@ class Worker:
             process.start()
             theirs.close()
             self._running = process, ours
-        return self._running[1]
+        _, pipe = self._running
+        return pipe
 
 
 class _Unwanted(Exception):
-    pass
+    """Ends a task that has been cancelled, when it next reports its progress."""
 
 
 def _serve(path: Path, pipe: Connection) -> None:
+    """Do tasks for ever, in the child process."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which ends this.
     if hasattr(os, "nice"):
         os.nice(10)
@@ -121,7 +152,10 @@ def _serve(path: Path, pipe: Connection) -> None:
         sweep()
 
 
-def _listen(pipe: Connection, waiting: Any, unwanted: threading.Event) -> None:
+def _listen(
+    pipe: Connection, waiting: queue.SimpleQueue[tuple[Any, ...]], unwanted: threading.Event
+) -> None:
+    """Take in tasks and cancellations, while the child's main thread is busy."""
     try:
         while True:
             if (task := pipe.recv()) is None:
