@@ -6,6 +6,10 @@ from contextlib import closing
 import pytest
 from samples import doors
 
+import vedette
+from vedette import findings
+from vedette.operate.journal import Journal
+
 HEADER = "time,sensor,looks,detections\n"
 
 
@@ -143,3 +147,14 @@ def test_a_journal_for_a_site_without_sensors(cli, write, observe, journal):
     observe("2026-03-01,left,10,8\n")
     bare = write(doors() | {"version": 2, "sensors": []})
     assert cli("solve", bare, "--journal", journal, "--json").json["miss"]["lower"] == 1
+
+
+def test_the_journals_warnings_are_findings(observe, journal):
+    observe("2026-03-01,left,30,0\n2026-03-01,right,30,20\n")
+    game = vedette.load(doors(names=("left", "other")))
+    with findings.collecting(quiet=True) as found:
+        Journal(journal).estimates(game)
+    assert [(each.code, each.file, each.sensors, each.flatters) for each in found] == [
+        ("unknown-sensors-in-journal", str(journal), (), True),
+        ("rate-raised-to-bound", str(journal), ("left",), True),
+    ]
