@@ -12,6 +12,7 @@ from scipy import sparse
 from vedette import limits
 from vedette.arrays import Bools, Floats, Ints, owners_of, starts_of, take_runs
 from vedette.errors import InputError, blame
+from vedette.files.documents import Document
 from vedette.game.model import Game
 from vedette.game.persistence import gain_of
 from vedette.game.sensors import Sensor
@@ -25,10 +26,12 @@ from vedette.sites.graph import GraphSite
 from vedette.solvers.hubs import ReducedGame
 
 _USUAL_HEADINGS = 8
+"""On which a fixed model is offered, unless it gives `headings`."""
 _FEWER = "Set a wider `placement.spacing`, list fewer mounts, or set a larger `site.cell_size`."
 _AT_ONCE = 400
-
+"""Sensors whose exposure is worked out between two checks of its size."""
 _MOST_PAIRED = 5
+"""A turning sensor is offered with each pair among so many of its widest views."""
 _SLIGHT = 0.02
 """A view that sees less than this share of its sensor's widest is facing a wall."""
 
@@ -47,59 +50,64 @@ class Variant:
 
 
 class Offer(NamedTuple):
+    """A variant on a mount, which is one candidate sensor."""
+
     mount: int
     stand: Mount
     """The mount itself, or one of its faces."""
-    kind: Variant
+    variant: Variant
 
 
 @dataclass(frozen=True, eq=False)
 class Candidates:
-    """`game` holds the site's own sensors, and then one for each of the `offers`."""
+    """A site, and the cameras that could be added to it.
+
+    Sensors are numbered as in `game`: the site's own, and then one for each of the `offers`.
+    """
 
     site: SiteGame
     offers: list[Offer]
     reduced: ReducedGame
 
     @property
-    def mounts(self) -> int:
-        return self.offers[-1].mount + 1
-
-    @property
     def game(self) -> Game:
         return self.reduced.game
 
     @property
-    def own(self) -> int:
+    def mount_count(self) -> int:
+        return self.offers[-1].mount + 1
+
+    @property
+    def own_count(self) -> int:
+        """Count the site's own sensors."""
         return len(self.site.sensors)
 
     @cached_property
     def slots(self) -> Ints:
-        """Per sensor. At most one sensor of a slot stands, and the site's own have one each."""
+        """Give each sensor's slot, which holds at most one: its mount, or one to itself."""
         mounts = np.array([offer.mount for offer in self.offers])
-        return np.append(np.arange(self.own), self.own + mounts)
+        return np.append(np.arange(self.own_count), self.own_count + mounts)
 
     @cached_property
     def prices(self) -> Floats:
-        """Per sensor."""
-        return np.append(np.zeros(self.own), [offer.kind.price for offer in self.offers])
+        """Give each sensor's price. The site's own are free."""
+        return np.append(np.zeros(self.own_count), [offer.variant.price for offer in self.offers])
 
-    def offer(self, sensor: int) -> tuple[Any, Variant]:
-        _, stand, kind = self.offers[sensor - self.own]
-        return stand.place, kind
+    def offer_of(self, sensor: int) -> Offer:
+        return self.offers[sensor - self.own_count]
 
     def with_added(self, chosen: Sequence[int]) -> SiteGame:
-        """The site with these sensors too, each under a name of its own."""
+        """Add these sensors to the site, each under a name of its own."""
         site = self.site
         sensors = []
         specs = []
         taken = {sensor.name for sensor in site.sensors}
         for sensor in chosen:
-            place, kind = self.offer(sensor)
-            names = (f"{kind.model}-{number}" for number in range(1, len(taken) + 2))
-            taken.add(name := next(name for name in names if name not in taken))
+            _, stand, variant = self.offer_of(sensor)
+            name = _unused_name(variant.model, taken)
+            taken.add(name)
             sensors.append(replace(self.game.sensors[sensor], name=name))
-            specs.append(kind.spec.model_copy(update={"name": name, "at": place}))
+            specs.append(variant.spec.model_copy(update={"name": name, "at": stand.place}))
         weights = sparse.vstack([site.exposure.weights, site.layout.weights(sensors)], format="csr")
         return replace(
             site,
@@ -109,32 +117,69 @@ class Candidates:
         )
 
 
+def _unused_name(model: str, taken: set[str]) -> str:
+    number = 1
+    while f"{model}-{number}" in taken:
+        number += 1
+    return f"{model}-{number}"
+
+
 def candidates_of(site: SiteGame) -> Candidates:
+    """Work out every camera that the scenario's `placement` offers, and what each would see."""
     layout = site.layout
     assert site.written is not None
-    contest, source = site.written
-    if isinstance(layout.site, GraphSite) and not needs_sight(contest):
+    scenario, source = site.written
+    if isinstance(layout.site, GraphSite) and not needs_sight(scenario):
         with blame(source.where("site")):
             layout.site.require_coordinates()
         raise InputError(
             "its edges are not cut into pieces that a camera could see. Add `placement: {}`.",
             at=source.where(),
         )
-    spec = contest.placement or PlacementSpec.model_construct()
-    stands = {sensor.position for sensor in site.sensors}
-    mounts = [mount for mount in mounts_of(spec, layout, source) if mount.position not in stands]
+    spec = scenario.placement or PlacementSpec.model_construct()
+    occupied = {sensor.position for sensor in site.sensors}
+    mounts = [mount for mount in mounts_of(spec, layout, source) if mount.position not in occupied]
     if not mounts:
         raise InputError("no mount is free. Add some.", at=source.where("placement", "mounts"))
-    kinds: list[Variant] = []
+    variants = _variants(spec, scenario.sensor_defaults, mounts[0], layout, source)
+    views = len(mounts) * sum(len(variant.sensor.orientations) for variant in variants)
+    with blame(source.where("placement")):
+        limits.require_at_most(views, limits.CANDIDATE_VIEWS, "views to choose from", _FEWER)
+        offers = list(_offers(mounts, variants, layout))
+        sensors = [replace(each.variant.sensor, position=each.stand.position) for each in offers]
+        exposure = replace(site.exposure, weights=_weights_with(site, sensors))
+    routes = layout.routes(exposure).without_costs()
+    with_all = replace(site, sensors=(*site.sensors, *sensors), routes=routes, disables=0)
+    return Candidates(site, offers, ReducedGame(with_all))
+
+
+def _offers(mounts: list[Mount], variants: list[Variant], layout: Layout) -> Iterator[Offer]:
+    """Offer each variant on each mount."""
+    # In a wall, a heading names the side. A camera that turns or sees all round must pick a face.
+    has_a_side = [each.heading is not None and each.spec.fov != 360 for each in variants]
+    for number, mount in enumerate(mounts):
+        faces = [mount] if all(has_a_side) else faces_of(mount, layout)
+        for variant, sided in zip(variants, has_a_side, strict=True):
+            stands = [mount] if sided else faces
+            for stand in stands:
+                yield Offer(number, stand, variant)
+
+
+def _variants(
+    spec: PlacementSpec, defaults: SensorDefaults, mount: Mount, layout: Layout, source: Document
+) -> list[Variant]:
+    """List every model's variants, each checked as a sensor on `mount`."""
+    variants: list[Variant] = []
     for index, model in enumerate(spec.models or [ModelSpec.model_construct()]):
         keys = ("placement", "models", index) if spec.models else ("sensor_defaults",)
-        name = model.name or (f"model{index + 1}" if len(spec.models) > 1 else "camera")
         where = partial(source.where, *keys)
-        if name in {kind.model for kind in kinds}:
+        usual_name = f"model{index + 1}" if len(spec.models) > 1 else "camera"
+        name = model.name or usual_name
+        if name in {variant.model for variant in variants}:
             raise InputError(f"another model is named {name!r} too.", at=where("name"))
-        for written in _variants(model, contest.sensor_defaults):
-            listed = ListedSensor(SensorSpec(**written, at=mounts[0].place), where)
-            (listed,) = with_defaults([listed], contest.sensor_defaults)
+        for written in _as_sensors(model, defaults):
+            listed = ListedSensor(SensorSpec(**written, at=mount.place), where)
+            (listed,) = with_defaults([listed], defaults)
             if listed.spec.detect is None:
                 raise InputError(
                     "`detect` is missing. Give it under `placement.models` or `sensor_defaults`.",
@@ -143,48 +188,39 @@ def candidates_of(site: SiteGame) -> Candidates:
             require_fov(listed)  # Also in version 1, which would have it see all round.
             sensor = place_sensor(listed, 0, layout)
             heading = sensor.orientations[0].heading if len(sensor.orientations) == 1 else None
-            kinds.append(Variant(name, model.price, heading, written, listed.spec, sensor))
-    views = len(mounts) * sum(len(kind.sensor.orientations) for kind in kinds)
-    with blame(source.where("placement")):
-        limits.require_at_most(views, limits.CANDIDATE_VIEWS, "views to choose from", _FEWER)
-        offers = list(_offers(mounts, kinds, layout))
-        sensors = [replace(kind.sensor, position=stand.position) for _, stand, kind in offers]
-        exposure = replace(site.exposure, weights=_weights(site, sensors))
-    routes = layout.routes(exposure).without_costs()
-    game = ReducedGame(replace(site, sensors=(*site.sensors, *sensors), routes=routes, disables=0))
-    return Candidates(site, offers, game)
+            variants.append(Variant(name, model.price, heading, written, listed.spec, sensor))
+    return variants
 
 
-def _offers(mounts: list[Mount], kinds: list[Variant], layout: Layout) -> Iterator[Offer]:
-    """In a wall, a heading names the side. A camera that turns or sees all round must pick one."""
-    sided = [kind.heading is not None and kind.spec.fov != 360 for kind in kinds]
-    for at, mount in enumerate(mounts):
-        faces = [mount] if all(sided) else faces_of(mount, layout)
-        for kind, has_a_side in zip(kinds, sided, strict=True):
-            yield from (Offer(at, stand, kind) for stand in ([mount] if has_a_side else faces))
-
-
-def _variants(model: ModelSpec, defaults: SensorDefaults) -> list[dict[str, Any]]:
-    """The model as a sensor would be written: once if it turns, or else once for each heading."""
+def _as_sensors(model: ModelSpec, defaults: SensorDefaults) -> list[dict[str, Any]]:
+    """Write a model as a sensor: once if it turns, or else once for each heading."""
     written = model.model_dump(
         mode="json", exclude_unset=True, exclude={"name", "price", "headings"}
     )
-    ways = model.orientations or (None if model.headings else defaults.orientations)
-    if isinstance(ways, list) and any(way.heading is None for way in ways):
-        ways = None  # What another sensor covers or watches is nothing to a new one.
-    if ways not in (None, 1):
+    if _turns(model, defaults):
         return [written]
-    headings = model.headings or (1 if (model.fov or defaults.fov) == 360 else _USUAL_HEADINGS)
+    sees_all_round = (model.fov or defaults.fov) == 360
+    headings = model.headings or (1 if sees_all_round else _USUAL_HEADINGS)
     if isinstance(headings, int):
-        headings = [(model.heading or 0) + 360 * way / headings for way in range(headings)]
-    degrees = dict.fromkeys(round(heading % 360, 6) for heading in headings)
-    return [written | {"heading": heading, "orientations": 1} for heading in degrees]
+        headings = [(model.heading or 0) + 360 * at / headings for at in range(headings)]
+    distinct = dict.fromkeys(round(heading % 360, 6) for heading in headings)
+    return [written | {"heading": heading, "orientations": 1} for heading in distinct]
 
 
-def _weights(site: SiteGame, sensors: list[Sensor]) -> sparse.csr_array:
-    """A few at a time, so that too many are refused before they fill the memory."""
+def _turns(model: ModelSpec, defaults: SensorDefaults) -> bool:
+    orientations = model.orientations or None
+    if orientations is None and not model.headings:
+        orientations = defaults.orientations
+    if isinstance(orientations, list) and any(each.heading is None for each in orientations):
+        return False  # What another sensor covers or watches is nothing to a new one.
+    return orientations not in (None, 1)
+
+
+def _weights_with(site: SiteGame, sensors: list[Sensor]) -> sparse.csr_array:
+    """Extend the site's exposure with the rows of these sensors."""
     parts = [site.exposure.weights]
     entries = 0
+    # A few at a time, so that too many are refused before they fill the memory.
     for first in range(0, len(sensors), _AT_ONCE):
         parts.append(site.layout.weights(sensors[first : first + _AT_ONCE]))
         entries += parts[-1].nnz
@@ -207,68 +243,89 @@ class Options:
     game: Game
 
     @classmethod
-    def of(cls, catalogue: Candidates, present: Floats) -> Self:
-        """First come the site's own sensors, aimed as the marginals `present` have them."""
-        views = catalogue.game.views
-        widths = catalogue.game.routes.view_widths
-        sensors = list(range(catalogue.own))
-        shared = [np.arange(*views.starts[at : at + 2]).tolist() for at in sensors]
-        shared = [[view for view in own if present[view] > 0] for own in shared]
-        chances = present[present > 0].tolist()
+    def of(cls, candidates: Candidates, own_marginals: Floats) -> Self:
+        """List the options. First come the site's own sensors, aimed as `own_marginals` says."""
+        views = candidates.game.views
+        widths = candidates.game.routes.view_widths
+
+        def views_of(sensor: int) -> range:
+            return range(views.starts[sensor], views.starts[sensor + 1])
+
+        sensors = list(range(candidates.own_count))
+        view_sets = [[v for v in views_of(sensor) if own_marginals[v] > 0] for sensor in sensors]
+        chances = own_marginals[own_marginals > 0].tolist()
         for sensor in np.flatnonzero(views.max(widths) > 0).tolist():
-            own = sorted(range(*views.starts[sensor : sensor + 2]), key=lambda v: -widths[v])
-            if len(own) == 1 and sensor < catalogue.own:
+            if sensor < candidates.own_count and len(views_of(sensor)) == 1:
                 continue
-            wide = [view for view in own if widths[view] > _SLIGHT * widths[own[0]]]
-            ways = [[view] for view in own if widths[view]]
-            ways += [
-                *map(list, combinations(wide[:_MOST_PAIRED], 2)),
-                *([wide] if len(wide) > 2 else []),
-            ]
-            sensors += [sensor] * len(ways)
-            shared += ways
-            chances += [1 / len(way) for way in ways for _ in way]
-        contents = chances, [v for way in shared for v in way], starts_of([len(w) for w in shared])
-        aims = sparse.csr_array(contents, shape=(len(sensors), len(views)), dtype=float)
-        slots = catalogue.slots[sensors].astype(np.int64)
-        return cls(np.array(sensors, np.int64), aims, slots, catalogue.game)
+            for view_set in _view_sets(views_of(sensor), widths):
+                sensors.append(sensor)
+                view_sets.append(view_set)
+                chances += [1 / len(view_set)] * len(view_set)
+        columns = [view for view_set in view_sets for view in view_set]
+        starts = starts_of([len(view_set) for view_set in view_sets])
+        shape = len(sensors), len(views)
+        aims = sparse.csr_array((chances, columns, starts), shape=shape, dtype=float)
+        slots = candidates.slots[sensors].astype(np.int64)
+        return cls(np.array(sensors, np.int64), aims, slots, candidates.game)
 
     @cached_property
-    def mixed(self) -> Bools:
+    def turns(self) -> Bools:
+        """Tell for each option whether it takes more than one view."""
         return np.asarray(np.diff(self.aims.indptr) > 1)
 
     def hazards(self, looks: sparse.csr_array) -> sparse.csr_array:
-        """-ln P(miss) [route, option], from `looks` [route, view]."""
-        still, turning = self._by_view
-        by_view = self.game.detectors.on_routes(looks)
-        found = by_view @ still
-        if turning.nnz:
-            while_turning = self._on_own_clocks if self.game.has_real_cameras else self._frozen
-            found = found + while_turning(by_view)
-        found.sort_indices()
-        return sparse.csr_array(found)
+        """Work out -ln P(miss) [route, option] from `looks` [route, view]."""
+        view_hazards = self.game.detectors.on_routes(looks)
+        hazards = view_hazards @ self._still_aims
+        if self._turning_aims.nnz:
+            if self.game.has_real_cameras:
+                hazards = hazards + self._on_own_clocks(view_hazards)
+            else:
+                hazards = hazards + self._frozen(view_hazards)
+        hazards.sort_indices()
+        return sparse.csr_array(hazards)
 
-    def _frozen(self, by_view: sparse.csr_array) -> sparse.csr_array:
-        caught = by_view.copy()
+    def _frozen(self, view_hazards: sparse.csr_array) -> sparse.csr_array:
+        """Give the turning options' hazards, if each keeps one view for a whole crossing."""
+        caught = view_hazards.copy()
         caught.data = -np.expm1(-caught.data)
-        caught = caught @ self._by_view[1]
-        caught.data = -np.log1p(-caught.data.clip(max=1 - 1e-15))
-        return caught
+        hazards = caught @ self._turning_aims
+        hazards.data = -np.log1p(-hazards.data.clip(max=1 - 1e-15))
+        return hazards
 
-    def _on_own_clocks(self, by_view: sparse.csr_array) -> sparse.csr_array:
-        turning = self._by_view[1]
-        starts, shares = take_runs(turning.indptr, by_view.indices)
+    def _on_own_clocks(self, view_hazards: sparse.csr_array) -> sparse.csr_array:
+        """Give the turning options' hazards, as the sums of their views' gains."""
+        aims = self._turning_aims
+        # Pair each pass, which is an entry of `view_hazards`, with every aim that takes its view.
+        starts, aim_entries = take_runs(aims.indptr, view_hazards.indices)
         passes = owners_of(starts)
-        gains = gain_of(self.game.clocks.watching(turning.data[shares]), by_view.data[passes])
-        places = owners_of(by_view.indptr)[passes], turning.indices[shares]
-        return sparse.csr_array((gains, places), shape=(by_view.shape[0], turning.shape[1]))
+        watching = self.game.clocks.watching(aims.data[aim_entries])
+        gains = gain_of(watching, view_hazards.data[passes])
+        routes = owners_of(view_hazards.indptr)[passes]
+        options = aims.indices[aim_entries]
+        shape = view_hazards.shape[0], aims.shape[1]
+        return sparse.csr_array((gains, (routes, options)), shape=shape)
 
     @cached_property
-    def _by_view(self) -> tuple[sparse.csr_array, sparse.csr_array]:
-        still, turning = (
-            sparse.csr_array((sparse.diags_array(1.0 * taken) @ self.aims).T)
-            for taken in (~self.mixed, self.mixed)
-        )
-        still.eliminate_zeros()
-        turning.eliminate_zeros()
-        return still, turning
+    def _still_aims(self) -> sparse.csr_array:
+        return self._aims_by_view(~self.turns)
+
+    @cached_property
+    def _turning_aims(self) -> sparse.csr_array:
+        return self._aims_by_view(self.turns)
+
+    def _aims_by_view(self, wanted: Bools) -> sparse.csr_array:
+        """Transpose `aims` to [view, option], with entries only for the `wanted` options."""
+        aims = sparse.csr_array((sparse.diags_array(wanted.astype(float)) @ self.aims).T)
+        aims.eliminate_zeros()
+        return aims
+
+
+def _view_sets(views: range, widths: Floats) -> list[list[int]]:
+    """List the sets of its views among which a sensor may share its time, evenly."""
+    widest_first = sorted(views, key=lambda view: -widths[view])
+    wide = [view for view in widest_first if widths[view] > _SLIGHT * widths[widest_first[0]]]
+    singles = [[view] for view in widest_first if widths[view]]
+    pairs = [list(pair) for pair in combinations(wide[:_MOST_PAIRED], 2)]
+    sweeps = [wide] if len(wide) > 2 else []
+    return singles + pairs + sweeps

@@ -22,20 +22,18 @@ class Mount(NamedTuple):
 
 
 def mounts_of(spec: PlacementSpec, layout: Layout, source: Document) -> list[Mount]:
-    """Each once, in the order written."""
+    """List the mounts that `placement.mounts` names, each once, in the order written."""
     site = layout.site
     found = dict[Position, Mount]()
-    for index, spot in enumerate(spec.mounts):
+    for index, entry in enumerate(spec.mounts):
         with blame(where := source.where("placement", "mounts", index)):
             site.require_coordinates()
-            if is_a_file(spot):
-                places = _from_table(beside(source.path, spot), site)
-            elif isinstance(spot, Region) or (
-                spot in ("walls", "boundary") and not _is_id(spot, site)
-            ):
-                places = layout.mounts_in(spot, spec.spacing, where)
+            if is_a_file(entry):
+                places = _from_table(beside(source.path, entry), site)
+            elif _is_region(entry, site):
+                places = layout.mounts_in(entry, spec.spacing, where)
             else:
-                places = [_as_numbers(spot, site)]
+                places = [_as_numbers(entry, site)]
             for place in places:
                 mount = _mount_at(place, layout)
                 found.setdefault(mount.position, mount)
@@ -53,15 +51,20 @@ def _mount_at(place: Any, layout: Layout) -> Mount:
     return Mount(place, position)
 
 
-def _is_id(word: str, site: Site) -> bool:
-    return isinstance(site, NodeSite) and site.has_id(word)
+def _is_region(entry: Any, site: Site) -> bool:
+    """Tell whether an entry stands for many mounts. A node's id comes before a keyword."""
+    if isinstance(entry, Region):
+        return True
+    if entry not in ("walls", "boundary"):
+        return False
+    return not (isinstance(site, NodeSite) and site.has_id(entry))
 
 
 def _as_numbers(place: Any, site: Site) -> Any:
-    """A scenario's decimals arrive as text."""
+    """Turn a place's decimals, which a scenario gives as text, into numbers."""
     if not isinstance(place, list):
         return place
-    site.metres_of(place)
+    site.metres_of(place)  # Refuses what is no pair of coordinates.
     return [value if isinstance(value, int) else float(value) for value in place]
 
 

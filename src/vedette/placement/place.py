@@ -12,11 +12,17 @@ from vedette.game.model import require_game
 from vedette.game.plan import Miss, Plan
 from vedette.loading.site_game import SiteGame
 from vedette.phrases import sketch
-from vedette.placement import budgets
 from vedette.placement.bound import PlacementBound
 from vedette.placement.candidates import Candidates, candidates_of
 from vedette.placement.evaluate import Choice, Evaluator
-from vedette.placement.search import PlacementSearch
+from vedette.placement.search import (
+    PATIENCE,
+    PlacementSearch,
+    best_within,
+    cheapest_for,
+    curve_about,
+    likely_hazard,
+)
 from vedette.solvers import plans
 from vedette.solvers.bounds import probability
 from vedette.solvers.budget import Budget
@@ -25,14 +31,22 @@ from vedette.solvers.solve import solve_within, usual_time_limit
 
 Progress = Callable[[str, float], None]
 
+# Allowances of work, in a budget's nominal seconds. A time limit replaces all but the last.
 _SEARCH_WORK = 8.0
 _GOAL_WORK = 16.0
 _CURVE_WORK = 12.0
 _BOUND_WORK = 8.0
 _LAST_WORK = 1.0
 """For a proof when the time is gone."""
+
 _SMALL_PROGRAM = 4000
-_RETRIES = 4
+"""Entries up to which the bound's integer program is tried even without a time limit."""
+_GOAL_ATTEMPTS = 4
+"""Searches for a goal, each asking for more if the last one's proof fell short."""
+_GOAL_MARGIN = 1.005
+"""By which factor the next attempt asks for more hazard, besides what was lacking."""
+_PROVEN_WITHIN = 1e-5
+"""Of hazard. A plan so near the bound counts as the best."""
 
 
 @dataclass(frozen=True)
@@ -111,20 +125,41 @@ def place(
     curve: bool = False,
     progress: Progress | None = None,
 ) -> Placement:
-    """The cameras to add that leave the lowest chance of a miss on the weakest route.
+    """Choose the cameras to add that leave the lowest chance of a miss on the weakest route.
 
     Mounts and models come from the scenario's `placement`. Give one of `add`, `budget` and `goal`.
 
     Args:
-        game: From `load`. Its own sensors stay.
-        add: So many cameras, whatever they cost.
-        budget: Cameras up to this price.
-        goal: The cheapest cameras found that bring the chance of a miss down to this.
+        game: The site, from `load`. Its own sensors stay.
+        add: Add so many cameras, whatever they cost.
+        budget: Add cameras up to this price.
+        goal: Add the cheapest cameras found that bring the chance of a miss down to this.
         time_limit: Seconds, after which the best so far comes back, as it does on Ctrl-C. What
             the search leaves of them goes on tightening `bound`.
         seed: The same seed gives the same cameras, unless the time limit cuts the search short.
         curve: Also search with smaller and larger budgets.
         progress: Called with what is being done, and the lowest chance of a miss so far.
+
+    Returns:
+        A `Placement`: the cameras `added`, the `game` with them, its `plan` and proven `miss`,
+        and a `bound` that no other choice can beat.
+
+    Example:
+        >>> import vedette
+        >>> game = vedette.load({
+        ...     "version": 2,
+        ...     "site": {"grid": [".....", "##.##"]},
+        ...     "intruder": {"entries": [[0, 0]], "targets": [[4, 0]]},
+        ...     "placement": {
+        ...         "mounts": [[2, 1]],
+        ...         "models": [{"name": "bullet", "detect": 0.8, "range": 2, "fov": 20}],
+        ...     },
+        ... })
+        >>> found = vedette.place(game, add=1)
+        >>> [(camera.name, camera.at, camera.heading) for camera in found.added]
+        [('bullet-1', [2, 1], 0.0)]
+        >>> round(found.miss.upper, 3)
+        0.2
     """
     require_game(game)
     if [add, budget, goal].count(None) != 2:
@@ -136,221 +171,262 @@ def place(
     require_whole("the seed", seed, 0, math.inf)
     clock = Budget(time_limit)
     with clock.ended_by_ctrl_c():
-        job = _Job(game, add is not None, seed, clock, progress or (lambda *_: None))
+        placer = _Placer(game, add is not None, seed, clock, progress)
         if goal is not None:
-            return job.reaching(goal, curve)
-        return job.within(float(add or budget or 0), curve)
+            return placer.place_for_goal(goal, curve)
+        return placer.place_within(float(add or budget or 0), curve)
 
 
-class _Job:
+class _Placer:
+    """Carries out one call of `place`: it searches, proves the choice, and bounds all others.
+
+    A `limit` is what the choice may cost. With `by_count`, every camera costs 1.
+    """
+
     def __init__(
-        self, site: SiteGame, by_count: bool, seed: int, clock: Budget, progress: Progress
+        self, site: SiteGame, by_count: bool, seed: int, clock: Budget, progress: Progress | None
     ) -> None:
         self._clock = clock
         self._progress = progress
         self._by_count = by_count
-        self._miss = 1.0
-        self._patient = clock.remaining < math.inf
+        self._has_time_limit = clock.remaining < math.inf
         self._cut_short = False
-        self._tell("working out the views")
-        self._catalogue = catalogue = candidates_of(site)
-        self._unseen = _always_unseen(catalogue)
-        self._before = self._solved(site, 0.1)
-        self._miss = self._before.miss.upper
-        present = plans.marginals_of(site, self._before) if site.sensors else np.zeros(0)
-        self._judge = Evaluator(catalogue, present, seed)
-        self._costs = 1.0 * (catalogue.prices > 0) if by_count else catalogue.prices
-        self._search = PlacementSearch(self._judge, self._costs, self._improved)
+        self._lowest_miss = 1.0
+        self._report("working out the views")
+        self._candidates = candidates = candidates_of(site)
+        self._unseen_route = _route_no_mount_sees(candidates)
+        self._plan_before = self._solve(site, share=0.1)
+        self._lowest_miss = self._plan_before.miss.upper
+        own_marginals = plans.marginals_of(site, self._plan_before) if site.sensors else np.zeros(0)
+        self._evaluator = Evaluator(candidates, own_marginals, seed)
+        self._costs = (candidates.prices > 0).astype(float) if by_count else candidates.prices
+        self._search = PlacementSearch(self._evaluator, self._costs, self._report_gain)
 
-    def within(self, limit: float, curve: bool) -> Placement:
-        limit = min(limit, self._catalogue.mounts * float(self._costs.max()))
-        if self._unseen:
-            choice = self._judge.bare
+    def place_within(self, limit: float, curve: bool) -> Placement:
+        """Place the best cameras found that cost at most `limit`."""
+        limit = min(limit, self._candidates.mount_count * float(self._costs.max()))
+        if self._unseen_route:
+            choice = self._evaluator.nothing_added
         else:
-            allowed = self._allow(_SEARCH_WORK, 0.45)
-            patience = budgets.PATIENCE * (4 if self._patient else 1)
-            choice = budgets.best_within(self._search, limit, patience, allowed)
+            allowed = self._allow(_SEARCH_WORK, share=0.45)
+            patience = 4 * PATIENCE if self._has_time_limit else PATIENCE
+            choice = best_within(self._search, limit, patience, allowed)
             self._cut_short = not allowed.remaining
-        choice = self._tidied(choice)
-        return self._finished(choice, self._proven(choice, limit), limit, None, curve)
+        choice = self._without_idle_cameras(choice)
+        plan = self._prove(choice, limit)
+        return self._finish(choice, plan, limit, None, curve)
 
-    def reaching(self, goal: float, curve: bool) -> Placement:
-        choice = self._judge.bare
-        plan = self._before
-        hazard = -math.log(goal) - 1e-9
-        for _ in range(0 if self._unseen else _RETRIES):
-            if _meets(plan, goal) or (choice is not self._judge.bare and self._clock.spent):
+    def place_for_goal(self, goal: float, curve: bool) -> Placement:
+        """Place the cheapest cameras found that bring the chance of a miss down to `goal`."""
+        choice = self._evaluator.nothing_added
+        plan = self._plan_before
+        wanted = -math.log(goal) - 1e-9
+        for _ in range(_GOAL_ATTEMPTS):
+            if self._unseen_route or _meets(plan, goal):
                 break
-            allowed = self._allow(_GOAL_WORK, 0.5)
-            choice, cheaper = budgets.cheapest_for(self._search, hazard, choice, allowed)
-            plan = self._proven(choice)
+            if choice is not self._evaluator.nothing_added and self._clock.spent:
+                break
+            allowed = self._allow(_GOAL_WORK, share=0.5)
+            choice, cheaper = cheapest_for(self._search, wanted, choice, allowed)
+            plan = self._prove(choice)
             self._cut_short = allowed.spent
-            if self._catalogue.game.can_turn and _meets(plan, goal):
+            if self._candidates.game.can_turn and _meets(plan, goal):
                 choice, plan = self._cheaper_by_turning(choice, plan, cheaper, goal)
-            if choice.hazard < hazard:
+            if choice.hazard < wanted:
                 break
             # Finer cells may have found a weaker route, so ask for that much more.
-            hazard = choice.hazard * 1.005 + plan.miss.log_upper - math.log(goal)
-        return self._finished(choice, plan, self._search.cost_of(choice), goal, curve)
+            wanted = choice.hazard * _GOAL_MARGIN + plan.miss.log_upper - math.log(goal)
+        return self._finish(choice, plan, self._search.cost_of(choice), goal, curve)
 
     def _cheaper_by_turning(
         self, choice: Choice, plan: Plan, cheaper: Choice, goal: float
     ) -> tuple[Choice, Plan]:
-        """The search underrates sensors that turn together, so a cheaper choice may do."""
-        while budgets.likely_hazard(self._judge, cheaper, self._clock) >= -math.log(goal):
-            if not _meets(other := self._proven(cheaper), goal):
+        """Step down to cheaper choices for as long as their proven plans meet `goal`."""
+        # The search underrates sensors that turn together.
+        while likely_hazard(self._evaluator, cheaper, self._clock) >= -math.log(goal):
+            cheaper_plan = self._prove(cheaper)
+            if not _meets(cheaper_plan, goal):
                 break
             choice = cheaper
-            plan = other
-            if (limit := self._search.cost_of(choice) - self._search.cheapest) <= 0:
+            plan = cheaper_plan
+            limit = self._search.cost_of(choice) - self._search.cheapest
+            if limit <= 0:
                 break
-            cheaper = self._search.leaders(limit, choice, 2, self._allow(_SEARCH_WORK / 4, 0.3))[0]
+            allowed = self._allow(_SEARCH_WORK / 4, share=0.3)
+            cheaper = self._search.leaders(limit, choice, patience=2, budget=allowed)[0]
         return choice, plan
 
-    def _finished(
+    def _finish(
         self, choice: Choice, plan: Plan, limit: float, goal: float | None, curve: bool
     ) -> Placement:
-        ceiling = self._bounded(choice, limit, plan.seconds, 0.5 if curve else 1.0)
-        if ceiling.best is not choice:
-            better = self._tidied(ceiling.best)
-            if (other := self._proven(better, limit)).miss.upper < plan.miss.upper:
-                choice = better
-                plan = other
-        sensors = self._sensors(choice, limit)
-        game = self._catalogue.with_added(sensors)
+        """Bound all other choices, take a better one if that turns one up, and sum up."""
+        bound = self._bound(choice, limit, reserve=plan.seconds, share=0.5 if curve else 1.0)
+        if bound.best is not choice:
+            rival = self._without_idle_cameras(bound.best)
+            rival_plan = self._prove(rival, limit)
+            if rival_plan.miss.upper < plan.miss.upper:
+                choice = rival
+                plan = rival_plan
+        sensors = self._sensors_to_add(choice, limit)
+        game = self._candidates.with_added(sensors)
         warn_of_a_cliff(game, plan)
-        added = tuple(_added(self._catalogue, game, sensors))
+        added = _added(self._candidates, game, sensors)
         spent = len(added) if self._by_count else self._search.cost_of(choice)
-        points = []
-        if curve and not self._unseen:
-            self._tell("trying other budgets")
-            self._search = PlacementSearch(
-                self._judge, self._costs, lambda _: self._tell("trying other budgets")
-            )
-            hazard = -plan.miss.log_upper
-            allowed = self._allow(_CURVE_WORK, 1.0)
-            points = budgets.curve_about(self._search, choice, spent, hazard, allowed)
-        reached = goal is None or _meets(plan, goal)
-        misses = {0.0: self._before.miss.upper} | {b: probability(-h) for b, h in points}
+        points = self._curve(choice, plan, spent) if curve else ()
         return Placement(
             added=added,
             price=math.fsum(camera.price for camera in added),
             game=game,
             plan=plan,
-            plan_before=self._before,
-            bound=min(probability(-ceiling.hazard), plan.miss.upper),
-            reason=self._reason(plan, reached, limit if goal is None else None),
-            stopped=self._why_stopped(proven=ceiling.hazard <= -plan.miss.log_upper + 1e-5),
-            curve=tuple(misses.items()) if curve else (),
+            plan_before=self._plan_before,
+            bound=min(probability(-bound.hazard), plan.miss.upper),
+            reason=self._reason(plan, limit, goal),
+            stopped=self._why_stopped(plan, bound),
+            curve=points,
         )
 
-    def _why_stopped(self, proven: bool) -> str:
-        if self._clock.interrupted:
-            return "interrupted"
-        if proven:
-            return "proven"
-        return "time limit" if self._cut_short and self._patient else "settled"
+    def _bound(self, choice: Choice, limit: float, reserve: float, share: float) -> PlacementBound:
+        """Bound every choice within `limit`, in a `share` of the time but `reserve` seconds."""
+        self._report("bounding every other choice")
+        bound = PlacementBound(self._evaluator, self._costs, limit, choice)
+        allowed = self._clock.within(self._clock.remaining - reserve).share(0.95 * share)
+        if self._has_time_limit:
+            bound.relax(allowed)
+            bound.branch(allowed)
+        else:
+            bound.relax(allowed.allow(_BOUND_WORK))
+            if bound.entries <= _SMALL_PROGRAM:
+                bound.branch(allowed.allow(_BOUND_WORK / 2))
+        return bound
 
-    def _bounded(
-        self, choice: Choice, limit: float, reserve: float, share: float
-    ) -> PlacementBound:
-        self._tell("bounding every other choice")
-        ceiling = PlacementBound(self._judge, self._costs, limit, choice)
-        left = self._clock.within(self._clock.remaining - reserve).share(0.95 * share)
-        ceiling.relax(left if self._patient else left.allow(_BOUND_WORK))
-        if self._patient or ceiling.entries <= _SMALL_PROGRAM:
-            ceiling.branch(left if self._patient else left.allow(_BOUND_WORK / 2))
-        return ceiling
+    def _curve(self, choice: Choice, plan: Plan, spent: float) -> tuple[tuple[float, float], ...]:
+        """Pair other limits with the lowest chance of a miss found within each."""
+        misses = {0.0: self._plan_before.miss.upper}
+        if not self._unseen_route:
+            stage = "trying other budgets"
+            self._report(stage)
+            search = PlacementSearch(self._evaluator, self._costs, lambda _: self._report(stage))
+            allowed = self._allow(_CURVE_WORK, share=1.0)
+            for limit, hazard in curve_about(search, choice, spent, -plan.miss.log_upper, allowed):
+                misses[limit] = probability(-hazard)
+        return tuple(misses.items())
 
-    def _tidied(self, choice: Choice) -> Choice:
-        """Money is not spent on a camera that changes nothing."""
-        turns = self._catalogue.game.can_turn and choice.hazard
-        if self._by_count or turns:
+    def _without_idle_cameras(self, choice: Choice) -> Choice:
+        """Drop the cameras that change nothing, so that no money is spent on them."""
+        may_help_by_turning = self._candidates.game.can_turn and choice.hazard
+        if self._by_count or may_help_by_turning:
             return choice
         return self._search.pruned(choice, choice.hazard, self._clock)
 
-    def _sensors(self, choice: Choice, limit: float) -> list[int]:
-        """If more were asked for than help, those that see the most make up the number."""
-        catalogue = self._catalogue
-        sensors = self._judge.added_by(choice)
-        taken = {*range(catalogue.own), *catalogue.slots[sensors].tolist()}
-        widths = catalogue.game.views.max(catalogue.game.routes.view_widths)
-        for sensor in np.lexsort((catalogue.prices, -widths)).tolist() if self._by_count else ():
-            if len(sensors) < limit and catalogue.slots[sensor] not in taken:
-                taken.add(catalogue.slots[sensor])
+    def _sensors_to_add(self, choice: Choice, limit: float) -> list[int]:
+        """List the new sensors. Those that see the most make up a number that was asked for."""
+        candidates = self._candidates
+        sensors = self._evaluator.added_by(choice)
+        if not self._by_count:
+            return sensors
+        taken = {*range(candidates.own_count), *candidates.slots[sensors].tolist()}
+        widths = candidates.game.views.max(candidates.game.routes.view_widths)
+        widest_first = np.lexsort((candidates.prices, -widths))
+        for sensor in widest_first.tolist():
+            if len(sensors) < limit and candidates.slots[sensor] not in taken:
+                taken.add(candidates.slots[sensor])
                 sensors.append(sensor)
         return sorted(sensors)
 
-    def _proven(self, choice: Choice, limit: float = 0.0) -> Plan:
-        self._tell("proving the finished site")
-        sensors = self._sensors(choice, limit)
-        return self._solved(self._catalogue.with_added(sensors), 0.6) if sensors else self._before
+    def _prove(self, choice: Choice, limit: float = 0.0) -> Plan:
+        """Solve the site with the chosen cameras added."""
+        self._report("proving the finished site")
+        sensors = self._sensors_to_add(choice, limit)
+        if not sensors:
+            return self._plan_before
+        return self._solve(self._candidates.with_added(sensors), share=0.6)
 
-    def _solved(self, game: SiteGame, share: float) -> Plan:
-        clock = self._clock
-        allowed = (
-            Budget(work=_LAST_WORK)
-            if clock.spent
-            else clock.share(share).within(usual_time_limit(game))
-        )
+    def _solve(self, game: SiteGame, share: float) -> Plan:
+        """Solve for the `miss` objective, in a `share` of the time that is left."""
+        if self._clock.spent:
+            allowed = Budget(work=_LAST_WORK)
+        else:
+            allowed = self._clock.share(share).within(usual_time_limit(game))
         return solve_within(game.without_costs(), allowed, "auto", "miss")
 
-    def _reason(self, plan: Plan, reached: bool, limit: float | None) -> str | None:
-        if self._unseen:
+    def _allow(self, work: float, share: float) -> Budget:
+        """Allow so much `work`; or under a time limit, what fits in a `share` of the time left."""
+        # Either way it is counted in work, so that the result repeats.
+        allowed = self._clock.share(share)
+        return allowed.allow(0.8 * allowed.remaining if self._has_time_limit else work)
+
+    def _why_stopped(self, plan: Plan, bound: PlacementBound) -> str:
+        if self._clock.interrupted:
+            return "interrupted"
+        if bound.hazard <= -plan.miss.log_upper + _PROVEN_WITHIN:
+            return "proven"
+        if self._cut_short and self._has_time_limit:
+            return "time limit"
+        return "settled"
+
+    def _reason(self, plan: Plan, limit: float, goal: float | None) -> str | None:
+        """Say why the goal was not reached, or why a route is still unseen."""
+        if self._unseen_route:
             timely = " in time" if plan.response else ""
-            cure = "more mounts or longer ranges"
-            network = self._catalogue.site.exposure.network
-            if plan.response:
-                hopeless = network.time_left[network.entries].min() < plan.response
-                cure = "delays, or a quicker response" if hopeless else f"delays, {cure}"
             return (
-                f"No camera on any mount can see the route {self._unseen}{timely}. It needs {cure}."
+                f"No camera on any mount can see the route {self._unseen_route}{timely}. "
+                f"It needs {self._cure_for_unseen_route(plan)}."
             )
-        if not reached and self._cut_short:
-            return "The search ended before it reached the goal. Allow it more time."
-        if not reached:
+        if goal is not None and not _meets(plan, goal):
+            if self._cut_short:
+                return "The search ended before it reached the goal. Allow it more time."
             return (
                 "No choice that was found reaches the goal, with every mount on offer. It needs "
                 "more mounts or better models."
             )
-        if limit is not None and not self._by_count and 0 < limit < self._search.cheapest:
+        if goal is None and not self._by_count and 0 < limit < self._search.cheapest:
             return f"The budget buys nothing: the cheapest model costs {self._search.cheapest:,g}."
-        if plan.miss.lower == 1 and self._cut_short:
-            return "The search ended before it saw every route. Allow it more time."
         if plan.miss.lower == 1:
+            if self._cut_short:
+                return "The search ended before it saw every route. Allow it more time."
             return "No choice that was found sees every route. It needs more cameras."
         return None
 
-    def _allow(self, work: float, share: float) -> Budget:
-        """Work, so that the result repeats; a time limit scales it."""
-        allowed = self._clock.share(share)
-        return allowed.allow(0.8 * allowed.remaining if self._patient else work)
+    def _cure_for_unseen_route(self, plan: Plan) -> str:
+        if not plan.response:
+            return "more mounts or longer ranges"
+        network = self._candidates.site.exposure.network
+        if network.time_left[network.entries].min() < plan.response:  # Too late from the start.
+            return "delays, or a quicker response"
+        return "delays, more mounts or longer ranges"
 
-    def _improved(self, hazard: float) -> None:
-        self._miss = min(self._miss, math.exp(-hazard))
-        self._tell("searching")
+    def _report_gain(self, hazard: float) -> None:
+        self._lowest_miss = min(self._lowest_miss, math.exp(-hazard))
+        self._report("searching")
 
-    def _tell(self, stage: str) -> None:
-        self._progress(stage, self._miss)
+    def _report(self, stage: str) -> None:
+        if self._progress:
+            self._progress(stage, self._lowest_miss)
 
 
 def _meets(plan: Plan, goal: float) -> bool:
     return plan.miss.upper <= goal * (1 + 1e-9)
 
 
-def _always_unseen(catalogue: Candidates) -> str | None:
-    """In words, a route that no mount can see."""
-    game = catalogue.game
-    reduced = catalogue.reduced
+def _route_no_mount_sees(candidates: Candidates) -> str | None:
+    """Describe a route that no candidate can see, if there is one."""
+    game = candidates.game
     route = game.routes.lightest(np.ones(len(game.views)))
-    paths = None if route.looks.sum() else reduced.lift(route).paths
-    return None if paths is None else sketch(reduced.whole.exposure.places(paths[0]))
+    if route.looks.sum():
+        return None
+    paths = candidates.reduced.lift(route).paths
+    if paths is None:
+        return None
+    return sketch(candidates.reduced.whole.exposure.places(paths[0]))
 
 
-def _added(catalogue: Candidates, game: SiteGame, sensors: list[int]) -> list[Added]:
+def _added(candidates: Candidates, game: SiteGame, sensors: list[int]) -> tuple[Added, ...]:
+    """Describe the new `sensors`, under the names that they have in the finished `game`."""
     added = []
-    for sensor, named in zip(sensors, game.sensors[catalogue.own :], strict=True):
-        at, kind = catalogue.offer(sensor)
-        written = {"name": named.name, "at": at} | kind.written
-        added.append(Added(named.name, kind.model, at, kind.heading, kind.price, written))
-    return added
+    for sensor, named in zip(sensors, game.sensors[candidates.own_count :], strict=True):
+        _, stand, variant = candidates.offer_of(sensor)
+        written = {"name": named.name, "at": stand.place} | variant.written
+        added.append(
+            Added(named.name, variant.model, stand.place, variant.heading, variant.price, written)
+        )
+    return tuple(added)

@@ -1,6 +1,7 @@
 """The search for the choice of cameras whose weakest route has the most hazard.
 
 Annealing against a pool of routes proposes, and the intruder's best response joins the pool.
+Throughout, a `limit` is what a choice may cost, and a `budget` is the time and work allowed.
 """
 
 import math
@@ -12,92 +13,252 @@ from vedette.arrays import Floats, Ints
 from vedette.placement.annealing import ChoiceLimits, anneal
 from vedette.placement.evaluate import Choice, Evaluator
 from vedette.solvers.budget import Budget
+from vedette.solvers.hubs import ReducedGame
+from vedette.solvers.miss_plans import sketch_miss
+
+TIE = 1e-7
+"""Hazards, or costs, that differ by less than this count as equal."""
+PATIENCE = 3
+"""Rounds without a gain, after which a search has settled."""
 
 _SHARPNESS = (6.0, 24.0)
+"""The range from which the soft minimum's sharpness is drawn, per unit of the hazard to beat."""
 _HEAT = 0.01
-"""Both in terms of the hazard to beat."""
+"""The annealing's temperature, as a share of the hazard to beat."""
 _PHASES = 4
-_TURNS = 20
+"""In a round. Each has a sharpness of its own."""
+_PROPOSALS = 20
+"""In a phase. The intruder responds to each."""
 _STEPS = 30
-TIE = 1e-7
+"""Of annealing, for one proposal."""
+_WORK_PER_ENTRY = 2e-9
+"""Nominal seconds for each entry that the annealing reads."""
+_CREDIT_FOR_A_ROUTE = 0.75
+"""Of a round. One whose gain a closer look undoes has taught the pool a route, so is not idle."""
+_TRIED_FOR_REMOVAL = 50
+"""About so many cameras are tried for each one that must go."""
+
+_FINALISTS = 3
+"""The best choices, which are compared under plans whose sensors turn together."""
+_SKETCH_WORK = 0.5
+"""Nominal seconds for each such plan."""
+_POINTS_BELOW = 6
+_POINTS_BEYOND = 2
+"""On the curve, on either side of what was spent."""
 
 
 class PlacementSearch:
-    def __init__(self, judge: Evaluator, costs: Floats, improved: Callable[[float], None]) -> None:
-        """`costs` are per sensor. `improved` is told each hazard that beats the last."""
-        self.judge = judge
-        self._improved = improved
-        self._random = judge.random
-        self._cost = costs[judge.options.sensor]
-        self.cheapest = float(costs[judge.catalogue.own :].min())
+    """Searches for the best choice that costs at most a given limit."""
+
+    def __init__(
+        self, evaluator: Evaluator, costs: Floats, on_gain: Callable[[float], None]
+    ) -> None:
+        """Take `costs` [sensor]. `on_gain` is called with each hazard that beats the last."""
+        self.evaluator = evaluator
+        self.cheapest = float(costs[evaluator.candidates.own_count :].min())
+        self._on_gain = on_gain
+        self._random = evaluator.random
+        self._option_costs = costs[evaluator.options.sensor]
 
     def cost_of(self, choice: Choice) -> float:
-        return math.fsum(self._cost[choice.options])
+        return math.fsum(self._option_costs[choice.options])
 
     def leaders(
         self, limit: float, start: Choice, patience: int, budget: Budget, enough: float = math.inf
     ) -> list[Choice]:
-        """The best of each round, best first, which cost at most `limit`.
+        """Search from `start`, and list the best choice of each round, best first.
 
         It ends after `patience` rounds without a gain, or at a hazard of `enough`.
         """
-        catalogue = self.judge.catalogue
-        most = catalogue.own + int(min(catalogue.mounts, limit / self.cheapest + 1e-6))
-        rules = ChoiceLimits(self.judge.options.slot, self._cost, limit, most, self.judge.disables)
-        found = [
-            start if self.cost_of(start) <= limit + TIE else self._trimmed(start, limit, budget)
-        ]
-        held = found[0].options
-        idle = 0.0
-        while len(self._cost) and idle < patience and found[0].hazard < enough:
-            held = found[0].options if self._random.random() < 0.5 else held
-            leader, held = self._round(rules, found[0], held, enough, budget)
-            idle += 1
-            if leader is not found[0]:
-                leader = self.judge.threaded(leader, budget)
-                # One that a sliver undoes has taught the pool something, so it is not quite idle.
-                idle = 0 if leader.hazard > found[0].hazard + TIE else idle - 0.75
-                found = sorted([leader, *found], key=lambda choice: -choice.hazard)
+        limits = self._limits_for(limit)
+        if self.cost_of(start) > limit + TIE:
+            start = self._trimmed(start, limit, budget)
+        leaders = [start]
+        current = start.options
+        idle_rounds = 0.0
+        while len(self._option_costs) and idle_rounds < patience and leaders[0].hazard < enough:
+            best = leaders[0]
+            if self._random.random() < 0.5:  # Or else go on from where the annealing stands.
+                current = best.options
+            leader, current = self._round(limits, best, current, enough, budget)
+            idle_rounds += 1
+            if leader is not best:
+                leader = self.evaluator.recheck(leader, budget)
+                if leader.hazard > best.hazard + TIE:
+                    idle_rounds = 0
+                else:
+                    idle_rounds -= _CREDIT_FOR_A_ROUTE
+                leaders = sorted([leader, *leaders], key=lambda choice: -choice.hazard)
             if budget.spent:
                 break
-        return found
+        return leaders
 
     def pruned(self, choice: Choice, least: float, budget: Budget) -> Choice:
-        """Without the cameras that it can spare and keep a hazard of `least`, dearest first."""
-        for option in choice.options[np.argsort(-self._cost[choice.options], kind="stable")]:
+        """Drop the cameras that `choice` can spare and keep a hazard of `least`, dearest first."""
+        dearest_first = np.argsort(-self._option_costs[choice.options], kind="stable")
+        for option in choice.options[dearest_first]:
+            if not self._option_costs[option]:
+                continue
             rest = choice.options[choice.options != option]
-            if self._cost[option] and self.judge.pool.under(rest).min() >= least - TIE:
-                lighter = self.judge.judged(rest, budget)
-                choice = lighter if lighter.hazard >= least - TIE else choice
+            if self.evaluator.pool.hazards_under(rest).min() >= least - TIE:
+                smaller = self.evaluator.evaluate(rest, budget)
+                if smaller.hazard >= least - TIE:
+                    choice = smaller
         return choice
 
+    def _limits_for(self, limit: float) -> ChoiceLimits:
+        evaluator = self.evaluator
+        candidates = evaluator.candidates
+        affordable = int(min(candidates.mount_count, limit / self.cheapest + 1e-6))
+        return ChoiceLimits(
+            slot=evaluator.options.slot,
+            cost=self._option_costs,
+            most_cost=limit,
+            most_options=candidates.own_count + affordable,
+            disables=evaluator.disables,
+        )
+
     def _round(
-        self, rules: ChoiceLimits, best: Choice, held: Ints, enough: float, budget: Budget
+        self, limits: ChoiceLimits, best: Choice, current: Ints, enough: float, budget: Budget
     ) -> tuple[Choice, Ints]:
-        """The best that it met, and where the annealing stands."""
-        pool = self.judge.pool
-        for turn in range(_PHASES * _TURNS):
-            if turn % _TURNS == 0:
+        """Anneal on from `current`. Return the best choice met, and where the annealing stands."""
+        pool = self.evaluator.pool
+        for proposal in range(_PHASES * _PROPOSALS):
+            if proposal % _PROPOSALS == 0:
                 scale = max(best.hazard, pool.typical_hazard())
                 pool.sharpen(self._random.uniform(*_SHARPNESS) / scale)
             goal = best.hazard + TIE
             seed = int(self._random.integers(2**31))
-            held, read = anneal(pool.table, rules, held, goal, _HEAT * scale, _STEPS, seed)
-            budget.spend(2e-9 * read)
-            found = self.judge.scouted(held, goal, budget)
+            current, read = anneal(pool.table, limits, current, goal, _HEAT * scale, _STEPS, seed)
+            budget.spend(_WORK_PER_ENTRY * read)
+            found = self.evaluator.estimate(current, goal, budget)
             if found.hazard >= goal:
                 best = found
-                self._improved(best.hazard)
+                self._on_gain(best.hazard)
             if budget.spent or best.hazard >= enough:
                 break
-        return best, held
+        return best, current
 
     def _trimmed(self, choice: Choice, limit: float, budget: Budget) -> Choice:
-        """Less its least useful cameras, until it costs no more than `limit`."""
+        """Drop the least useful cameras until `choice` costs no more than `limit`."""
+        pool = self.evaluator.pool
         options = choice.options
-        while self._cost[options].sum() > limit + TIE:
-            rests = [options[options != option] for option in options if self._cost[option]]
-            options = max(
-                rests[:: len(rests) // 50 + 1], key=lambda o: self.judge.pool.under(o).min()
-            )
-        return self.judge.judged(options, budget)
+        while self._option_costs[options].sum() > limit + TIE:
+            bought = [option for option in options if self._option_costs[option]]
+            stride = len(bought) // _TRIED_FOR_REMOVAL + 1
+            smaller = [options[options != option] for option in bought[::stride]]
+            options = max(smaller, key=lambda rest: pool.hazards_under(rest).min())
+        return self.evaluator.evaluate(options, budget)
+
+
+def best_within(search: PlacementSearch, limit: float, patience: int, budget: Budget) -> Choice:
+    """Find the best choice that costs at most `limit`."""
+    evaluator = search.evaluator
+    leaders = search.leaders(limit, evaluator.nothing_added, patience, budget.share(0.85))
+    # Of those that aim the same cameras differently, the best comes last, and so stays.
+    distinct = {tuple(evaluator.added_by(choice)): choice for choice in reversed(leaders)}
+    finalists = sorted(distinct.values(), key=lambda choice: -choice.hazard)[:_FINALISTS]
+    if budget.spent or not evaluator.candidates.game.can_turn:
+        return finalists[0]
+    return max(finalists, key=lambda choice: likely_hazard(evaluator, choice, budget))
+
+
+def likely_hazard(evaluator: Evaluator, choice: Choice, budget: Budget) -> float:
+    """Estimate the hazard that `solve` would reach with these cameras."""
+    game = evaluator.candidates.with_added(evaluator.added_by(choice)).without_costs()
+    if not game.can_turn or budget.spent:
+        return choice.hazard
+    # Sensors that turn together do better than the search's, which draw on their own.
+    if game.cell_size:
+        game = game.round_views()
+    reduced = ReducedGame(game).game
+    sketch = sketch_miss(reduced, None, budget.within(math.inf).allow(_SKETCH_WORK))
+    return max(choice.hazard, -sketch.log_miss(reduced))
+
+
+def cheapest_for(
+    search: PlacementSearch, hazard: float, start: Choice, budget: Budget
+) -> tuple[Choice, Choice]:
+    """Find the cheapest choice that reaches `hazard`, or else the best of all.
+
+    With it comes the best cheaper choice, which falls short.
+    """
+    best, too_weak = _double_the_limit(search, hazard, start, budget)
+    best = search.pruned(best, min(hazard, best.hazard), budget)
+    return _bisect_the_limit(search, hazard, best, too_weak, budget)
+
+
+def _double_the_limit(
+    search: PlacementSearch, hazard: float, start: Choice, budget: Budget
+) -> tuple[Choice, Choice]:
+    """Spend more and more until a choice reaches `hazard`. Return it, and the one before."""
+    candidates = search.evaluator.candidates
+    every_mount = candidates.mount_count * float(candidates.prices.max())
+    best = start
+    too_weak = search.evaluator.nothing_added
+    limit = search.cost_of(start)
+    while best.hazard < hazard and limit < every_mount and not budget.spent:
+        too_weak = best
+        limit = min(every_mount, max(2 * limit, search.cheapest))
+        patience = 1 if limit < every_mount else PATIENCE
+        best = search.leaders(limit, best, patience, budget.share(1 / 3), hazard)[0]
+    return best, too_weak
+
+
+def _bisect_the_limit(
+    search: PlacementSearch, hazard: float, best: Choice, too_weak: Choice, budget: Budget
+) -> tuple[Choice, Choice]:
+    """Close the gap in cost between a choice that reaches `hazard` and one that does not."""
+    step = _price_step(search.evaluator.candidates.prices)
+    low = search.cost_of(too_weak)
+    while best.hazard >= hazard:
+        high = search.cost_of(best) - step
+        if high <= 0 or budget.spent:
+            break
+        is_last = high - low <= 2 * search.cheapest
+        limit = high if is_last else (low + high) / 2
+        patience = PATIENCE if is_last else 1
+        found = search.leaders(limit, best, patience, budget.share(1 / 2), hazard)[0]
+        if found.hazard >= hazard:
+            best = search.pruned(found, hazard, budget)
+        elif is_last:
+            return best, found
+        else:
+            too_weak = found
+            low = limit
+    return best, too_weak
+
+
+def _price_step(prices: Floats) -> float:
+    """Find the least by which two choices can differ in price, to a thousandth."""
+    thousandths = (prices * 1e3).round().astype(int)
+    return float(np.gcd.reduce(thousandths) or 1) / 1e3
+
+
+def curve_about(
+    search: PlacementSearch, chosen: Choice, spent: float, hazard: float, budget: Budget
+) -> list[tuple[float, float]]:
+    """Pair limits about what was `spent` with the best hazard found within each.
+
+    The curve passes through `hazard`, which is proven for the `chosen` cameras.
+    """
+    step = search.cheapest
+    steps_spent = int(spent / step + TIE)
+    counts = np.linspace(0, max(0, steps_spent - 1), _POINTS_BELOW + 1).round()
+    below = (np.unique(counts[counts > 0]) * step).tolist()
+    beyond = [spent + step * (at + 1) for at in range(_POINTS_BEYOND)]
+    hazards = {spent: hazard}
+    searches_left = len(below) + len(beyond)
+    for outwards in (beyond, below[::-1]):
+        choice = chosen
+        for limit in outwards:
+            if not budget.spent:
+                choice = search.leaders(limit, choice, 1, budget.share(0.7 / searches_left))[0]
+                hazards[float(limit)] = likely_hazard(search.evaluator, choice, budget)
+                searches_left -= 1
+    limits = sorted(hazards)
+    for limit in limits:
+        if limit < spent:  # Its figure is an estimate, and must not seem to beat the proven one.
+            hazards[limit] = min(hazards[limit], hazard)
+    rising = np.maximum.accumulate([hazards[limit] for limit in limits])
+    return list(zip(limits, rising.tolist(), strict=True))
