@@ -1,1 +1,12 @@
-"""Measured sites in metres: barriers, the mesh that is walked, what is seen and what is in time."""
+"""The geometry of measured sites, in metres.
+
+- `barriers.py` has the table of the kinds of barrier, and settles those that overlap.
+- `measured_site.py` gathers a site's shapes into what blocks walking and what blocks sight.
+- `walking.py` finds where the intruder can stand, and straightens its routes.
+- `mesh.py` lays out the steps that it can take.
+- `lines.py` tests steps against barriers, by the million.
+- `timeliness.py` works out which looks come in time for the guards.
+- `viewpoints.py` finds where a sensor in a wall looks from.
+- `visibility.py` works out what a view sees.
+- `mounting.py` finds where a new camera can be fixed.
+"""

@@ -1,4 +1,7 @@
-"""Barriers, and what is left of each once those that lie on it have replaced their stretch."""
+"""The kinds of barrier, and what is left of each barrier once others have replaced their stretch.
+
+A new kind is a word in `Kind` and a row in `KINDS`. All of `geometry/` goes by that row.
+"""
 
 import math
 from collections.abc import Sequence
@@ -8,25 +11,81 @@ from typing import Any, Literal
 import numpy as np
 import shapely
 
-from vedette.geometry.lines import pieces_of
+from vedette.arrays import Bools, Floats
+from vedette.geometry.lines import lines_of, pieces_of
 
 Kind = Literal["wall", "door", "glass", "fence", "opening"]
 
+
+@dataclass(frozen=True, kw_only=True)
+class BarrierTraits:
+    """What a kind of barrier does. Any kind blocks walking if its delay is infinite."""
+
+    blocks_sight: bool
+    usual_delay: float
+    """Seconds to pass it, unless it is given a delay: infinite if it then blocks walking."""
+    rank: int
+    """Where two run along each other, the one of lower rank replaces the other."""
+    reach: float
+    """Metres within which it is taken to lie on another."""
+    reach_if_shut: float | None = None
+    """The same for one that cannot be passed, if that differs."""
+    cuts_walls: bool = True
+    """Whether it replaces its stretch of a wall that cannot be passed, a map's thick ones too."""
+    stands: bool = True
+    """Whether anything is there, for other barriers to end at and cameras to keep clear of."""
+    climbable: bool = False
+    """Whether an audit asks what happens if it can be passed after all."""
+    holds_cameras: bool = False
+    """Whether `placement.mounts: walls` puts mounts along it."""
+
+
+# A door or an opening reaches both lines of a hollow wall. A fence that only lets sight through
+# is more likely to stand before a wall than in it.
+KINDS: dict[Kind, BarrierTraits] = {
+    "opening": BarrierTraits(blocks_sight=False, usual_delay=0.0, rank=0, reach=0.3, stands=False),
+    "door": BarrierTraits(blocks_sight=True, usual_delay=0.0, rank=1, reach=0.3),
+    "glass": BarrierTraits(
+        blocks_sight=False, usual_delay=math.inf, rank=2, reach=0.15, climbable=True
+    ),
+    "fence": BarrierTraits(
+        blocks_sight=False,
+        usual_delay=math.inf,
+        rank=2,
+        reach=0.15,
+        reach_if_shut=0.05,
+        climbable=True,
+        holds_cameras=True,
+    ),
+    "wall": BarrierTraits(
+        blocks_sight=True,
+        usual_delay=math.inf,
+        rank=3,
+        reach=0.15,
+        cuts_walls=False,
+        holds_cameras=True,
+    ),
+}
+
 THICKEST_WALL = 1.5
+"""Metres. A solid that is deeper is a building, and no door or sensor reaches through it."""
 _PARALLEL = math.radians(5)
 _ASKEW = math.radians(30)
 """A line runs along a wall if it is parallel to it, or askew but near it from end to end."""
-_DOOR_REACH = 0.3
-_USUAL_REACH = 0.15
-_FENCE_REACH = 0.05
 _CRUMB = 1e-3
+"""Metres. Anything shorter is left over from rounding."""
 _PROBE_SPACING = 0.02
-_SPARE = 0.1
-_RANK = {"opening": 0, "door": 1, "glass": 2, "fence": 2, "wall": 3}
+"""Metres between the probes that measure a thick wall's depth."""
+_MOST_PROBES = 5000
+"""Along one straight piece."""
+_FACE_TOLERANCE = 0.1
+"""Metres by which a window's cut may pass the usual line of its wall's faces."""
 
 
 @dataclass(frozen=True, eq=False)
 class Barrier:
+    """A wall, door or the like on a measured site."""
+
     kind: Kind
     shape: Any
     """Shapely lines in metres; for an opening, perhaps a polygon."""
@@ -34,6 +93,11 @@ class Barrier:
     """Seconds to pass it; infinite if it cannot be passed."""
     name: str | None
     where: str
+    """Where it was written or read, for messages."""
+
+    @property
+    def traits(self) -> BarrierTraits:
+        return KINDS[self.kind]
 
     @property
     def passable(self) -> bool:
@@ -41,240 +105,287 @@ class Barrier:
 
     @property
     def opaque(self) -> bool:
-        return self.kind in ("wall", "door")
+        return self.traits.blocks_sight
 
     @property
     def reach(self) -> float:
-        """Metres within which it is taken to lie on a wall.
-
-        A way through reaches both lines of a hollow wall. A fence that only lets sight through
-        is more likely to stand before a wall than in it.
-        """
-        if self.kind in ("door", "opening"):
-            return _DOOR_REACH + 1e-6
-        return (_FENCE_REACH if self.kind == "fence" and not self.passable else _USUAL_REACH) + 1e-6
+        """Give the metres within which it is taken to lie on a wall, with room for rounding."""
+        if not self.passable and self.traits.reach_if_shut is not None:
+            return self.traits.reach_if_shut + 1e-6
+        return self.traits.reach + 1e-6
 
     @property
     def is_area(self) -> bool:
         return bool(self.shape.area > 0)
 
+    @property
+    def is_gate(self) -> bool:
+        """Tell whether it is a line that can be passed, where a delay or a contact may lie."""
+        return self.passable and not self.is_area and not self.shape.is_empty
+
 
 def overlaid(barriers: Sequence[Barrier], solids: Any) -> tuple[list[Barrier], Any, list[Any]]:
-    """The barriers, in order, and the map's own walls, each without what replaces it.
+    """Cut from the barriers, and from the map's own `solids`, whatever another barrier replaces.
 
-    Last come the jambs: lines that stop sight where a door stands a little off its wall.
+    It returns what is left of the barriers, in order, and of the solids. Last come the jambs:
+    lines that stop sight where a door stands a little off its wall.
     """
     cleared = shapely.union_all([barrier.shape for barrier in barriers if barrier.is_area])
     cleared = cleared.buffer(_CRUMB, join_style="mitre")  # Its own edge, whatever the rounding.
-    shapes = [b.shape if b.is_area else _once(b).difference(cleared) for b in barriers]
+    if not cleared.is_empty:
+        solids = solids.difference(cleared)
+    shapes = [
+        barrier.shape if barrier.is_area else _without_doubling(barrier).difference(cleared)
+        for barrier in barriers
+    ]
     order = sorted(
-        range(len(barriers)), key=lambda at: (_RANK[barriers[at].kind], barriers[at].delay)
+        range(len(barriers)), key=lambda at: (barriers[at].traits.rank, barriers[at].delay)
     )
-    rank = {at: place for place, at in enumerate(order)}
-    tree = shapely.STRtree([barrier.shape for barrier in barriers])
+    place_in_order = {at: place for place, at in enumerate(order)}
+    barrier_tree = shapely.STRtree([barrier.shape for barrier in barriers])
+    solid_tree = shapely.STRtree(shapely.get_parts(solids))
     doorways = []
-    solids = solids if cleared.is_empty else solids.difference(cleared)
-    parts = shapely.STRtree(shapely.get_parts(solids))
     jambs: list[Any] = []
     for at in order:
         upper = barriers[at]
-        if upper.is_area or shapes[at].is_empty or (upper.kind == "wall" and not upper.passable):
+        replaces_nothing = not upper.traits.cuts_walls and not upper.passable
+        if upper.is_area or shapes[at].is_empty or replaces_nothing:
             continue
-        for other in tree.query(shapes[at], "dwithin", upper.reach).tolist():
+        for other in barrier_tree.query(shapes[at], "dwithin", upper.reach).tolist():
+            lower = barriers[other]
+            if place_in_order[other] <= place_in_order[at] or lower.is_area:
+                continue
             # Of two walls, one replaces the other only so that a shared one delays just once.
-            yields = upper.kind != "wall" or barriers[other].passable
-            if rank[other] > rank[at] and yields and not barriers[other].is_area:
-                whole = shapes[other]
-                shapes[other] = _without_stretch(whole, shapes[at], upper.reach)
-                if upper.opaque and barriers[other].opaque and shapes[other] is not whole:
-                    cuts = whole.boundary.symmetric_difference(shapes[other].boundary)
-                    jambs += _joins(cuts, shapes[at], upper.reach)
-        if upper.kind != "wall" and not solids.is_empty:
-            doorways += [_doorway(piece, parts, upper) for piece in pieces_of(shapes[at])[0]]
+            if not upper.traits.cuts_walls and not lower.passable:
+                continue
+            whole = shapes[other]
+            shapes[other] = _without_stretch(whole, shapes[at], upper.reach)
+            if upper.opaque and lower.opaque and shapes[other] is not whole:
+                cut_ends = whole.boundary.symmetric_difference(shapes[other].boundary)
+                jambs += _joins(cut_ends, shapes[at], upper.reach)
+        if upper.traits.cuts_walls and not solids.is_empty:
+            pieces, _ = pieces_of(shapes[at])
+            doorways += [_doorway(piece, solid_tree, upper) for piece in pieces]
     left = [replace(barrier, shape=shape) for barrier, shape in zip(barriers, shapes, strict=True)]
     if doorways:
         solids = solids.difference(shapely.union_all(doorways))
-        ends = [door.shape.boundary for door in left if door.kind == "door"]
-        jambs += _joins(shapely.union_all(ends), solids, _DOOR_REACH)
+        ends = [each.shape.boundary for each in left if each.opaque and each.traits.cuts_walls]
+        jambs += _joins(shapely.union_all(ends), solids, KINDS["door"].reach)
     return left, solids, jambs
 
 
-def _once(barrier: Barrier) -> Any:
-    """A line that doubles back, as a door's footprint does, delays and trips only once."""
+def _without_doubling(barrier: Barrier) -> Any:
+    """Give a barrier's shape, less what doubles back along it, as a door's footprint does."""
+    # That matters only where it would delay twice, or trip a contact twice.
     if not barrier.passable or not (barrier.delay or barrier.name):
         return barrier.shape
     single = _without_stretch(barrier.shape, barrier.shape, barrier.reach)
     if single is barrier.shape:
         return single
-    pieces = shapely.linestrings(pieces_of(single)[0].reshape(-1, 2, 2))
+    pieces = lines_of(pieces_of(single)[0])
     joins = []
     for end in shapely.get_parts(single.boundary):  # A ring must stay closed.
         rest = shapely.multilinestrings(pieces[~end.intersects(pieces)])
-        joins += [] if rest.is_empty else _joins(end, rest, barrier.reach)
+        if not rest.is_empty:
+            joins += _joins(end, rest, barrier.reach)
     return shapely.union_all([single, *joins])
 
 
 def _joins(points: Any, shape: Any, reach: float) -> list[Any]:
-    """The shortest line to `shape` from each point that is near it but not on it."""
+    """Draw the shortest line to `shape` from each point that is near it but not on it."""
     lines = shapely.shortest_line(shapely.get_parts(points), shape)
     lengths = shapely.length(lines)
     return list(lines[(lengths > 1e-9) & (lengths <= reach + _PROBE_SPACING)])
 
 
 def plugged(barriers: Sequence[Barrier], solids: Any, extent: Any, width: float) -> list[Barrier]:
-    """With each loose end of a passable line joined to whatever is less than `width` away.
+    """Join each loose end of a gate to whatever is less than the intruder's `width` away.
 
     Such a gap is too narrow to walk, so it must not spare the delay or a contact.
     """
     barriers = [_within_the_edge(barrier, extent, width) for barrier in barriers]
-    standing = [b for b in barriers if b.kind != "opening" and not b.is_area]
-    corners, owners = pieces_of([*(b.shape for b in standing), solids])
-    pieces = shapely.linestrings(corners.reshape(-1, 2, 2))
-    passable = np.array([*(b.passable for b in standing), False])[owners]
-    tree = shapely.STRtree(pieces)
+    standing = [barrier for barrier in barriers if barrier.traits.stands and not barrier.is_area]
+    pieces, owners = pieces_of([*(barrier.shape for barrier in standing), solids])
+    tree = shapely.STRtree(lines_of(pieces))
+    passable = np.array([*(barrier.passable for barrier in standing), False])[owners]
     joined = list(barriers)
-    filled = set()
+    plugged_ends = set()
     for at in sorted(range(len(barriers)), key=lambda at: barriers[at].delay):
-        barrier = barriers[at]
+        gate = barriers[at]
+        if not gate.is_gate:
+            continue
         plugs = []
-        for end in shapely.get_parts(barrier.shape.boundary) if _can_be_plugged(barrier) else ():
-            near = pieces[found := tree.query(end, "dwithin", width)]
-            own = shapely.length(shapely.intersection(near, barrier.shape)) > 0
-            # A short leaf's fellow, at its other end, is no jamb.
-            if barrier.shape.length <= width:
-                own |= passable[found] & barrier.shape.intersects(near) & ~end.intersects(near)
-            # Its own pieces count only as the far end of a ring that is not quite closed.
-            far_ends = [] if barrier.shape.length < 3 * width else _other_ends(barrier, end, width)
-            others = shapely.union_all([*near[~own], *far_ends])
-            if not others.is_empty and end.distance(others) > 1e-9 and end.coords[0] not in filled:
-                plugs.append(shapely.shortest_line(end, others))
-                filled.add(plugs[-1].coords[1])  # Or a gap between two ends would count twice.
+        for end in shapely.get_parts(gate.shape.boundary):
+            near = _near_end(gate, end, tree, passable, width)
+            has_a_gap = not near.is_empty and end.distance(near) > 1e-9
+            if has_a_gap and end.coords[0] not in plugged_ends:
+                plug = shapely.shortest_line(end, near)
+                plugs.append(plug)
+                plugged_ends.add(plug.coords[1])  # Or a gap between two ends would count twice.
             if not extent.contains(end.buffer(width / 2)) and end.distance(extent) <= _CRUMB:
                 # The intruder may walk on the site's very edge, so this reaches just past it.
                 plugs.append(shapely.shortest_line(end, extent.buffer(2 * _CRUMB).boundary))
         if plugs:
-            joined[at] = replace(barrier, shape=shapely.union_all([barrier.shape, *plugs]))
+            joined[at] = replace(gate, shape=shapely.union_all([gate.shape, *plugs]))
     return joined
 
 
+def _near_end(gate: Barrier, end: Any, tree: Any, passable: Bools, width: float) -> Any:
+    """Gather what this end of a gate could be joined to, among the pieces in `tree`."""
+    found = tree.query(end, "dwithin", width)
+    near = tree.geometries[found]
+    ignored = shapely.length(shapely.intersection(near, gate.shape)) > 0
+    if gate.shape.length <= width:  # A short leaf's fellow, at its other end, is no jamb.
+        ignored |= passable[found] & gate.shape.intersects(near) & ~end.intersects(near)
+    # Its own pieces count only as the far end of a ring that is not quite closed.
+    own_ends = []
+    if gate.shape.length >= 3 * width:
+        ends = shapely.get_parts(gate.shape.boundary)
+        own_ends = [other for other in ends if 0 < other.distance(end) < width]
+    return shapely.union_all([*near[~ignored], *own_ends])
+
+
 def _within_the_edge(barrier: Barrier, extent: Any, width: float) -> Barrier:
-    """One that runs along the site's edge is drawn in a little, so that the edge is outside it."""
-    edge = extent.boundary.buffer(_CRUMB) if _can_be_plugged(barrier) else None
-    if edge is None or barrier.shape.intersection(edge).length < width:
+    """Move a gate that runs along the site's edge in a little, so that the edge is outside it."""
+    if not barrier.is_gate:
+        return barrier
+    edge = extent.boundary.buffer(_CRUMB)
+    if barrier.shape.intersection(edge).length < width:
         return barrier
     inner = extent.buffer(-4 * _CRUMB, join_style="mitre")
 
     def drawn_in(points: Any) -> Any:
         nearest = shapely.get_coordinates(shapely.shortest_line(inner, shapely.points(points)))[::2]
-        return np.where(shapely.intersects_xy(edge, *points.T)[:, None], nearest, points)
+        on_edge = shapely.intersects_xy(edge, *points.T)
+        return np.where(on_edge[:, None], nearest, points)
 
     return replace(barrier, shape=shapely.transform(barrier.shape, drawn_in))
 
 
-def _can_be_plugged(barrier: Barrier) -> bool:
-    return barrier.passable and not barrier.is_area and not barrier.shape.is_empty
-
-
-def _other_ends(barrier: Barrier, end: Any, width: float) -> list[Any]:
-    ends = shapely.get_parts(barrier.shape.boundary)
-    return [other for other in ends if 0 < other.distance(end) < width]
-
-
 def _without_stretch(lower: Any, upper: Any, reach: float) -> Any:
-    """`lower`, less what runs along `upper`. A wall that merely meets it stays whole."""
-    pieces = pieces_of(lower)[0]
-    over = pieces_of(upper)[0]
-    if not len(pieces):
+    """Cut from `lower` what runs along `upper`, or return `lower` itself if nothing does.
+
+    A wall that merely meets `upper` stays whole.
+    """
+    lower_pieces, _ = pieces_of(lower)
+    upper_pieces, _ = pieces_of(upper)
+    if not len(lower_pieces):
         return lower
-    lines, covers = (shapely.linestrings(each.reshape(-1, 2, 2)) for each in (pieces, over))
-    mine, theirs = shapely.STRtree(covers).query(lines, "dwithin", reach)
-    normals = _unit(pieces[mine])[:, ::-1] * (1, -1)
-    askew = np.arcsin(np.abs((normals * _unit(over[theirs])).sum(axis=1)).clip(max=1))
-    ends = over[theirs].reshape(-1, 2, 2) - pieces[mine, None, :2]
-    near = np.abs((ends * normals[:, None]).sum(axis=2)).max(axis=1, initial=0) <= reach
-    along = (askew <= _PARALLEL) | (near & (askew <= _ASKEW))
+    lower_lines = lines_of(lower_pieces)
+    upper_lines = lines_of(upper_pieces)
+
+    # Each pair of pieces that are near each other is measured from the lower one.
+    below, above = shapely.STRtree(upper_lines).query(lower_lines, "dwithin", reach)
+    directions = _directions(lower_pieces[below])
+    normals = directions[:, ::-1] * (1, -1)
+    sines = np.abs((normals * _directions(upper_pieces[above])).sum(axis=1))
+    angles = np.arcsin(sines.clip(max=1))
+    upper_ends = upper_pieces[above].reshape(-1, 2, 2) - lower_pieces[below, None, :2]
+    farthest_aside = np.abs((upper_ends * normals[:, None]).sum(axis=2)).max(axis=1, initial=0)
+    runs_along = (angles <= _PARALLEL) | ((farthest_aside <= reach) & (angles <= _ASKEW))
     if lower is upper:  # Each piece yields to earlier ones that it overlaps.
-        spans = (ends * _unit(pieces[mine])[:, None]).sum(axis=2)
-        shared = np.ptp(spans.clip(0, shapely.length(lines[mine])[:, None]), axis=1)
-        along &= (theirs < mine) & (shared > 10 * _CRUMB)
-    if not along.any():
+        spans = (upper_ends * directions[:, None]).sum(axis=2)
+        overlaps = np.ptp(spans.clip(0, shapely.length(lower_lines[below])[:, None]), axis=1)
+        runs_along &= (above < below) & (overlaps > 10 * _CRUMB)
+    if not runs_along.any():
         return lower
-    for piece in np.unique(mine[along]).tolist():
-        stretch = shapely.line_merge(
-            shapely.multilinestrings(covers[theirs[along & (mine == piece)]])
-        )
-        lines[piece] = lines[piece].difference(stretch.buffer(reach, cap_style="flat"))
-    parts = shapely.get_parts(lines)
+
+    for piece in np.unique(below[runs_along]).tolist():
+        covering = upper_lines[above[runs_along & (below == piece)]]
+        stretch = shapely.line_merge(shapely.multilinestrings(covering))
+        lower_lines[piece] = lower_lines[piece].difference(stretch.buffer(reach, cap_style="flat"))
+    parts = shapely.get_parts(lower_lines)
     untouched = shapely.distance(parts, upper) > reach
     kept = parts[untouched | (shapely.length(parts) > _CRUMB)]
     return shapely.line_merge(shapely.multilinestrings(kept[~shapely.is_empty(kept)]))
 
 
-def _doorway(piece: Any, solids: shapely.STRtree, barrier: Barrier) -> Any:
-    """What to cut from a thick wall, through its whole depth, for a line that lies on it.
+def _doorway(piece: Floats, solids: shapely.STRtree, barrier: Barrier) -> Any:
+    """Work out what to cut from a thick wall, through its whole depth, for a piece that lies on it.
 
-    Probes cross the line at right angles. One that finds no far side has met another wall
+    Probes cross the piece at right angles. One that finds no far side has met another wall
     end on, or a solid building, and that is left standing.
     """
     from scipy import ndimage
 
+    # The work is done in the piece's own axes: x along it from its start, and y across.
     start = piece[:2]
     length = math.dist(piece[:2], piece[2:])
     along = (piece[2:] - start) / length
     across = np.array([-along[1], along[0]])
-    reach = THICKEST_WALL + barrier.reach
 
-    def placed(points: Any) -> Any:
+    def to_site(points: Any) -> Any:
         return start + points[:, :1] * along + points[:, 1:] * across
 
-    window = shapely.transform(shapely.box(0, -reach, length, reach), placed)
-    near = shapely.union_all(
-        shapely.intersection(solids.geometries[solids.query(window, "intersects")], window)
-    )
-    if near.is_empty:
-        return near
-    near = shapely.transform(near, lambda points: (points - start) @ np.array([along, across]).T)
-    edges = np.linspace(0, length, min(math.ceil(length / _PROBE_SPACING), 5000) + 1)
-    middles = (edges[:-1] + edges[1:]) / 2
-    probes = shapely.linestrings([[(at, -reach), (at, reach)] for at in middles])
-    runs, probe = shapely.get_parts(shapely.intersection(probes, near), return_index=True)
-    _, low, _, high = shapely.bounds(runs).T
-    on_line = (low <= barrier.reach) & (high >= -barrier.reach)
-    lows = np.full(len(middles), np.inf)
-    highs = np.full(len(middles), -np.inf)
-    np.minimum.at(lows, probe[on_line], low[on_line])
-    np.maximum.at(highs, probe[on_line], high[on_line])
-    met = np.isfinite(lows)
-    cut = np.flatnonzero(met & (highs - lows <= THICKEST_WALL))
-    if not len(cut) or not _runs_along(middles[cut], (lows[cut] + highs[cut]) / 2, met.mean()):
-        return shapely.Polygon()
+    def from_site(points: Any) -> Any:
+        return (points - start) @ np.array([along, across]).T
+
+    depth = THICKEST_WALL + barrier.reach
+    window = shapely.transform(shapely.box(0, -depth, length, depth), to_site)
+    met = solids.geometries[solids.query(window, "intersects")]
+    walls = shapely.union_all(shapely.intersection(met, window))
+    if walls.is_empty:
+        return walls
+
+    probe_count = min(math.ceil(length / _PROBE_SPACING), _MOST_PROBES)
+    borders = np.linspace(0, length, probe_count + 1)
+    probes = (borders[:-1] + borders[1:]) / 2
+    lows, highs = _faces(shapely.transform(walls, from_site), probes, barrier.reach)
+    in_a_wall = np.isfinite(lows)
+    cut = np.flatnonzero(in_a_wall & (highs - lows <= THICKEST_WALL))
+    probes = probes[cut]
     lows = lows[cut]
     highs = highs[cut]
+    if not len(cut) or not _runs_along(probes, (lows + highs) / 2, in_a_wall.mean()):
+        return shapely.Polygon()
+
     if not barrier.passable:  # A window leaves alone whatever abuts its wall.
-        usual = [np.polyval(_trend(middles[cut], face), middles[cut]) for face in (lows, highs)]
-        lows = np.maximum(lows, usual[0] - _SPARE)
-        highs = np.minimum(highs, usual[1] + _SPARE)
+        lows = np.maximum(lows, np.polyval(_trend(probes, lows), probes) - _FACE_TOLERANCE)
+        highs = np.minimum(highs, np.polyval(_trend(probes, highs), probes) + _FACE_TOLERANCE)
     # A wall's faces step between probes, so each cut is as deep as its neighbours'.
     lows = ndimage.minimum_filter1d(lows, 5) - _PROBE_SPACING
     highs = ndimage.maximum_filter1d(highs, 5) + _PROBE_SPACING
-    boxes = shapely.union_all(shapely.box(edges[cut], lows, edges[cut + 1], highs))
-    return shapely.transform(boxes.simplify(1e-9), placed)
+    boxes = shapely.union_all(shapely.box(borders[cut], lows, borders[cut + 1], highs))
+    return shapely.transform(boxes.simplify(1e-9), to_site)
 
 
-def _runs_along(places: Any, offsets: Any, share_met: float) -> bool:
-    """From the offsets of a wall's middle at places along a line, and how much of that it meets."""
-    askew = math.atan(abs(_trend(places, offsets)[0]))
-    return askew <= _PARALLEL or (askew <= _ASKEW and share_met > 0.9)
+def _faces(walls: Any, probes: Floats, reach: float) -> tuple[Floats, Floats]:
+    """Find the lowest and highest y, at each x in `probes`, of walls within `reach` of y = 0.
+
+    Both are infinite where there is none.
+    """
+    depth = THICKEST_WALL + reach
+    lines = shapely.linestrings([[(x, -depth), (x, depth)] for x in probes])
+    runs, probe = shapely.get_parts(shapely.intersection(lines, walls), return_index=True)
+    _, low, _, high = shapely.bounds(runs).T
+    in_reach = (low <= reach) & (high >= -reach)
+    lows = np.full(len(probes), np.inf)
+    highs = np.full(len(probes), -np.inf)
+    np.minimum.at(lows, probe[in_reach], low[in_reach])
+    np.maximum.at(highs, probe[in_reach], high[in_reach])
+    return lows, highs
 
 
-def _trend(places: Any, offsets: Any) -> tuple[float, float]:
-    """A slope and an intercept that an abutting wall does not sway."""
+def _runs_along(places: Floats, offsets: Floats, share_met: float) -> bool:
+    """Tell whether a line runs along a wall, whose middle has `offsets` at `places` along it.
+
+    `share_met` is how much of the line meets the wall at all.
+    """
+    slope, _ = _trend(places, offsets)
+    angle = math.atan(abs(slope))
+    return angle <= _PARALLEL or (angle <= _ASKEW and share_met > 0.9)
+
+
+def _trend(places: Floats, offsets: Floats) -> tuple[float, float]:
+    """Fit a slope and an intercept by medians, which an abutting wall does not sway."""
     half = len(places) // 2
-    slopes = (offsets[half:][:half] - offsets[:half]) / (places[half:][:half] - places[:half])
-    slope = float(np.median(slopes)) if half else 0.0
+    rises = offsets[half : 2 * half] - offsets[:half]
+    runs = places[half : 2 * half] - places[:half]
+    slope = float(np.median(rises / runs)) if half else 0.0
     return slope, float(np.median(offsets - slope * places))
 
 
-def _unit(pieces: Any) -> Any:
+def _directions(pieces: Any) -> Any:
+    """Give the unit vector along each of `pieces` [piece, 4]."""
     steps = pieces[:, 2:] - pieces[:, :2]
     return steps / np.hypot(*steps.T)[:, None]

@@ -9,6 +9,7 @@ from vedette.arrays import Bools, Floats, Ints, starts_of
 from vedette.compiled import kernel, subkernel
 
 _MOST_BUCKETS = 4_000_000
+"""On a site that would need more, each is made larger."""
 
 
 class Buckets(NamedTuple):
@@ -20,6 +21,7 @@ class Buckets(NamedTuple):
     """Each piece's geometry."""
     starts: Ints
     members: Ints
+    """Bucket b's pieces are `members[starts[b]:starts[b + 1]]`."""
     west: float
     south: float
     side: float
@@ -29,39 +31,49 @@ class Buckets(NamedTuple):
 
 
 def pieces_of(geometries: Any) -> tuple[Floats, Ints]:
-    """The straight pieces [piece, 4] of lines and outlines, and the geometry that each is from."""
+    """Split lines and outlines into straight pieces [piece, 4], and give each one's geometry."""
     lines, owners = polylines_of(geometries)
     points, line = shapely.get_coordinates(lines, return_index=True)
     joined = (line[:-1] == line[1:]) & (points[:-1] != points[1:]).any(axis=1)
     return np.hstack([points[:-1], points[1:]])[joined], owners[line[:-1][joined]]
 
 
+def lines_of(pieces: Floats) -> Any:
+    """Make a Shapely line of each of `pieces` [piece, 4]."""
+    return shapely.linestrings(pieces.reshape(-1, 2, 2))
+
+
 def polylines_of(geometries: Any) -> tuple[Any, Ints]:
-    """Each line and ring within the geometries, and the geometry that it is from."""
+    """List the lines and rings within the geometries, and give each one's geometry."""
     parts, owners = shapely.get_parts(geometries, return_index=True)
-    parts, inner = shapely.get_parts(parts, return_index=True)  # Collections may hold multis.
+    parts, outer = shapely.get_parts(parts, return_index=True)  # Collections may hold multis.
+    owners = owners[outer]
     rings, polygon = shapely.get_rings(parts, return_index=True)
     is_line = shapely.get_dimensions(parts) == 1
-    return np.append(parts[is_line], rings), np.append(
-        owners[inner][is_line], owners[inner][polygon]
-    )
+    return np.append(parts[is_line], rings), np.append(owners[is_line], owners[polygon])
 
 
 def bucketed(geometries: Any, bounds: Floats, side: float, margin: float) -> Buckets:
-    """For steps within `bounds`: west, south, east and north."""
-    side = max(side, margin, float(np.sqrt(np.prod(bounds[2:] - bounds[:2]) / _MOST_BUCKETS)))
-    columns, rows = ((bounds[2:] - bounds[:2]) // side + 1).astype(int).tolist()
+    """Sort the geometries' pieces into squares that cover `bounds`: west, south, east, north."""
+    size = bounds[2:] - bounds[:2]
+    side = max(side, margin, float(np.sqrt(np.prod(size) / _MOST_BUCKETS)))
+    columns, rows = (size // side + 1).astype(int).tolist()
+
+    def bucket_at(offsets: Floats) -> Ints:
+        return (offsets // side).clip(0, (columns - 1, rows - 1)).astype(np.int64)
+
+    # Each piece goes into every bucket of a rectangle, which is small since long ones are cut up.
     pieces, owners = pieces_of(shapely.segmentize(geometries, 2 * side))
     ends = pieces.reshape(-1, 2, 2) - bounds[:2]
-    low, high = (
-        (corner // side).clip(0, (columns - 1, rows - 1)).astype(np.int64)
-        for corner in (ends.min(axis=1) - margin, ends.max(axis=1) + margin)
-    )
+    low = bucket_at(ends.min(axis=1) - margin)
+    high = bucket_at(ends.max(axis=1) + margin)
     spans = high - low + 1
     counts = spans.prod(axis=1)
     members = np.repeat(np.arange(len(pieces)), counts)
-    up, across = np.divmod(np.arange(len(members)) - starts_of(counts)[members], spans[members, 0])
+    place_in_rectangle = np.arange(len(members)) - starts_of(counts)[members]
+    up, across = np.divmod(place_in_rectangle, spans[members, 0])
     bucket = (low[members, 1] + up) * columns + low[members, 0] + across
+
     starts = starts_of(np.bincount(bucket, minlength=columns * rows))
     members = members[np.argsort(bucket, kind="stable")]
     west, south = bounds[:2].tolist()
@@ -70,7 +82,7 @@ def bucketed(geometries: Any, bounds: Floats, side: float, margin: float) -> Buc
 
 @kernel()
 def all_clear(buckets: Buckets, points: Floats, steps: Ints) -> Bools:
-    """Whether each of `steps` [step, 2] between `points` [point, 2] keeps the margin."""
+    """Tell whether each of `steps` [step, 2] between `points` [point, 2] keeps the margin."""
     clear = np.empty(len(steps), np.bool_)
     for at in range(len(steps)):
         a = steps[at, 0]
@@ -81,7 +93,7 @@ def all_clear(buckets: Buckets, points: Floats, steps: Ints) -> Bools:
 
 @subkernel(forceinline=True)
 def blocker(buckets: Buckets, ax: float, ay: float, bx: float, by: float) -> int:
-    """A piece that comes within the margin of the step from a to b, or -1."""
+    """Find a piece that comes within the margin of the step from a to b, or return -1."""
     left, bottom = _bucket_at(buckets, min(ax, bx), min(ay, by))
     right, top = _bucket_at(buckets, max(ax, bx), max(ay, by))
     for row in range(bottom, top + 1):
@@ -96,6 +108,7 @@ def blocker(buckets: Buckets, ax: float, ay: float, bx: float, by: float) -> int
 def blocks(
     pieces: Floats, piece: int, margin: float, ax: float, ay: float, bx: float, by: float
 ) -> bool:
+    """Tell whether one of `pieces` [piece, 4] comes within `margin` of the step from a to b."""
     px = pieces[piece, 0]
     py = pieces[piece, 1]
     qx = pieces[piece, 2]
@@ -114,23 +127,30 @@ def blocks(
 
 
 def crossings(buckets: Buckets, points: Floats, steps: Ints) -> tuple[Ints, Ints, Floats]:
-    """For each time that one of `steps` [step, 2] crosses a piece: the step, the piece's owner,
-    and how far along the step, from 0 to 1."""
+    """Find each time that one of `steps` [step, 2] between `points` [point, 2] crosses a piece.
+
+    It returns the step, the piece's owner, and how far along the step that is, from 0 to 1.
+    """
     room = len(steps) + 1
     while True:
         found = np.empty((room, 2), np.int64)
         shares = np.empty(room)
-        count = _crossings(buckets, points, steps, np.full(len(buckets.pieces), -1), found, shares)
+        met_by = np.full(len(buckets.pieces), -1)
+        count = _fill_crossings(buckets, points, steps, met_by, found, shares)
         if count <= room:
             return found[:count, 0].copy(), buckets.owners[found[:count, 1]], shares[:count].copy()
         room = count
 
 
 @kernel()
-def _crossings(
+def _fill_crossings(
     buckets: Buckets, points: Floats, steps: Ints, met_by: Ints, found: Ints, shares: Floats
 ) -> int:
-    """Count the crossings, and fill in as many as fit of `found` [crossing, step or piece]."""
+    """Count the crossings, and fill in as many as fit.
+
+    They go to `found` [crossing, step or piece] and `shares` [crossing]. `met_by` [piece] is
+    scratch space, all -1, by which a piece in several buckets is tested once.
+    """
     pieces = buckets.pieces
     count = 0
     for step in range(len(steps)):
@@ -152,16 +172,18 @@ def _crossings(
                 qx = pieces[piece, 2]
                 qy = pieces[piece, 3]
                 share = _crossing(px, py, qx, qy, ax, ay, bx, by)
-                if share >= 0 and count < len(shares):
-                    found[count, 0] = step
-                    found[count, 1] = piece
-                    shares[count] = share
-                count += share >= 0
+                if share >= 0:
+                    if count < len(shares):
+                        found[count, 0] = step
+                        found[count, 1] = piece
+                        shares[count] = share
+                    count += 1
     return count
 
 
 @subkernel(forceinline=True)
 def _bucket_at(buckets: Buckets, x: float, y: float) -> tuple[int, int]:
+    """Give the column and row of the bucket nearest to a point."""
     column = int((x - buckets.west) / buckets.side)
     row = int((y - buckets.south) / buckets.side)
     return max(0, min(column, buckets.columns - 1)), max(0, min(row, buckets.rows - 1))
@@ -169,6 +191,7 @@ def _bucket_at(buckets: Buckets, x: float, y: float) -> tuple[int, int]:
 
 @subkernel()
 def _squared_gap(x: float, y: float, ax: float, ay: float, bx: float, by: float) -> float:
+    """Measure the squared distance from (x, y) to the segment from a to b."""
     dx = bx - ax
     dy = by - ay
     along = min(1.0, max(0.0, ((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy + 1e-300)))
@@ -179,8 +202,10 @@ def _squared_gap(x: float, y: float, ax: float, ay: float, bx: float, by: float)
 def _crossing(
     px: float, py: float, qx: float, qy: float, ax: float, ay: float, bx: float, by: float
 ) -> float:
-    """How far from a to b the piece pq is crossed, or -1. A point on a line counts as to its
-    right, so a step through the joint of two pieces crosses just one."""
+    """Measure how far from a to b the piece pq is crossed, or return -1 if it is not.
+
+    A point on a line counts as to its right, so a step through a joint crosses just one piece.
+    """
     side_a = (qx - px) * (ay - py) - (qy - py) * (ax - px)
     side_b = (qx - px) * (by - py) - (qy - py) * (bx - px)
     side_p = (bx - ax) * (py - ay) - (by - ay) * (px - ax)

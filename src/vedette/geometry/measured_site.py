@@ -13,13 +13,14 @@ from vedette import limits
 from vedette.arrays import Floats
 from vedette.errors import InputError
 from vedette.geometry.barriers import Barrier, overlaid, plugged
-from vedette.geometry.lines import pieces_of
+from vedette.geometry.lines import lines_of, pieces_of
 from vedette.sites.frames import Frame
 from vedette.sites.site import Site
 
 ARC_PIECES = 8
 """To a quarter turn. Their chords fall short of the circle by about 1% of its radius at most."""
 _ON_EDGE = 1e-6
+"""Metres by which a place may lie off the site, for rounding."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +53,9 @@ class Ground:
 
 
 class MeasuredSite(Site):
+    """A map's ground with the barriers drawn on it, for an intruder of a given width."""
+
     def __init__(self, ground: Ground, drawn: Sequence[Barrier] = (), width: float = 0.3) -> None:
-        """`width` is the intruder's."""
         self.ground = ground
         self.frame = ground.frame
         self.width = width
@@ -61,14 +63,13 @@ class MeasuredSite(Site):
         self.drawn = tuple(drawn)
         """The user's own, which come first among `barriers`."""
         barriers, self.solids, self._jambs = overlaid([*drawn, *ground.barriers], ground.solids)
-        needs_plugs = any(barrier.passable for barrier in barriers)
-        self.barriers = (
-            plugged(barriers, self.solids, self.extent, width) if needs_plugs else barriers
-        )
+        if any(barrier.passable for barrier in barriers):
+            barriers = plugged(barriers, self.solids, self.extent, width)
+        self.barriers = barriers
 
     def climbed(self) -> "MeasuredSite | None":
-        """The same site, where fences and glass without a delay are passed at once; or None."""
-        shut = [b for b in self.barriers if b.kind in ("fence", "glass") and not b.passable]
+        """Copy the site, with what is shut but climbable passed at once; or give None."""
+        shut = [b for b in self.barriers if b.traits.climbable and not b.passable]
         if not shut:
             return None
         site = copy.copy(self)
@@ -91,35 +92,34 @@ class MeasuredSite(Site):
 
     @cached_property
     def obstacles(self) -> list[Any]:
-        """All that cannot be passed."""
-        return [
-            *shapely.get_parts(self.solids),
-            *(b.shape for b in self.barriers if not b.passable),
-        ]
+        """List the shapes that block walking."""
+        shut = [barrier.shape for barrier in self.barriers if not barrier.passable]
+        return [*shapely.get_parts(self.solids), *shut]
 
     @cached_property
     def gates(self) -> list[Barrier]:
-        """The lines that can be passed, where a delay is paid or a contact may look."""
-        return [b for b in self.barriers if b.passable and not b.is_area and not b.shape.is_empty]
+        """List the lines that can be passed, where a delay is paid or a contact may look."""
+        return [barrier for barrier in self.barriers if barrier.is_gate]
 
     @cached_property
     def floor(self) -> Any:
-        """Where the intruder's centre can be. The site's own edge is no wall."""
+        """Give the ground on which the intruder's centre can be. The site's own edge is no wall."""
         return self.extent.difference(self._grown(self.obstacles))
 
     @cached_property
     def floor_between_gates(self) -> Any:
-        """Where it can be without touching a gate."""
+        """Give the floor on which it touches no gate."""
         return self.floor.difference(self._grown([gate.shape for gate in self.gates]))
 
     @cached_property
     def screens(self) -> tuple[Floats, Any]:
-        """The pieces [piece, 4] that block sight, cut wherever two cross, and a tree of them."""
+        """Give the pieces [piece, 4] that block sight, cut where two cross, and a tree of them."""
         lines = [barrier.shape for barrier in self.barriers if barrier.opaque] + self._jambs
         whole = shapely.union_all([*lines, self.solids.boundary]) if lines else self.solids
         pieces = pieces_of(whole)[0]
-        return pieces, shapely.STRtree(shapely.linestrings(pieces.reshape(-1, 2, 2)))
+        return pieces, shapely.STRtree(lines_of(pieces))
 
     def _grown(self, shapes: Sequence[Any]) -> Any:
+        """Grow shapes by the intruder's radius, less a hair so that an exact fit stays open."""
         radius = self.width / 2 * (1 - 1e-6)
         return shapely.union_all(shapely.buffer(shapes, radius, quad_segs=ARC_PIECES))

@@ -25,8 +25,12 @@ short, so that the error never flatters the site."""
 _STENCIL = np.array(
     [(x, y) for y in range(4) for x in range(-3, 4) if math.gcd(x, y) == 1 and (y or x > 0)]
 )
+"""The steps from a lattice node, in cells: 16 directions, and each edge also serves backwards."""
 _LONGEST_CELLS = math.hypot(3, 2)
+"""The length of the longest of them."""
+_REACH_CELLS = math.ceil(_LONGEST_CELLS)
 _CONES = 32
+"""The directions in which a node off the lattice is linked."""
 _CLEARANCE = 0.99
 """Of the intruder's radius: the floor's edge rounds corners in chords, which must stay clear."""
 _OFFSET = np.array([0.381966, 0.447214])
@@ -34,119 +38,146 @@ _OFFSET = np.array([0.381966, 0.447214])
 
 
 class Mesh(NamedTuple):
-    """Nodes are numbered by cell, and cell `row * columns + column` begins at `cell_starts`."""
+    """The nodes and steps on a measured site.
+
+    Nodes are numbered by cell, and cell `row * columns + column` begins at `cell_starts`.
+    """
 
     points: Floats
+    """[node, 2], in metres."""
     edges: Ints
     """[edge, 2], the lower node first."""
     arcs: Arcs
     arc_edges: Ints
+    """Each arc's edge."""
     cell_starts: Ints
     west: float
     south: float
     cell: float
     columns: int
     longest: float
+    """Metres that no edge exceeds."""
 
 
 def obstacle_buckets(site: MeasuredSite, cell: float = 1.0) -> Buckets:
+    """Bucket all that blocks walking, with the intruder's radius as the margin."""
     bounds = np.array(site.extent.bounds)
-    return bucketed(site.obstacles, bounds, min(cell, 2 * site.width), _CLEARANCE * site.width / 2)
+    side = min(cell, 2 * site.width)
+    return bucketed(site.obstacles, bounds, side, margin=_CLEARANCE * site.width / 2)
 
 
 def lattice_mesh(site: MeasuredSite, cell: float, guides: Sequence[Any], stops: Floats) -> Mesh:
-    """`guides` are more lines to follow, and `stops` [stop, 2] more nodes, all on the floor."""
+    """Mesh the whole floor with cells of this size.
+
+    `guides` are more lines to follow, and `stops` [stop, 2] more nodes, all on the floor.
+    """
     bounds = np.array(site.extent.bounds)
-    columns, rows = _shape(bounds, cell)
-    x, y = np.meshgrid(
-        *((np.arange(n) + o) * cell for n, o in zip((columns, rows), _OFFSET, strict=True))
-    )
-    shapely.prepare(site.floor)
-    on_floor = shapely.contains_xy(site.floor, x + bounds[0], y + bounds[1])
-    square = np.column_stack([x[on_floor], y[on_floor]]) + bounds[:2]
-    lines = [site.floor, *([site.floor_between_gates] if site.gates else []), *guides]
-    along, chained = _chains(lines, cell)
-    extra, merged = np.unique(np.vstack([along, stops]).round(9) @ (1, 1j), return_inverse=True)
-    points = np.vstack([square, np.column_stack([extra.real, extra.imag])])
-    number, cell_starts = _numbered(points, bounds, cell)
-    points[number] = points.copy()
-    node_of = np.full((rows, columns), -1, np.int32)
-    node_of[on_floor] = number[: len(square)]
+    lattice, on_floor = _lattice_points(site, bounds, cell)
+    guided, chained = _guided_points(site, guides, stops, cell)
+    points, number, cell_starts = _sorted_by_cell(np.vstack([lattice, guided]), bounds, cell)
+    lattice_nodes = number[: len(lattice)]
+    guided_nodes = number[len(lattice) :]
+
     buckets = obstacle_buckets(site, cell)
-    guided = number[len(square) :]
+    columns, _ = _shape(bounds, cell)
     link = partial(_cone_links, buckets, points, cell_starts, bounds, cell, columns)
-    links = together(partial(link, guided[::2].copy()), partial(link, guided[1::2].copy()))
-    pairs = np.sort(np.vstack([*links, guided[merged[chained]]]), axis=1).astype(np.int64)
-    keys = np.sort((pairs[:, 0] << 32 | pairs[:, 1])[pairs[:, 0] != pairs[:, 1]])
-    keys = keys[np.diff(keys, prepend=-1) > 0]  # Ten times quicker than np.unique, which hashes.
-    regular = np.empty((len(square) * len(_STENCIL), 2), np.int32)
-    regular = regular[: _lattice_steps(node_of, _STENCIL, regular)]
-    edges = np.vstack(
-        [
-            regular[all_clear(buckets, points, regular)],
-            np.column_stack([keys >> 32, keys & 0xFFFFFFFF]),
-        ],
-        dtype=np.int32,
-        casting="unsafe",
+    links = together(
+        partial(link, guided_nodes[::2].copy()), partial(link, guided_nodes[1::2].copy())
     )
+    guided_edges = _distinct_edges(np.vstack([*links, guided_nodes[chained]]))
+    lattice_edges = _lattice_edges(buckets, points, lattice_nodes, on_floor)
+    edges = np.vstack([lattice_edges, guided_edges], dtype=np.int32, casting="unsafe")
     return _mesh(points, edges, cell_starts, bounds, cell, SHORTFALL)
 
 
 def chain_mesh(
     site: MeasuredSite, cell: float, routes: Sequence[Floats], shortfall: float
 ) -> tuple[Mesh, list[Ints]]:
-    """A mesh of these polylines alone, which share no node; and each as a path on it."""
+    """Mesh these polylines alone, so that they share no node, and give each as a path."""
     bounds = np.array(site.extent.bounds)
     lines = [_subdivided(route, cell) for route in routes]
-    points = np.vstack(lines)
-    number, cell_starts = _numbered(points, bounds, cell)
-    points[number] = points.copy()
+    points, number, cell_starts = _sorted_by_cell(np.vstack(lines), bounds, cell)
     paths = np.split(number, starts_of([len(line) for line in lines])[1:-1])
     steps = np.vstack([np.column_stack([path[:-1], path[1:]]) for path in paths])
     return _mesh(points, np.sort(steps, axis=1), cell_starts, bounds, cell, shortfall), paths
 
 
 def steps_are_clear(buckets: Buckets, line: Floats) -> Bools:
-    """For each leg of a polyline."""
+    """Tell whether the intruder can walk each leg of a polyline."""
     legs = np.column_stack([np.arange(len(line) - 1), np.arange(1, len(line))]).astype(np.int32)
     return all_clear(buckets, np.ascontiguousarray(line, float), legs)
 
 
 def _shape(bounds: Floats, cell: float) -> list[int]:
+    """Count the columns and rows of cells."""
     return list(((bounds[2:] - bounds[:2]) // cell + 1).astype(int).tolist())
 
 
-def _chains(lines: Sequence[Any], cell: float) -> tuple[Floats, Ints]:
-    """Points along the lines, at most a cell apart, and the pairs of them that follow on."""
-    points, line = shapely.get_coordinates(
-        shapely.segmentize(polylines_of(lines)[0], cell), return_index=True
-    )
+def _lattice_points(site: MeasuredSite, bounds: Floats, cell: float) -> tuple[Floats, Bools]:
+    """Give the lattice's points on the floor, and which cells [row, column] those are in."""
+    columns, rows = _shape(bounds, cell)
+    east = (np.arange(columns) + _OFFSET[0]) * cell
+    north = (np.arange(rows) + _OFFSET[1]) * cell
+    x, y = np.meshgrid(east, north)
+    shapely.prepare(site.floor)
+    on_floor = shapely.contains_xy(site.floor, x + bounds[0], y + bounds[1])
+    return np.column_stack([x[on_floor], y[on_floor]]) + bounds[:2], on_floor
+
+
+def _guided_points(
+    site: MeasuredSite, guides: Sequence[Any], stops: Floats, cell: float
+) -> tuple[Floats, Ints]:
+    """Give the points off the lattice, each once, and the pairs that follow on along a line."""
+    floors = [site.floor, site.floor_between_gates] if site.gates else [site.floor]
+    lines, _ = polylines_of([*floors, *guides])
+    points, line = shapely.get_coordinates(shapely.segmentize(lines, cell), return_index=True)
     first = np.flatnonzero(line[:-1] == line[1:])
-    return points, np.column_stack([first, first + 1])
+    pairs = np.column_stack([first, first + 1])
+    as_complex = np.vstack([points, stops]).round(9) @ (1, 1j)
+    distinct, merged = np.unique(as_complex, return_inverse=True)
+    return np.column_stack([distinct.real, distinct.imag]), merged[pairs]
+
+
+def _lattice_edges(buckets: Buckets, points: Floats, nodes: Ints, on_floor: Bools) -> Ints:
+    """List the stencil's steps [edge, 2] between the lattice's `nodes` that are clear."""
+    node_of = np.full(on_floor.shape, -1, np.int32)
+    node_of[on_floor] = nodes
+    steps = np.empty((len(nodes) * len(_STENCIL), 2), np.int32)
+    count = _lattice_steps(node_of, _STENCIL, steps)
+    steps = steps[:count]
+    return steps[all_clear(buckets, points, steps)]
+
+
+def _distinct_edges(links: Ints) -> Ints:
+    """Give each of `links` [link, 2] once, lower node first, and none from a node to itself."""
+    low, high = np.sort(links, axis=1).astype(np.int64).T
+    keys = np.sort((low << 32 | high)[low != high])
+    keys = keys[np.diff(keys, prepend=-1) > 0]  # Ten times quicker than np.unique, which hashes.
+    return np.column_stack([keys >> 32, keys & 0xFFFFFFFF])
 
 
 def _subdivided(route: Floats, cell: float) -> Floats:
+    """Add points to a polyline, so that no leg is longer than a mesh's longest step."""
     if len(route) == 1:
         return route
-    counts = (
-        np.ceil(np.hypot(*np.diff(route, axis=0).T) / (_LONGEST_CELLS * cell) - 1e-9)
-        .clip(1)
-        .astype(int)
-    )
-    legs = (
-        np.linspace(a, b, n, endpoint=False)
-        for a, b, n in zip(route, route[1:], counts, strict=False)
-    )
+    lengths = np.hypot(*np.diff(route, axis=0).T)
+    counts = np.ceil(lengths / (_LONGEST_CELLS * cell) - 1e-9).clip(1).astype(int)
+    legs = [
+        np.linspace(start, end, count, endpoint=False)
+        for start, end, count in zip(route[:-1], route[1:], counts, strict=True)
+    ]
     return np.vstack([*legs, route[-1:]])
 
 
-def _numbered(points: Floats, bounds: Floats, cell: float) -> tuple[Ints, Ints]:
-    """Each point's node number, and where each cell's numbers begin."""
+def _sorted_by_cell(points: Floats, bounds: Floats, cell: float) -> tuple[Floats, Ints, Ints]:
+    """Sort points by cell. Also give each one's new number, and where each cell's begin."""
     columns, rows = _shape(bounds, cell)
     column, row = ((points - bounds[:2]) // cell).clip(0, (columns - 1, rows - 1)).astype(int).T
+    cells = row * columns + column
+    order = np.argsort(cells, kind="stable")
     number = np.empty(len(points), np.int32)
-    number[np.argsort(row * columns + column, kind="stable")] = np.arange(len(points))
-    return number, starts_of(np.bincount(row * columns + column, minlength=columns * rows))
+    number[order] = np.arange(len(points))
+    return points[order], number, starts_of(np.bincount(cells, minlength=columns * rows))
 
 
 def _mesh(
@@ -167,7 +198,9 @@ def _lattice_steps(node_of: Ints, stencil: Ints, steps: Ints) -> int:
     count = 0
     for row in range(rows):
         for column in range(columns):
-            for way in range(len(stencil) if node_of[row, column] >= 0 else 0):
+            if node_of[row, column] < 0:
+                continue
+            for way in range(len(stencil)):
                 x = column + stencil[way, 0]
                 y = row + stencil[way, 1]
                 if 0 <= x < columns and y < rows and node_of[y, x] >= 0:
@@ -187,14 +220,16 @@ def _cone_links(
     columns: int,
     nodes: Ints,
 ) -> Ints:
-    """[link, 2]: from each of `nodes` to the nearest that it can step to in each direction.
+    """Link each of `nodes` to the nearest that it can step to in each direction, as [link, 2].
 
-    That is a Yao graph, which joins whatever could be joined by steps of this length.
+    That is a Yao graph, which joins whatever could be joined by steps of this length. `points`
+    and `cell_starts` are as in `Mesh`. No argument is changed.
     """
     links = np.empty((len(nodes) * _CONES, 2), np.int32)
     count = 0
     rows = (len(cell_starts) - 1) // columns
     reach = _LONGEST_CELLS * cell
+    # Per cone: the nearest node, its squared distance, and the last piece that blocked a step.
     nearest = np.empty(_CONES, np.int32)
     gaps = np.empty(_CONES)
     in_the_way = np.empty(_CONES, np.int64)
@@ -206,12 +241,13 @@ def _cone_links(
         for cone in range(_CONES):
             nearest[cone] = in_the_way[cone] = -1
             gaps[cone] = reach * reach
-        for turn in range(9):  # The nearest rows first, which spares most tests in the others.
+        # The nearest rows first (0, 1, -1, 2, ...), which spares most tests in the others.
+        for turn in range(2 * _REACH_CELLS + 1):
             near_row = row + (turn + 1) // 2 * (1 if turn % 2 else -1)
             if not 0 <= near_row < rows:
                 continue
-            first = max(0, column - 4)
-            last = min(columns - 1, column + 4)
+            first = max(0, column - _REACH_CELLS)
+            last = min(columns - 1, column + _REACH_CELLS)
             for other in range(
                 cell_starts[near_row * columns + first], cell_starts[near_row * columns + last + 1]
             ):
@@ -242,14 +278,18 @@ def _cone_links(
 
 @subkernel()
 def _cone_of(dx: float, dy: float) -> int:
-    """By the place on a diamond, which is far quicker than an angle."""
-    quarter = dx / (abs(dx) + abs(dy) + 1e-300)
-    return int(((1 - quarter if dy >= 0 else 3 + quarter) / 4 + 0.5 / _CONES) * _CONES) % _CONES
+    """Number a direction's cone by its place on a diamond, which is far quicker than an angle."""
+    eastward = dx / (abs(dx) + abs(dy) + 1e-300)
+    quarters = 1 - eastward if dy >= 0 else 3 + eastward
+    return int((quarters / 4 + 0.5 / _CONES) * _CONES) % _CONES
 
 
 @kernel()
 def _both_ways(points: Floats, edges: Ints, shortfall: float) -> tuple[Ints, Ints, Floats, Ints]:
-    """The fields of `Arcs`, and each arc's edge."""
+    """Make two arcs of each of `edges` [edge, 2] between `points` [node, 2].
+
+    It returns the fields of `Arcs`, and each arc's edge.
+    """
     start = np.empty(len(points) + 1, np.int32)
     cursor = np.empty(len(points), np.int32)
     for node in range(len(start)):

@@ -19,13 +19,16 @@ from vedette.geometry.mesh import Mesh
 
 _STRAIGHT = math.cos(math.radians(20))
 """Steps within this of a run's direction continue it. A slight bend so cut only saves time."""
-
 _ASIDE = np.array([0.618e-7, 0.786e-7])
 """Gates are moved by this, since the floor's edge has nodes exactly in line with a door."""
 
+# How the looks at a node stand, by the time that is left from there. 0 is too late.
+_WITHIN_A_STEP = 1
+_IN_TIME = 2
+
 
 def time_left(network: Network) -> Floats:
-    """The seconds that the intruder needs from each node, with its task and no zigzag.
+    """Work out the seconds that the intruder needs from each node, with its task and no zigzag.
 
     A share of error in the time to a far target is a larger share of the few metres in which a
     look still counts. So straight runs are timed by their chords, as in Theta*. The time is never
@@ -34,14 +37,17 @@ def time_left(network: Network) -> Floats:
     assert network.positions is not None
     delays = np.empty(0) if network.delays is None else network.delays
     seconds = np.full(network.size, np.inf)
-    size = len(network.arcs.other) + len(network.targets)
     seconds[network.targets] = 0.0
-    keys = np.zeros(size)
-    queue = np.empty(size, np.int64)
-    queue[: len(network.targets)] = network.targets
-    way = network.arcs, delays, network.positions, network.race.speed
-    room = np.arange(network.size), np.zeros(network.size, bool)
-    _by_chords(*way, keys, queue, len(network.targets), seconds, *room)
+    queued = len(network.targets)
+    keys = np.zeros(len(network.arcs.other) + queued)
+    queue = np.empty(len(keys), np.int64)
+    queue[:queued] = network.targets
+    anchor = np.arange(network.size)
+    done = np.zeros(network.size, bool)
+    speed = network.race.speed
+    _by_chords(
+        network.arcs, delays, network.positions, speed, keys, queue, queued, seconds, anchor, done
+    )
     return np.asarray(np.maximum(seconds + network.race.task, network.time_left))
 
 
@@ -58,9 +64,10 @@ def _by_chords(
     anchor: Ints,
     done: Bools,
 ) -> None:
-    """Fill in `seconds` [node] to the targets, which are the `queued` entries of a heap.
+    """Fill in `seconds` [node] to the targets, the `queued` entries of the heap `keys`, `queue`.
 
-    `delays` is [arc], or empty. `anchor` [node] is where each node's straight run begins.
+    `points` is [node, 2], and `delays` is [arc] or empty. It also changes the heap, `done` [node]
+    and `anchor` [node], which is where each node's straight run begins.
     """
     while queued:
         node = queue[0]
@@ -70,9 +77,9 @@ def _by_chords(
             continue
         done[node] = True
         start = anchor[node]
-        rx = points[node, 0] - points[start, 0]
-        ry = points[node, 1] - points[start, 1]
-        run = math.sqrt(rx * rx + ry * ry)
+        run_x = points[node, 0] - points[start, 0]
+        run_y = points[node, 1] - points[start, 1]
+        run = math.sqrt(run_x * run_x + run_y * run_y)
         for arc in range(arcs.start[node], arcs.start[node + 1]):
             head = np.int64(arcs.other[arc])
             if done[head]:
@@ -82,13 +89,13 @@ def _by_chords(
             step = math.sqrt(dx * dx + dy * dy)
             delay = delays[arc] if len(delays) else 0.0
             reached = seconds[node] + step / speed + delay
-            since = head if delay else node
-            if not delay and rx * dx + ry * dy >= _STRAIGHT * run * step:
-                reached = seconds[start] + math.sqrt((rx + dx) ** 2 + (ry + dy) ** 2) / speed
-                since = start
+            run_start = head if delay else node  # No chord may skip a gate.
+            if not delay and run_x * dx + run_y * dy >= _STRAIGHT * run * step:
+                reached = seconds[start] + math.sqrt((run_x + dx) ** 2 + (run_y + dy) ** 2) / speed
+                run_start = start
             if reached < seconds[head]:
                 seconds[head] = reached
-                anchor[head] = since
+                anchor[head] = run_start
                 push(keys, queue, queued, reached, head)
                 queued += 1
 
@@ -109,45 +116,58 @@ class GateCrossings:
         if not site.gates:
             return cls(np.empty(0, int), np.empty(0, int), np.empty(0), np.empty(0))
         lines = shapely.transform([gate.shape for gate in site.gates], lambda at: at + _ASIDE)
-        buckets = bucketed(
-            lines, np.array(site.extent.bounds) + np.array([-1, -1, 1, 1]), mesh.cell, 0.0
-        )
+        bounds = np.array(site.extent.bounds) + np.array([-1, -1, 1, 1])
+        buckets = bucketed(lines, bounds, mesh.cell, margin=0.0)
         edge, gate, along = crossings(buckets, mesh.points, mesh.edges)
         order = np.lexsort((along, edge))
         delays = np.array([each.delay for each in site.gates])
         return cls(edge[order], gate[order], along[order], delays[gate[order]])
 
     def delays(self, edges: int) -> Floats:
-        return np.bincount(self.edge, self.delay, edges) * 1.0
+        """Add up the delays on each of so many edges."""
+        return np.bincount(self.edge, self.delay, edges).astype(float, copy=False)
 
     def in_time(self, mesh: Mesh, race: Race, time_left: Floats) -> tuple[Floats, Bools]:
-        """Each edge's window [edge, 2] of looks that count, and whether each crossing's does.
+        """Find each edge's window [edge, 2] of looks that count, and whether each crossing's does.
 
+        A window is a stretch of its edge, from 0 at the lower node to 1, and may be empty.
         From within an edge the intruder runs on by either end. A contact trips once its gate is
         open, so that gate's own delay is over by then.
         """
         # Most edges are wholly in time or wholly too late, which their ends alone tell.
         longest = mesh.longest / race.speed
-        stage = np.digitize(time_left, race.response + np.array([-longest, 0.0])).astype(np.int8)
-        soonest = np.minimum(stage[mesh.edges[:, 0]], stage[mesh.edges[:, 1]])
-        windows = np.empty((len(soonest), 2))
-        windows[:, 1] = soonest == 2
-        windows[:, 0] = soonest != 2
-        near = np.union1d(np.flatnonzero(soonest == 1), self.edge)
-        ends = mesh.edges[near]
+        thresholds = race.response + np.array([-longest, 0.0])
+        node_stage = np.digitize(time_left, thresholds).astype(np.int8)
+        stage = np.minimum(node_stage[mesh.edges[:, 0]], node_stage[mesh.edges[:, 1]])
+        windows = np.empty((len(stage), 2))
+        windows[:, 0] = stage != _IN_TIME  # The whole edge is (0, 1), and none of it (1, 0).
+        windows[:, 1] = stage == _IN_TIME
+
+        # The rest are worked out, at first as if they had no gates.
+        doubtful = np.union1d(np.flatnonzero(stage == _WITHIN_A_STEP), self.edge)
+        ends = mesh.edges[doubtful]
         east, north = (mesh.points[ends[:, 1]] - mesh.points[ends[:, 0]]).T
         walking = np.maximum(np.sqrt(east * east + north * north) / race.speed, 1e-12)
         # How many such steps the intruder must still walk, beyond each end, for a look to count.
         owed = np.minimum((race.response - time_left[ends]) / walking[:, None], 1e30)
-        windows[near] = np.column_stack([owed[:, 0], 1 - owed[:, 1]])
-        passed = self.delay.cumsum()
-        before = passed - self.delay - (passed - self.delay)[np.searchsorted(self.edge, self.edge)]
-        after = passed[np.searchsorted(self.edge, self.edge, "right") - 1] - passed
-        low, high, step = *windows[self.edge].T, walking[np.searchsorted(near, self.edge)]
-        counts = (self.along >= low - before / step) & (self.along <= high + after / step)
-        earliest = np.maximum(self.along, low - (before + self.delay) / step)
-        latest = np.minimum(self.along, high + (after + self.delay) / step)
+        windows[doubtful] = np.column_stack([owed[:, 0], 1 - owed[:, 1]])
+
+        # A delay between a look and an end widens the window, but only as far as its gate.
+        before, after = self._other_delays()
+        low, high = windows[self.edge].T
+        seconds = walking[np.searchsorted(doubtful, self.edge)]
+        counts = (self.along >= low - before / seconds) & (self.along <= high + after / seconds)
+        earliest = np.maximum(self.along, low - (before + self.delay) / seconds)
+        latest = np.minimum(self.along, high + (after + self.delay) / seconds)
         np.minimum.at(windows[:, 0], self.edge, earliest)
         np.maximum.at(windows[:, 1], self.edge, latest)
-        windows[near] = windows[near].clip(0, 1)
+        windows[doubtful] = windows[doubtful].clip(0, 1)
         return windows, counts
+
+    def _other_delays(self) -> tuple[Floats, Floats]:
+        """Add up the delays before each crossing on its own edge, and those after it."""
+        through = self.delay.cumsum()
+        up_to = through - self.delay
+        first = np.searchsorted(self.edge, self.edge)
+        last = np.searchsorted(self.edge, self.edge, "right") - 1
+        return up_to - up_to[first], through[last] - through

@@ -11,11 +11,15 @@ from vedette.geometry.measured_site import MeasuredSite
 from vedette.sites.site import Side
 
 _ON_LINE = 0.01
+"""Metres within which a place is right on a barrier's line."""
 _INSIDE = 1e-6
+"""Metres by which a place may miss a shape, for rounding."""
+_FACING = 0.7
+"""The cosine within which an edge faces a side. On a turned map, two may do so about equally."""
 
 
 def standing_at(site: MeasuredSite, place: Any) -> Floats:
-    """[point, 2]: the place itself or, if that touches a barrier, the nearest floor on its side.
+    """Give a place as [point, 2] or, if it touches a barrier, the nearest floor on its side.
 
     A place right on a barrier's line gives both sides, which can only help the intruder.
     """
@@ -32,7 +36,8 @@ def standing_at(site: MeasuredSite, place: Any) -> Floats:
         rooms = rooms[shapely.dwithin(rooms, here, _ON_LINE)]
         for ground in (floor, site.floor):  # Between two gates there may be no room to spare.
             sides = shapely.intersection(rooms, ground)
-            if len(sides := sides[~shapely.is_empty(sides)]):
+            sides = sides[~shapely.is_empty(sides)]
+            if len(sides):
                 return np.asarray(shapely.get_coordinates(shapely.shortest_line(sides, here))[::2])
     if site.floor.is_empty:
         raise InputError("no part of the site is wide enough for the intruder. Check its scale.")
@@ -45,7 +50,7 @@ def standing_at(site: MeasuredSite, place: Any) -> Floats:
 
 
 def polygon_of(site: MeasuredSite, corners: list[Any]) -> Any:
-    """One that has no area is a line or a point, and serves as well."""
+    """Make a shape of these places. One that has no area is a line or a point, and serves too."""
     shape = shapely.make_valid(shapely.Polygon([site.metres_of(corner) for corner in corners]))
     if not shapely.dwithin(shape, site.extent, _INSIDE):
         raise site.off_site(corners[0])
@@ -53,18 +58,18 @@ def polygon_of(site: MeasuredSite, corners: list[Any]) -> Any:
 
 
 def boundary_of(site: MeasuredSite, side: Side) -> Any:
+    """Give the edges of the site that face this side."""
     corners = site.outline()
     edges = np.stack([corners, np.roll(corners, -1, axis=0)], axis=1)
     if side != "all":
         toward = {"north": (0, 1), "east": (1, 0), "south": (0, -1), "west": (-1, 0)}[side]
         outward = edges.mean(axis=1) - corners.mean(axis=0)
-        # On a turned map, two edges may face that way about equally.
-        edges = edges[outward @ toward >= 0.7 * np.hypot(*outward.T)]
+        edges = edges[outward @ toward >= _FACING * np.hypot(*outward.T)]
     return shapely.multilinestrings(edges)
 
 
 def straightened(site: MeasuredSite, line: Floats, tolerance: float) -> Floats:
-    """Douglas and Peucker's method, taking no shortcut that leaves the floor."""
+    """Simplify a line by Douglas and Peucker's method, with no shortcut that leaves the floor."""
     keep = np.zeros(len(line), bool)
     keep[[0, -1]] = True
     pending = [(0, len(line) - 1)]
@@ -74,13 +79,15 @@ def straightened(site: MeasuredSite, line: Floats, tolerance: float) -> Floats:
             continue
         chord = shapely.LineString(line[[first, last]])
         gaps = shapely.distance(chord, shapely.points(line[first + 1 : last]))
-        if gaps.max() > tolerance or (gaps.max() > site.width / 200 and not _clear(site, chord)):
+        widest = gaps.max()
+        may_leave_the_floor = widest > site.width / 200
+        if widest > tolerance or (may_leave_the_floor and not _on_floor(site, chord)):
             middle = first + 1 + int(gaps.argmax())
             keep[middle] = True
             pending += [(first, middle), (middle, last)]
     return line[keep]
 
 
-def _clear(site: MeasuredSite, chord: Any) -> bool:
-    """A chord between two points of the floor's own edge is only just on it."""
+def _on_floor(site: MeasuredSite, chord: Any) -> bool:
+    # A chord between two points of the floor's own edge is only just on it.
     return bool(site.floor.covers(chord) or chord.difference(site.floor).length < 1e-6)
