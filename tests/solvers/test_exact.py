@@ -13,7 +13,6 @@ from samples import room, yard
 import vedette
 from vedette.game.best_responses import upper_bound
 from vedette.solvers.budget import Budget
-from vedette.solvers.log import row_generation
 from vedette.solvers.log.exact import ExactSolver
 from vedette.solvers.log.segment_pool import decompose
 
@@ -36,7 +35,7 @@ def test_segment_cuts_equal_node_potentials_equal_every_simple_route(
     monkeypatch, first_order, seed
 ):
     if first_order:
-        monkeypatch.setattr(row_generation, "FIRST_ORDER_FROM_SENSORS", 0)
+        monkeypatch.setattr("vedette.solvers.log.exact.FIRST_ORDER_FROM_SENSORS", 0)
     site = SmallSite.random(seed)
     payoffs = site.table(site.payoff)
     plan = vedette.solve(site.game(), tolerance=1e-8)
@@ -60,7 +59,7 @@ def test_listing_every_route_changes_nothing(seed):
 def test_both_masters_agree_on_a_larger_site(write, monkeypatch):
     game = vedette.load(write(yard(40, 70)))
     rough = vedette.solve(game)
-    monkeypatch.setattr(row_generation, "FIRST_ORDER_FROM_SENSORS", 10**6)
+    monkeypatch.setattr("vedette.solvers.log.exact.FIRST_ORDER_FROM_SENSORS", 10**6)
     exact = vedette.solve(game, tolerance=1e-9)
     assert rough.converged and exact.converged
     assert rough.lower - 1e-9 <= exact.value <= rough.upper + 1e-9

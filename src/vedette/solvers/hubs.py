@@ -18,9 +18,12 @@ from vedette.game.route_sets import AllRoutes
 from vedette.game.routes import Routes
 from vedette.game.shortest_paths import Arcs, climb, grow_tree
 
+_PACE_MARGIN = 0.98
+"""Keeps A*'s estimate of the time left below the truth, though a mesh counts its steps short."""
+
 
 class ReducedGame:
-    """`game` has the same value as `whole`, and `lift` turns its routes into that one's."""
+    """Pairs a `whole` game with a smaller `game` of the same value, or with itself if none is."""
 
     def __init__(self, whole: Game) -> None:
         self.whole = whole
@@ -33,107 +36,118 @@ class ReducedGame:
             self.game = Game(whole.sensors, routes, disables=whole.disables, timing=whole.timing)
 
     def lift(self, routes: Routes) -> Routes:
+        """Turn routes of `game` into routes of `whole`."""
         if self._hubs is None:
             return routes
         lifted = self._hubs.lift(routes)
-        return (
-            lifted
-            if routes.disabled is None
-            else lifted.sabotaged(routes.disabled, self.whole.views.sensor)
-        )
+        if routes.disabled is None:
+            return lifted
+        return lifted.sabotaged(routes.disabled, self.whole.views.sensor)
 
 
 class _Hubs:
-    """Each connected stretch that no view sees becomes one node, a free step from its rim."""
+    """Merges each connected stretch that no view sees into one hub, a free step from its rim.
+
+    The nodes of `exposure` are those that touch a watched edge, and then the hubs.
+    """
 
     def __init__(self, whole: Exposure) -> None:
         self._whole = whole
         network = whole.network
         weights = whole.weights
+        arc_edges = network.edges_or_none
         self._watched = np.zeros(network.columns, bool)
         self._watched[weights.indices] = True
-        stretch = _stretches(network.arcs, network.edges_or_none, self._watched)
-        seen = np.flatnonzero(self._watched[network.edges_or_none])
-        degrees = np.diff(np.searchsorted(seen, network.arcs.start))
+
+        # Keep the watched arcs, and their nodes.
+        watched_arcs = np.flatnonzero(self._watched[arc_edges])
+        degrees = np.diff(np.searchsorted(watched_arcs, network.arcs.start))
         self._kept = kept = np.flatnonzero(degrees)
-        node_of = np.cumsum(degrees > 0) - 1
+        new_node = np.cumsum(degrees > 0) - 1
+        new_edge = np.cumsum(self._watched, dtype=np.int32) - 1
+
+        # A stretch needs a hub if it has several nodes, or an entry or a target.
+        stretch = _stretches(network.arcs, arc_edges, self._watched)
         ends = np.append(network.entries, network.targets)
         has_hub = np.bincount(stretch, minlength=network.size) > 1
         has_hub[stretch[ends]] = True
         rim = np.flatnonzero(has_hub[stretch[kept]])
-        roots = np.unique(stretch[np.append(kept[rim], ends)])
+        hub_stretches = np.unique(stretch[np.append(kept[rim], ends)])
 
         def hub_of(nodes: Ints) -> Ints:
-            return (len(kept) + np.searchsorted(roots, stretch[nodes])).astype(np.int32)
+            return (len(kept) + np.searchsorted(hub_stretches, stretch[nodes])).astype(np.int32)
 
-        column, hubs = np.cumsum(self._watched, dtype=np.int32) - 1, hub_of(kept[rim])
+        # The arcs to and from the hubs all share one more edge, which nothing watches.
+        hubs = hub_of(kept[rim])
+        free_edge = new_edge[-1] + 1
         tails = np.concatenate([np.repeat(np.arange(len(kept)), degrees[kept]), rim, hubs])
-        heads = np.concatenate([node_of[network.arcs.other[seen]], hubs, rim])
-        edges = np.append(
-            column[network.edges_or_none[seen]], np.full(2 * len(rim), column[-1] + 1)
-        )
+        heads = np.concatenate([new_node[network.arcs.other[watched_arcs]], hubs, rim])
+        edges = np.append(new_edge[arc_edges[watched_arcs]], np.full(2 * len(rim), free_edge))
         order = np.argsort(tails, kind="stable")
-        start = starts_of(np.bincount(tails, minlength=len(kept) + len(roots)))
+        start = starts_of(np.bincount(tails, minlength=len(kept) + len(hub_stretches)))
+        positions = None
+        if network.positions is not None:
+            positions = network.positions[np.append(kept, hub_stretches)]
         small = Network(
             Arcs(start.astype(np.int32), heads[order].astype(np.int32), np.ones(len(order))),
             np.unique(hub_of(network.entries)),
             np.unique(hub_of(network.targets)),
-            positions=None
-            if network.positions is None
-            else network.positions[np.append(kept, roots)],
+            positions=positions,
             arc_edges=edges[order].astype(np.int32),
         )
-        contents = weights.data, column[weights.indices], weights.indptr
-        shape = weights.shape[0], small.columns
-        self.exposure = replace(
-            whole, network=small, weights=sparse.csr_array(contents, shape=shape)
-        )
+        contents = weights.data, new_edge[weights.indices], weights.indptr
+        small_weights = sparse.csr_array(contents, shape=(weights.shape[0], small.columns))
+        self.exposure = replace(whole, network=small, weights=small_weights)
 
     def lift(self, routes: Routes) -> Routes:
-        """With the same watched steps, and the fastest way across each unwatched stretch."""
+        """Keep each route's watched steps, and cross each unwatched stretch by the fastest way."""
         paths = routes.paths
-        network = self._whole.network
-        assert paths is not None and network.positions is not None
-        arcs, forward, backward = self._unwatched
-        ways: dict[tuple[int, int], Ints] = {}
-        lifted = []
-        for at in range(len(paths)):
-            places = np.flatnonzero(paths[at] < len(self._kept))
-            nodes = self._kept[paths[at][places]]
-            if not len(nodes):
-                nodes = network.targets[[forward.distance[network.targets].argmin()]].astype(int)
-            parts = [climb(forward.parent, int(nodes[0]))[::-1]]
-            for apart, pair in zip(np.diff(places) > 1, pairwise(nodes.tolist()), strict=True):
-                if apart and pair not in ways:
-                    ways[pair] = _fastest(
-                        arcs, network.positions, 0.98 / network.race.speed, *pair[::-1]
-                    )
-                parts.append(ways[pair] if apart else np.array(pair[1:]))
-            lifted.append(np.concatenate([*parts, climb(backward.parent, int(nodes[-1]))]))
+        assert paths is not None
+        crossings: dict[tuple[int, int], Ints] = {}
+        lifted = [self._lift_path(paths[at], crossings) for at in range(len(paths))]
         return self._whole.walk(Paths.of(lifted).without_loops())
+
+    def _lift_path(self, path: Ints, crossings: dict[tuple[int, int], Ints]) -> Ints:
+        """Lift one path, with nodes repeated at its joins. `crossings` keeps those worked out."""
+        network = self._whole.network
+        assert network.positions is not None
+        arcs, forward, backward = self._unwatched
+        pace = _PACE_MARGIN / network.race.speed
+        places = np.flatnonzero(path < len(self._kept))
+        nodes = self._kept[path[places]].tolist()
+        if not nodes:  # It is never seen.
+            nodes = [int(network.targets[forward.distance[network.targets].argmin()])]
+        parts = [climb(forward.parent, nodes[0])[::-1]]
+        for by_a_hub, (tail, head) in zip(np.diff(places) > 1, pairwise(nodes), strict=True):
+            if not by_a_hub:
+                parts.append(np.array([head]))
+                continue
+            if (tail, head) not in crossings:
+                crossings[tail, head] = _fastest(arcs, network.positions, pace, head, tail)
+            parts.append(crossings[tail, head])
+        parts.append(climb(backward.parent, nodes[-1]))
+        return np.concatenate(parts)
 
     @cached_property
     def _unwatched(self) -> tuple[Arcs, Tree, Tree]:
-        """Arcs in seconds, of which the watched ones never end; and the trees from both ends."""
+        """Give the arcs in seconds, infinite where watched, and their trees from both ends."""
         network = self._whole.network
         clock = network.by_the_clock
         barred = self._watched[network.edges_or_none]
         arcs = clock.arcs._replace(length=np.where(barred, np.inf, clock.arcs.length))
         weights = clock.step_weights._replace(shortest_step=0.0)  # Or equal steps go unread.
-        forward, backward = (
-            Tree(
-                *grow_tree(
-                    arcs, clock.edges_or_none, weights, clock.unwatched, roots, roots[:0], False
-                )
-            )
-            for roots in (network.entries, network.targets)
-        )
-        return arcs, forward, backward
+
+        def tree_from(roots: Ints) -> Tree:
+            no_goals = roots[:0]
+            edges = clock.edges_or_none
+            return Tree(*grow_tree(arcs, edges, weights, clock.unwatched, roots, no_goals, False))
+
+        return arcs, tree_from(network.entries), tree_from(network.targets)
 
 
 @kernel()
 def _stretches(arcs: Arcs, arc_edges: Ints, watched: Bools) -> Ints:
-    """For each node, the lowest one that it can reach without an edge that is `watched` [edge]."""
+    """Label each node with the lowest that it can reach by no edge that is `watched` [edge]."""
     count = len(arcs.start) - 1
     root = np.empty(count, np.int32)
     queue = np.empty(count, np.int32)
@@ -157,7 +171,7 @@ def _stretches(arcs: Arcs, arc_edges: Ints, watched: Bools) -> Ints:
 
 
 def _fastest(arcs: Arcs, points: Floats, pace: float, source: int, goal: int) -> Ints:
-    """The nodes from `goal` back to `source`, by A*. No arc is faster than `pace` s a metre."""
+    """Find the fastest way by A*, from `goal` back to `source`. No arc beats `pace` s a metre."""
     seconds = np.full(len(points), np.inf)
     parent = np.empty(len(points), np.int32)
     seconds[source] = 0.0
@@ -165,12 +179,12 @@ def _fastest(arcs: Arcs, points: Floats, pace: float, source: int, goal: int) ->
     keys = np.zeros(len(arcs.other) + 1)
     queue = np.zeros(len(arcs.other) + 1, np.int64)
     queue[0] = source
-    _search(arcs, points, pace, goal, keys, queue, seconds, parent, np.zeros(len(points), bool))
+    _a_star(arcs, points, pace, goal, keys, queue, seconds, parent, np.zeros(len(points), bool))
     return climb(parent, goal)
 
 
 @kernel()
-def _search(
+def _a_star(
     arcs: Arcs,
     points: Floats,
     pace: float,
@@ -181,13 +195,18 @@ def _search(
     parent: Ints,
     done: Bools,
 ) -> None:
-    """Fill in `seconds` and `parent` [node] as far as `goal`, from the one entry in the heap."""
+    """Fill in `seconds`, `parent` and `done` [node] as far as `goal`.
+
+    It starts from the one entry in the heap `keys`, `queue`, and uses that up.
+    """
     queued = 1
     while queue[0] != goal:
         node = queue[0]
         pop(keys, queue, np.int64(queued))
         queued -= 1
-        for arc in range(arcs.start[node], 0 if done[node] else arcs.start[node + 1]):
+        if done[node]:
+            continue
+        for arc in range(arcs.start[node], arcs.start[node + 1]):
             head = np.int64(arcs.other[arc])
             reached = seconds[node] + arcs.length[arc]
             if reached < seconds[head] and not done[head]:

@@ -23,36 +23,42 @@ from vedette.solvers.refinement import Settled, settle
 Method = Literal["auto", "lp", "dwm", "wm", "joint-lp"]
 
 _SMALL_SITE = 1000
+"""Nodes, up to which the chance of a miss is given the work to be exact."""
 _SKETCH_TOLERANCE = 2e-3
+"""Of the rough plans by which a mesh's cells are chosen."""
+_MOST_HINTS = 50
+"""Of the intruder's likeliest routes, from which the search for the worst one starts."""
 
 
 def log_plan(
     game: Game, method: Method, tolerance: float, epsilon: float, full_rounds: bool, budget: Budget
 ) -> Plan:
+    """Solve the `log` game by this method, recompute its bounds, and find its chance of a miss."""
     settled: Settled[Strategies] = settle(game, _sketch, _payoff, budget)
     reduced, draft, cells = settled
     search = budget.within(budget.remaining - plans.finishing_seconds(reduced.game))
-    found, gap = _strategies(reduced.game, method, tolerance, epsilon, full_rounds, search)
+    found, epsilon_gap = _strategies(reduced.game, method, tolerance, epsilon, full_rounds, search)
     if draft and _payoff(reduced.game, draft) < _payoff(reduced.game, found) and search.spent:
         found = replace(found, marginals=draft.marginals)
+
     whole = reduced.whole
     routes = reduced.lift(found.routes)
-    upper = _payoff(reduced.game, found) + 0.0
+    upper = _payoff(reduced.game, found) + 0.0  # Never -0.0.
     lower = uncrossed(lower_bound(whole, routes, found.mix), upper)
     seconds = budget.elapsed
+    if epsilon_gap is None:
+        allowed_gap = tolerated_gap(max(tolerance, 1e-12), upper)
+    else:
+        allowed_gap = max(epsilon_gap, tolerated_gap(1e-12, upper))
+
     free = ReducedGame(whole.without_costs()) if whole.has_costs else reduced
     defence = drawing_alone(whole, found.marginals)
-    worst = worst_route(
-        free.game,
-        defence,
-        _miss_budget(whole, budget),
-        hints=routes.take(np.arange(min(len(routes), 50))),
-    )
-    allowed = tolerated_gap(max(tolerance if gap is None else 0.0, 1e-12), upper)
+    hints = routes.take(np.arange(min(len(routes), _MOST_HINTS)))
+    worst = worst_route(free.game, defence, _miss_budget(whole, budget), hints=hints)
     return Plan(
         objective="log",
         method="lp" if method == "auto" else method,
-        converged=bool(upper - lower <= max(gap or 0.0, allowed)),
+        converged=bool(upper - lower <= allowed_gap),
         seconds=seconds,
         lower=lower,
         upper=upper,
@@ -68,11 +74,13 @@ def log_plan(
 def _strategies(
     game: Game, method: Method, tolerance: float, epsilon: float, full_rounds: bool, budget: Budget
 ) -> tuple[Strategies, float | None]:
-    """With the gap that `epsilon` allows, if the method goes by that."""
+    """Run the method. Also give the gap that `epsilon` allows, if the method goes by that."""
     if method in ("dwm", "wm"):
         theorem = Theorem4.for_gap(game, epsilon)
-        player = (JointMajority if method == "wm" else distributed_majority)(game, theorem)
-        return play(game, player, theorem, budget, full_rounds=full_rounds), epsilon * player.span
+        make_player = JointMajority if method == "wm" else distributed_majority
+        player = make_player(game, theorem)
+        found = play(game, player, theorem, budget, full_rounds=full_rounds)
+        return found, epsilon * player.span
     if method == "joint-lp":
         return solve_joint_lp(game, budget), None
     return solve_exactly(game, tolerance, budget), None
@@ -87,8 +95,9 @@ def _payoff(game: Game, found: Strategies) -> float:
 
 
 def _miss_budget(game: Game, solving: Budget) -> Budget:
-    """Enough to be exact on a small site, and little beside the solve on a large one."""
-    nodes = game.routes.nodes_to_search
+    """Allow enough work to be exact on a small site, and little beside the solve on a large one."""
     if game.cell_size:
         return solving.allow(10.0)
-    return solving.allow(0.5 if nodes <= _SMALL_SITE else 0.01 + solving.work_done / 3)
+    if game.routes.nodes_to_search <= _SMALL_SITE:
+        return solving.allow(0.5)
+    return solving.allow(0.01 + solving.work_done / 3)

@@ -1,4 +1,6 @@
-"""The first-order master's steps, compiled."""
+"""Primal-dual hybrid gradient steps on the master problem, compiled."""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -6,12 +8,28 @@ from vedette.arrays import Bools, Floats, Ints
 from vedette.compiled import kernel, subkernel
 
 Matrix = tuple[Ints, Ints, Floats, Ints]
-"""Compressed rows, and the true number of each."""
+"""Compressed rows (starts, columns and entries), and the true number of each row."""
+
+
+class MasterProblem(NamedTuple):
+    """The master problem over the known segments. Gate 0 is SINK, and gate 1 is SOURCE."""
+
+    by_segment: Matrix
+    by_view: Matrix
+    """The hazards [segment, view], and the same transposed."""
+    costs: Floats
+    tails: Ints
+    heads: Ints
+    """Each segment's cost, and the gates at its ends."""
+    view_starts: Ints
+    """Where each sensor's views begin."""
+    view_costs: Floats
 
 
 @kernel()
 def by_length(rows: Ints, columns: Ints, entries: Floats, height: int) -> Matrix:
-    """Rows in order of length. They are short, so mispredicted loop ends would dominate."""
+    """Compress a matrix, given as three arrays [entry], with its rows in order of length."""
+    # Rows are short, so in any other order mispredicted loop ends would dominate.
     lengths = np.zeros(height, np.int64)
     for row in rows:
         lengths[row] += 1
@@ -41,9 +59,9 @@ def by_length(rows: Ints, columns: Ints, entries: Floats, height: int) -> Matrix
 def interpolate(
     potential: Floats, known: Bools, tails: Ints, heads: Ints, weights: Floats
 ) -> Floats:
-    """New gates start midway between what the segments into and out of them allow.
+    """Start each new gate midway between what the segments into and out of it allow.
 
-    `potential` [gate] is filled in place where not `known`. The rest are [segment].
+    `potential` [gate] is filled in place where not `known` [gate]. The rest are [segment].
     """
     at_most = np.where(known, potential, np.inf)
     at_least = np.where(known, potential, -np.inf)
@@ -71,12 +89,12 @@ def interpolate(
 
 @kernel(fastmath={"contract", "arcp", "nsz"})
 def iterate(
-    problem: tuple[Matrix, Matrix, Floats, Ints, Ints, Ints, Floats],
+    problem: MasterProblem,
     steps: tuple[Floats, Floats, Floats],
     start: tuple[Floats, Floats, Floats],
     count: int,
 ) -> tuple[Floats, Floats, Floats]:
-    """Reflected Halpern iterations, anchored at `start`. Gate 0 is SINK and gate 1 is SOURCE.
+    """Take `count` reflected Halpern iterations, anchored at `start`.
 
     `steps`, `start` and the result are marginals [view], potentials [gate] and flow [segment].
     No argument is changed.
@@ -98,6 +116,7 @@ def iterate(
     levels = np.full(len(view_starts) - 1, -np.inf)
     for done in range(count):
         share = (done + 1) / (done + 2)
+        # Potentials move by each gate's surplus of flow.
         surplus[:] = 0.0
         for segment in range(len(flow)):
             surplus[tails[segment]] += flow[segment]
@@ -107,24 +126,26 @@ def iterate(
         for gate in range(len(potential)):
             new_potential[gate] = potential[gate] + potential_steps[gate] * surplus[gate]
         _reflect(potential, new_potential, far_potential, start[1], share)
+        # Marginals move towards the views that see the most flow.
         _multiply(by_view, flow, pull)
         for view in range(len(marginals)):
             pull[view] += marginals[view] * inertia[view] - view_costs[view]
         _project(pull, marginal_steps, view_starts, levels, new_marginals)
         _reflect(marginals, new_marginals, far_marginals, start[0], share)
+        # Flow moves off the segments that are slack at the reflected point.
         _multiply(by_segment, far_marginals, slack)
         for segment in range(len(flow)):
             slack[segment] += far_potential[tails[segment]] - far_potential[heads[segment]]
         for segment in range(len(flow)):
             moved = flow[segment] - flow_steps[segment] * (slack[segment] + costs[segment])
             new_flow[segment] = max(0.0, moved)
-        _reflect(flow, new_flow, slack, start[2], share)
+        _reflect(flow, new_flow, slack, start[2], share)  # `slack` is only scratch space here.
     return new_marginals, new_potential, new_flow
 
 
 @subkernel(fastmath={"contract"})
 def _reflect(point: Floats, stepped: Floats, far: Floats, anchor: Floats, share: float) -> None:
-    """In place: `far` is `point` reflected in `stepped`, and `point` a blend with `anchor`."""
+    """Set `far` to `point` reflected in `stepped`, and `point` to a blend of that and `anchor`."""
     for at in range(len(point)):
         far[at] = 2 * stepped[at] - point[at]
         point[at] = share * far[at] + (1 - share) * anchor[at]
@@ -143,9 +164,10 @@ def _multiply(matrix: Matrix, vector: Floats, product: Floats) -> None:
 
 @subkernel(fastmath={"contract"})
 def _project(pull: Floats, steps: Floats, starts: Ints, levels: Floats, marginals: Floats) -> None:
-    """Onto each sensor's simplex: find the level above which `pull * steps` sums to 1.
+    """Fill `marginals` [view] with the projection of `pull * steps` onto each sensor's simplex.
 
-    Newton's method starts from the last level, and mostly needs one step.
+    That needs the level above which it sums to 1, which goes to `levels` [sensor]. Newton's
+    method starts from the last level, and mostly needs one step.
     """
     for sensor in range(len(levels)):
         own = range(np.uint64(starts[sensor]), np.uint64(starts[sensor + 1]))
@@ -153,7 +175,7 @@ def _project(pull: Floats, steps: Floats, starts: Ints, levels: Floats, marginal
         for _ in range(len(own) + 2):
             mass = width = total = 0.0
             for view in own:
-                step = steps[view] * (pull[view] > level)
+                step = steps[view] * (pull[view] > level)  # A product, to spare a branch.
                 mass = mass + pull[view] * step
                 width = width + step
             if width == 0:

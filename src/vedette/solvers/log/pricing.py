@@ -17,20 +17,25 @@ _BORDERS = 5
 
 
 def tiles_of(network: Network, count: float) -> Ints:
-    """Each node's tile: squares where there are coordinates, else balls in the graph."""
+    """Cut a network into about `count` tiles, and give each node's.
+
+    They are squares where there are coordinates, and else balls in the graph.
+    """
     if network.positions is None:
         return _balls(network.arcs, max(2, int(network.size / count)))
     east, north = network.positions.T
     width = float(np.ptp(east))
     height = float(np.ptp(north))
     side = max((width * height / count) ** 0.5, max(width, height) / count, 1e-9)
-    column, row = ((axis - axis.min()) / side for axis in (east, north))
-    return np.asarray(row.astype(np.int32) * np.int32(width / side + 1) + column.astype(np.int32))
+    column = ((east - east.min()) / side).astype(np.int32)
+    row = ((north - north.min()) / side).astype(np.int32)
+    columns = np.int32(width / side + 1)
+    return np.asarray(row * columns + column)
 
 
 @kernel()
 def _balls(arcs: Arcs, size: int) -> Ints:
-    """Each node's tile, grown breadth first to `size` nodes."""
+    """Grow tiles breadth first to `size` nodes, and give each node's."""
     count = len(arcs.start) - 1
     tile = np.full(count, -1, np.int32)
     queue = np.empty(size, np.int64)
@@ -54,6 +59,8 @@ def _balls(arcs: Arcs, size: int) -> Ints:
 
 
 class Segments(NamedTuple):
+    """Paths across tiles, each from the gate that is its tail to the one that is its head."""
+
     paths: Paths
     tails: Ints
     heads: Ints
@@ -64,7 +71,10 @@ class Segments(NamedTuple):
 def promising_segments(
     tile: Ints, patch: Ints, forward: Tree, backward: Tree, best_target: int, ceiling: float
 ) -> Segments:
-    """From the best route, and from others that weigh less than `ceiling`."""
+    """Collect the segments of the best route, and of others that weigh less than `ceiling`.
+
+    `tile` and `patch` are [node]. The others are the lightest route over each piece of border.
+    """
     borders = (int(patch.max()) + 1) * _BORDERS
     gates = np.zeros(borders, np.int64)
     weights = np.full(borders, np.inf)
@@ -74,13 +84,13 @@ def promising_segments(
     count = -1
     room = 2 * len(tile)
     table = np.empty((4, 2 * len(tile) + 1), np.int64)
-    while count < 0:
+    while count < 0:  # Until `nodes` is long enough.
         nodes = np.empty(room, np.int32)
         traced = np.zeros((2, len(tile)), bool)
         room = 4 * room
         count = _trace(tile, forward.parent, backward.parent, seeds, traced, nodes, table)
     starts = table[0, : count + 1]
-    (tails, heads, keys) = table[1:, :count]
+    tails, heads, keys = table[1:, :count]
     return Segments(Paths(starts, nodes[: starts[-1]]), tails, heads, keys)
 
 
@@ -88,9 +98,9 @@ def promising_segments(
 def _best_gates(
     tile: Ints, patch: Ints, forward: Tree, onward: Floats, gates: Ints, weights: Floats
 ) -> None:
-    """Fill in, per border, the node by which its lightest route enters and that route's weight.
+    """Fill in `gates` and `weights` [border]: where the lightest route enters, and its weight.
 
-    `tile`, `patch` and `onward` are [node].
+    `tile`, `patch` and `onward`, the weight from there to a target, are [node].
     """
     for node in range(len(tile)):
         parent = forward.parent[node]
@@ -112,7 +122,9 @@ def _trace(
     and their starts, tails, heads and keys to the rows of `table`. Returns how many there are,
     or -1 if `nodes` may be too short.
     """
-    count = size = table[0, 0] = 0
+    count = 0
+    size = 0
+    table[0, 0] = 0
     for seed in seeds:
         for onward in range(2):
             gate = seed
@@ -134,15 +146,15 @@ def _trace(
                         size += 1
                     tail = SOURCE if before[node] < 0 else node
                     head = gate
-                    first = table[0, count]
+                    first = table[0, count]  # It was traced backwards, so turn it round.
                     last = size - 1
                     while first < last:
                         nodes[first], nodes[last] = nodes[last], nodes[first]
-                        first = first + 1
-                        last = last - 1
-                key = _mixed(_mixed(0, tail), head)
+                        first += 1
+                        last -= 1
+                key = _hash_in(_hash_in(0, tail), head)
                 for at in range(table[0, count], size):
-                    key = _mixed(key, int(nodes[at]))
+                    key = _hash_in(key, int(nodes[at]))
                 table[1, count] = tail
                 table[2, count] = head
                 table[3, count] = key
@@ -153,6 +165,7 @@ def _trace(
 
 
 @kernel(inline="always")
-def _mixed(key: int, value: int) -> int:
+def _hash_in(key: int, value: int) -> int:
+    """Mix one more value into a hash."""
     key = (key + value + 0x2545F4914F6CDD1D) * 0x5851F42D4C957F2D
     return key ^ ((key >> 32) & 0xFFFFFFFF)

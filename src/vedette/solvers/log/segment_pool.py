@@ -9,16 +9,19 @@ from vedette.game.network import Paths
 from vedette.game.routes import Routes
 from vedette.solvers.log.pricing import SINK, SOURCE, Segments
 
+# A node's state in a depth-first search.
 _NEW = 0
 _OPEN = 1
 _DONE = 2
-_DUST = 1e-13
 
+_DUST = 1e-13
+"""A share of the flow that is only rounding."""
 _SECONDS_PER_NODE = 7e-8
+"""To unfold a route, and name it in a plan."""
 
 
 def conserve(tails: Ints, heads: Ints, flow: Floats, source: int, sink: int) -> Floats:
-    """A unit flow without cycles that leaves each node in the proportions of `flow`.
+    """Make a unit flow without cycles that leaves each node in the proportions of `flow`.
 
     It is all zeros if `flow` does not reach the sink.
     """
@@ -31,7 +34,7 @@ def conserve(tails: Ints, heads: Ints, flow: Floats, source: int, sink: int) -> 
 def decompose(
     tails: Ints, heads: Ints, flow: Floats, source: int, sink: int
 ) -> tuple[Paths, Floats]:
-    """Walks from source to sink, as arc indices, and weights that add up to the conserved flow."""
+    """Split the conserved flow into walks from source to sink, as arcs, and their weights."""
     used, graph = _support(tails, heads, flow, source, sink)
     starts, arcs, weights = _peel(*graph, _conserved(*graph, flow[used]))
     return Paths(starts, used[arcs]), weights
@@ -40,14 +43,20 @@ def decompose(
 def _support(
     tails: Ints, heads: Ints, flow: Floats, source: int, sink: int
 ) -> tuple[Ints, tuple[Ints, Ints]]:
-    """The used arcs by tail, and their graph, renumbered so that source and sink are 0 and 1."""
+    """List the arcs that carry flow, sorted by tail, and give their graph as starts and heads.
+
+    Its nodes are renumbered, so that the source is 0 and the sink is 1.
+    """
     used = np.flatnonzero(flow > _DUST * flow.max())
     ends = np.concatenate([[source, sink], tails[used], heads[used]])
-    ranked = np.where(ends == source, -2, np.where(ends == sink, -1, ends))
-    names, ends = np.unique(ranked, return_inverse=True)
+    ranked = ends.copy()
+    ranked[ends == sink] = -1
+    ranked[ends == source] = -2
+    nodes, ends = np.unique(ranked, return_inverse=True)
     new_tails, new_heads = ends[2:].reshape(2, -1)
     order = np.argsort(new_tails, kind="stable")
-    return used[order], (starts_of(np.bincount(new_tails, minlength=len(names))), new_heads[order])
+    start = starts_of(np.bincount(new_tails, minlength=len(nodes)))
+    return used[order], (start, new_heads[order])
 
 
 def _conserved(start: Ints, heads: Ints, flow: Floats) -> Floats:
@@ -81,13 +90,13 @@ def _conserve(
     while depth >= 0:  # Depth first, cancelling cycles and cutting off dead ends.
         node = stack[depth]
         arc = cursor[node]
-        if arc == start[node + 1]:
+        if arc == start[node + 1]:  # Every arc out of it is settled.
             for out in range(start[node], arc):
                 outflow[node] += flow[out]
             state[node] = _DONE
             finished[done] = node
-            depth = depth - 1
-            done = done + 1
+            depth -= 1
+            done += 1
         elif flow[arc] == 0 or state[heads[arc]] == _DONE:
             if outflow[heads[arc]] == 0:
                 flow[arc] = 0.0
@@ -96,7 +105,7 @@ def _conserve(
             depth += 1
             stack[depth] = heads[arc]
             state[heads[arc]] = _OPEN
-        else:
+        else:  # The arc closes a cycle, which loses its least flow.
             top = depth
             least = flow[arc]
             while stack[depth] != heads[arc]:
@@ -105,7 +114,7 @@ def _conserve(
                 least = min(least, flow[cursor[stack[depth]]])
             for level in range(depth, top + 1):
                 flow[cursor[stack[level]]] -= least
-    inflow[0] = 1.0
+    inflow[0] = 1.0  # Send one unit through, in topological order.
     for at in range(done - 1, -1, -1):
         node = finished[at]
         for arc in range(start[node], start[node + 1]):
@@ -116,7 +125,10 @@ def _conserve(
 
 @kernel()
 def _peel(start: Ints, heads: Ints, flow: Floats) -> tuple[Ints, Ints, Floats]:
-    """Walks as starts [walk + 1] and arcs, and their weights. `flow` [arc] is used up."""
+    """Peel walks off `flow` [arc], by the widest arc at each node, and so use it up.
+
+    It returns their starts [walk + 1], their arcs and their weights [walk].
+    """
     starts = np.empty(len(flow) + 1, np.int64)
     weights = np.empty(len(flow))
     arcs = np.empty(2 * len(start), np.int64)
@@ -142,7 +154,7 @@ def _peel(start: Ints, heads: Ints, flow: Floats) -> tuple[Ints, Ints, Floats]:
             arcs[end] = widest
             least = min(least, width)
             node = heads[widest]
-            end = end + 1
+            end += 1
         if node == 0:
             return starts[: walks + 1], arcs[: starts[walks]], weights[:walks]
         if node != 1:  # Only rounding dust was left to carry on with.
@@ -156,7 +168,10 @@ def _peel(start: Ints, heads: Ints, flow: Floats) -> tuple[Ints, Ints, Floats]:
 
 
 class SegmentPool:
-    """Immutable, so that the pool behind the best lower bound can be kept at no cost."""
+    """Holds the known segments, as `pieces` of route with their gates and hashes.
+
+    It is immutable, so that the pool behind the best lower bound can be kept at no cost.
+    """
 
     def __init__(self, pieces: Routes, tails: Ints, heads: Ints, keys: Ints) -> None:
         self.pieces = pieces
@@ -173,6 +188,7 @@ class SegmentPool:
         return len(self.keys)
 
     def extended(self, found: Segments, exposure: Exposure) -> "SegmentPool":
+        """Make a pool that also has those of `found` that are new."""
         _, first = np.unique(np.append(self.keys, found.keys), return_index=True)
         new = first[first >= len(self)] - len(self)
         if not len(new):
@@ -190,17 +206,16 @@ class SegmentPool:
         return SegmentPool(pieces, self.tails[keep], self.heads[keep], self.keys[keep])
 
     def seconds_to_unfold(self, flow: Floats) -> float:
-        """About what `routes`, and naming them in a plan, would take."""
+        """Estimate how long `routes`, and naming them in a plan, would take."""
         assert self.pieces.paths is not None
         nodes_each = float(flow @ np.diff(self.pieces.paths.starts))
         return _SECONDS_PER_NODE * nodes_each * int(np.count_nonzero(flow))
 
     def routes(self, flow: Floats, exposure: Exposure) -> tuple[Routes, Floats]:
-        """The intruder's mix that a flow over the segments stands for."""
+        """Unfold a flow over the segments into the intruder's routes, and their weights."""
         assert self.pieces.paths is not None
         walks, weights = decompose(self.tails, self.heads, flow, SOURCE, SINK)
         joined = self.pieces.paths.take(walks.nodes)
         # Each inner gate now stands twice in a row, which is a loop like any other.
-        return exposure.walk(
-            Paths(joined.starts[walks.starts], joined.nodes).without_loops()
-        ), weights
+        paths = Paths(joined.starts[walks.starts], joined.nodes).without_loops()
+        return exposure.walk(paths), weights

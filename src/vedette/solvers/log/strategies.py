@@ -12,6 +12,8 @@ from vedette.game.routes import Routes
 
 @dataclass(frozen=True, eq=False)
 class Strategies:
+    """The defender's marginals, and the intruder's mix of routes."""
+
     marginals: Floats
     routes: Routes
     mix: Floats
@@ -22,7 +24,7 @@ class Strategies:
 def from_weights(
     game: Game, marginals: Floats, routes: Routes, weights: Floats, rounds: int | None = None
 ) -> Strategies:
-    """Exact distributions from nearly exact ones, with the likeliest route first."""
+    """Make exact distributions of nearly exact ones, with the likeliest route first."""
     used = np.flatnonzero(weights > 1e-13 * weights.max())
     used = used[np.argsort(-weights[used], kind="stable")]
     mix = weights[used] / weights[used].sum()
@@ -30,10 +32,11 @@ def from_weights(
 
 
 def unsolved(game: Game) -> Strategies:
-    """Uniformly random aim and its best response: the best so far when there was no time at all."""
+    """Pair uniformly random aim with its best response, for when there was no time at all."""
     marginals = game.views.uniform()
     return Strategies(marginals, best_response(game, marginals), np.ones(1))
 
 
 def tolerated_gap(tolerance: float, upper: float) -> float:
+    """Give the gap that `tolerance` allows: relative, but absolute for a value below 1."""
     return tolerance * max(1.0, abs(upper))

@@ -28,8 +28,11 @@ BLOCK = 128
 LANES = 8
 """Sensors go in groups of this many: a width that the compiler knows, and so unrolls."""
 _FAINTEST_WEIGHT = 1e-150
+"""Denormal numbers are slow, and a weight that reached zero would never recover."""
 _FAST = {"reassoc", "contract", "arcp", "nsz"}
-
+"""The liberties with floating point that let sums vectorise."""
+_MOST_SHARES = 16
+"""Into which the groups of sensors are split among threads."""
 THREADED_FROM_VIEWS = 4096
 """A round must outlast the few microseconds in which threads meet."""
 
@@ -38,7 +41,7 @@ THREADED_FROM_VIEWS = 4096
 def play_listed(
     losses: Floats, offsets: Floats, factors: Floats, drift: float, marginals: Floats, rounds: int
 ) -> tuple[Floats, Floats]:
-    """Return the weights' sum over the rounds [weight], and how often each route was played.
+    """Play `rounds`. Return the weights' sum [weight], and how often each route was played.
 
     `marginals` [group, orientation, lane] is updated in place; flattened, it is [weight].
     `losses` and `factors` (beta^loss) are [route, weight], and `offsets` is [route]. No payoff
@@ -71,17 +74,18 @@ def play_listed(
 def play_listed_on_threads(
     losses: Floats, offsets: Floats, factors: Floats, drift: float, marginals: Floats, rounds: int
 ) -> tuple[Floats, Floats]:
-    """As `play_listed`. Each thread updates its own sensors and adds up their payoffs."""
+    """Play as `play_listed` does. Each thread updates its own sensors and adds up their payoffs."""
     total = np.zeros(marginals.size)
     responses = np.zeros(len(losses))
     weights = marginals.reshape(marginals.size)
     groups, depth = marginals.shape[:2]
-    shares = min(groups, 16)
-    partial = np.empty((shares, len(losses) + LANES))
+    shares = min(groups, _MOST_SHARES)
+    partial = np.empty((shares, len(losses) + LANES))  # Padded, so threads share no cache line.
     payoffs = np.empty(len(losses))
     rivals = np.empty(len(losses), np.int64)
     count = 0
     response = -1
+    # Each pass makes the last round's update and scores the next, so that threads meet once.
     for done in range(rounds + 1):
         if done % BLOCK == 0:
             _lift_faint(weights)
@@ -112,6 +116,7 @@ def play_listed_on_threads(
 
 @kernel(fastmath=_FAST, inline="always")
 def _dot(losses: Floats, route: int, weights: Floats) -> float:
+    """Multiply one route's row of `losses` [route, weight] by `weights` [weight]."""
     total = 0.0
     for at in range(np.uint64(len(weights))):
         total += losses[np.uint64(route), at] * weights[at]
@@ -148,7 +153,10 @@ def _update(
     first: int,
     last: int,
 ) -> None:
-    """For groups `first` to `last`, in place: add `weights` to `total`, then reweigh them."""
+    """Add `weights` to `total` [weight] and then reweigh them, in groups `first` to `last`.
+
+    Both change in place. `factors` is [route, weight], and `depth` is the most orientations.
+    """
     for group in range(first, last):
         for lane in range(LANES):
             base = group * depth * LANES + lane
@@ -165,7 +173,7 @@ def _update(
 
 @subkernel()
 def _lift_faint(weights: Floats) -> None:
-    """Denormal numbers are slow, and a weight that reached zero would never recover."""
+    """Raise `weights` to `_FAINTEST_WEIGHT` in place, but for those of missing orientations."""
     for at in range(len(weights)):
         if 0 < weights[at] < _FAINTEST_WEIGHT:
             weights[at] = _FAINTEST_WEIGHT
@@ -182,24 +190,31 @@ def play_all_routes(
     marginals: Floats,
     rounds: int,
 ) -> tuple[Floats, Floats, float]:
-    """Update `marginals` [view] in place; return its sum, the responses' flow and widest span.
+    """Play `rounds`, and update `marginals` [view] in place.
 
-    The flow has an entry per arc, then per entry, then per target. Play ends early at a route
-    whose payoffs range wider than `span`.
+    It returns their sum, the responses' flow, and the widest range of payoffs. The flow has an
+    entry per arc, then per entry, then per target. Play ends early at a route whose payoffs range
+    wider than `span`. `exposure` is compressed rows [view, column] and the number of columns,
+    and `watchers` is the same transposed.
     """
     arcs, arc_edges, step_weights, entries, targets = walkable
+    seen_starts, seen_columns, seen_weights, column_count = exposure
+    watcher_starts, watcher_views, watcher_weights = watchers
     starts, hazards, costs = views
     total = np.zeros(len(marginals))
     flow = np.zeros(len(arcs.other) + len(entries) + len(targets))
     for _ in range(rounds):
+        # The intruder responds.
         field = hazard_field(
-            exposure[0], exposure[1], exposure[2], hazards * marginals, exposure[3]
+            seen_starts, seen_columns, seen_weights, hazards * marginals, column_count
         )
         distance, parent = grow_tree(
             arcs, arc_edges, step_weights, field, entries, entries[:0], False
         )
         target = np.argmin(distance[targets])
         flow[len(arcs.other) + len(entries) + target] += 1
+
+        # Follow its route back, and work out each view's loss against it.
         loss = costs.copy()
         node = targets[target]
         while node >= 0:
@@ -216,9 +231,12 @@ def play_all_routes(
                 flow[arc] += 1
                 column = arc_edges[arc] if len(arc_edges) else node
                 looks += step_weights.looks_per_metre * arcs.length[arc]
-            for at in range(watchers[0][column], watchers[0][column + 1]):
-                loss[watchers[1][at]] -= looks * watchers[2][at] * hazards[watchers[1][at]]
+            for at in range(watcher_starts[column], watcher_starts[column + 1]):
+                watcher = watcher_views[at]
+                loss[watcher] -= looks * watcher_weights[at] * hazards[watcher]
             node = parent[node]
+
+        # Each sensor reweighs its own views.
         needed = 0.0
         for sensor in range(len(starts) - 1):
             own = range(starts[sensor], starts[sensor + 1])
@@ -242,13 +260,14 @@ def play_all_routes(
 
 
 def distributed_majority(game: Game, theorem: Theorem4) -> "ListedDwm | AllRoutesDwm":
+    """Set up a player of Algorithm 1 that suits the game's routes."""
     if isinstance(game.attacks, ListedRoutes):
         return ListedDwm(game, game.attacks.table, theorem)
     return AllRoutesDwm(game, theorem)
 
 
 class ListedDwm:
-    """The intruder responds with an argmax, and beta^loss comes from a table."""
+    """Plays Algorithm 1 on listed routes. A response is an argmax, and beta^loss is tabled."""
 
     def __init__(self, game: Game, routes: Routes, theorem: Theorem4) -> None:
         self._game = game
@@ -298,7 +317,7 @@ class ListedDwm:
 
 
 class AllRoutesDwm:
-    """The intruder responds with a shortest path.
+    """Plays Algorithm 1 on all routes, where the intruder responds with a shortest path.
 
     A_min would be a longest path, but Theorem 4 needs only the range of the routes that are
     played. So play starts over with a wider `span` whenever a route exceeds it.
@@ -313,16 +332,17 @@ class AllRoutesDwm:
 
     def advance(self, rounds: int) -> RoundsPlayed | None:
         game = self._game
-        exposure = self._game.exposure
-        network = self._game.exposure.network
+        exposure = game.exposure
+        network = exposure.network
+        walkable = (
+            network.arcs,
+            network.edges_or_none,
+            network.step_weights,
+            network.entries,
+            network.targets,
+        )
         total, flow, needed = play_all_routes(
-            (
-                network.arcs,
-                network.edges_or_none,
-                network.step_weights,
-                network.entries,
-                network.targets,
-            ),
+            walkable,
             (*exposure.rows, network.columns),
             (exposure.watchers.indptr, exposure.watchers.indices, exposure.watchers.data),
             (game.views.starts, game.hazards, game.costs),
@@ -343,15 +363,13 @@ class AllRoutesDwm:
         source = network.size
         sink = network.size + 1
 
-        def ends(on_arcs: Ints, entering: Ints | int, leaving: Ints | int) -> Ints:
-            into = np.broadcast_to(entering, len(network.entries))
-            return np.concatenate([on_arcs, into, np.broadcast_to(leaving, len(network.targets))])
-
-        tails = ends(owners_of(network.arcs.start), source, network.targets)
-        heads = ends(network.arcs.other, network.entries, sink)
+        # As in the flow: the arcs, then one from the source to each entry, then those to the sink.
+        sources = np.full(len(network.entries), source)
+        sinks = np.full(len(network.targets), sink)
+        tails = np.concatenate([owners_of(network.arcs.start), sources, network.targets])
+        heads = np.concatenate([network.arcs.other, network.entries, sinks])
         walks, weights = decompose(tails, heads, stretch.responses, source, sink)
         visited = heads[walks.nodes]
-        paths = Paths(
-            walks.starts - np.arange(len(walks) + 1), visited[visited != sink].astype(np.int32)
-        )
+        starts = walks.starts - np.arange(len(walks) + 1)  # Each walk loses its sink.
+        paths = Paths(starts, visited[visited != sink].astype(np.int32))
         return from_weights(self._game, stretch.marginals, exposure.walk(paths), weights)

@@ -16,22 +16,26 @@ from vedette.solvers.highs import MatrixLp
 from vedette.solvers.log.strategies import Strategies, from_weights, unsolved
 
 _WORK_AT_ONCE = 0.05
-"""A kernel cannot be interrupted."""
-
+"""Nominal seconds for one call of a kernel, which cannot be interrupted."""
 _LP_ENTRIES = 15_000_000
-"""HiGHS holds several copies of the matrix."""
+"""The most in a joint matrix for the LP, since HiGHS holds several copies of it."""
 _FAINTEST_WEIGHT = 1e-200
+"""Denormal numbers are slow, and a weight that reached zero would never recover."""
 
 
 @dataclass(frozen=True)
 class Theorem4:
-    """With L~ = T. `entropy` is the paper's |S| ln|Theta|: the log of the joint space's size."""
+    """The rounds, beta and gap that the paper's Theorem 4 relates, with L~ = T.
+
+    `entropy` is its |S| ln|Theta|: the log of the joint space's size.
+    """
 
     entropy: float
     rounds: int
 
     @classmethod
     def for_gap(cls, game: Game, epsilon: float) -> "Theorem4":
+        """Choose the fewest rounds that guarantee a gap of `epsilon`."""
         entropy = float(np.log(game.views.sizes).sum())
         # epsilon = sqrt(2 entropy / T) + entropy / T is a quadratic in 1 / sqrt(T).
         rounds = entropy * (1 + math.sqrt(1 + 2 * epsilon)) ** 2 / (2 * epsilon**2)
@@ -43,7 +47,7 @@ class Theorem4:
 
     @property
     def gap(self) -> float:
-        """The bound on the gap of the normalised game."""
+        """Bound the gap of the normalised game."""
         return math.sqrt(2 * self.entropy / self.rounds) + self.entropy / self.rounds
 
 
@@ -64,6 +68,8 @@ class RoundsPlayed:
 
 
 class Majority(Protocol):
+    """A defender that plays Weighted Majority against the intruder's best responses."""
+
     span: float
     """The range of the payoffs that were mapped onto [0, 1]."""
     round_work: float
@@ -72,13 +78,14 @@ class Majority(Protocol):
     def advance(self, rounds: int) -> RoundsPlayed | None:
         """Play on. None means that `span` had to grow, and play has started over."""
 
-    def strategies(self, stretch: RoundsPlayed) -> Strategies: ...
+    def strategies(self, stretch: RoundsPlayed) -> Strategies:
+        """Average both players' strategies over these rounds."""
 
 
 def play(
     game: Game, player: Majority, theorem: Theorem4, budget: Budget, *, full_rounds: bool
 ) -> Strategies:
-    """The average over all of Theorem 4's rounds, or over enough of them to show its gap.
+    """Play all of Theorem 4's rounds, or enough of them to show its gap, and average them.
 
     Stopping early, it also tries the average of the latest rounds alone. That leaves out the
     poor first ones, and gets there many times sooner.
@@ -91,12 +98,19 @@ def play(
         rounds = min(at_once, theorem.rounds - done, max(1, done // 2))
         stretch = player.advance(rounds)
         budget.spend(rounds * player.round_work)
-        if stretch is None:
-            whole = recent = None
+        if stretch is None:  # Play has started over.
+            whole = None
+            recent = None
             continue
         whole = whole + stretch if whole else stretch
-        recent = recent + stretch if recent and 2 * recent.rounds < done else stretch
-        tried = [player.strategies(part) for part in ([whole] if full_rounds else [whole, recent])]
+        if recent and 2 * recent.rounds < done:
+            recent += stretch
+        else:
+            recent = stretch
+        tried = [player.strategies(whole)]
+        if not full_rounds:
+            tried.append(player.strategies(recent))
+        # Each player takes whichever average gives it the better bound.
         upper, defence = min((upper_bound(game, s.marginals), at) for at, s in enumerate(tried))
         lower, attack = max((lower_bound(game, s.routes, s.mix), at) for at, s in enumerate(tried))
         budget.report(lower, upper)
@@ -106,17 +120,19 @@ def play(
 
 
 def solve_joint_lp(game: Game, budget: Budget) -> Strategies:
+    """Solve the game by one LP, with a variable for each joint configuration."""
     routes = game.require_joint_space(_LP_ENTRIES)
     matrix = game.to_matrix(normalised=True)
     one_sensor = Views(np.array([0, len(matrix)]))
     found = MatrixLp().solve(one_sensor, matrix.T, np.zeros(len(routes)), budget)
     if found is None:
         return unsolved(game)
-    return from_weights(game, _marginals(game, found[0]), routes, found[1])
+    joint, weights = found
+    return from_weights(game, _marginals(game, joint), routes, weights)
 
 
 class JointMajority:
-    """Weighted Majority with a weight for each joint configuration."""
+    """Plays Weighted Majority with a weight for each joint configuration."""
 
     def __init__(self, game: Game, theorem: Theorem4) -> None:
         self._game = game
@@ -137,7 +153,7 @@ class JointMajority:
             total += self.joint
             self.joint *= self._factors[route]
             self.joint /= self.joint.sum()
-            if round_ % 64 == 0:  # Denormal numbers are slow, and a zero would never recover.
+            if round_ % 64 == 0:
                 np.maximum(self.joint, _FAINTEST_WEIGHT, out=self.joint)
         return RoundsPlayed(rounds, _marginals(self._game, total), responses)
 
@@ -146,6 +162,7 @@ class JointMajority:
 
 
 def _marginals(game: Game, joint: Floats) -> Floats:
+    """Add up the weights of the joint configurations into each view's."""
     by_sensor = []
     before = 1
     for size in game.views.sizes.tolist():
