@@ -30,8 +30,10 @@ _SETTINGS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(**options: Any) -> Callable[[Function], Function]:
+    """Make a decorator that compiles a function with these Numba options, and caches it on disk."""
+
     def compile_on_first_call(function: Function) -> Function:
-        function.__qualname__ += f"_{_edition(function.__module__)}"
+        function.__qualname__ += f"_{_source_digest(function.__module__)}"
         try:
             return cast(Function, numba.njit(cache=True, **_SETTINGS, **options)(function))
         except RuntimeError:  # Neither the package's folder nor the user's cache is writable.
@@ -41,9 +43,10 @@ def kernel(**options: Any) -> Callable[[Function], Function]:
 
 
 def subkernel(**options: Any) -> Callable[[Function], Function]:
-    """For other kernels alone to call. Without a way in from Python, it compiles much sooner.
+    """Make a decorator that compiles a function for other kernels alone to call.
 
-    It may allocate nothing, which spares it counting references to the arrays that it is given.
+    Without a way in from Python, it compiles much sooner. It may allocate nothing, which spares
+    it counting references to the arrays that it is given.
     """
     return cast(
         Callable[[Function], Function],
@@ -52,25 +55,24 @@ def subkernel(**options: Any) -> Callable[[Function], Function]:
 
 
 @cache
-def _edition(module: str) -> str:
-    """A digest of the sources behind a module's kernels, by which their cache files are named.
+def _source_digest(module: str) -> str:
+    """Digest the sources behind a module's kernels, so as to name their cache files.
 
     Numba itself overlooks a change in a kernel that another file calls, and fails on a cache
     that names a type which an upgrade has removed.
     """
     used = vars(sys.modules[module]).values()
     homes = {item.__module__ for item in used if hasattr(item, "py_func") or _is_record(item)}
-    sources = (
-        Path(inspect.getfile(sys.modules[home])).read_bytes() for home in sorted(homes | {module})
-    )
-    return f"{zlib.crc32(b''.join(sources)):08x}"
+    paths = [Path(inspect.getfile(sys.modules[home])) for home in sorted(homes | {module})]
+    sources = b"".join(path.read_bytes() for path in paths)
+    return f"{zlib.crc32(sources):08x}"
 
 
 def _is_record(item: object) -> bool:
     return isinstance(item, type) and issubclass(item, tuple)
 
 
-class _Preparation(event.Listener):  # type: ignore[misc]
+class _CompileTimer(event.Listener):  # type: ignore[misc]
     """Adds up the time in which Numba compiles kernels or loads them from its cache."""
 
     def __init__(self) -> None:
@@ -81,21 +83,26 @@ class _Preparation(event.Listener):  # type: ignore[misc]
 
     def on_start(self, _: object) -> None:
         with self._lock:
-            self._began = self._began if self._depth else time.perf_counter()
+            if not self._depth:
+                self._began = time.perf_counter()
             self._depth += 1
 
     def on_end(self, _: object) -> None:
         with self._lock:
             self._depth -= 1
-            self.seconds += 0.0 if self._depth else time.perf_counter() - self._began
+            if not self._depth:
+                self.seconds += time.perf_counter() - self._began
 
     def clock(self) -> float:
-        """Seconds on a clock that stands still while kernels are prepared."""
+        """Read the seconds on a clock that stands still while kernels are compiled or loaded."""
         with self._lock:
-            return (self._began if self._depth else time.perf_counter()) - self.seconds
+            now = self._began if self._depth else time.perf_counter()
+            return now - self.seconds
 
 
 class _Announcement(event.Listener):  # type: ignore[misc]
+    """Tells the log and its listeners, once, that kernels are being compiled."""
+
     def __init__(self) -> None:
         self.made = False
         self.listeners: list[Callable[[], None]] = []
@@ -111,15 +118,16 @@ class _Announcement(event.Listener):  # type: ignore[misc]
         pass
 
 
-_preparation = _Preparation()
+_compile_timer = _CompileTimer()
 _announcement = _Announcement()
-event.register("numba:compiler_lock", _preparation)
+event.register("numba:compiler_lock", _compile_timer)
 event.register("numba:compile", _announcement)
-clock = _preparation.clock
+clock = _compile_timer.clock
 
 
 @contextmanager
 def on_first_compile(listener: Callable[[], None]) -> Iterator[None]:
+    """Call `listener` if this process first compiles a kernel within the block."""
     _announcement.listeners.append(listener)
     try:
         yield
@@ -129,7 +137,7 @@ def on_first_compile(listener: Callable[[], None]) -> Iterator[None]:
 
 @cache
 def _second_thread(process_id: int) -> ThreadPoolExecutor:
-    """One per process: a forked child inherits the pool but not its thread."""
+    """Start one thread for each process, since a forked child inherits a pool but no thread."""
     return ThreadPoolExecutor(1, f"vedette-{process_id}")
 
 
@@ -140,5 +148,7 @@ def together(
     if not worth_a_thread:
         return first(), second()
     pending = _second_thread(os.getpid()).submit(second)
-    done = first()
-    return done, second() if pending.cancel() else pending.result()  # The thread may be busy.
+    first_result = first()
+    if pending.cancel():  # The thread was too busy to start on it.
+        return first_result, second()
+    return first_result, pending.result()

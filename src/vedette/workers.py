@@ -24,12 +24,16 @@ log = logging.getLogger(__name__)
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 1.0
 WORKERLESS_SECONDS = 600.0
+"""For which a Dask scheduler may have no worker before the jobs are given up."""
 _shared_in_worker: Any = None
 
 
 @dataclass(frozen=True)
 class Workers:
-    """`processes` is one per core when None. `progress(done, total)` follows the jobs."""
+    """Runs jobs on local `processes`, one per core if that is None, or on a Dask `scheduler`.
+
+    `progress(done, total)` follows the jobs.
+    """
 
     processes: int | None = 1
     scheduler: str | None = None
@@ -38,18 +42,19 @@ class Workers:
     def map(
         self, work: Callable[[Shared, Job], Result], shared: Shared, jobs: Sequence[Job]
     ) -> list[Result]:
-        """`work(shared, job)` for each job, in order. `shared` travels to each worker once."""
+        """Call `work(shared, job)` for each job, in order. `shared` travels to a worker once."""
         if self.scheduler is not None:
             return self._on_cluster(self.scheduler, work, shared, jobs)
         wanted = _cores() if self.processes is None else self.processes
         require_whole("workers", wanted, 1, 1024)
-        if min(wanted, len(jobs)) <= 1:
+        processes = min(wanted, len(jobs))
+        if processes <= 1:
             return self._collect((work(shared, job) for job in jobs), len(jobs))
         # Spawned, not forked: HiGHS and the kernels hold threads.
         context = multiprocessing.get_context("spawn")
-        with ProcessPoolExecutor(min(wanted, len(jobs)), context, _start, (shared,)) as pool:
+        with ProcessPoolExecutor(processes, context, _start_worker, (shared,)) as pool:
             try:
-                return self._collect(pool.map(_work, [work] * len(jobs), jobs), len(jobs))
+                return self._collect(pool.map(_run_job, [work] * len(jobs), jobs), len(jobs))
             except BrokenProcessPool:
                 raise SolverError(
                     "a worker process was killed, perhaps for want of memory. Try fewer workers."
@@ -73,11 +78,11 @@ class Workers:
                 f"no Dask scheduler answers at {address} ({error}). "
                 "Start one with `dask scheduler`."
             ) from None
-        with _quietly(), client:
+        with _dask_silenced(), client:
             # A task and not scattered data, so that Dask can make it again when a worker dies.
             held = client.submit(_Parcel(shared).open, pure=False)
             futures = [client.submit(work, held, job, pure=False) for job in jobs]
-            return self._collect((_awaited(client, address, each) for each in futures), len(jobs))
+            return self._collect((_wait_for(client, address, each) for each in futures), len(jobs))
 
     def _collect(self, results: Iterable[Result], total: int) -> list[Result]:
         collected = []
@@ -88,7 +93,8 @@ class Workers:
         return collected
 
 
-def _awaited(client: Any, address: str, future: Any) -> Any:
+def _wait_for(client: Any, address: str, future: Any) -> Any:
+    """Wait for a job's result, and raise a plain error if the cluster can no longer give it."""
     from distributed import KilledWorker
 
     alone_since = None
@@ -123,8 +129,8 @@ def _awaited(client: Any, address: str, future: Any) -> Any:
 
 
 @contextmanager
-def _quietly() -> Iterator[None]:
-    """Dask logs a traceback for what is reported here in a line."""
+def _dask_silenced() -> Iterator[None]:
+    """Silence Dask's loggers, which give a traceback for what is reported here in a line."""
     names = [name for name in logging.root.manager.loggerDict if name.startswith("distributed")]
     levels = {logging.getLogger(name): logging.getLogger(name).level for name in names}
     for logger in levels:
@@ -150,7 +156,7 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _start(shared: Any) -> None:
+def _start_worker(shared: Any) -> None:
     global _shared_in_worker
     _shared_in_worker = shared
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # On Ctrl-C, end without a traceback each.
@@ -158,12 +164,12 @@ def _start(shared: Any) -> None:
 
 
 def _end_with_parent() -> None:
-    """However that ends: a signal leaves it no time to tell its workers."""
+    """End this worker when its parent ends, even by a signal that leaves no time to say so."""
     parent = multiprocessing.parent_process()
     assert parent is not None
     parent.join()
     os._exit(1)
 
 
-def _work(work: Callable[[Any, Job], Result], job: Job) -> Result:
+def _run_job(work: Callable[[Any, Job], Result], job: Job) -> Result:
     return work(_shared_in_worker, job)

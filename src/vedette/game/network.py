@@ -20,13 +20,13 @@ from vedette.game.shortest_paths import (
 )
 
 THREADED_FROM_NODES = 10_000
-"""From which two trees gain from growing side by side."""
+"""The size of network from which two trees gain from growing side by side."""
 _NO_EDGES = np.empty(0, np.int32)
 
 
 @dataclass(frozen=True, eq=False)
 class Paths:
-    """Sequences of nodes, end to end."""
+    """Sequences of nodes, end to end. Path i is `nodes[starts[i]:starts[i + 1]]`."""
 
     starts: Ints
     nodes: Ints
@@ -47,21 +47,24 @@ class Paths:
         return Paths(starts, self.nodes[elements])
 
     def then(self, more: "Paths") -> "Paths":
+        """Put `more` paths after these."""
         starts = np.concatenate([self.starts, more.starts[1:] + self.starts[-1]])
         return Paths(starts, np.concatenate([self.nodes, more.nodes]))
 
     def without_loops(self) -> "Paths":
-        """With every closed detour cut out, which can only help the intruder."""
+        """Cut out every closed detour, which can only help the intruder."""
         return Paths(*cut_loops(self.starts, self.nodes, int(self.nodes.max()) + 1))
 
 
 class Tree(NamedTuple):
+    """A shortest-path tree, as two arrays [node]. A root's parent is -1."""
+
     distance: Floats
     parent: Ints
 
 
 def arcs_between(count: int, tails: Ints, heads: Ints, lengths: Floats) -> Arcs:
-    """Arcs without self-loops. Of parallel arcs only the shortest can matter, so it alone stays."""
+    """Make the arcs among `count` nodes, without self-loops, and only the shortest of parallels."""
     order = np.lexsort((lengths, heads, tails))
     tails = tails[order]
     heads = heads[order]
@@ -74,12 +77,16 @@ def arcs_between(count: int, tails: Ints, heads: Ints, lengths: Floats) -> Arcs:
 
 @dataclass(frozen=True, eq=False)
 class Network:
+    """The graph that the intruder walks, from any of the `entries` to any of the `targets`."""
+
     arcs: Arcs
     entries: Ints
     targets: Ints
     directed: bool = False
     step_cost: float = 0.0
+    """What the intruder pays for each unit of length."""
     look_every: float | None = None
+    """The length walked for each look. If None, there is one look at each node."""
     positions: Floats | None = None
     """Metres east and north, a row per node, where the site has coordinates."""
     arc_edges: Ints | None = None
@@ -94,17 +101,17 @@ class Network:
 
     @cached_property
     def columns(self) -> int:
-        """Of its exposure."""
+        """Count the columns of its exposure: its nodes, or on a mesh its edges."""
         return self.size if self.arc_edges is None else int(self.arc_edges.max(initial=0)) + 1
 
     @property
     def is_mesh(self) -> bool:
-        """Whether it only stands in for open ground, with looks on its edges and not its nodes."""
+        """Tell whether it stands in for open ground, with looks on its edges and not its nodes."""
         return self.arc_edges is not None
 
     @cached_property
     def by_the_clock(self) -> "Network":
-        """The same network, whose lightest routes are its fastest."""
+        """Give the same network with lengths in seconds, so that the lightest route is fastest."""
         seconds = self.arcs.length / self.race.speed + (0.0 if self.delays is None else self.delays)
         # A graph's delay lies on the first piece of an edge, which differs with the direction.
         one_way = self.directed or (self.delays is not None and self.arc_edges is None)
@@ -112,12 +119,12 @@ class Network:
 
     @cached_property
     def time_left(self) -> Floats:
-        """The seconds that the intruder needs from each node at best, with its task."""
+        """Give the seconds that the intruder needs from each node at best, with its task."""
         return self.by_the_clock.to_targets(np.zeros(self.size)).distance + self.race.task
 
     @cached_property
     def unwatched(self) -> Floats:
-        """A hazard of nothing."""
+        """Give a hazard of 0 in every column."""
         return np.zeros(self.columns)
 
     @cached_property
@@ -129,25 +136,30 @@ class Network:
 
     @cached_property
     def step_weights(self) -> StepWeights:
-        looks = (1 / self.look_every, 0.0) if self.look_every else (0.0, 1.0)
         lengths = self.arcs.length if len(self.arcs.length) else np.ones(1)
         return StepWeights(
-            float(self.step_cost), *looks, float(lengths.min()), float(lengths.max())
+            cost_per_metre=float(self.step_cost),
+            looks_per_metre=1 / self.look_every if self.look_every else 0.0,
+            looks_per_node=0.0 if self.look_every else 1.0,
+            shortest_step=float(lengths.min()),
+            longest_step=float(lengths.max()),
         )
 
     @property
     def edges_or_none(self) -> Ints:
-        """`arc_edges` for a kernel, where None is an empty array."""
+        """Give `arc_edges` as a kernel takes it, with an empty array for None."""
         return _NO_EDGES if self.arc_edges is None else self.arc_edges
 
     def from_entries(self, hazard: Floats) -> Tree:
+        """Grow the tree of lightest ways from the entries, under `hazard` [column]."""
         return self._tree(hazard, self.entries, self.targets[:0], backward=False)
 
     def to_targets(self, hazard: Floats) -> Tree:
+        """Grow the tree of lightest ways to the targets, under `hazard` [column]."""
         return self._tree(hazard, self.targets, self.entries[:0], backward=True)
 
     def lightest_route(self, hazard: Floats) -> tuple[Ints, float]:
-        """The route of least hazard plus cost, and that weight; infinite if there is no route."""
+        """Find the route of least hazard plus cost, and that weight: infinite without a route."""
         if self.arc_edges is None:
             distance, parent = self._tree(hazard, self.entries, self.targets, backward=False)
             target = int(self.targets[np.argmin(distance[self.targets])])
@@ -159,43 +171,47 @@ class Network:
 
     def _tree(self, hazard: Floats, roots: Ints, goals: Ints, *, backward: bool) -> Tree:
         arcs = self.reverse_arcs if backward else self.arcs
-        ends = roots.astype(np.int32, copy=False), goals.astype(np.int32, copy=False)
-        return Tree(
-            *grow_tree(arcs, self.edges_or_none, self.step_weights, hazard, *ends, backward)
+        roots = roots.astype(np.int32, copy=False)
+        goals = goals.astype(np.int32, copy=False)
+        distance, parent = grow_tree(
+            arcs, self.edges_or_none, self.step_weights, hazard, roots, goals, backward
         )
+        return Tree(distance, parent)
 
     def arcs_along(self, paths: Paths) -> Ints:
+        """Find the arc into each node of `paths`, or FIRST or NO_ARC."""
         return step_arcs(self.arcs, paths.starts, paths.nodes)
 
     def steps(self, paths: Paths) -> Floats:
-        """The length of the step into each node of `paths`; NaN where no arc leads there."""
+        """Give the length of the step into each node of `paths`; NaN where no arc leads there."""
         arcs = self.arcs_along(paths)
         return np.where(arcs == NO_ARC, np.nan, on_arcs(self.arcs.length, arcs))
 
     def waits(self, paths: Paths) -> Floats:
-        """The delay on the step into each node of `paths`."""
+        """Give the delay on the step into each node of `paths`."""
         if self.delays is None:
             return np.zeros(len(paths.nodes))
         return on_arcs(self.delays, self.arcs_along(paths))
 
     def time_left_along(self, paths: Paths) -> Floats:
-        """The seconds that the rest of its own path takes from each node, with the task."""
+        """Give the seconds that the rest of its own path takes from each node, with the task."""
         spent = (self.steps(paths) / self.race.speed + self.waits(paths)).cumsum()
-        return np.asarray(
-            np.repeat(spent[paths.starts[1:] - 1], np.diff(paths.starts)) - spent + self.race.task
-        )
+        spent_by_the_end = np.repeat(spent[paths.starts[1:] - 1], np.diff(paths.starts))
+        return np.asarray(spent_by_the_end - spent + self.race.task)
 
     def looks(self, steps: Floats) -> Floats:
-        """How many looks a covering sensor gets for each step."""
+        """Count the looks that a covering sensor gets on steps of these lengths."""
         return steps * self.step_weights.looks_per_metre + self.step_weights.looks_per_node
 
 
 def on_arcs(values: Floats, arcs: Ints) -> Floats:
-    """`values` [arc] at the arcs of a path, and 0 at its first node."""
-    return np.where(arcs >= 0, values[arcs.clip(0)], 0.0) if len(values) else np.zeros(len(arcs))
+    """Look up `values` [arc] at the arcs of a path, with 0 at its first node."""
+    if not len(values):
+        return np.zeros(len(arcs))
+    return np.where(arcs >= 0, values[arcs.clip(0)], 0.0)
 
 
 def route_through(node: int, forward: Tree, backward: Tree) -> Ints:
-    """The best route through `node`, made simple."""
+    """Join both trees into the best route through `node`, and cut out its loops."""
     walk = np.concatenate([climb(forward.parent, node)[::-1], climb(backward.parent, node)[1:]])
     return Paths.of([walk]).without_loops().nodes

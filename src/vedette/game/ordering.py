@@ -8,7 +8,7 @@ from vedette.compiled import subkernel
 
 @subkernel()
 def push(keys: Floats, items: Ints, size: int | np.int64, key: float, item: int | np.int64) -> None:
-    """Add to the heap of `size` entries in `keys` and `items`. Its least key is `keys[0]`."""
+    """Add to the heap of `size` entries in `keys` and `items`, in place. `keys[0]` is least."""
     at = size
     while at > 0 and keys[(at - 1) >> 1] > key:
         above = (at - 1) >> 1
@@ -21,7 +21,7 @@ def push(keys: Floats, items: Ints, size: int | np.int64, key: float, item: int 
 
 @subkernel()
 def pop(keys: Floats, items: Ints, size: int | np.int64) -> None:
-    """Remove the least of the heap's `size` entries."""
+    """Remove the least of the `size` entries in `keys` and `items`, in place."""
     last = size - 1
     at = 0
     while 2 * at + 1 < last:
@@ -39,7 +39,7 @@ def pop(keys: Floats, items: Ints, size: int | np.int64) -> None:
 
 @subkernel()
 def count_up_to(rising: Floats, value: float) -> int:
-    """How many of `rising` are at most `value`."""
+    """Count how many of the sorted values `rising` are at most `value`."""
     low = 0
     high = len(rising)
     while low < high:
@@ -53,7 +53,7 @@ def count_up_to(rising: Floats, value: float) -> int:
 
 @subkernel()
 def largest(values: Floats) -> float:
-    """`values.max()`, which a subkernel cannot call."""
+    """Find the largest value, since a subkernel cannot call `values.max()`."""
     most = values[0]
     for value in values:
         most = value if value > most else most

@@ -15,17 +15,18 @@ from vedette.game.network import Network, Paths, route_through
 from vedette.game.routes import Routes
 
 _FRUITLESS_TRIES = 200
+"""In a row, after which a site is taken to have no more routes."""
 
 
 def generate_routes(network: Network, count: int, seed: int) -> Paths:
-    """Up to `count` simple routes; fewer when the site seems to have no more.
+    """Generate up to `count` simple routes; fewer when the site seems to have no more.
 
     Each is the lightest route through a random node, under random weights that also charge
     for ground that earlier routes used.
     """
     random = np.random.default_rng(seed)
     # Steps that differ in length are charged by it, or the longest would always win.
-    by_metre = None if not network.is_mesh else 1.0
+    by_metre = 1.0 if network.is_mesh else None
     walker = replace(network, step_cost=0.0, look_every=by_metre, arc_edges=None)
     use = np.zeros(network.size)
     found: dict[bytes, Ints] = {}
@@ -46,6 +47,8 @@ def generate_routes(network: Network, count: int, seed: int) -> Paths:
 
 
 class RouteSet(ABC):
+    """The routes that the intruder may take, as solvers see them whether listed or not."""
+
     @property
     def names(self) -> tuple[str | None, ...]:
         return ()
@@ -57,22 +60,22 @@ class RouteSet(ABC):
     @property
     @abstractmethod
     def count(self) -> int | None:
-        """None where the routes are not listed."""
+        """Count the routes, or give None where they are not listed."""
 
     @property
     @abstractmethod
     def nodes_to_search(self) -> int:
-        """0 for a list."""
+        """Count the nodes that a best response searches: 0 for a list."""
 
     @property
     @abstractmethod
     def search_work(self) -> float:
-        """Of a best response, in a budget's nominal seconds."""
+        """Estimate the work of a best response, in a budget's nominal seconds."""
 
     @property
     @abstractmethod
     def view_widths(self) -> Floats:
-        """How much each view sees."""
+        """Measure how much each view sees."""
 
     @property
     @abstractmethod
@@ -80,34 +83,36 @@ class RouteSet(ABC):
 
     @abstractmethod
     def lightest(self, view_hazards: Floats) -> Routes:
-        """The route of least hazard plus cost."""
+        """Find the route of least hazard plus cost."""
 
     @abstractmethod
     def including(self, found: Routes) -> Routes:
-        """The whole list, or else just what was `found`."""
+        """Give the whole list, or else just what was `found`."""
 
     @abstractmethod
     def varied(self, count: int) -> Routes:
-        """The whole list, or else about `count` routes that differ."""
+        """Give the whole list, or else about `count` routes that differ."""
 
     @abstractmethod
     def listed(self, needed_by: str, otherwise: str) -> Routes:
-        """The whole list. Without one, an error says what it is `needed_by`."""
+        """Give the whole list. Without one, an error says what it is `needed_by`."""
 
     @abstractmethod
     def sabotaged(self, owners: Ints) -> "RouteSet":
-        """Each route with any one sensor knocked out. `owners` [view] are the views' sensors."""
+        """Let each route knock out any one sensor. `owners` [view] are the views' sensors."""
 
     @abstractmethod
     def without_costs(self) -> Self: ...
 
     @abstractmethod
     def with_views(self, selection: sparse.csr_array) -> Self:
-        """For other views, made of these by `selection` [new view, old view]."""
+        """Give the same routes as other views see them, by `selection` [new view, old view]."""
 
 
 @dataclass(frozen=True, eq=False)
 class ListedRoutes(RouteSet):
+    """A finite list of routes."""
+
     table: Routes
     walked_on: Exposure | None = None
     """None for a game that was given as counts."""
@@ -160,16 +165,19 @@ class ListedRoutes(RouteSet):
         return self.table
 
     def sabotaged(self, owners: Ints) -> "ListedRoutes":
-        """Only sensors that see a route are worth knocking out for it."""
+        """List each route once for each sensor that sees it, and once if none does."""
         looks = self.table.looks.tocoo()
-        count = int(owners.max()) + 1
-        unseen = np.flatnonzero(np.diff(self.table.looks.indptr) == 0)
-        pairs = np.union1d(looks.row.astype(np.int64) * count + owners[looks.col], unseen * count)
-        routes, victims = np.divmod(pairs, count)
-        entries = float(np.diff(self.table.looks.indptr)[routes].sum())
-        cure = "List fewer routes, or use `routes: all`."
+        row_sizes = np.diff(self.table.looks.indptr)
+        sensors = int(owners.max()) + 1
+        # A pair is numbered route * sensors + victim.
+        seen_pairs = looks.row.astype(np.int64) * sensors + owners[looks.col]
+        unseen_pairs = np.flatnonzero(row_sizes == 0) * sensors
+        routes, victims = np.divmod(np.union1d(seen_pairs, unseen_pairs), sensors)
         limits.require_at_most(
-            entries, limits.MATRIX_ENTRIES, "looks to list with `disables`", cure
+            float(row_sizes[routes].sum()),
+            limits.MATRIX_ENTRIES,
+            "looks to list with `disables`",
+            "List fewer routes, or use `routes: all`.",
         )
         return ListedRoutes(self.table.take(routes).sabotaged(victims, owners), self.walked_on)
 
@@ -183,6 +191,8 @@ class ListedRoutes(RouteSet):
 
 @dataclass(frozen=True, eq=False)
 class AllRoutes(RouteSet):
+    """Every route from an entry to a target. A best response is a shortest path."""
+
     walked_on: Exposure
 
     @property
@@ -237,6 +247,8 @@ class AllRoutes(RouteSet):
 
 @dataclass(frozen=True, eq=False)
 class _AllSabotaged(AllRoutes):
+    """Every route, with any one sensor knocked out. `owners` [view] are the views' sensors."""
+
     owners: Ints
 
     @property
@@ -244,16 +256,20 @@ class _AllSabotaged(AllRoutes):
         return super().search_work * len(np.unique(self.owners[self.view_widths > 0]))
 
     def lightest(self, view_hazards: Floats) -> Routes:
-        network = self.exposure.network
-        field = self.exposure.field
-        victims = np.unique(self.owners[view_hazards * self.view_widths > 0]).tolist() or [0]
-        found = (network.lightest_route(field(view_hazards * (self.owners != v))) for v in victims)
-        (path, _), victim = min(zip(found, victims, strict=True), key=lambda each: each[0][1])
-        return self.exposure.walk(Paths.of([path])).sabotaged(victim, self.owners)
+        exposure = self.exposure
+        watching = np.unique(self.owners[view_hazards * self.view_widths > 0]).tolist()
+        attacks = []
+        for victim in watching or [0]:
+            field = exposure.field(np.where(self.owners == victim, 0.0, view_hazards))
+            path, weight = exposure.network.lightest_route(field)
+            attacks.append((weight, victim, path))
+        _, victim, path = min(attacks, key=lambda attack: attack[0])
+        return exposure.walk(Paths.of([path])).sabotaged(victim, self.owners)
 
 
 def _selected(exposure: Exposure, selection: sparse.csr_array) -> Exposure:
-    """Taking rows is many times quicker than a product, and `selection` only ever takes rows."""
+    """Give the exposure of the views that `selection` [new view, old view] makes."""
+    # Taking rows is many times quicker than a product, and `selection` only ever takes rows.
     taken = exposure.weights[selection.indices]
     contents = taken.data, taken.indices, taken.indptr[selection.indptr]
     shape = selection.shape[0], taken.shape[1]

@@ -14,6 +14,8 @@ from vedette.game.network import Paths
 
 @dataclass(frozen=True, eq=False)
 class Routes:
+    """Some routes, each with its looks, its cost and, on a site, its path."""
+
     looks: sparse.csr_array
     """The paper's V, as [route, view]."""
     costs: Floats
@@ -43,14 +45,14 @@ class Routes:
         return np.asarray(self.looks.toarray(), float)
 
     def looks_at(self, route: int) -> Floats:
-        """Per view."""
-        own = slice(*self.looks.indptr[route : route + 2])
-        return np.bincount(self.looks.indices[own], self.looks.data[own], self.looks.shape[1]) * 1.0
+        """Give one route's looks [view]."""
+        row = slice(*self.looks.indptr[route : route + 2])
+        return self._sum_by_view(self.looks.indices[row], self.looks.data[row])
 
     def expected_looks(self, mix: Floats) -> Floats:
-        """Per view, when routes are taken with the probabilities `mix`."""
-        weights = self.looks.data * np.repeat(mix, np.diff(self.looks.indptr))
-        return np.bincount(self.looks.indices, weights, self.looks.shape[1]) * 1.0
+        """Average the looks [view] over routes taken with the probabilities `mix`."""
+        weighted = self.looks.data * np.repeat(mix, np.diff(self.looks.indptr))
+        return self._sum_by_view(self.looks.indices, weighted)
 
     def take(self, indices: Ints) -> "Routes":
         starts, elements = take_runs(self.looks.indptr, indices)
@@ -63,38 +65,42 @@ class Routes:
         )
 
     def then(self, more: "Routes") -> "Routes":
-        """These routes and `more`, which come from the same game."""
-        ours = self.looks
-        theirs = more.looks
-        starts = np.append(ours.indptr, theirs.indptr[1:] + ours.nnz)
-        return Routes(
-            self._rows(
-                np.append(ours.data, theirs.data), np.append(ours.indices, theirs.indices), starts
-            ),
-            np.concatenate([self.costs, more.costs]),
-            None if self.paths is None or more.paths is None else self.paths.then(more.paths),
-            None
-            if self.listed_as is None or more.listed_as is None
-            else np.append(self.listed_as, more.listed_as),
-            disabled=None
-            if self.disabled is None and more.disabled is None
-            else np.append(self.victims, more.victims),
+        """Put `more` routes, which come from the same game, after these."""
+        looks = self._rows(
+            np.append(self.looks.data, more.looks.data),
+            np.append(self.looks.indices, more.looks.indices),
+            np.append(self.looks.indptr, more.looks.indptr[1:] + self.looks.nnz),
         )
+        costs = np.concatenate([self.costs, more.costs])
+        paths = listed_as = disabled = None
+        if self.paths is not None and more.paths is not None:
+            paths = self.paths.then(more.paths)
+        if self.listed_as is not None and more.listed_as is not None:
+            listed_as = np.append(self.listed_as, more.listed_as)
+        if self.disabled is not None or more.disabled is not None:
+            disabled = np.append(self.victims, more.victims)
+        return Routes(looks, costs, paths, listed_as, disabled=disabled)
 
     @property
     def victims(self) -> Ints:
-        """`disabled`, for any routes."""
+        """Give `disabled`, or -1 for each route where that is None."""
         return np.full(len(self), -1) if self.disabled is None else self.disabled
 
     def sabotaged(self, victims: Ints | int, owners: Ints) -> "Routes":
-        """With a sensor knocked out on each. `owners` [view] are the views' sensors."""
+        """Knock out a sensor on each route. `owners` [view] are the views' sensors."""
         disabled = np.broadcast_to(victims, len(self))
         looks = self.looks.copy()
-        looks.data *= owners[looks.indices] != np.repeat(disabled, np.diff(looks.indptr))
+        by_the_victim = owners[looks.indices] == np.repeat(disabled, np.diff(looks.indptr))
+        looks.data[by_the_victim] = 0
         looks.eliminate_zeros()
         return replace(self, looks=looks, disabled=disabled)
 
+    def _sum_by_view(self, views: Ints, looks: Floats) -> Floats:
+        # Without any entry, `bincount` would give integers.
+        return np.bincount(views, looks, self.looks.shape[1]).astype(float, copy=False)
+
     def _rows(self, looks: Floats, views: Ints, starts: Ints) -> sparse.csr_array:
-        """SciPy's own slicing and stacking cost more than the rest of a small solver's round."""
+        """Assemble a matrix [route, view] from its compressed rows."""
+        # SciPy's own slicing and stacking cost more than the rest of a small solver's round.
         shape = len(starts) - 1, self.looks.shape[1]
         return sparse.csr_array((looks, views, starts.astype(views.dtype)), shape=shape)

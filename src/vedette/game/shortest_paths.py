@@ -13,7 +13,12 @@ from vedette.compiled import kernel
 
 FIRST = -1
 NO_ARC = -2
+"""In place of an arc: at a path's first node, and where none leads from the node before."""
 _UNQUEUED = -2
+"""The `after` of a node that is in no bucket."""
+_FEWEST_BUCKETS = 64
+_MOST_BUCKETS = 4096
+_NODES_PER_BUCKET = 16
 _NODE = np.dtype(
     [
         ("distance", "f8"),
@@ -29,7 +34,7 @@ _NODE = np.dtype(
 
 
 class Arcs(NamedTuple):
-    """Node u's arcs lead to `other[start[u]:start[u + 1]]`."""
+    """A directed graph. Node u's arcs lead to `other[start[u]:start[u + 1]]`."""
 
     start: Ints
     other: Ints
@@ -56,8 +61,9 @@ def grow_tree(
     goals: Ints,
     backward: bool,
 ) -> tuple[Floats, Ints]:
-    """Each node's distance and parent (-1 at a root, and where the distance is infinite).
+    """Grow a shortest-path tree from `roots`, and give each node's distance and parent.
 
+    The parent is -1 at a root, and where the distance is infinite. No argument is changed.
     `hazard` is [node] if `arc_edges` [arc] is empty, and else [edge]. Forward distances include
     the node's own hazard and backward ones do not, so their sum is the weight of the best route
     through the node. With `goals`, it is right only as far as the nearest of them.
@@ -70,8 +76,10 @@ def grow_tree(
     cost, per_metre, per_node, shortest, longest = step_weights
     count = len(start) - 1
     on_edges = len(arc_edges) > 0
-    ring = 64
-    while ring < 4096 and ring * 16 < count:
+
+    # The ring's size is a power of two, and no step is heavy enough to go all the way round it.
+    ring = _FEWEST_BUCKETS
+    while ring < _MOST_BUCKETS and ring * _NODES_PER_BUCKET < count:
         ring *= 2
     most = 0.0
     for each in hazard:
@@ -79,10 +87,12 @@ def grow_tree(
     heaviest = cost * longest + most * (per_metre * longest + per_node)
     width = max(cost * shortest, heaviest / (ring - 3), 1e-300)
     per_width = 1.0 / width
+
     # Each bucket is a doubly linked list, whose sentinel is element count + bucket.
     state = np.empty(count + ring, _NODE)
     for at in range(count):
-        state[at]["distance"], state[at]["hazard"] = np.inf, 0.0 if on_edges else hazard[at]
+        state[at]["distance"] = np.inf
+        state[at]["hazard"] = 0.0 if on_edges else hazard[at]
         state[at]["parent"] = -1
         state[at]["after"] = _UNQUEUED
         state[at]["is_goal"] = 0
@@ -94,6 +104,8 @@ def grow_tree(
     for root in roots:
         state[root]["distance"] = 0.0 if backward else per_node * state[root]["hazard"]
         queued += _enqueue(state, root, count + int(state[root]["distance"] * per_width))
+
+    # Indices are cast to unsigned, which spares Numba's test for negative ones.
     bucket = 0
     nearest_goal = np.inf
     while queued:
@@ -102,7 +114,7 @@ def grow_tree(
         if node == sentinel:
             bucket += 1
             continue
-        own = state[node]
+        own = state[node]  # Take it off the front of its bucket.
         state[sentinel]["after"] = own["after"]
         state[np.uint32(own["after"])]["before"] = sentinel
         own["after"] = _UNQUEUED
@@ -122,9 +134,8 @@ def grow_tree(
             if reached < neighbour["distance"]:
                 neighbour["distance"] = reached
                 neighbour["parent"] = node
-                queued += _enqueue(
-                    state, other[arc], count + (int(reached * per_width) & (ring - 1))
-                )
+                later_bucket = int(reached * per_width) & (ring - 1)
+                queued += _enqueue(state, other[arc], count + later_bucket)
     distance = np.empty(count)
     parent = np.empty(count, np.int32)
     for at in range(count):
@@ -135,7 +146,7 @@ def grow_tree(
 
 @kernel(inline="always")
 def _enqueue(state: NDArray[np.void], node: int, sentinel: int) -> int:
-    """Move `node` to the back of a bucket; 1 if it was in none."""
+    """Move `node` to the back of a bucket in `state`. Return 1 if it was in none, else 0."""
     own = state[np.uint32(node)]
     end = state[np.uint32(sentinel)]
     fresh = own["after"] == _UNQUEUED
@@ -151,11 +162,11 @@ def _enqueue(state: NDArray[np.void], node: int, sentinel: int) -> int:
 
 @kernel()
 def climb(parent: Ints, node: int) -> Ints:
-    """The nodes from `node` up to its root."""
+    """List the nodes from `node` up to its root, by `parent` [node]."""
     size = 1
     at = node
     while parent[at] >= 0:
-        size = size + 1
+        size += 1
         at = parent[at]
     nodes = np.empty(size, np.int32)
     for place in range(size):
@@ -166,7 +177,7 @@ def climb(parent: Ints, node: int) -> Ints:
 
 @kernel()
 def cut_loops(starts: Ints, nodes: Ints, count: int) -> tuple[Ints, Ints]:
-    """The starts and nodes of the simple paths within these walks."""
+    """Cut the loops out of walks on `count` nodes. They come and go as the fields of `Paths`."""
     last_visit = np.empty(count, np.int64)
     kept_starts = np.empty(len(starts), np.int64)
     kept = np.empty(len(nodes), np.int32)
@@ -177,7 +188,7 @@ def cut_loops(starts: Ints, nodes: Ints, count: int) -> tuple[Ints, Ints]:
         at = starts[path]
         while at < starts[path + 1]:
             kept[size] = nodes[at]
-            size = size + 1
+            size += 1
             at = last_visit[nodes[at]] + 1
         kept_starts[path + 1] = size
     return kept_starts, kept[:size]
@@ -185,7 +196,7 @@ def cut_loops(starts: Ints, nodes: Ints, count: int) -> tuple[Ints, Ints]:
 
 @kernel()
 def step_arcs(arcs: Arcs, starts: Ints, nodes: Ints) -> Ints:
-    """The arc into each node of each path: FIRST at its first node, NO_ARC without one."""
+    """Find the arc into each of the `nodes` of `Paths`: FIRST at a start, NO_ARC without one."""
     taken = np.empty(len(nodes), np.int64)
     for path in range(len(starts) - 1):
         taken[starts[path]] = FIRST
@@ -202,7 +213,7 @@ def step_arcs(arcs: Arcs, starts: Ints, nodes: Ints) -> Ints:
 def hazard_field(
     starts: Ints, nodes: Ints, weights: Floats, view_hazards: Floats, count: int
 ) -> Floats:
-    """The hazard per look at each of `count` nodes or edges, summed over the views.
+    """Add up `view_hazards` [view] into the hazard per look at each of `count` nodes or edges.
 
     The first three are compressed rows [view, node]. Empty `weights` are all 1.
     """
