@@ -47,17 +47,17 @@ def most_covered(path, cameras):
     import chama
     import pandas as pd
 
-    catalogue = candidates_of(vedette.load(path))
-    weights = catalogue.game.exposure.weights
+    candidates = candidates_of(vedette.load(path))
+    weights = candidates.game.exposure.weights
     seen = [nodes.tolist() for nodes in np.split(weights.indices, weights.indptr[1:-1])]
     coverage = pd.DataFrame({"Sensor": range(len(seen)), "Coverage": seen})
 
     def choose():
         problem = chama.optimize.CoverageFormulation()
         problem.create_pyomo_model(coverage=coverage, sensor_budget=cameras)
-        for mount in np.unique(catalogue.slots):
+        for mount in np.unique(candidates.slots):
             problem.add_grouping_constraint(
-                np.flatnonzero(catalogue.slots == mount).tolist(), max_select=1
+                np.flatnonzero(candidates.slots == mount).tolist(), max_select=1
             )
         problem.solve_pyomo_model(
             sensor_budget=cameras,
@@ -69,7 +69,7 @@ def most_covered(path, cameras):
 
     with contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings(action="ignore"):
         chosen, took = timed(choose)
-    return vedette.solve(catalogue.with_added(sorted(chosen))).miss.upper, took
+    return vedette.solve(candidates.with_added(sorted(chosen))).miss.upper, took
 
 
 def against_coverage(paths, cameras, folder):

@@ -9,7 +9,7 @@ import shapely
 from samples import ROOT, barrier, ground
 
 import vedette
-from vedette.geometry.barriers import KINDS, Kind
+from vedette.geometry.barrier_kinds import KINDS, Kind
 
 
 def test_the_table_and_the_scenario_format_have_the_same_kinds():

@@ -161,5 +161,5 @@ def test_a_site_in_parts_of_which_nothing_is_watched():
     walls = [barrier("wall", [x, 0], [x, 10]) for x in (4, 8, 12)]
     late = ground(barriers=walls, sensors=[mast([18, 9])], ends=("boundary", [18, 5]), response=99)
     game = vedette.load(late | {"site": late["site"] | {"cell_size": 1}})
-    assert len(ReducedGame(game).game.exposure.network.edges_or_none) > 0
+    assert len(ReducedGame(game).game.exposure.network.arc_edges_or_empty) > 0
     assert vedette.solve(game, "dwm", "log").miss.lower == 1

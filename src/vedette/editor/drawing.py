@@ -12,8 +12,7 @@ from vedette.loading.site_game import SiteGame
 from vedette.reporting import palette
 from vedette.reporting.backdrops import Backdrop
 from vedette.reporting.shapes import Polygon
-from vedette.sites.grid import GridSite
-from vedette.sites.site import NodeSite, Site
+from vedette.sites.site import Site
 
 _FINEST = 0.01
 """Metres, to which the page rounds a place."""
@@ -34,10 +33,9 @@ def rings(polygons: Iterable[Polygon]) -> list[Any]:
 def site_drawing(backdrop: Backdrop) -> dict[str, Any]:
     """Describe a site, without the user's own barriers, which the page draws as they are edited."""
     site = backdrop.site
-    is_measured = not isinstance(site, NodeSite)
     axes, shift = _affine_frame(backdrop)
     outline = None
-    if is_measured or not backdrop.streets:
+    if site.is_measured or not backdrop.streets:
         (outline,) = lines([site.outline()])
     picture = backdrop.picture
     return {
@@ -45,7 +43,7 @@ def site_drawing(backdrop: Backdrop) -> dict[str, Any]:
         "outline": outline,
         "toMetres": [*axes.ravel().tolist(), *shift.tolist()],
         "decimals": _decimals(site, axes),
-        "measured": is_measured,
+        "measured": site.is_measured,
         "toScale": backdrop.to_scale,
         "picture": picture and {"corners": picture.corners.tolist(), "smooth": picture.smooth},
         "streets": lines(backdrop.streets.ends) if backdrop.streets else [],
@@ -71,8 +69,7 @@ def _affine_frame(backdrop: Backdrop) -> tuple[Floats, Floats]:
 
 def _decimals(site: Site, axes: Floats) -> int:
     """Choose how many decimals the page gives a place, in the user's coordinates."""
-    is_plain_grid = isinstance(site, GridSite) and site.finer is None
-    if is_plain_grid and site.frame.axis_names[0] == "x (column)":
+    if site.places_are_cells:
         return 0
     return math.ceil(math.log10(np.abs(axes).max() / _FINEST))
 

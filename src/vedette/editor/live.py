@@ -25,7 +25,7 @@ from vedette.reporting import words
 from vedette.reporting.backdrops import Backdrop
 from vedette.reporting.scene import backdrop_of
 from vedette.scenario.parsing import check_scenario
-from vedette.sites.site import NodeSite, Site
+from vedette.sites.site import Site
 
 _UNTIL_MEASURED = {"pixel_size": 0.05, "scale": 100}
 """Stand-ins for a plan's scale: metres a pixel for a picture, and 1 to so many for a PDF."""
@@ -200,7 +200,7 @@ class LiveView:
         If that fails, return None, and add the error to `errors` unless they have one already.
         """
         try:
-            anywhere = _anywhere_on(self._backdrop_for(content).site)
+            anywhere = self._backdrop_for(content).site.anywhere()
             intruder = {"entries": [anywhere], "targets": [anywhere]}
             stand_in = _with_stand_ins(content, anywhere) | {"intruder": intruder, "response": None}
             return self._game_of(stand_in)
@@ -253,11 +253,3 @@ def _with_stand_ins(content: Content, place: Any) -> Content:
         return content
     lacking = {key: [place] for key in _missing_ends(intruder)}
     return content | {"intruder": intruder | lacking}
-
-
-def _anywhere_on(site: Site) -> Any:
-    """Give an entry or a target that is sure to be on the site."""
-    if isinstance(site, NodeSite):
-        (place,) = site.places(np.zeros(1, np.int32))
-        return list(place) if isinstance(place, tuple) else place
-    return {"polygon": [list(corner) for corner in site.frame.written(site.outline())]}

@@ -95,7 +95,7 @@ class QuickPlanner:
             budget = Budget(work=_FIRST_WORK)
             marginals = solve_exactly(game.relaxed(), 0.05, budget.share(1 / 3)).marginals
             drawn = np.array([game.views.draw(marginals, search.random) for _ in range(8)])
-            mixes = [(drawn, np.full(len(drawn), 1 / len(drawn)))]
+            mixes = [Mix(drawn, np.full(len(drawn), 1 / len(drawn)))]
         restricted = RestrictedGame(game, routes, mixes[0][0])
         for _ in range(_ROUNDS):
             defence = FrozenAim.coordinated(game, *mixes[-1])

@@ -13,7 +13,7 @@ from vedette.errors import InputError
 from vedette.files import formats
 from vedette.files.atomic import replacing, require_writable, write_text
 from vedette.files.documents import parse_yaml, read_document, read_json
-from vedette.files.formats import SIDECARS, with_parts
+from vedette.files.formats import with_parts
 from vedette.files.splicing import rewritten, same
 from vedette.files.text import beside, decode
 from vedette.scenario.rewriting import text_of, with_files
@@ -21,18 +21,6 @@ from vedette.scenario.rewriting import text_of, with_files
 Content = dict[str, Any]
 
 _DRAFT_VERSION = 1
-_UPLOADS = (
-    *formats.PICTURES,
-    *formats.PDF,
-    *formats.DXF,
-    *formats.ROS_MAPS,
-    *formats.GRAPHML,
-    *formats.TABLES,
-    *formats.FEATURES,
-    *SIDECARS,
-    ".map",
-)
-"""The suffixes of the files that the page may send."""
 _LONGEST_NAME = 120
 """Characters of an upload's name that are kept."""
 
@@ -149,7 +137,7 @@ class Store:
         """Put a file beside the scenario, in no other's place, and return its name there."""
         plain = _plain_name(name)
         suffix = Path(plain).suffix.lower()
-        if suffix not in _UPLOADS:
+        if suffix not in formats.READABLE:
             formats.format_of(Path(plain))  # It says how to convert those that it knows.
             raise InputError("this is no plan, map or camera list that can be read.", at=plain)
         for path in _numbered(self.path.with_name(plain), ""):

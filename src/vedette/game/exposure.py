@@ -104,7 +104,7 @@ class Exposure:
         arcs = network.arcs_along(paths)
         steps = on_arcs(network.arcs.length, arcs)
         if network.is_mesh:
-            arc_edges = network.edges_or_none
+            arc_edges = network.arc_edges_or_empty
             edges = arc_edges[arcs.clip(0)] if len(arc_edges) else np.zeros_like(paths.nodes)
             return steps, edges, (arcs >= 0).astype(float)  # No step leads to a first node.
         looks = network.looks(steps)

@@ -13,9 +13,9 @@ from vedette.game.shortest_paths import (
     NO_ARC,
     Arcs,
     StepWeights,
-    climb,
     cut_loops,
     grow_tree,
+    path_to_root,
     step_arcs,
 )
 
@@ -110,7 +110,7 @@ class Network:
         return self.arc_edges is not None
 
     @cached_property
-    def by_the_clock(self) -> "Network":
+    def in_seconds(self) -> "Network":
         """Give the same network with lengths in seconds, so that the lightest route is fastest."""
         seconds = self.arcs.length / self.race.speed + (0.0 if self.delays is None else self.delays)
         # A graph's delay lies on the first piece of an edge, which differs with the direction.
@@ -120,7 +120,7 @@ class Network:
     @cached_property
     def time_left(self) -> Floats:
         """Give the seconds that the intruder needs from each node at best, with its task."""
-        return self.by_the_clock.to_targets(np.zeros(self.size)).distance + self.race.task
+        return self.in_seconds.to_targets(np.zeros(self.size)).distance + self.race.task
 
     @cached_property
     def unwatched(self) -> Floats:
@@ -146,7 +146,7 @@ class Network:
         )
 
     @property
-    def edges_or_none(self) -> Ints:
+    def arc_edges_or_empty(self) -> Ints:
         """Give `arc_edges` as a kernel takes it, with an empty array for None."""
         return _NO_EDGES if self.arc_edges is None else self.arc_edges
 
@@ -163,18 +163,18 @@ class Network:
         if self.arc_edges is None:
             distance, parent = self._tree(hazard, self.entries, self.targets, backward=False)
             target = int(self.targets[np.argmin(distance[self.targets])])
-            return climb(parent, target)[::-1].copy(), float(distance[target])
+            return path_to_root(parent, target)[::-1].copy(), float(distance[target])
         # Cameras gather round the targets, so a search from there ends far sooner.
         distance, parent = self._tree(hazard, self.targets, self.entries, backward=True)
         entry = int(self.entries[np.argmin(distance[self.entries])])
-        return climb(parent, entry), float(distance[entry])
+        return path_to_root(parent, entry), float(distance[entry])
 
     def _tree(self, hazard: Floats, roots: Ints, goals: Ints, *, backward: bool) -> Tree:
         arcs = self.reverse_arcs if backward else self.arcs
         roots = roots.astype(np.int32, copy=False)
         goals = goals.astype(np.int32, copy=False)
         distance, parent = grow_tree(
-            arcs, self.edges_or_none, self.step_weights, hazard, roots, goals, backward
+            arcs, self.arc_edges_or_empty, self.step_weights, hazard, roots, goals, backward
         )
         return Tree(distance, parent)
 
@@ -213,5 +213,7 @@ def on_arcs(values: Floats, arcs: Ints) -> Floats:
 
 def route_through(node: int, forward: Tree, backward: Tree) -> Ints:
     """Join both trees into the best route through `node`, and cut out its loops."""
-    walk = np.concatenate([climb(forward.parent, node)[::-1], climb(backward.parent, node)[1:]])
+    walk = np.concatenate(
+        [path_to_root(forward.parent, node)[::-1], path_to_root(backward.parent, node)[1:]]
+    )
     return Paths.of([walk]).without_loops().nodes

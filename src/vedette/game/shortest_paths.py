@@ -161,7 +161,7 @@ def _enqueue(state: NDArray[np.void], node: int, sentinel: int) -> int:
 
 
 @kernel()
-def climb(parent: Ints, node: int) -> Ints:
+def path_to_root(parent: Ints, node: int) -> Ints:
     """List the nodes from `node` up to its root, by `parent` [node]."""
     size = 1
     at = node

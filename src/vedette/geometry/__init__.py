@@ -1,6 +1,7 @@
 """The geometry of measured sites, in metres.
 
-- `barriers.py` has the table of the kinds of barrier, and settles those that overlap.
+- `barrier_kinds.py` has the table of the kinds of barrier.
+- `barriers.py` settles the barriers that overlap.
 - `measured_site.py` gathers a site's shapes into what blocks walking and what blocks sight.
 - `walking.py` finds where the intruder can stand, and straightens its routes.
 - `mesh.py` lays out the steps that it can take.

@@ -1,71 +1,16 @@
-"""The kinds of barrier, and what is left of each barrier once others have replaced their stretch.
-
-A new kind is a word in `Kind` and a row in `KINDS`. All of `geometry/` goes by that row.
-"""
+"""Barriers, and what is left of each once others have replaced their stretch of it."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import shapely
 
 from vedette.arrays import Bools, Floats
+from vedette.geometry.barrier_kinds import KINDS, BarrierTraits, Kind
 from vedette.geometry.lines import lines_of, pieces_of
-
-Kind = Literal["wall", "door", "glass", "fence", "opening"]
-
-
-@dataclass(frozen=True, kw_only=True)
-class BarrierTraits:
-    """What a kind of barrier does. Any kind blocks walking if its delay is infinite."""
-
-    blocks_sight: bool
-    usual_delay: float
-    """Seconds to pass it, unless it is given a delay: infinite if it then blocks walking."""
-    rank: int
-    """Where two run along each other, the one of lower rank replaces the other."""
-    reach: float
-    """Metres within which it is taken to lie on another."""
-    reach_if_shut: float | None = None
-    """The same for one that cannot be passed, if that differs."""
-    cuts_walls: bool = True
-    """Whether it replaces its stretch of a wall that cannot be passed, a map's thick ones too."""
-    stands: bool = True
-    """Whether anything is there, for other barriers to end at and cameras to keep clear of."""
-    climbable: bool = False
-    """Whether an audit asks what happens if it can be passed after all."""
-    holds_cameras: bool = False
-    """Whether `placement.mounts: walls` puts mounts along it."""
-
-
-# A door or an opening reaches both lines of a hollow wall. A fence that only lets sight through
-# is more likely to stand before a wall than in it.
-KINDS: dict[Kind, BarrierTraits] = {
-    "opening": BarrierTraits(blocks_sight=False, usual_delay=0.0, rank=0, reach=0.3, stands=False),
-    "door": BarrierTraits(blocks_sight=True, usual_delay=0.0, rank=1, reach=0.3),
-    "glass": BarrierTraits(
-        blocks_sight=False, usual_delay=math.inf, rank=2, reach=0.15, climbable=True
-    ),
-    "fence": BarrierTraits(
-        blocks_sight=False,
-        usual_delay=math.inf,
-        rank=2,
-        reach=0.15,
-        reach_if_shut=0.05,
-        climbable=True,
-        holds_cameras=True,
-    ),
-    "wall": BarrierTraits(
-        blocks_sight=True,
-        usual_delay=math.inf,
-        rank=3,
-        reach=0.15,
-        cuts_walls=False,
-        holds_cameras=True,
-    ),
-}
 
 THICKEST_WALL = 1.5
 """Metres. A solid that is deeper is a building, and no door or sensor reaches through it."""

@@ -181,6 +181,10 @@ class Layout(ABC):
         return paths
 
     @abstractmethod
+    def corners(self, line: Floats) -> Floats:
+        """Straighten a line of nodes, in metres, into the corners at which a person would turn."""
+
+    @abstractmethod
     def passing(
         self, path: Ints, sensors: Sequence[Sensor], timely: sparse.csr_array
     ) -> tuple[sparse.csr_array, list[tuple[int, str]]]:

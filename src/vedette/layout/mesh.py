@@ -17,7 +17,7 @@ from vedette.game.exposure import Exposure
 from vedette.game.network import Paths
 from vedette.game.race import Race
 from vedette.game.sensors import Orientation, Sensor
-from vedette.game.shortest_paths import climb
+from vedette.game.shortest_paths import path_to_root
 from vedette.geometry import mounting
 from vedette.geometry.measured_site import MeasuredSite
 from vedette.geometry.mesh import Mesh
@@ -199,6 +199,9 @@ class MeshLayout(Layout):
             *mesh_checks.of_mounts(self.views, sensors),
         ]
 
+    def corners(self, line: Floats) -> Floats:
+        return straightened(self.site, line, 2 * (self.cell_size or 0.5))
+
     def passing(
         self, path: Ints, sensors: Sequence[Sensor], timely: sparse.csr_array
     ) -> tuple[sparse.csr_array, list[tuple[int, str]]]:
@@ -242,11 +245,13 @@ class MeshLayout(Layout):
     def along(self, paths: Paths) -> tuple[Self, Paths]:
         # From where no look is in time, each route runs the fastest way.
         race = self.network.race
-        onward = self.network.by_the_clock.to_targets(np.zeros(self.network.size)).parent
+        onward = self.network.in_seconds.to_targets(np.zeros(self.network.size)).parent
         lines = []
         for path in (paths[at] for at in range(len(paths))):
             late = np.append(~race.in_time(self.time_left[path[:-1]]), True).argmax()
-            lines.append(self.mesh.points[np.append(path[:late], climb(onward, int(path[late])))])
+            lines.append(
+                self.mesh.points[np.append(path[:late], path_to_root(onward, int(path[late])))]
+            )
         return self._following(lines, self.site_mesh.shortfall, race)
 
     def climbed(self, sensors: Sequence[Sensor]) -> Self | None:

@@ -114,6 +114,11 @@ class NodeLayout(Layout):
         )
         return [warning("lone-node", None, text, cure, sensors=names)]
 
+    def corners(self, line: Floats) -> Floats:
+        import shapely
+
+        return np.asarray(shapely.get_coordinates(shapely.LineString(line).simplify(0.05)))
+
     def passing(
         self, path: Ints, sensors: Sequence[Sensor], timely: sparse.csr_array
     ) -> tuple[sparse.csr_array, list[tuple[int, str]]]:

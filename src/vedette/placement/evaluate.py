@@ -13,7 +13,7 @@ from vedette.game.defence import OwnClocks
 from vedette.game.model import Game
 from vedette.game.network import Paths, route_through
 from vedette.game.routes import Routes
-from vedette.game.shortest_paths import climb
+from vedette.game.shortest_paths import path_to_root
 from vedette.placement.annealing import HazardRows, route_hazards
 from vedette.placement.candidates import Candidates, Options
 from vedette.solvers.budget import Budget
@@ -327,7 +327,7 @@ class RouteFinder:
         nearest = targets[distance[targets].argmin()]
         extra = _ROUTES_PER_TREE - 1 if len(targets) < _FEW_TARGETS else 0
         others = self._random.permutation(targets)[:extra]
-        paths = [climb(parent, int(end))[::-1] for end in dict.fromkeys([nearest, *others])]
+        paths = [path_to_root(parent, int(end))[::-1] for end in dict.fromkeys([nearest, *others])]
         return game.exposure.walk(Paths.of(paths))
 
     def lighter_than(self, level: float, hazards: Floats, count: int, budget: Budget) -> Routes:

@@ -12,10 +12,10 @@ from vedette import limits
 from vedette.errors import InputError, blame
 from vedette.files import formats
 from vedette.files.text import beside
+from vedette.geometry.barrier_kinds import KINDS
 from vedette.geometry.barriers import Barrier
 from vedette.geometry.measured_site import Ground, MeasuredSite
 from vedette.readers.cache import LoadCache
-from vedette.readers.drawings.dxf_layers import default_delay
 from vedette.readers.drawings.pictures import read_picture_plan, solids_of
 from vedette.readers.node_sites import DEFAULT_MARGIN, read_pixels
 from vedette.scenario.schema import BarrierSpec, SiteSpec
@@ -90,5 +90,5 @@ def _drawn_barrier(spec: BarrierSpec, site: MeasuredSite, where: str) -> Barrier
     reach = site.extent.buffer(max(10.0, site.extent.length), join_style="mitre")
     if not reach.contains(shape):
         raise site.off_site(places[int(np.argmin(shapely.contains_xy(reach, *points.T)))])
-    delay = default_delay(spec.kind) if spec.delay is None else spec.delay
+    delay = KINDS[spec.kind].usual_delay if spec.delay is None else spec.delay
     return Barrier(spec.kind, shape, delay, spec.name, where)

@@ -99,7 +99,7 @@ class GridSite(NodeSite):
     """Radians by which the grid is turned anticlockwise."""
     moves: int = 4
     look_every: float | None = None
-    finer: "GridSite | None" = None
+    fine_grid: "GridSite | None" = None
     """The true shape of the walls, where `free` is a coarse copy in which they have grown."""
 
     @classmethod
@@ -169,6 +169,10 @@ class GridSite(NodeSite):
     def is_free(self, cell: Cell) -> bool:
         return self._on_grid(cell) and bool(self.free[cell[1], cell[0]])
 
+    @property
+    def places_are_cells(self) -> bool:
+        return self.fine_grid is None and self.frame.axis_names[0] == "x (column)"
+
     def beside_walls(self) -> Ints:
         blocked = np.pad(~self.free, 1, constant_values=True)
         across = blocked[1:-1, :-2] | blocked[1:-1, 2:]
@@ -179,7 +183,11 @@ class GridSite(NodeSite):
 
     def node_at(self, place: Any) -> int:
         metres, cell = self._locate(place)
-        if not self.is_free(cell) and self.finer and self.finer.is_free(self.finer.cell_at(metres)):
+        if (
+            not self.is_free(cell)
+            and self.fine_grid
+            and self.fine_grid.is_free(self.fine_grid.cell_at(metres))
+        ):
             cell = self._nudged(metres) or cell
             if not self.is_free(cell):
                 raise InputError(
@@ -199,7 +207,7 @@ class GridSite(NodeSite):
 
     def mount(self, place: Any) -> Position:
         metres, cell = self._locate(place)
-        if self.finer and not self.is_free(cell):
+        if self.fine_grid and not self.is_free(cell):
             cell = self._nudged(metres) or cell
         east, north = self.metres_at(np.add(cell, 0.5)).tolist()
         return east, north
@@ -227,11 +235,11 @@ class GridSite(NodeSite):
         return self.metres_at(np.array([[0, 0], [width, 0], [width, height], [0, height]], float))
 
     def why_apart(self, some: Ints, others: Ints) -> str | None:
-        if self.finer is None:
+        if self.fine_grid is None:
             return None
         from scipy import ndimage
 
-        fine = self.finer
+        fine = self.fine_grid
         regions, _ = ndimage.label(fine.free)
 
         def regions_of(nodes: Ints) -> set[int]:
@@ -259,7 +267,7 @@ class GridSite(NodeSite):
             raise InputError(
                 f"no free cell is left at a cell size of {cell_size:g} m. Set a smaller one."
             )
-        return replace(self, free=np.ascontiguousarray(free), cell_size=cell_size, finer=self)
+        return replace(self, free=np.ascontiguousarray(free), cell_size=cell_size, fine_grid=self)
 
     def _on_grid(self, cell: Cell) -> bool:
         return cell[0] in range(self.free.shape[1]) and cell[1] in range(self.free.shape[0])
@@ -277,8 +285,8 @@ class GridSite(NodeSite):
 
         From inside a wall, the search leaves by the nearest face.
         """
-        assert self.finer is not None
-        fine = self.finer
+        assert self.fine_grid is not None
+        fine = self.fine_grid
         steps = math.ceil(_NUDGE_CELLS * math.sqrt(2) * self.cell_size / fine.cell_size) + 1
         frontier = [fine.cell_at(metres)]
         seen = set(frontier)

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import Any, Literal, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -55,10 +55,25 @@ class Site(ABC):
     """Ground, and the coordinates in which the user names places on it."""
 
     frame: Frame
+    is_measured: ClassVar[bool] = True
+    """Whether it is walked at any angle, rather than from node to node."""
 
     @abstractmethod
     def outline(self) -> Floats:
         """Give points, in metres, whose bounding box holds the site."""
+
+    @property
+    def has_coordinates(self) -> bool:
+        return True
+
+    @property
+    def places_are_cells(self) -> bool:
+        """Whether a place is a whole column and row."""
+        return False
+
+    def anywhere(self) -> Any:
+        """Give an entry or a target that is sure to be on the site."""
+        return {"polygon": [list(corner) for corner in self.frame.written(self.outline())]}
 
     @abstractmethod
     def require_coordinates(self) -> None:
@@ -104,6 +119,7 @@ class Site(ABC):
 class NodeSite(Site):
     """A walkable graph whose nodes the user names as places."""
 
+    is_measured = False
     directed: bool = False
     look_every: float | None = None
     """The metres per look that this kind of site has by default. None is a look at each node."""
@@ -149,6 +165,14 @@ class NodeSite(Site):
     def delays(self, speed: float) -> Floats | None:
         """Give the seconds that each arc takes beyond walking it, or None if none does."""
         return None
+
+    @property
+    def has_coordinates(self) -> bool:
+        return self.positions is not None
+
+    def anywhere(self) -> Any:
+        (place,) = self.places(np.zeros(1, np.int32))
+        return list(place) if isinstance(place, tuple) else place
 
     def has_id(self, place: Any) -> bool:
         """Tell whether `place` is a node's id."""

@@ -16,7 +16,7 @@ from vedette.game.network import Network, Paths, Tree
 from vedette.game.ordering import pop, push
 from vedette.game.route_sets import AllRoutes
 from vedette.game.routes import Routes
-from vedette.game.shortest_paths import Arcs, climb, grow_tree
+from vedette.game.shortest_paths import Arcs, grow_tree, path_to_root
 
 _PACE_MARGIN = 0.98
 """Keeps A*'s estimate of the time left below the truth, though a mesh counts its steps short."""
@@ -55,7 +55,7 @@ class _Hubs:
         self._whole = whole
         network = whole.network
         weights = whole.weights
-        arc_edges = network.edges_or_none
+        arc_edges = network.arc_edges_or_empty
         self._watched = np.zeros(network.columns, bool)
         self._watched[weights.indices] = True
 
@@ -117,7 +117,7 @@ class _Hubs:
         nodes = self._kept[path[places]].tolist()
         if not nodes:  # It is never seen.
             nodes = [int(network.targets[forward.distance[network.targets].argmin()])]
-        parts = [climb(forward.parent, nodes[0])[::-1]]
+        parts = [path_to_root(forward.parent, nodes[0])[::-1]]
         for by_a_hub, (tail, head) in zip(np.diff(places) > 1, pairwise(nodes), strict=True):
             if not by_a_hub:
                 parts.append(np.array([head]))
@@ -125,21 +125,21 @@ class _Hubs:
             if (tail, head) not in crossings:
                 crossings[tail, head] = _fastest(arcs, network.positions, pace, head, tail)
             parts.append(crossings[tail, head])
-        parts.append(climb(backward.parent, nodes[-1]))
+        parts.append(path_to_root(backward.parent, nodes[-1]))
         return np.concatenate(parts)
 
     @cached_property
     def _unwatched(self) -> tuple[Arcs, Tree, Tree]:
         """Give the arcs in seconds, infinite where watched, and their trees from both ends."""
         network = self._whole.network
-        clock = network.by_the_clock
-        barred = self._watched[network.edges_or_none]
+        clock = network.in_seconds
+        barred = self._watched[network.arc_edges_or_empty]
         arcs = clock.arcs._replace(length=np.where(barred, np.inf, clock.arcs.length))
         weights = clock.step_weights._replace(shortest_step=0.0)  # Or equal steps go unread.
 
         def tree_from(roots: Ints) -> Tree:
             no_goals = roots[:0]
-            edges = clock.edges_or_none
+            edges = clock.arc_edges_or_empty
             return Tree(*grow_tree(arcs, edges, weights, clock.unwatched, roots, no_goals, False))
 
         return arcs, tree_from(network.entries), tree_from(network.targets)
@@ -180,7 +180,7 @@ def _fastest(arcs: Arcs, points: Floats, pace: float, source: int, goal: int) ->
     queue = np.zeros(len(arcs.other) + 1, np.int64)
     queue[0] = source
     _a_star(arcs, points, pace, goal, keys, queue, seconds, parent, np.zeros(len(points), bool))
-    return climb(parent, goal)
+    return path_to_root(parent, goal)
 
 
 @kernel()

@@ -13,7 +13,7 @@ from scipy.sparse import csgraph
 from vedette.arrays import Bools, Floats, Ints
 from vedette.errors import InputError
 from vedette.game.network import Network
-from vedette.game.shortest_paths import Arcs, climb
+from vedette.game.shortest_paths import Arcs, path_to_root
 from vedette.geometry.measured_site import MeasuredSite
 from vedette.geometry.mesh import lattice_mesh
 from vedette.layout.cells import first_cell
@@ -141,7 +141,7 @@ def long_route(ground: Walkable, stands: Floats | None = None) -> Ints:
     target = np.array([end], np.int32)
     distance, onward = Network(ground.arcs, target, target, ground.directed).to_targets(costs)
     farthest = np.argmax(np.where(usable & np.isfinite(distance), distance, -1))
-    return climb(onward, int(farthest))
+    return path_to_root(onward, int(farthest))
 
 
 def _best_connected(ground: Walkable) -> Bools:

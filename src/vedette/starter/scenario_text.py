@@ -127,7 +127,7 @@ def _text(
     """Write the whole scenario. `ends` are its entry and its target."""
     entry, target = map(_yaml, ends)
     how = "by node id"
-    if _has_coordinates(site):
+    if site.has_coordinates:
         how = f"as [{', '.join(site.frame.axis_names)}]: read them from preview.png"
     lines = [
         f"# Places are written {how}.",
@@ -154,10 +154,9 @@ def _text(
 
 def _site_lines(proposal: SiteSettings, site: Site, folder: Path | None) -> list[str]:
     settings = dict(proposal.settings)
-    measured = isinstance(site, MeasuredSite)
-    if "graph" in settings and _has_coordinates(site):
+    if "graph" in settings and site.has_coordinates:
         settings |= {"cell_size": DEFAULT_SPACING, "look_every": DEFAULT_SPACING}
-    elif measured:
+    elif site.is_measured:
         settings["look_every"] = 1
     settings["look_seconds"] = USUAL_LOOK_SECONDS
     comments = _COMMENTS | proposal.remarks
@@ -166,11 +165,7 @@ def _site_lines(proposal: SiteSettings, site: Site, folder: Path | None) -> list
     for key, value in settings.items():
         comment = f"  # {comments[key]}" if key in comments else ""
         lines.append(f"  {key}: {_yaml(value, folder)}{comment}")
-    return lines + _BARRIER_LINES if measured else lines
-
-
-def _has_coordinates(site: Site) -> bool:
-    return not isinstance(site, NodeSite) or site.positions is not None
+    return lines + _BARRIER_LINES if site.is_measured else lines
 
 
 def _open_site(proposal: SiteSettings, cache: LoadCache) -> NodeSite | MeasuredSite:
@@ -200,7 +195,7 @@ def _open_site(proposal: SiteSettings, cache: LoadCache) -> NodeSite | MeasuredS
 
 def _stands(site: Site, sensors: Path, headings: dict[str, str], crs: str | None) -> Floats | None:
     """Find where the user's own cameras stand, in metres."""
-    if not _has_coordinates(site):
+    if not site.has_coordinates:
         return None
     written = {"file": str(sensors), "columns": headings, "crs": crs}
     file = validate(SensorFile, written, lambda *_: "--columns")

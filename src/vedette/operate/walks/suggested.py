@@ -9,13 +9,13 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from vedette.arrays import Floats, Ints, owners_of
+from vedette.arrays import Ints, owners_of
 from vedette.errors import InputError
 from vedette.files.atomic import replacing
 from vedette.files.table_cells import inert
 from vedette.game.network import Network, Paths
 from vedette.game.plan import Estimate, Plan, with_estimates
-from vedette.game.shortest_paths import climb
+from vedette.game.shortest_paths import path_to_root
 from vedette.learning.evidence import with_evidence
 from vedette.loading.site_game import SiteGame
 from vedette.sites.frames import GeoFrame
@@ -90,11 +90,11 @@ def _legs_through(game: SiteGame, notes: dict[int, str]) -> list[tuple[Ints, str
         if not len(nodes):
             continue
         near = int(nodes[distance[nodes].argmin()])
-        legs.append((climb(parent, near)[::-1], ""))
+        legs.append((path_to_root(parent, near)[::-1], ""))
         ground = replace(ground, entries=np.array([near], np.int32))
         distance, parent = ground.from_entries(no_hazards)
         far = int(nodes[np.abs(distance[nodes] - _METRES_IN_VIEW).argmin()])
-        legs.append((climb(parent, far)[::-1], notes[view]))
+        legs.append((path_to_root(parent, far)[::-1], notes[view]))
         ground = replace(ground, entries=np.array([far], np.int32))
     return legs
 
@@ -106,7 +106,7 @@ def _nodes_in(game: SiteGame, view: int) -> Ints:
     columns = weights.indices[weights.indptr[view] : weights.indptr[view + 1]]
     if not network.is_mesh:
         return np.asarray(columns)
-    seen = np.isin(network.edges_or_none, columns)
+    seen = np.isin(network.arc_edges_or_empty, columns)
     degrees = np.bincount(owners_of(network.arcs.start)[seen], minlength=network.size)
     well_inside = degrees == np.diff(network.arcs.start).clip(1)
     return np.flatnonzero(well_inside if well_inside.any() else degrees)
@@ -127,7 +127,7 @@ def _stops(game: SiteGame, legs: list[tuple[Ints, str]]) -> list[Stop]:
         places = game.exposure.places(path)
         steps = network.steps(Paths.of([path]))[1:]
         if positions is not None and len(path) > 1:
-            line = _corners(game, positions[path])
+            line = game.layout.corners(positions[path])
             places = site.frame.written(line)
             steps = np.hypot(*np.diff(line, axis=0).T)
         for place, metres in zip(places[1:], steps.tolist(), strict=True):
@@ -135,18 +135,6 @@ def _stops(game: SiteGame, legs: list[tuple[Ints, str]]) -> list[Stop]:
         if len(path) == 1 and note:
             stops[-1] = stops[-1]._replace(note=note)
     return stops
-
-
-def _corners(game: SiteGame, line: Floats) -> Floats:
-    """Straighten a line of nodes, in metres, into the corners at which a person would turn."""
-    import shapely
-
-    from vedette.geometry.measured_site import MeasuredSite
-    from vedette.geometry.walking import straightened
-
-    if isinstance(site := game.layout.site, MeasuredSite):
-        return straightened(site, line, 2 * (game.cell_size or 0.5))
-    return np.asarray(shapely.get_coordinates(shapely.LineString(line).simplify(0.05)))
 
 
 def require_walk_name(game: SiteGame, path: Path) -> None:

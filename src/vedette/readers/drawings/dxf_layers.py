@@ -53,11 +53,6 @@ Layers = Mapping[str, Sequence[str]]
 """The names of the layers for each kind of barrier."""
 
 
-def default_delay(kind: str) -> float:
-    """Give the seconds to pass a barrier for which none are stated, as on any layer."""
-    return 0.0 if kind in ("door", "opening") else math.inf
-
-
 def proposed_layers(drawing: Drawing) -> dict[str, list[str]]:
     """Choose layers by their names. Foundations, demolition, notes and hidden ones are left out."""
     found: dict[str, list[str]] = {}

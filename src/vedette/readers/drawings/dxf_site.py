@@ -10,14 +10,14 @@ import shapely
 from vedette import findings, limits
 from vedette.arrays import Floats
 from vedette.errors import blame
-from vedette.geometry.barriers import Barrier, Kind
+from vedette.geometry.barrier_kinds import KINDS, Kind
+from vedette.geometry.barriers import Barrier
 from vedette.geometry.lines import pieces_of
 from vedette.geometry.measured_site import Ground
 from vedette.readers.drawings import dxf_doors, dxf_layers
 from vedette.readers.drawings.dxf import Drawing, Layer, read_dxf
 from vedette.readers.drawings.dxf_layers import (
     Layers,
-    default_delay,
 )
 from vedette.sites.frames import FlatFrame, corners_around
 
@@ -47,7 +47,8 @@ def read_dxf_plan(
     for kind, lines in _lines_by_kind(path, chosen, scale).items():
         if shapely.length(lines).sum():
             shape = shapely.line_merge(shapely.union_all(lines))
-            barriers.append(Barrier(cast(Kind, kind), shape, default_delay(kind), None, str(path)))
+            known = cast(Kind, kind)
+            barriers.append(Barrier(known, shape, KINDS[known].usual_delay, None, str(path)))
     dxf_layers.give_account(drawing, layers, scale)
     decimals = max(0, round(math.log10(scale)) + 4)
     frame = FlatFrame(scale, axis_names=(f"x ({units})", f"y ({units})"), decimals=decimals)

@@ -45,7 +45,7 @@ def read_buildings(
     for rings in footprints:
         in_cells = [(ring - fine.corner) * (1, -1) / fine.cell_size for ring in rings]
         _block(fine, shapely.make_valid(shapely.Polygon(in_cells[0], in_cells[1:])))
-    return replace(fine.resampled(cell_size), finer=fine)
+    return replace(fine.resampled(cell_size), fine_grid=fine)
 
 
 def _footprints(path: Path, crs: str | None) -> tuple[GeoFrame, list[list[Floats]]]:

@@ -10,7 +10,8 @@ import shapely
 
 from vedette import findings
 from vedette.errors import InputError
-from vedette.geometry.barriers import Barrier, Kind
+from vedette.geometry.barrier_kinds import Kind
+from vedette.geometry.barriers import Barrier
 from vedette.geometry.lines import polylines_of
 from vedette.geometry.measured_site import Ground
 from vedette.readers.maps import tags

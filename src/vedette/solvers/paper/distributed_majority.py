@@ -336,7 +336,7 @@ class AllRoutesDwm:
         network = exposure.network
         walkable = (
             network.arcs,
-            network.edges_or_none,
+            network.arc_edges_or_empty,
             network.step_weights,
             network.entries,
             network.targets,

@@ -15,7 +15,7 @@ from vedette.game.defence import FrozenAim
 from vedette.game.exposure import Exposure
 from vedette.game.network import Network, Paths, arcs_between
 from vedette.game.ordering import pop, push
-from vedette.game.shortest_paths import Arcs, climb
+from vedette.game.shortest_paths import Arcs, path_to_root
 from vedette.solvers.budget import Budget
 
 _MOST_NUMBERS = 40_000_000
@@ -76,8 +76,8 @@ class Contraction:
             part
             for arrival, departure in stays
             for part in (
-                climb(self._parent, int(arrival)),
-                climb(self._parent, int(departure))[-2::-1],
+                path_to_root(self._parent, int(arrival)),
+                path_to_root(self._parent, int(departure))[-2::-1],
             )
         ]
         return np.concatenate(walk)
@@ -175,7 +175,7 @@ def search_labels(
         return None, 0.0
     if store.counts[_FOUND] >= 0:
         last = int(store.counts[_FOUND])
-        path = store.node[climb(store.parent, last)[::-1]]
+        path = store.node[path_to_root(store.parent, last)[::-1]]
         return Paths.of([contraction.expand(path)]).without_loops(), -float(store.keys[0])
     return None, max(floor, -store.keys[0]) if store.counts[_QUEUED] else floor
 

@@ -126,7 +126,7 @@ def _useful_looks(
     spans = np.tile((np.inf, 0.0), (len(field), 1))
     if not network.is_mesh:
         spans[network.entries] = np.column_stack([0 * network.entries, levels[network.entries]])
-    _widen_spans(network.arcs, network.edges_or_none, levels, spans)
+    _widen_spans(network.arcs, network.arc_edges_or_empty, levels, spans)
     bands = min(_MOST_BANDS, 200 + _BANDS_PER_STEP * int(network.size**0.5))
     looks = np.zeros(len(slopes))
     tallies = np.zeros((bands + 1, 3))

@@ -19,7 +19,7 @@ from vedette.game.exposure import Exposure
 from vedette.game.model import Game
 from vedette.game.network import Paths
 from vedette.game.route_sets import AllRoutes, ListedRoutes
-from vedette.game.shortest_paths import climb
+from vedette.game.shortest_paths import path_to_root
 from vedette.solvers.budget import Budget
 from vedette.solvers.provers.worst_route import worst_route
 
@@ -54,12 +54,12 @@ def blinded_by_turns(game: Game, draws: FrozenAim) -> Game | None:
     exposure = game.exposure
     network = exposure.network
     starts = np.union1d(np.flatnonzero(_hideouts(exposure, draws)), network.entries)
-    by_the_clock = replace(network.by_the_clock, entries=starts.astype(np.int32))
-    seconds = by_the_clock.from_entries(by_the_clock.unwatched).distance
+    in_seconds = replace(network.in_seconds, entries=starts.astype(np.int32))
+    seconds = in_seconds.from_entries(in_seconds.unwatched).distance
     begun_in_a_turn = seconds[owners_of(network.arcs.start)] < game.timing.turn
     blind = np.zeros(network.columns, bool)
     if network.is_mesh:
-        blind[network.edges_or_none[begun_in_a_turn]] = True
+        blind[network.arc_edges_or_empty[begun_in_a_turn]] = True
     else:
         blind[network.arcs.other[begun_in_a_turn]] = True
         blind[network.entries] = True
@@ -196,7 +196,7 @@ class _LegSearch:
                 heapq.heappush(queue, (totals.min(), next(order), before, so_far, starts, held))
                 continue
             end = int(np.where(totals <= bound + _TIE, tree.distance, np.inf).argmin())
-            leg = climb(tree.parent, end)[::-1]
+            leg = path_to_root(tree.parent, end)[::-1]
             flattered = self._flattery(leg, held)
             if flattered.max(initial=0.0) > _TIE:
                 factor = int(flattered.argmax())
@@ -205,7 +205,7 @@ class _LegSearch:
                     heapq.heappush(queue, (bound, next(order), before, so_far, starts, branch))
                 continue
             way = np.concatenate([self._joined(before, int(leg[0]), watched), leg[1:]])
-            whole = np.append(way, climb(onward.parent, end)[1:])
+            whole = np.append(way, path_to_root(onward.parent, end)[1:])
             if (hazard := self._hazard(whole)) < least:
                 best = whole
                 least = hazard
@@ -223,7 +223,7 @@ class _LegSearch:
             return np.array([node])
         start = before[-1:].astype(np.int32)
         parent = replace(self._network, entries=start).from_entries(watched).parent
-        return np.append(before[:-1], climb(parent, node)[::-1])
+        return np.append(before[:-1], path_to_root(parent, node)[::-1])
 
     def _field(self, held: dict[int, int]) -> Floats:
         """Find the hazards if some factors are `held` to an outcome, and the rest relaxed."""
