@@ -11,6 +11,7 @@ SOURCE = ROOT / "src/vedette"
 LAYERS = [
     {"errors"},
     {"limits", "arrays", "compiled", "garbage_collection", "workers", "examples", "phrases"},
+    {"displayed"},
     {"findings"},
     {"files", "game"},
     {"sites"},
@@ -24,7 +25,7 @@ LAYERS = [
     {"reporting"},
     {"operate"},
     {"studies"},
-    {"editor"},
+    {"editor", "notebook"},
     {"cli"},
     {"__init__", "__main__"},
 ]

@@ -14,29 +14,39 @@ from typing import TYPE_CHECKING, Any
 from vedette.errors import InputError, SolverError
 
 if TYPE_CHECKING:
+    from vedette.findings import Finding
     from vedette.game.plan import Plan
     from vedette.learning.learners import Feedback, Learner
     from vedette.learning.regret import learn
     from vedette.learning.theorems import theorem_6_bound, theorem_9_bound
     from vedette.loading.load import load
     from vedette.loading.site_game import SiteGame as Game
+    from vedette.operate.journal_plans import solve_with_journal
     from vedette.operate.plan_files import load_plan, save_plan
+    from vedette.operate.schedule import schedule
     from vedette.placement.place import place
     from vedette.reporting.figure import draw
+    from vedette.scenario.builder import Scenario
     from vedette.solvers.solve import solve
     from vedette.studies.audit import audit
+    from vedette.studies.check import check
     from vedette.studies.compare import compare
     from vedette.studies.outages import outages
+    from vedette.studies.report import report
+    from vedette.studies.simulate import simulate_plan as simulate
 
 __version__ = "0.1.0"
 __all__ = [
     "Feedback",
+    "Finding",
     "Game",
     "InputError",
     "Learner",
     "Plan",
+    "Scenario",
     "SolverError",
     "audit",
+    "check",
     "compare",
     "draw",
     "learn",
@@ -44,18 +54,25 @@ __all__ = [
     "load_plan",
     "outages",
     "place",
+    "report",
     "save_plan",
+    "schedule",
+    "simulate",
     "solve",
+    "solve_with_journal",
     "theorem_6_bound",
     "theorem_9_bound",
 ]
 
 _HOMES = {
     "Feedback": "learning.learners:Feedback",
+    "Finding": "findings:Finding",
     "Game": "loading.site_game:SiteGame",
     "Learner": "learning.learners:Learner",
     "Plan": "game.plan:Plan",
+    "Scenario": "scenario.builder:Scenario",
     "audit": "studies.audit:audit",
+    "check": "studies.check:check",
     "compare": "studies.compare:compare",
     "draw": "reporting.figure:draw",
     "learn": "learning.regret:learn",
@@ -63,8 +80,12 @@ _HOMES = {
     "load_plan": "operate.plan_files:load_plan",
     "outages": "studies.outages:outages",
     "place": "placement.place:place",
+    "report": "studies.report:report",
     "save_plan": "operate.plan_files:save_plan",
+    "schedule": "operate.schedule:schedule",
+    "simulate": "studies.simulate:simulate_plan",
     "solve": "solvers.solve:solve",
+    "solve_with_journal": "operate.journal_plans:solve_with_journal",
     "theorem_6_bound": "learning.theorems:theorem_6_bound",
     "theorem_9_bound": "learning.theorems:theorem_9_bound",
 }

@@ -24,7 +24,7 @@ READ = "read"
 _MOST_NAMED = 8
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Finding:
     """One thing that a person should know about a scenario or a file.
 
@@ -53,6 +53,7 @@ class Finding:
 
     @classmethod
     def of_error(cls, error: InputError) -> "Finding":
+        """Give an error as a finding, with the place that is to be mended."""
         where, problem = parts_of(error)
         return cls("bad-input", "error", problem, where=where)
 
@@ -75,13 +76,46 @@ class Finding:
 
     @property
     def message(self) -> str:
-        """Its text and cure, and how many more are like it, without its place."""
+        """Its text, how many more are like it, and its cure, without its place."""
+        return " ".join(filter(None, (self._text_of_all, self.cure)))
+
+    @property
+    def statement(self) -> str:
+        """Its place, its text and how many more are like it, without its cure."""
+        return f"{self.where}: {self._text_of_all}" if self.where else self._text_of_all
+
+    @property
+    def _text_of_all(self) -> str:
         alike = [where.within_its_file() for where in self.others]
-        more = f"So it is in {listed('more place', alike)}." if alike else None
-        return " ".join(filter(None, (self.text, more, self.cure)))
+        return f"{self.text} So it is in {listed('more place', alike)}." if alike else self.text
 
     def __str__(self) -> str:
-        return f"{self.where}: {self.message}" if self.where else self.message
+        return " ".join(filter(None, (self.statement, self.cure)))
+
+    def __repr__(self) -> str:
+        return f"<Finding {self.code} ({self.severity}): {self}>"
+
+    def without_folders(self, files: Iterable[Path] = ()) -> "Finding":
+        """Name its own file and these others without their folders, for a reader elsewhere."""
+        paths = {*map(str, files), *filter(None, [self.file])}
+
+        def shortened(text: str) -> str:
+            for path in sorted(paths, key=len, reverse=True):
+                text = text.replace(path, Path(path).name)
+            return text
+
+        def moved(where: Where) -> Where:
+            if where.file is None:
+                return Where(shortened(where))
+            return Where.of(shortened(where), Path(where.file).name, where.line, where.keys)
+
+        return replace(
+            self,
+            text=shortened(self.text),
+            cure=self.cure and shortened(self.cure),
+            where=moved(self.where),
+            others=tuple(map(moved, self.others)),
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """Give the finding as `vedette check --json` prints it."""
@@ -162,11 +196,13 @@ def folded(found: Iterable[Finding]) -> list[Finding]:
     for each in _distinct(found):
         key = each.code, each.text, each.cure, each.file
         if (first := alike.setdefault(key, each)) is not each:
+            wheres = dict.fromkeys((*first.others, each.where, *each.others))
             alike[key] = replace(
                 first,
                 places=first.places + each.places,
                 sensors=first.sensors + each.sensors,
-                others=tuple(w for w in (*first.others, each.where) if w != first.where),
+                flatters=first.flatters or each.flatters,
+                others=tuple(where for where in wheres if where != first.where),
             )
     order = "error", "warning", "note"
     return sorted(alike.values(), key=lambda each: (order.index(each.severity), not each.flatters))

@@ -1,17 +1,17 @@
-from collections.abc import Mapping
+"""The command that adds walk tests to a journal: `observe`."""
+
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Option
 
 from vedette.cli import options
-from vedette.cli.terminal import note, say, say_json, say_table
+from vedette.cli.terminal import note, say, say_account, say_json, say_table
 from vedette.errors import InputError, require_between
 
 if TYPE_CHECKING:
     from collections import Counter
 
-    from vedette.game.plan import Estimate
     from vedette.operate.walks.passes import MatchedWalk
 
 _MOST_SHOWN = 5
@@ -47,7 +47,6 @@ def observe(
 ) -> None:
     """Add walk tests to a journal, and estimate each sensor's rate."""
     from vedette import findings
-    from vedette.cli.sites import say_account
     from vedette.files.times import TimeReader
     from vedette.game.timing import Timing
     from vedette.loading.load import load
@@ -55,6 +54,7 @@ def observe(
     from vedette.operate.schedule import zone_of
     from vedette.operate.walks.counted_tests import read_walk_tests
     from vedette.operate.walks.observing import observe_walk
+    from vedette.reporting.words import estimates_table
 
     if (track is None) != (events is None) or (log is None) == (track is None):
         raise InputError("give either a LOG of counts, or both --track and --events.")
@@ -82,7 +82,7 @@ def observe(
         return
     say_account(entry for entry in entries if entry.code != findings.READ)
     say(*lines, "")
-    say_estimates(estimates)
+    say_table(*estimates_table(estimates))
 
 
 def _of_walk(
@@ -121,13 +121,3 @@ def _of_walk(
         f"new, {counts['corrected']:,} corrected, and {counts['known']:,} in the journal already."
     )
     return summary, [line]
-
-
-def say_estimates(estimates: Mapping[str, "Estimate"]) -> None:
-    rows = [
-        [name, f"{rate.detect:.1%}", f"{rate.lower:.1%} to {rate.upper:.1%}", f"{rate.looks:,.0f}"]
-        if rate.looks
-        else [name, f"{rate.detect:.1%}", "untested", "0"]
-        for name, rate in estimates.items()
-    ]
-    say_table(["Sensor", "Detects", "95% interval", "Looks"], rows)

@@ -10,12 +10,11 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from vedette.cli import options
-from vedette.cli.terminal import log_on_a_thread, note, say, say_json, say_table
+from vedette.cli.terminal import log_on_a_thread, note, say, say_json, say_table, warn_of
 from vedette.errors import InputError, blame, require_between, suggest
+from vedette.files.outputs import require_outputs
 
 _DRY_RUN_SLOTS = 3
-
-
 _LONGEST_DAYS = 366
 
 
@@ -37,15 +36,12 @@ def schedule(
     """Draw a timetable from a plan, as CSV."""
     from vedette.files.atomic import replacing
     from vedette.operate.plan_files import load_plan
-    from vedette.operate.schedule import chance_source, draw_slots, start_time, write_schedule
+    from vedette.operate.schedule import draw_rows, write_rows
 
-    options.require_outputs([out], [plan])
-    loaded = load_plan(plan)
-    with blame("--start"):
-        first = start_time(start, timezone)
-    slots = draw_slots(loaded, hours, slot, chance_source(seed))
+    require_outputs([out], [plan])
+    rows = draw_rows(load_plan(plan), start, hours, slot, timezone, seed)
     with nullcontext(sys.stdout) if out is None else replacing(out) as stream:
-        write_schedule(slots, first, stream)
+        write_rows(rows, stream)
     if out is not None:
         note(f"Wrote {out}. Whoever reads it can evade the cameras: keep it secret.")
 
@@ -103,8 +99,7 @@ def run(
     fading = options.half_life_of(half_life)
     source = chance_source(seed)
     roster = read_roster(cameras, game)
-    for finding in layout_findings(game):
-        note(f"Warning: {finding}")
+    warn_of(layout_findings(game))
     given = None if plan is None else load_plan(plan)
     game = as_run(game, slot, given)
     if dry_run:
@@ -190,8 +185,6 @@ def hold(
     release: Annotated[bool, Option("--release", help="Give them back now.")] = False,
 ) -> None:
     """Hand cameras to a person for a time. The rest plan without them."""
-    import time
-
     from vedette.files.times import parse_duration
     from vedette.operate.journal import Hold, Journal, stamp
     from vedette.operate.status import status_of

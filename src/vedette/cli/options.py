@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
-from vedette.errors import InputError, blame
+from vedette.errors import blame
 
 Scenario = Annotated[Path, Argument(metavar="SCENARIO", help="A scenario file, YAML or JSON.")]
 PlanFile = Annotated[Path, Argument(metavar="PLAN", help="A plan from `solve --out`.")]
@@ -53,15 +53,3 @@ def half_life_of(written: str | None) -> timedelta | None:
 
     with blame("--half-life"):
         return None if written is None else parse_duration(written, "d")
-
-
-def require_outputs(outputs: list[Path | None], inputs: list[Path | None]) -> None:
-    """Before the work starts: each output can be written, and is no input or other output."""
-    from vedette.files.atomic import require_writable
-
-    taken = {path.resolve() for path in inputs if path}
-    for path in filter(None, outputs):
-        require_writable(path)
-        if path.resolve() in taken:
-            raise InputError("this command uses that file already. Name another.", at=path)
-        taken.add(path.resolve())

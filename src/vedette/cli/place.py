@@ -1,12 +1,14 @@
+"""The command that chooses cameras: `place`."""
+
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from vedette.cli import options
-from vedette.cli.terminal import Status, note, say, say_json, say_table
+from vedette.cli.terminal import Status, note, say, say_json, say_table, warn_of
 from vedette.errors import InputError, blame
-from vedette.files.atomic import write_text
+from vedette.files.outputs import require_outputs
 
 if TYPE_CHECKING:
     from vedette.placement.place import Placement
@@ -36,7 +38,7 @@ def place(
     from vedette.loading.load import load
     from vedette.placement.place import place as place_cameras
     from vedette.reporting import proposal, words
-    from vedette.scenario.rewriting import save_with_sensors
+    from vedette.scenario.builder import Scenario
 
     if [add, budget, goal].count(None) != 2:
         raise InputError("give one of --add N, --budget PRICE and --goal MISS.")
@@ -47,7 +49,7 @@ def place(
                 f"{goal} is not a chance above 0 and up to 1. Write one such as 0.05 or 5%."
             )
     game = load(scenario)
-    options.require_outputs([out, report], list(game.sources))
+    require_outputs([out, report], list(game.sources))
     with Status() as status:
         found = place_cameras(
             game,
@@ -59,16 +61,10 @@ def place(
             curve=report is not None,
             progress=status.stage,
         )
-    findings = [*map(str, layout_findings(found.game)), *proposal.of_objective(found)]
-    if add is not None and len(found.added) < add:
-        findings.append(f"There are only {len(found.added):,} free mounts.")
-    findings += words.unsettled_note(found.plan)
-    for finding in findings:
-        note(f"Warning: {finding}")
+    findings = [*layout_findings(found.game), *proposal.findings_of(found, add)]
+    warn_of(findings)
     if out is not None:
-        save_with_sensors(
-            scenario, [camera.written for camera in found.added], out, **proposal.settings(found)
-        )
+        Scenario.read(scenario).add_placement(found).save(out)
     if as_json:
         say_json(found.to_dict())
         for doubt in filter(None, [found.reason, *words.listed_note(found.game.routes.count)]):
@@ -76,15 +72,9 @@ def place(
     else:
         _say_summary(found, add is not None)
     if report is not None:
-        from vedette.reporting.page import report_page
-        from vedette.reporting.scene import Scene
-        from vedette.studies.appraisal import appraise
+        from vedette.studies.report import placement_report
 
-        scene = Scene(found.game, found.plan)
-        offer = proposal.Proposal(found, Scene(game, found.plan_before), by_count=add is not None)
-        appraisal = appraise(scene.game, found.plan)
-        warnings = [*game.cautions, *findings]
-        write_text(report, report_page(scene, appraisal, warnings, offer))
+        placement_report(game, found, findings, by_count=add is not None).save(report)
     for path in filter(None, (out, report)):
         note(f"Wrote {path}")
 
@@ -96,7 +86,7 @@ def _say_summary(found: "Placement", by_count: bool) -> None:
     say(*proposal.headline(found, by_count))
     if found.added:
         say("")
-        say_table(["Camera", "At", "Faces", "Price"], proposal.rows(found))
+        say_table(*proposal.table(found))
     say("", f"Weakest route: {sketch(found.miss.route)}")
     if found.plan.cells:
         say(" ".join(words.cells(found.plan)))

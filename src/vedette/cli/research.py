@@ -6,9 +6,9 @@ from typing import Annotated, Literal
 from typer import Option
 
 from vedette.cli import options
-from vedette.cli.observe import say_estimates
 from vedette.cli.terminal import Status, note, say, say_json, say_table
 from vedette.errors import blame
+from vedette.files.outputs import require_outputs
 
 
 def learn(
@@ -35,10 +35,10 @@ def learn(
     """Simulate learning the detection rates while playing."""
     from vedette.learning.regret import learn as simulate_learning
     from vedette.loading.load import load
-    from vedette.reporting.words import counted
+    from vedette.reporting.words import counted, estimates_table
 
     game = load(scenario)
-    options.require_outputs([plot], list(game.sources))
+    require_outputs([plot], list(game.sources))
     if plot is not None:
         from vedette.reporting.figure import require_picture_name
 
@@ -67,10 +67,9 @@ def learn(
             f"The `log` game's value is {found.value:.7g}. The first run's estimates:",
             "",
         )
-        say_estimates(found.estimates)
+        say_table(*estimates_table(found.estimates))
     if plot is not None:
-        from vedette.reporting.figure import save_figure
-        from vedette.reporting.regret_plot import regret_figure
+        from vedette.reporting.figure import regret_figure, save_figure
 
         save_figure(regret_figure({title: found}), plot)
         note(f"Wrote {plot}")
@@ -89,7 +88,7 @@ def reproduce(
     from vedette.studies.reproduce import reproduce as regenerate
     from vedette.workers import Workers
 
-    options.require_outputs([out / "table-1.csv"], [])
+    require_outputs([out / "table-1.csv"], [])
     with Status() as status:
         cells = regenerate(out, quick=quick, workers=Workers(workers, scheduler, status.count))
     shown = {

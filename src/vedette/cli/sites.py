@@ -1,19 +1,14 @@
 """The commands that make and check a scenario: `edit`, `init`, `check` and `schema`."""
 
-from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
 from vedette.cli import options
-from vedette.cli.terminal import note, say, say_json
+from vedette.cli.terminal import note, say, say_account, say_json, warn_of
 from vedette.errors import InputError
-
-if TYPE_CHECKING:
-    from vedette.findings import Finding
-    from vedette.loading.site_game import SiteGame
 
 
 def check(
@@ -30,104 +25,21 @@ def check(
     as_json: options.AsJson = False,
 ) -> None:
     """Find the usual mistakes in a scenario."""
-    from vedette.findings import folded
-    from vedette.loading.checks import all_findings
-    from vedette.loading.load import load
-    from vedette.reporting.words import counted, length
+    from vedette.studies.check import check as check_scenario
 
-    options.require_outputs([preview, walk], [scenario, journal])
-    if journal and not walk:
-        raise InputError("--journal only guides the walk. Add --walk FILE.")
-    try:
-        game = load(scenario)
-    except InputError:
-        if preview:
-            _draw_site_alone(scenario, preview)
-        raise
-    if preview:
-        from vedette.reporting.figure import save_map
-        from vedette.reporting.scene import Scene
-
-        options.require_outputs([preview], list(game.sources))
-        save_map(Scene(game), preview)
-        note(f"Wrote {preview}.")
-    if walk:
-        _write_walk(game, walk, journal)
-    found = all_findings(game)
-    for warning in found:  # Loading has shown its own.
-        note(f"Warning: {warning}")
-    warnings = [*game.cautions, *map(str, found)]
-    sizes = {
-        "node": game.exposure.network.size,
-        "sensor": len(game.sensors),
-        "orientation": len(game.views),
-    }
+    checked = check_scenario(scenario, preview=preview, walk=walk, journal=journal)
+    warn_of(checked.findings)
+    if checked.preview:
+        note(f"Wrote {preview}." if checked.valid else f"Wrote {preview}, with the site alone.")
+    if checked.walk_metres is not None:
+        note(f"Wrote {walk}: a walk of {checked.walk_metres:,.0f} m.")
     if as_json:
-        routes = game.routes.count or "all"
-        say_json(
-            {f"{noun}s": size for noun, size in sizes.items()}
-            | {"routes": routes, "cell_size": game.cell_size, "warnings": warnings}
-            | {
-                "account": [
-                    _account_entry(each)
-                    for each in game.findings
-                    if each.flatters or each.severity == "note"
-                ]
-            }
-            | {"findings": [each.to_dict() for each in folded([*game.findings, *found])]}
-        )
-        return
-    say_account(game.findings)
-    parts = [counted(size, noun) for noun, size in sizes.items()]
-    if game.cell_size:
-        parts[0] += f" on cells of {length(game.cell_size)}"
-    parts.append(counted(game.routes.count, "route") if game.routes.count else "all routes")
-    say(f"{scenario} is valid: {', '.join(parts)}. {counted(len(warnings), 'warning')}.")
-
-
-def say_account(found: Iterable["Finding"]) -> None:
-    """Say what was read and left out. The warnings have been shown already."""
-    for finding in found:
-        if finding.severity == "note":
-            say(f"{Path(finding.where).name}: {finding.message}")
-
-
-def _account_entry(finding: "Finding") -> dict[str, str]:
-    from vedette.findings import READ
-
-    kind = "caution" if finding.flatters else "read" if finding.code == READ else "left out"
-    return {"file": str(finding.where), "text": finding.message, "kind": kind}
-
-
-def _write_walk(game: "SiteGame", path: Path, journal: Path | None) -> None:
-    from vedette.learning.estimates import Tally
-    from vedette.operate.journal import Journal
-    from vedette.operate.walks.suggested import require_walk_name, save_walk, suggested_walk
-
-    options.require_outputs([path], list(game.sources))
-    require_walk_name(game, path)
-    if not game.sensors:
-        raise InputError("there are no sensors to test yet. Add some under `sensors`.")
-    stops = suggested_walk(
-        game, Journal(journal).estimates(game) if journal else Tally(game).estimates()
-    )
-    save_walk(game, stops, path)
-    note(f"Wrote {path}: a walk of {stops[-1].metres:,.0f} m.")
-
-
-def _draw_site_alone(scenario: Path, preview: Path) -> None:
-    """A wrong place is easiest to mend with the site in view."""
-    from vedette import findings
-    from vedette.loading.site import site_of, source_files
-    from vedette.reporting.figure import save_map
-    from vedette.reporting.scene import backdrop_of
-    from vedette.scenario.parsing import read_scenario
-
-    with suppress(InputError), findings.collecting(quiet=True):
-        read = read_scenario(scenario)
-        options.require_outputs([preview], list(source_files(*read)))
-        save_map(backdrop_of(site_of(*read)), preview)
-        note(f"Wrote {preview}, with the site alone.")
+        say_json(checked.to_dict())
+    if checked.error:
+        raise checked.error
+    if not as_json:
+        say_account(checked.findings)
+        say(f"{scenario} is {checked.verdict()}.")
 
 
 def edit(

@@ -1,20 +1,25 @@
+"""The command that finds a plan: `solve`."""
+
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option
 
+from vedette import findings
 from vedette.cli import options
 from vedette.cli.compiling import compiling_ahead
-from vedette.cli.terminal import Status, note
+from vedette.cli.terminal import Status, note, say, say_table
 from vedette.errors import InputError, blame
-from vedette.files.atomic import write_text
+from vedette.files.outputs import require_outputs
 
 if TYPE_CHECKING:
-    from vedette.game.plan import Estimate, Plan
+    from vedette.game.plan import Plan
     from vedette.loading.site_game import SiteGame
-    from vedette.reporting.appraisal import Appraisal
+
+_MOST_SENSORS = 20
 
 
 @compiling_ahead()
@@ -49,77 +54,69 @@ def solve(
     as_json: options.AsJson = False,
 ) -> None:
     """Compute the best randomised plan, and prove how good it is."""
-    from vedette.cli.summary import hint_of_miss, say_summary, weak_spot
-    from vedette.game.plan import with_estimates
     from vedette.loading.checks import layout_findings
     from vedette.loading.load import load
     from vedette.operate.plan_files import plan_json, save_plan
-    from vedette.reporting.words import listed_note
-    from vedette.reporting.words import unseen as unseen_words
+    from vedette.reporting import words
     from vedette.solvers.plans import leaves_a_route_unseen
     from vedette.solvers.refinement import on_cells
-    from vedette.solvers.solve import solve as solve_game
-    from vedette.studies.appraisal import appraise
 
-    game = load(scenario)
-    options.require_outputs([out, report, picture, geojson], [*game.sources, journal])
-    _require_drawable(game, picture, geojson)
-    found = layout_findings(game)
-    for finding in found:
-        note(f"Warning: {finding}")
-    if estimates := _estimates(game, journal, half_life):
-        game = with_estimates(game, estimates)
+    solver = _solver(journal, half_life)
+    with findings.collecting():  # So that all are shown together, gravest first.
+        game = load(scenario)
+        require_outputs([out, report, picture, geojson], [*game.sources, journal])
+        _require_drawable(game, picture, geojson)
+        of_layout = layout_findings(game)
+        findings.tell(of_layout)
     with blame(scenario), Status() as status:
-        plan = solve_game(
+        plan = solver(
             game,
-            method,
-            objective,
-            tolerance,
+            method=method,
+            objective=objective,
+            tolerance=tolerance,
             epsilon=epsilon,
             full_rounds=full_rounds,
             fixed=fixed,
             time_limit=time_limit,
             progress=status.bounds,
         )
-    if estimates:
-        from vedette.learning.evidence import with_evidence
-
-        plan = with_evidence(game, plan, estimates)
     if not plan.converged:
         note(f"Warning: the bounds did not meet ({plan.stopped}). This is the best plan so far.")
     if out is not None:
         save_plan(plan, out)
     game = on_cells(game, plan.cells)
-    unseen = leaves_a_route_unseen(game, plan)
-    appraisal = appraise(game, plan) if report else None
-    _draw(game, plan, appraisal, [*game.cautions, *map(str, found)], report, picture, geojson)
+    baselines: Mapping[str, tuple[float, float]] = {}
+    if report is not None:
+        from vedette.studies.report import plan_report
+
+        page = plan_report(game, plan, of_layout)
+        page.save(report)
+        baselines = page.appraisal.baselines
+    _draw(game, plan, picture, geojson)
     if as_json:
         print(plan_json(plan), end="")
-        note(*listed_note(game.routes.count))
-        if unseen:
-            note(f"Warning: {unseen_words(plan)}")
+        note(*words.listed_note(game.routes.count))
+        if leaves_a_route_unseen(game, plan):
+            note(f"Warning: {words.unseen(plan)}")
     else:
-        say_summary(
-            plan,
-            unseen,
-            hint_of_miss(game, plan, appraisal) + weak_spot(game, plan),
-            game.routes.count,
-        )
+        _say_summary(game, plan, baselines)
     sys.stdout.flush()
     for path in filter(None, (out, picture, geojson, report)):
         note(f"Wrote {path}")
 
 
-def _estimates(
-    game: "SiteGame", journal: Path | None, half_life: str | None
-) -> Mapping[str, "Estimate"]:
+def _solver(journal: Path | None, half_life: str | None) -> Callable[..., "Plan"]:
+    """Pick the function that a Python user would call."""
     if journal is not None:
-        from vedette.operate.journal import Journal
+        from vedette.operate.journal_plans import solve_with_journal
 
-        return Journal(journal).estimates(game, options.half_life_of(half_life))
+        fading = options.half_life_of(half_life)
+        return partial(solve_with_journal, journal=journal, half_life=fading)
     if half_life is not None:
         raise InputError("--half-life discounts a journal's walk tests. Add --journal.")
-    return {}
+    from vedette.solvers.solve import solve as solve_game
+
+    return solve_game
 
 
 def _require_drawable(game: "SiteGame", picture: Path | None, geojson: Path | None) -> None:
@@ -133,24 +130,12 @@ def _require_drawable(game: "SiteGame", picture: Path | None, geojson: Path | No
         geo_frame(game.layout.site, geojson)
 
 
-def _draw(
-    game: "SiteGame",
-    plan: "Plan",
-    appraisal: "Appraisal | None",
-    warnings: list[str],
-    report: Path | None,
-    picture: Path | None,
-    geojson: Path | None,
-) -> None:
-    if not (report or picture or geojson):
+def _draw(game: "SiteGame", plan: "Plan", picture: Path | None, geojson: Path | None) -> None:
+    if not (picture or geojson):
         return
     from vedette.reporting.scene import Scene
 
     scene = Scene(game, plan)
-    if report is not None and appraisal is not None:
-        from vedette.reporting.page import report_page
-
-        write_text(report, report_page(scene, appraisal, warnings))
     if picture is not None:
         from vedette.reporting.figure import save_map
 
@@ -159,3 +144,33 @@ def _draw(
         from vedette.reporting.geojson import save_geojson
 
         save_geojson(scene, geojson)
+
+
+def _say_summary(
+    game: "SiteGame", plan: "Plan", baselines: Mapping[str, tuple[float, float]]
+) -> None:
+    from vedette.game.plan import with_estimates
+    from vedette.reporting import words
+    from vedette.solvers.plans import leaves_a_route_unseen
+    from vedette.studies.appraisal import hint_of_miss, weak_spot
+
+    if plan.evidence:
+        game = with_estimates(game, plan.evidence.estimates)
+    say(
+        *words.headline(plan, leaves_a_route_unseen(game, plan)),
+        *hint_of_miss(game, plan, baselines),
+        *weak_spot(game, plan),
+        *words.listed_note(game.routes.count),
+        *words.evidence_notes(plan),
+    )
+    header, rows = words.shares_table(plan)
+    if rows:
+        say("")
+        say_table(header, rows[:_MOST_SENSORS])
+    if len(rows) > _MOST_SENSORS:
+        say(f"  ... and {len(rows) - _MOST_SENSORS} more: see --report or --out.")
+    if len(plan.configurations or ()) > 1:
+        say(f"  They turn together, in {len(plan.configurations or ()):,} configurations.")
+    say("", words.weakest_route(plan), f"{words.proof(plan)} ({plan.method}, {plan.seconds:.2f} s)")
+    if plan.cells:
+        say(" ".join(words.cells(plan)))

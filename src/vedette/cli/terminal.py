@@ -12,12 +12,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from vedette.findings import Finding, folded
+
 _MOST_WAITING = 1000
 _CLEAR_LINE = "\r\x1b[K"
 
 
 def _harmless(text: str) -> str:
-    """A name must not be able to steer the terminal."""
+    """Replace control characters, so that a name cannot steer the terminal."""
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "\ufffd", text)
 
 
@@ -35,8 +37,28 @@ def say_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     say(*("  " + "   ".join(map(str.ljust, line, widths)).rstrip() for line in lines))
 
 
+def say_notes(notes: Sequence[str]) -> None:
+    """Print the notes under a table, if there are any."""
+    if notes:
+        say("", *notes)
+
+
+def warn_of(found: Iterable[Finding]) -> None:
+    """Show the warnings among some findings, gravest first, with like ones folded."""
+    for finding in folded(found):
+        if finding.severity == "warning":
+            note(f"Warning: {finding}")
+
+
+def say_account(found: Iterable[Finding]) -> None:
+    """Print the notes among some findings: what was read from each file, and what was left out."""
+    for finding in found:
+        if finding.severity == "note":
+            say(str(finding.without_folders()))
+
+
 def note(*lines: str) -> None:
-    """A log that is closed or full must not stop the work."""
+    """Print to standard error. A log that is closed or full must not stop the work."""
     if sys.stderr is not None:
         with suppress(OSError, ValueError):
             for line in map(_harmless, lines):
@@ -62,7 +84,7 @@ def showing_log() -> Iterator[None]:
 
 @contextmanager
 def log_on_a_thread() -> Iterator[None]:
-    """So that a log which nobody reads, and which therefore blocks, holds up nothing else."""
+    """Write the log from a thread, so that one which nobody reads holds up nothing else."""
     logger = logging.getLogger("vedette")
     lines = queue.Queue[logging.LogRecord | None](_MOST_WAITING)
     handlers = logger.handlers

@@ -9,26 +9,27 @@ from vedette.editor.store import Content
 from vedette.files.documents import Document
 from vedette.findings import collecting
 from vedette.game.plan import Plan
-from vedette.loading.checks import layout_findings
 from vedette.loading.load import game_of
 from vedette.loading.site_game import SiteGame
 from vedette.placement.place import place
 from vedette.readers.cache import LoadCache
 from vedette.reporting import proposal, words
-from vedette.reporting.page import report_page
 from vedette.reporting.scene import Scene
 from vedette.scenario.parsing import check_scenario
-from vedette.scenario.rewriting import with_sensors
+from vedette.scenario.rewriting import with_placement
 from vedette.solvers.cliffs import cliff
 from vedette.solvers.plans import configurations_of, leaves_a_route_unseen, marginals_of
 from vedette.solvers.solve import solve
-from vedette.studies.appraisal import appraise, audit_table, curve_table
+from vedette.studies.appraisal import audit_table, curve_table
 from vedette.studies.audit import audit
+from vedette.studies.report import report
 
 _AUDIT_SECONDS = 20.0
 
 
 class Tasks:
+    """Does the editor's slow tasks for one scenario, and remembers its site and plan."""
+
     def __init__(self, path: Path, tell: Callable[[str], None]) -> None:
         """`tell` takes word of progress, and raises if the work is no longer wanted."""
         self._path = path
@@ -43,9 +44,8 @@ class Tasks:
             self._tell("proving the plan")
             key = game.fingerprint, game.objective
             plan = self._memory.recall("plan", key, lambda: solve(game, progress=self._bounds))
-            return {"prove": self._proven, "audit": self._audited, "report": self._report}[kind](
-                game, plan
-            )
+            tasks = {"prove": self._proven, "audit": self._audited, "report": self._report}
+            return tasks[kind](game, plan)
 
     def _bounds(self, lower: float, upper: float) -> None:
         self._tell("proving the plan")
@@ -54,14 +54,15 @@ class Tasks:
         scene = Scene(game, plan)
         joint = configurations_of(game, plan)
         unseen = leaves_a_route_unseen(scene.game, plan)
+        headline = words.headline(plan, unseen)
+        if not unseen:  # The page shows the figure itself.
+            headline = headline[1:]
         assert scene.weakest is not None
         return {
             "figure": words.stated(plan),
             "miss": plan.miss.upper,
             "of": words.column(plan.response),
-            "notes": words.headline(plan, unseen)[not unseen :]
-            + words.listed_note(game.routes.count)
-            + cliff(game, plan),
+            "notes": headline + words.listed_note(game.routes.count) + cliff(game, plan),
             "mix": (game.views.sizes.tolist(), joint or marginals_of(game, plan)),
             "proof": " ".join([words.proof(plan), *words.cells(plan)]),
             "route": drawing.lines([scene.weakest])[0],
@@ -79,9 +80,7 @@ class Tasks:
 
     def _report(self, game: SiteGame, plan: Plan) -> dict[str, Any]:
         self._tell("drawing the report")
-        scene = Scene(game, plan)
-        warnings = [*game.cautions, *map(str, layout_findings(game))]
-        return {"page": report_page(scene, appraise(scene.game, plan), warnings)}
+        return {"page": report(game, plan).html}
 
     def _placed(self, game: SiteGame, content: Content, options: dict[str, Any]) -> dict[str, Any]:
         def progress(doing: str, miss: float) -> None:
@@ -96,10 +95,8 @@ class Tasks:
         assert scene.weakest is not None
         return {
             "notes": proposal.headline(found, asked["add"] is not None)
-            + proposal.of_objective(found),
-            "content": with_sensors(
-                content | proposal.settings(found), [camera.written for camera in found.added]
-            ),
+            + [str(finding) for finding in proposal.findings_of(found)],
+            "content": with_placement(content, found),
             "sensors": [drawing.sensor_drawing(scene.backdrop, found.game, at) for at in new],
             "chances": [list(found.plan.sensors[camera.name].values()) for camera in found.added],
             "route": drawing.lines([scene.weakest])[0],

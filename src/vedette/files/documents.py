@@ -7,7 +7,7 @@ text, and the schema decides: so `1e-3` can be a number while `no`, `007` and `1
 import json
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -30,7 +30,7 @@ class Document:
     lines: dict[tuple[Key, ...], int] = field(default_factory=dict)
 
     def where(self, *keys: Key) -> Where:
-        """Such as 'site.yaml, line 7, sensors[0].at'."""
+        """Name the place of a value, such as 'site.yaml, line 7, sensors[0].at'."""
         known = (keys[:depth] for depth in range(len(keys), 0, -1))
         line = next((self.lines[prefix] for prefix in known if prefix in self.lines), None)
         trail = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in keys)
@@ -38,19 +38,15 @@ class Document:
         return Where.of(", ".join(str(part) for part in parts if part), self.path, line, keys)
 
 
-def document_of(mapping: Mapping[str, Any]) -> Document:
-    """A mapping from a program, with its tuples, arrays and paths as a file would give them."""
-
-    def plain(value: Any, depth: int) -> Any:
-        limits.require_at_most(depth, limits.NESTING, "levels of nesting", "Flatten the mapping.")
-        value = value.tolist() if hasattr(value, "tolist") else value
-        if isinstance(value, Mapping):
-            return {key: plain(item, depth + 1) for key, item in value.items()}
-        if isinstance(value, list | tuple):
-            return [plain(item, depth + 1) for item in value]
-        return os.fspath(value) if isinstance(value, os.PathLike) else value
-
-    return Document(Path("scenario"), plain(mapping, 0))
+def plain(value: Any, depth: int = 0) -> Any:
+    """Copy a value from a program, with its tuples, arrays and paths as a file would give them."""
+    limits.require_at_most(depth, limits.NESTING, "levels of nesting", "Flatten the mapping.")
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, Mapping):
+        return {key: plain(item, depth + 1) for key, item in value.items()}
+    if isinstance(value, list | tuple | range | Set | Iterator):
+        return [plain(item, depth + 1) for item in value]
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
 def _at_line(path: Path, line: int, more: str = "") -> Where:

@@ -45,7 +45,7 @@ class _Edit(NamedTuple):
 
 
 def rewritten(text: str, wanted: dict[str, Any], path: Path) -> str:
-    """`text`, changed to hold `wanted`."""
+    """Change `text` as little as it takes to hold `wanted`. A JSON file is written afresh."""
     if path.suffix.lower() == ".json":
         return json.dumps(wanted, indent=2, ensure_ascii=False) + "\n"
     windows = "\r\n" in text
@@ -75,12 +75,12 @@ def rewritten(text: str, wanted: dict[str, Any], path: Path) -> str:
 
 
 def same(one: Any, other: Any) -> bool:
-    """A document's decimals and flags are text, and an empty value counts as absent."""
+    """Compare two values. Decimals and flags may be text, and an empty value counts as absent."""
     return _canonical(one) == _canonical(other)
 
 
 def flow(value: Any) -> str:
-    """On one line."""
+    """Write a value as YAML on one line."""
     if isinstance(value, dict):
         pairs = (f"{flow(key)}: {flow(item)}" for key, item in value.items() if item is not None)
         return f"{{{', '.join(pairs)}}}"
@@ -93,6 +93,18 @@ def flow(value: Any) -> str:
     # JSON's own escapes would split a rare character into surrogates, which YAML refuses.
     text = json.dumps(value, ensure_ascii=False)
     return "".join(each if each.isprintable() else f"\\U{ord(each):08x}" for each in text)
+
+
+def as_read_back(value: Any) -> Any:
+    """Give a value as it would be read from YAML, where a decimal is text and 3.0 is 3."""
+    if isinstance(value, dict):
+        return {key: as_read_back(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [as_read_back(item) for item in value]
+    if isinstance(value, float):
+        text = flow(value)
+        return int(text) if text.removeprefix("-").isdigit() else text
+    return value
 
 
 def _canonical(value: Any) -> str:
@@ -179,7 +191,7 @@ def _in_list(text: str, node: _Node, old: list[Any], new: list[Any]) -> Iterator
 def _spliced(
     text: str, node: _Node, gone: list[_Node], fresh: dict[int, list[str]]
 ) -> Iterator[_Edit]:
-    """Without the items `gone`, and with `fresh` ones before each index."""
+    """Remove the items `gone`, and insert `fresh` ones before each index."""
     items = node.items
     dead = {id(item) for item in gone}
     between = "\n" + " " * _column(text, items[0].lead) if node.block else ", "
@@ -212,7 +224,7 @@ def _spliced(
 
 
 def _after_key(value: Any, column: int) -> str:
-    """A list of mappings takes a line for each, and so does a mapping that holds one."""
+    """Write what follows a key. Mappings in a list, and top-level sections, get several lines."""
     indent = "\n" + " " * (column + 2)
     if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
         return "".join(f"{indent}- {flow(item)}" for item in value)
@@ -223,7 +235,7 @@ def _after_key(value: Any, column: int) -> str:
 
 
 def _remarks_above(text: str, lead: int) -> int | None:
-    """Where the comment lines begin that stand right above an item, and so belong to it."""
+    """Find where the comment lines begin that stand right above an item, and so belong to it."""
     line = start = lead - _column(text, lead)
     while (
         start and text[(above := start - 1 - _column(text, start - 1)) : start].lstrip()[:1] == "#"

@@ -13,6 +13,7 @@ from scipy import sparse
 
 from vedette import limits
 from vedette.arrays import Bools, Floats, Ints
+from vedette.displayed import displayed
 from vedette.errors import InputError
 from vedette.game.exposure import Exposure
 from vedette.game.persistence import Detectors
@@ -32,7 +33,7 @@ from vedette.game.timing import Timing
 Objective = Literal["log", "miss"]
 
 
-def sensors_and_routes(
+def _sensors_and_routes(
     counts: ArrayLike,
     detect: ArrayLike,
     orientation_costs: ArrayLike | None,
@@ -76,6 +77,7 @@ def _checked(name: str, given: ArrayLike | None, shape: tuple[int, ...] | None =
     return values
 
 
+@displayed
 @dataclass(frozen=True, eq=False, repr=False)
 class Game:
     """A defender who aims sensors against an intruder who picks a route.
@@ -100,29 +102,32 @@ class Game:
         orientation_costs: ArrayLike | None = None,
         route_costs: ArrayLike | None = None,
     ) -> Self:
-        """The paper's game, from its coverage counts V.
+        """Build the paper's game from its coverage counts V.
 
         Args:
             counts: [sensor, orientation, route]: the looks that each view gets at each route.
             detect: The chance of detection per look; one rate, or one per sensor.
             orientation_costs: [sensor, orientation]. None costs nothing.
             route_costs: One per route. None costs nothing.
-        """
-        sensors, routes = sensors_and_routes(counts, detect, orientation_costs, route_costs)
-        return cls(sensors, ListedRoutes.numbered(routes))
 
-    def __repr__(self) -> str:
-        routes = self.routes.count or "all"
-        return f"<Game: {len(self.sensors)} sensors, {len(self.views)} views, {routes} routes>"
+        Returns:
+            A game with listed routes, the `log` objective and no site.
+
+        Example:
+            >>> vedette.Game.from_counts([[[4, 0], [0, 1]]], detect=0.9)
+            <Game: 1 sensor, 2 views, 2 routes>
+        """
+        sensors, routes = _sensors_and_routes(counts, detect, orientation_costs, route_costs)
+        return cls(sensors, ListedRoutes.numbered(routes))
 
     @property
     def fingerprint(self) -> str | None:
-        """Of the scenario that it was loaded from."""
+        """The fingerprint of the scenario that it was loaded from."""
         return None
 
     @property
     def cell_size(self) -> float | None:
-        """In metres, where cells only stand in for the ground."""
+        """The size of its cells in metres, if they only stand in for the ground."""
         return None
 
     @property
@@ -140,19 +145,19 @@ class Game:
         return 0.0
 
     def with_race(self, race: Race) -> Self:
-        """The same game, with an intruder or guards of another pace. Counts know of neither."""
+        """Change the pace of the intruder or the guards. A game of counts has neither."""
         return self
 
     def climbed(self) -> Self | None:
-        """The same game in which all fences and glass can be passed; None if they already can."""
+        """Let all fences and glass be passed. Give None if they already can be."""
         return None
 
     def finer(self) -> Self | None:
-        """The same game on smaller cells, if it has any and memory allows."""
+        """Move the game to smaller cells. Give None if it has no cells, or memory is short."""
         return None
 
     def truer(self) -> "Game | None":
-        """The same site, modelled more finely, unless its cells are the site itself."""
+        """Model the site as closely as can be. Give None if its cells are the site itself."""
         return None
 
     @cached_property
@@ -162,7 +167,7 @@ class Game:
         return self.routes.sabotaged(self.views.sensor) if sabotage else self.routes
 
     def relaxed(self) -> Self:
-        """The nearest game whose `log` payoff can be solved: on all routes, none is disabled."""
+        """Make the `log` payoff solvable: on all routes, let no sensor be disabled."""
         return replace(self, disables=0) if self.disables and not self.routes.count else self
 
     def require_no_sabotage(self, what: str, cure: str) -> None:
@@ -175,12 +180,12 @@ class Game:
 
     @cached_property
     def costs(self) -> Floats:
-        """Per view."""
+        """The cost of each view."""
         return np.array([way.cost for sensor in self.sensors for way in sensor.orientations])
 
     @cached_property
     def detect(self) -> Floats:
-        """Per sensor."""
+        """Each sensor's chance of detection per look."""
         for sensor in self.sensors:
             if sensor.detect is None:
                 raise InputError(
@@ -191,12 +196,12 @@ class Game:
 
     @cached_property
     def hazards(self) -> Floats:
-        """Per view and look."""
+        """Each view's hazard per look, -ln(1 - detect)."""
         return hazard_of(self.detect)[self.views.sensor]
 
     @cached_property
     def detectors(self) -> Detectors:
-        """Per view."""
+        """Each view's hazard and persistence."""
         persistence = np.array([sensor.persistence or 0.0 for sensor in self.sensors])
         return Detectors(self.hazards, persistence[self.views.sensor])
 
@@ -243,10 +248,17 @@ class Game:
         return self.routes.exposure
 
     def with_detect(self, detect: Sequence[float | None] | Floats) -> Self:
-        """The same game with other detection rates.
+        """Change the sensors' detection rates.
 
         Args:
             detect: One rate per sensor, strictly between 0 and 1. None is unknown.
+
+        Returns:
+            A new game that is otherwise the same.
+
+        Example:
+            >>> vedette.load("gallery.yaml").with_detect([0.6]).sensors[0].detect
+            0.6
         """
         try:
             rates = [None if rate is None else float(rate) for rate in detect]
@@ -262,7 +274,7 @@ class Game:
         return replace(self, sensors=sensors)
 
     def with_views(self, keep: Bools) -> Self:
-        """The same game with only these views. A sensor left with none is gone."""
+        """Keep only these views. A sensor left with none is gone."""
         by_sensor = np.split(keep, self.views.starts[1:-1])
         sensors = tuple(
             replace(sensor, orientations=tuple(compress(sensor.orientations, kept)))
@@ -273,43 +285,50 @@ class Game:
         return replace(self, sensors=sensors, routes=self.routes.with_views(selection))
 
     def with_failed(self, failed: Collection[int]) -> Self:
-        """The same game in which these sensors see nothing and cost nothing."""
+        """Make these sensors see nothing and cost nothing."""
         sensors = tuple(s.failed() if at in failed else s for at, s in enumerate(self.sensors))
         return replace(self.seeing_only(~np.isin(self.views.sensor, list(failed))), sensors=sensors)
 
     def seeing_only(self, views: Bools) -> Self:
-        """The same game in which all other views see nothing."""
+        """Make all other views see nothing."""
         return replace(self, routes=self.routes.with_views(sparse.diags_array(1.0 * views).tocsr()))
 
     def with_independent_looks(self) -> Self:
-        """The same game without persistence, as the `log` payoff has it."""
+        """Drop persistence, as the `log` payoff does."""
         if not any(sensor.persistence for sensor in self.sensors):
             return self
         return replace(self, sensors=tuple(replace(s, persistence=0.0) for s in self.sensors))
 
     def without_costs(self) -> Self:
-        """The game whose payoff is ln P(miss) alone."""
+        """Drop all costs, so that the payoff is ln P(miss) alone."""
         sensors = tuple(sensor.free_to_turn() for sensor in self.sensors)
         return replace(self, sensors=sensors, routes=self.routes.without_costs())
 
     def sub_games(self, routes: Routes) -> Floats:
-        """The paper's A^q side by side, as [route, view]: cost - looks * hazard."""
+        """Lay the paper's A^q side by side, as [route, view]: cost - looks * hazard."""
         return self.costs - routes.dense_looks * self.hazards
 
     def payoff_range(self, routes: Routes) -> tuple[float, float]:
-        """The paper's A_min and A_max. Both separate by sensor."""
+        """Find the paper's A_min and A_max. Both separate by sensor."""
         sub_games = self.sub_games(routes)
         least = self.views.min(sub_games).sum(axis=1) - routes.costs
         most = self.views.max(sub_games).sum(axis=1) - routes.costs
         return float(least.min()), float(most.max())
 
     def to_matrix(self, *, normalised: bool = False) -> Floats:
-        """The zero-sum payoff matrix, [joint configuration, route]. The row player minimises.
-
-        Rows run as `itertools.product` does, the last sensor changing fastest.
+        """Build the zero-sum payoff matrix of a game with listed routes.
 
         Args:
             normalised: Map the payoffs onto [0, 1], as in the paper's Remark 3.
+
+        Returns:
+            An array [joint configuration, route]. The row player minimises. Rows run as
+            `itertools.product` does, the last sensor changing fastest.
+
+        Example:
+            >>> game = vedette.Game.from_counts([[[4, 0], [0, 1]]], detect=0.9)
+            >>> game.to_matrix().round(2).tolist()
+            [[-9.21, 0.0], [0.0, -2.3]]
         """
         routes = self.require_joint_space(limits.MATRIX_ENTRIES)
         matrix = self.views.joint_sums(self.sub_games(routes).T)
@@ -320,13 +339,23 @@ class Game:
         return matrix
 
     def to_bimatrix(self) -> tuple[Floats, Floats]:
-        """The paper's original A and B. Each player minimises their own."""
+        """Build the paper's original pair of payoff matrices, for a game with listed routes.
+
+        Returns:
+            The defender's A and the intruder's B, shaped as `to_matrix` is. Each player minimises
+            their own.
+
+        Example:
+            >>> game = vedette.Game.from_counts([[[1, 0]]], detect=0.9, route_costs=[0, 1])
+            >>> [matrix.round(2).tolist() for matrix in game.to_bimatrix()]
+            [[[-2.3, 0.0]], [[2.3, 1.0]]]
+        """
         matrix = self.to_matrix()
         routes = self.require_joint_space(limits.MATRIX_ENTRIES)
         return matrix + routes.costs, self.views.joint_sums(self.costs[:, None]) - matrix
 
     def require_joint_space(self, most_entries: int) -> Routes:
-        """The listed routes, if the joint matrix exists and has at most so many entries."""
+        """Give the listed routes, or refuse if the joint matrix is undefined or too large."""
         cure = "Use the method `lp` or `dwm`, which never build it."
         routes = self.attacks.listed("the joint matrix", cure)
         entries = min(math.prod(self.views.sizes.tolist()) * len(routes), 10**18)
@@ -336,6 +365,6 @@ class Game:
 
 def require_game(given: object, *, with_sensors: bool = False) -> None:
     if not isinstance(given, Game):
-        raise InputError("this needs a Game. Read a scenario file with `vedette.load` first.")
+        raise InputError("this needs a Game. Read a scenario with `vedette.load` first.")
     if with_sensors and not given.sensors:
         raise InputError("there are no sensors to study yet. Add some under `sensors`.")

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, TypeVar
 
+from vedette.displayed import displayed
 from vedette.game.model import Game, Objective
 from vedette.game.timing import Timing
 
@@ -103,7 +104,7 @@ class Estimate:
 
 
 def with_estimates(game: AnyGame, estimates: Mapping[str, Estimate]) -> AnyGame:
-    """The game at the estimated rates."""
+    """Set a game's rates to the estimated ones."""
     return game.with_detect([estimates[sensor.name].detect for sensor in game.sensors])
 
 
@@ -117,7 +118,8 @@ class Evidence:
     test_next: tuple[str, ...]
 
 
-@dataclass(frozen=True)
+@displayed
+@dataclass(frozen=True, repr=False)
 class Plan:
     """Both players' strategies, and what each guarantees.
 
@@ -158,20 +160,20 @@ class Plan:
     seconds: float
     lower: float
     upper: float
-    sensors: Mapping[str, Mapping[str, float]] = field(repr=False)
-    configurations: tuple[Configuration, ...] | None = field(repr=False)
-    routes: tuple[PlannedRoute, ...] = field(repr=False)
+    sensors: Mapping[str, Mapping[str, float]]
+    configurations: tuple[Configuration, ...] | None
+    routes: tuple[PlannedRoute, ...]
     miss: Miss
     rounds: int | None = None
-    evidence: Evidence | None = field(default=None, repr=False)
-    fingerprint: str | None = field(default=None, repr=False)
-    cells: Cells | None = field(default=None, repr=False)
-    response: float = field(default=0.0, repr=False)
-    disables: int = field(default=0, repr=False)
+    evidence: Evidence | None = None
+    fingerprint: str | None = None
+    cells: Cells | None = None
+    response: float = 0.0
+    disables: int = 0
     stopped: str | None = None
-    log_lower: float | None = field(default=None, repr=False)
-    timing: Timing | None = field(default=None, repr=False)
-    fixed_aim: Mapping[str, str] | None = field(default=None, repr=False)
+    log_lower: float | None = None
+    timing: Timing | None = None
+    fixed_aim: Mapping[str, str] | None = None
 
     @property
     def value(self) -> float:
@@ -183,7 +185,15 @@ class Plan:
         return any(sum(map(bool, chances.values())) > 1 for chances in self.sensors.values())
 
     def to_dict(self) -> dict[str, Any]:
-        """The plan as it is stored, ready for `json.dump`."""
+        """Give the plan as it is stored.
+
+        Returns:
+            The fields of a plan file, ready for `json.dump`.
+
+        Example:
+            >>> vedette.solve(vedette.load("gallery.yaml")).to_dict()["objective"]
+            'log'
+        """
         configurations = self.configurations and [
             {"probability": joint.probability, "orientations": dict(joint.orientations)}
             for joint in self.configurations

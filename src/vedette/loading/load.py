@@ -1,4 +1,4 @@
-"""From a scenario, in a file or a mapping, to a game."""
+"""From a scenario, in any of its forms, to a game."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,7 +13,7 @@ from vedette.loading.site import site_files, site_of, source_files
 from vedette.loading.site_game import SiteGame
 from vedette.readers.cache import LoadCache
 from vedette.scenario import fingerprint, version_1
-from vedette.scenario.parsing import Source, read_scenario
+from vedette.scenario.builder import Source, read_scenario
 from vedette.scenario.real_cameras import advise_real_cameras
 from vedette.scenario.schema import ScenarioSpec, SensorSpec
 from vedette.scenario.version_1 import rules_of
@@ -21,13 +21,25 @@ from vedette.sites.site import NodeSite
 
 
 def load(path: Source) -> SiteGame:
-    """The game that a scenario describes.
+    """Build the game that a scenario describes.
 
     Args:
-        path: A YAML or JSON file, or a mapping with the same keys. The files that a mapping
-            names are found from the working directory.
+        path: A YAML or JSON file, a `Scenario`, or a mapping with a file's keys, which may hold
+            Shapely geometry. The files that a mapping names are found from the working directory.
+
+    Returns:
+        The `Game`. What is doubtful in its files is logged, and `check` gives it as data.
+
+    Example:
+        >>> vedette.load("gallery.yaml")
+        <Game 'Gallery': 1 sensor, 2 views, all routes>
     """
     return game_of(*read_scenario(path))
+
+
+def as_game(given: SiteGame | Source) -> SiteGame:
+    """Load a scenario, unless it is a game already."""
+    return given if isinstance(given, SiteGame) else load(given)
 
 
 def game_of(scenario: ScenarioSpec, document: Document, cache: LoadCache | None = None) -> SiteGame:

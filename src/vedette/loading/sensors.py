@@ -18,6 +18,7 @@ _DENSITY = 25.0
 
 
 def with_defaults(listed: Sequence[ListedSensor], defaults: SensorDefaults) -> list[ListedSensor]:
+    """Fill in what each sensor leaves out. Its own range or pixels replace both defaults."""
     inherited = {key: getattr(defaults, key) for key in defaults.model_fields_set}
 
     def filled(spec: SensorSpec) -> SensorSpec:
@@ -28,11 +29,12 @@ def with_defaults(listed: Sequence[ListedSensor], defaults: SensorDefaults) -> l
     return [ListedSensor(filled(spec), where) for spec, where in listed]
 
 
-def needs_sight(contest: GameSpec) -> bool:
-    if not isinstance(contest.sensors, list) or not contest.sensors or contest.placement:
+def needs_sight(scenario: GameSpec) -> bool:
+    """Tell whether any sensor, present or to be placed, may look along a heading."""
+    if not isinstance(scenario.sensors, list) or not scenario.sensors or scenario.placement:
         return True
     all_ways = (
-        spec.orientations or contest.sensor_defaults.orientations for spec in contest.sensors
+        spec.orientations or scenario.sensor_defaults.orientations for spec in scenario.sensors
     )
     return any(
         not isinstance(ways, list) or any(way.heading is not None for way in ways)
@@ -104,7 +106,7 @@ def place_sensor(listed: ListedSensor, index: int, layout: Layout) -> Sensor:
 
 @lru_cache(maxsize=64)
 def _evenly_spaced(first: float, count: int) -> list[OrientationSpec]:
-    """Remembered, since most of a site's sensors are alike."""
+    """Space orientations evenly. They are remembered, since most sensors are alike."""
     headings = ((first + 360 * way / count) % 360 for way in range(count))
     return [OrientationSpec.model_construct(heading=heading) for heading in headings]
 
@@ -125,7 +127,7 @@ def _orientation(way: OrientationSpec, index: int, count: int, sensor: SensorSpe
 
 
 def _reach(optics: Optics, density: float | None, fov: float) -> float:
-    """Given both a range and pixels, the shorter holds."""
+    """Work out a view's range. Given both a range and pixels, the shorter holds."""
     resolved = optics.pixels and optics.pixels / ((density or _DENSITY) * math.radians(fov))
     if not (optics.range or resolved):
         raise InputError("`range` is missing. Give it in metres, here or under `sensor_defaults`.")

@@ -25,6 +25,7 @@ from vedette.loading.sensors import needs_sight, place_sensor, place_sensors, wi
 from vedette.readers.camera_lists.cameras import ListedSensor, listed_sensors, on_the_site
 from vedette.readers.graphs.links import site_of_networkx
 from vedette.scenario import fingerprint
+from vedette.scenario.geometries import without_geometry
 from vedette.scenario.schema import GameSpec, SensorSpec
 from vedette.scenario.version_1 import VERSION_1
 from vedette.sites.graph import DEFAULT_SPACING
@@ -40,7 +41,7 @@ class _GraphSettings(Model):
 class SiteGame(Game):
     """A defender who aims sensors against an intruder who picks a route across a site.
 
-    Make one with `vedette.load`, `from_networkx` or `from_counts`.
+    Make one with `vedette.load`, `from_networkx` or `from_counts`. It is never changed in place.
     """
 
     laid_out: Layout | None = None
@@ -58,28 +59,30 @@ class SiteGame(Game):
     """The scenario, and the lines of its file."""
 
     @classmethod
-    def assemble(cls, contest: GameSpec, layout: Layout, source: Document) -> Self:
-        listed = listed_sensors(contest, layout.rules, layout.site, source)
-        if file := contest.sensor_file:
-            listed = on_the_site(path := beside(source.path, file.file), listed, layout.site)
+    def assemble(cls, scenario: GameSpec, layout: Layout, source: Document) -> Self:
+        """Put a scenario's sensors and routes on its layout."""
+        listed = listed_sensors(scenario, layout.rules, layout.site, source)
+        if file := scenario.sensor_file:
+            path = beside(source.path, file.file)
+            listed = on_the_site(path, listed, layout.site)
             limits.require_at_most(
                 len(listed), limits.SENSORS, f"sensors in {path}", "Split the site."
             )
-        listed = with_defaults(listed, contest.sensor_defaults)
+        listed = with_defaults(listed, scenario.sensor_defaults)
         sensors = place_sensors(listed, layout)
         routes = layout.routes(layout.exposure_of(sensors))
         specs = tuple(spec for spec, _ in listed)
-        objective = contest.objective or layout.rules.default_objective
+        objective = scenario.objective or layout.rules.default_objective
         return cls(
             sensors,
             routes,
-            contest.name,
+            scenario.name,
             objective,
             layout,
             specs,
-            disables=contest.intruder.disables,
-            timing=Timing(**dict(contest.timing)) if contest.timing else None,
-            written=(contest, replace(source, content=None)),
+            disables=scenario.intruder.disables,
+            timing=Timing(**dict(scenario.timing)) if scenario.timing else None,
+            written=(scenario, replace(source, content=None)),
         )
 
     @staticmethod
@@ -101,7 +104,7 @@ class SiteGame(Game):
         timing: Mapping[str, float] | None = None,
         look_seconds: float = 0.0,
     ) -> "SiteGame":
-        """The game on a NetworkX graph, with the paper's objective.
+        """Build a game on a NetworkX graph, with the paper's objective.
 
         Args:
             graph: Edges may have `length` (or `weight`) and `delay`; nodes, `x` and `y` or `pos`.
@@ -119,6 +122,16 @@ class SiteGame(Game):
             disables: Sensors that it first knocks out, unnoticed: 0 or 1.
             timing: `{"slot": 60, "turn": 3}`, for cameras that turn by their own clocks.
             look_seconds: A look takes at least this long.
+
+        Returns:
+            A game whose places are the graph's nodes.
+
+        Example:
+            >>> import networkx as nx
+            >>> doors = {"detect": 0.5, "orientations": [{"covers": [1]}, {"covers": [3]}]}
+            >>> ring = nx.cycle_graph(4)
+            >>> vedette.Game.from_networkx(ring, sensors=[doors], entries=[0], targets=[2])
+            <Game: 1 sensor, 2 views, all routes>
         """
         if not hasattr(graph, "is_directed"):
             raise InputError(f"graph must be a NetworkX graph, not {type(graph).__name__}.")
@@ -139,14 +152,14 @@ class SiteGame(Game):
             "response": response,
             "timing": timing,
         }
-        contest = validate(GameSpec, content, call.where)
+        scenario = validate(GameSpec, content, call.where)
         given = {"look_every": look_every, "look_seconds": look_seconds, "cell_size": cell_size}
         sizes = validate(_GraphSettings, given, call.where)
-        spacing = sizes.cell_size or (DEFAULT_SPACING if needs_sight(contest) else None)
-        site = site_of_networkx(graph, spacing=spacing, delayed=contest.response > 0)
+        spacing = sizes.cell_size or (DEFAULT_SPACING if needs_sight(scenario) else None)
+        site = site_of_networkx(graph, spacing=spacing, delayed=scenario.response > 0)
         looks = sizes.look_every, sizes.look_seconds
-        layout = NodeLayout.of(site, contest, VERSION_1, *looks, call.where)
-        return SiteGame.assemble(contest, layout, call)
+        layout = NodeLayout.of(site, scenario, VERSION_1, *looks, call.where)
+        return SiteGame.assemble(scenario, layout, call)
 
     @property
     def layout(self) -> Layout:
@@ -180,12 +193,12 @@ class SiteGame(Game):
         return found and self._on(*found)
 
     def with_race(self, race: Race) -> Self:
-        """The same game, with an intruder or guards of another pace."""
+        """Change the pace of the intruder or the guards."""
         layout = self.layout.with_race(race)
         return self._on(layout, layout.exposure_of(self.sensors))
 
     def round_views(self) -> Self:
-        """The same game, in which the intruder can walk along the very edges of the views."""
+        """Let the intruder walk along the very edges of the views."""
         layout = self.layout.round_views(self.sensors)
         return self._on(layout, layout.exposure_of(self.sensors))
 
@@ -205,11 +218,18 @@ class SiteGame(Game):
         return (self.finer() or self) if self.cell_size else None
 
     def with_sensor(self, name: str, /, **changes: Any) -> Self:
-        """The same game with one sensor changed. Only its own views are worked out again.
+        """Change one sensor. Only its own views are worked out again.
 
         Args:
             name: The sensor's name.
             **changes: Its new keys, written as in a scenario: `at=[4, 2], range=12`.
+
+        Returns:
+            A new game that is otherwise the same.
+
+        Example:
+            >>> vedette.load("gallery.yaml").with_sensor("dome", orientations=[{"covers": "safe"}])
+            <Game 'Gallery': 1 sensor, 1 view, all routes>
         """
         layout = self.layout
         names = [sensor.name for sensor in self.sensors]
@@ -220,7 +240,7 @@ class SiteGame(Game):
         written = self.specs[at].model_dump(exclude_none=True)
         if {"range", "pixels"} & changes.keys():  # Either replaces both.
             written |= {"range": None, "pixels": None}
-        spec = validate(SensorSpec, written | changes, where)
+        spec = validate(SensorSpec, written | without_geometry(changes, where), where)
         sensor = place_sensor(ListedSensor(spec, where), at, layout)
         if sensor.name != name and sensor.name in names:
             raise InputError(f"another sensor is named {sensor.name!r} too.", at=where("name"))
@@ -230,7 +250,7 @@ class SiteGame(Game):
         with blame(where()):
             layout.require_affordable([sensor])
         old = self.exposure.weights
-        (first, end) = self.views.starts[at : at + 2]
+        first, end = self.views.starts[at : at + 2]
         weights = sparse.vstack([old[:first], layout.weights([sensor]), old[end:]], format="csr")
         return replace(
             self,

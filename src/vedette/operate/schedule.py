@@ -4,11 +4,14 @@ import csv
 import heapq
 import logging
 import math
+import os
 import random
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta, tzinfo
+from datetime import timezone as fixed_offset
 from functools import lru_cache
+from pathlib import Path
 from typing import IO, NamedTuple
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -16,18 +19,101 @@ import numpy as np
 from dateutil import tz
 
 from vedette import limits
-from vedette.errors import InputError, require_between, suggest
+from vedette.displayed import displayed
+from vedette.errors import InputError, blame, require_between, suggest
+from vedette.files.atomic import replacing
 from vedette.files.table_cells import inert
 from vedette.files.times import evident_order, parse_time
 from vedette.game.plan import Plan
 from vedette.game.timing import USUAL_TURN, Timing
+from vedette.operate.plan_files import load_plan
 
 log = logging.getLogger(__name__)
 
 _MOST_ROWS = 50_000_000
 
 
+class ScheduleRow(NamedTuple):
+    """Which way one sensor faces, from `start` until `end`."""
+
+    start: datetime
+    end: datetime
+    sensor: str
+    orientation: str
+
+    def as_text(self) -> list[str]:
+        return [self.start.isoformat(), self.end.isoformat(), self.sensor, self.orientation]
+
+
+@displayed
+class Schedule(list[ScheduleRow]):
+    """A timetable's rows, in order of their starts."""
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write it as CSV, whole or not at all."""
+        with replacing(Path(path)) as stream:
+            write_rows(self, stream)
+
+
+def schedule(
+    plan: Plan | str | os.PathLike[str],
+    *,
+    start: datetime | str | None = None,
+    hours: float = 24.0,
+    slot: float | None = None,
+    timezone: str | None = None,
+    seed: int | None = None,
+) -> Schedule:
+    """Draw a timetable from a plan. Whoever reads it can evade the cameras, so keep it secret.
+
+    Args:
+        plan: From `solve`, or a plan's file.
+        start: A time such as "2027-01-31T22:00"; by default the next minute.
+        hours: How long the schedule runs.
+        slot: Seconds for which a draw is held; by default the plan's, or 60.
+        timezone: Such as "Europe/Berlin"; by default that of `start`, or this machine's.
+        seed: For tests only, since it makes the draws predictable.
+
+    Returns:
+        A list of named tuples `(start, end, sensor, orientation)`, in order of their starts. Its
+        `save(path)` writes the CSV that `vedette schedule` prints.
+
+    Example:
+        >>> plan = vedette.solve(vedette.load("gallery.yaml"))
+        >>> vedette.schedule(plan, start="2027-01-31T22:00", hours=8, timezone="Europe/Berlin")
+        <Schedule: 480 rows, 2027-01-31T22:00:00+01:00 to 2027-02-01T06:00:00+01:00>
+    """
+    return Schedule(draw_rows(as_plan(plan), start, hours, slot, timezone, seed))
+
+
+def draw_rows(
+    plan: Plan,
+    start: datetime | str | None,
+    hours: float,
+    slot: float | None,
+    timezone: str | None,
+    seed: int | None,
+) -> Iterator[ScheduleRow]:
+    """Draw the rows of `schedule` one at a time, so that a long one need not fit in memory."""
+    if isinstance(start, datetime):
+        timezone = timezone or getattr(start.tzinfo, "key", None)
+    with blame("--start"):
+        first = start_time(None if start is None else str(start), timezone)
+    return _in_clock_time(draw_slots(plan, hours, slot, chance_source(seed)), first)
+
+
+def as_plan(given: Plan | str | os.PathLike[str]) -> Plan:
+    """Read a plan's file, unless it is a plan already."""
+    if isinstance(given, str | os.PathLike):
+        return load_plan(given)
+    if not isinstance(given, Plan):
+        kind = type(given).__name__
+        raise InputError(f"this needs a plan from `vedette.solve`, or its file, not {kind}.")
+    return given
+
+
 def chance_source(seed: int | None) -> random.Random:
+    """Give the system's secret source of chance or, with a warning, a seeded one."""
     if seed is None:
         return random.SystemRandom()
     log.warning("Anyone who knows the seed can predict this schedule. Use --seed for tests only.")
@@ -40,7 +126,7 @@ def draw_orientation(plan: Plan, sensor: str, source: random.Random) -> str:
 
 
 def draw_configuration(plan: Plan, source: random.Random) -> Mapping[str, str]:
-    """Each sensor's orientation for a slot that all share."""
+    """Draw each sensor's orientation for a slot that all share."""
     if plan.configurations is not None:
         weights = [joint.probability for joint in plan.configurations]
         return source.choices(plan.configurations, weights)[0].orientations
@@ -48,15 +134,17 @@ def draw_configuration(plan: Plan, source: random.Random) -> Mapping[str, str]:
 
 
 def slot_lengths(timing: Timing, source: random.Random) -> Iterator[float]:
-    """One camera's secret clock, in seconds."""
+    """Draw the lengths of one camera's slots, in seconds: its secret clock."""
     yield float(timing.first_slot_lengths(np.array(source.random()), np.array(source.random())))
     while True:
         yield float(timing.slot_lengths(np.array(source.random())))
 
 
 def start_time(written: str | None, zone_name: str | None) -> datetime:
-    """In the zone that the schedule is to show: the named one, else the offset written, else
-    this machine's. By default it is the next whole minute."""
+    """Read a schedule's start, which is by default the next whole minute.
+
+    Its zone is the named one, or else the offset that is written, or else this machine's.
+    """
     zone = zone_of(zone_name)
     if written is None:
         return (
@@ -76,7 +164,7 @@ def start_time(written: str | None, zone_name: str | None) -> datetime:
 
 
 class Slot(NamedTuple):
-    """One row of a schedule. Its times are seconds from the schedule's start."""
+    """One sensor's slot. Its times are seconds from the schedule's start."""
 
     start: float
     end: float
@@ -87,7 +175,7 @@ class Slot(NamedTuple):
 def draw_slots(
     plan: Plan, hours: float, slot: float | None, source: random.Random
 ) -> Iterator[Slot]:
-    """In order of their starts. `slot` is by default the plan's. The last may be cut short."""
+    """Draw slots in order of their starts. `slot` is by default the plan's."""
     slot = (plan.timing or Timing()).slot if slot is None else slot
     require_between("--hours", hours, 1e-6, 24 * 3660)
     require_between("--slot", slot, 1e-3 if plan.timing is None else 1e-2, 1e9)
@@ -139,19 +227,27 @@ def _warn_if_the_figure_is_void(plan: Plan, slot: float) -> None:
         )
 
 
-def write_schedule(slots: Iterable[Slot], start: datetime, stream: IO[str]) -> None:
-    """Slots keep their real length, whatever the clocks do."""
+def _in_clock_time(slots: Iterable[Slot], start: datetime) -> Iterator[ScheduleRow]:
+    """Give slots their times of day. They keep their real length, whatever the clocks do."""
 
     @lru_cache(maxsize=2)
-    def written(seconds: float) -> str:
-        moment = start.astimezone(UTC) + timedelta(seconds=seconds)
-        return moment.astimezone(start.tzinfo).isoformat()
+    def moment(seconds: float) -> datetime:
+        local = (start.astimezone(UTC) + timedelta(seconds=seconds)).astimezone(start.tzinfo)
+        # Python subtracts times in one zone by the wall clock, so each gets its offset instead.
+        return local.replace(tzinfo=fixed_offset(local.utcoffset() or timedelta()), fold=0)
 
+    for row in slots:
+        yield ScheduleRow(moment(row.start), moment(row.end), row.sensor, row.orientation)
+
+
+def write_rows(rows: Iterable[ScheduleRow], stream: IO[str]) -> None:
+    """Write a schedule as CSV."""
+    written = lru_cache(maxsize=2)(datetime.isoformat)
     writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(["start", "end", "sensor", "orientation"])
+    writer.writerow(ScheduleRow._fields)
     writer.writerows(
         [written(row.start), written(row.end), inert(row.sensor), inert(row.orientation)]
-        for row in slots
+        for row in rows
     )
 
 

@@ -1,8 +1,8 @@
-"""The map on Matplotlib axes, in the user's own coordinates."""
+"""Matplotlib's pictures: the map, in the user's own coordinates, and a learner's regret."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -22,6 +22,10 @@ from vedette.reporting import labels, palette
 from vedette.reporting.backdrops import Backdrop
 from vedette.reporting.scene import MOST_LABELS, Scene
 from vedette.reporting.shapes import Ends, Polygon
+from vedette.reporting.words import counted
+
+if TYPE_CHECKING:
+    from vedette.learning.regret import Regret
 
 PICTURE_FORMATS = (".png", ".svg", ".pdf")
 _FONT_POINTS = 8
@@ -37,6 +41,14 @@ def draw(game: SiteGame, plan: Plan | None = None, *, ax: Axes | None = None) ->
         game: One that has a site.
         plan: A plan for it. Without one, every view is drawn alike.
         ax: The Matplotlib axes to draw on; by default, those of a new figure.
+
+    Returns:
+        The axes, in the site's own coordinates.
+
+    Example:
+        >>> from matplotlib.figure import Figure
+        >>> vedette.draw(vedette.load("gallery.yaml"), ax=Figure().add_subplot()).get_title()
+        'Gallery'
     """
     scene = Scene(game, plan)
     if ax is None:
@@ -47,16 +59,48 @@ def draw(game: SiteGame, plan: Plan | None = None, *, ax: Axes | None = None) ->
     return ax
 
 
-def save_map(subject: Scene | Backdrop, path: Path) -> None:
+def map_figure(subject: Scene | Backdrop) -> Figure:
+    """Draw a scene, or a site alone, on a figure of its own."""
     backdrop = subject.backdrop if isinstance(subject, Scene) else subject
     figure = Figure(_figure_size(backdrop), layout="constrained")
+    ax = figure.add_subplot()
     if isinstance(subject, Scene):
-        draw_scene(subject, figure.add_subplot())
+        draw_scene(subject, ax)
     else:
-        ax = figure.add_subplot()
         _draw_backdrop(subject, ax)
         _label(ax, subject.site.frame.from_metres, subject.node_labels, np.empty((0, 2)))
-    save_figure(figure, path)
+    return figure
+
+
+def regret_figure(curves: Mapping[str, "Regret"]) -> Figure:
+    """Plot each curve's mean and range over runs, in a panel of its own, since scales differ."""
+    figure = Figure((5.5 * len(curves), 4), layout="constrained")
+    for panel, (title, learning) in enumerate(curves.items(), start=1):
+        ax = figure.add_subplot(1, len(curves), panel)
+        runs, rounds = learning.regrets.shape
+        shown = np.unique(np.linspace(0, rounds - 1, 2000).astype(int))
+        regrets = learning.regrets[:, shown]
+        ax.plot(
+            shown + 1,
+            regrets.mean(axis=0),
+            color=palette.VIEW,
+            label=f"mean of {counted(runs, 'run')}",
+        )
+        if runs > 1:
+            ends = regrets.min(axis=0), regrets.max(axis=0)
+            ax.fill_between(
+                shown + 1, *ends, color=palette.VIEW, alpha=0.15, lw=0, label="their range"
+            )
+        ax.set(title=title, xlabel="round", ylabel="cumulative regret")
+        if np.ptp(ax.get_ylim()) < 1e-6:  # Or rounding noise would fill the panel.
+            ax.set_ylim(-1, 1)
+        ax.grid(alpha=0.25)
+        ax.legend(frameon=False)
+    return figure
+
+
+def save_map(subject: Scene | Backdrop, path: Path) -> None:
+    save_figure(map_figure(subject), path)
 
 
 def require_picture_name(path: Path) -> None:
@@ -134,7 +178,7 @@ def _draw_marks(scene: Scene, ax: Axes) -> list[Any]:
 
 
 def _draw_backdrop(backdrop: Backdrop, ax: Axes) -> list[Any]:
-    """Returns what the legend should show of it."""
+    """Draw the site itself, and give what the legend should show of it."""
     site = backdrop.site
     handles = []
     shown = site.frame.from_metres

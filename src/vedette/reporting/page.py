@@ -3,17 +3,17 @@
 import base64
 import hashlib
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib import resources
-from typing import Any
+from typing import Any, NamedTuple
 
 import jinja2
 import numpy as np
 
 from vedette import __version__
+from vedette.findings import Finding
 from vedette.phrases import sketch
 from vedette.reporting import labels, palette, svg, words
-from vedette.reporting.appraisal import Appraisal
 from vedette.reporting.proposal import Proposal
 from vedette.reporting.scene import MOST_LABELS, Scene
 from vedette.reporting.shapes import Raster
@@ -21,9 +21,32 @@ from vedette.reporting.timeline import Moment, timeline
 from vedette.solvers.plans import leaves_a_route_unseen
 
 
+class Appraisal(NamedTuple):
+    """What the studies found of a plan. Each figure is a pair of bounds on ln P(miss), by title."""
+
+    baselines: Mapping[str, tuple[float, float]]
+    """For other ways to aim."""
+    risks: Mapping[str, tuple[float, float]]
+    """For this plan, in harder cases."""
+    cures: Sequence[str]
+    findings: Sequence[Finding]
+
+
+def templates() -> jinja2.Environment:
+    """Open the templates in this folder. They escape all text."""
+    return jinja2.Environment(
+        loader=jinja2.FunctionLoader(_asset),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+
+
 def report_page(
-    scene: Scene, appraisal: Appraisal, warnings: Sequence[str], proposal: Proposal | None = None
+    scene: Scene, appraisal: Appraisal, findings: Sequence[Finding], proposal: Proposal | None
 ) -> str:
+    """Write the page for a scene that has a plan, with these findings at its top."""
     game = scene.game
     plan = scene.plan
     canvas = svg.Canvas(scene)
@@ -35,14 +58,13 @@ def report_page(
         )
     heat, hottest = scene.backdrop.heat(game, scene.heat)
     moments = timeline(game, plan)
+    if proposal:
+        headline = proposal.headline
+    else:
+        headline = words.headline(plan, leaves_a_route_unseen(game, plan))
+        headline += words.listed_note(game.routes.count)
     script = _asset("page.js")
-    environment = jinja2.Environment(
-        loader=jinja2.FunctionLoader(_asset),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = templates()
     environment.globals.update(
         game=game,
         plan=plan,
@@ -56,17 +78,12 @@ def report_page(
         few_sensors=len(game.sensors) <= MOST_LABELS,
         first_new=len((proposal.before.game if proposal else game).sensors),
     )
-    for source in game.sources:  # A client has no use for the folders.
-        warnings = [warning.replace(str(source), source.name) for warning in warnings]
     return environment.get_template("page.html").render(
         race=game.exposure.network.race,
         proposal=proposal,
         names_before=proposal and _names(proposal.before, canvas, []),
-        headline=proposal.headline
-        if proposal
-        else words.headline(plan, leaves_a_route_unseen(game, plan))
-        + words.listed_note(game.routes.count),
-        warnings=[*appraisal.warnings, *warnings],
+        headline=headline,
+        findings=[each.without_folders(game.sources) for each in findings],
         heat_picture=heat if isinstance(heat, Raster) else None,
         heat_strokes=() if isinstance(heat, Raster) else heat,
         hottest=hottest,
@@ -85,7 +102,7 @@ def report_page(
 
 
 def _names(scene: Scene, canvas: svg.Canvas, moments: Sequence[Moment]) -> dict[str, list[Any]]:
-    """Each label's text, mark and place, by what it names. The moments get theirs first."""
+    """Place the labels, the moments' first. Give each one's text, mark and spot, by its kind."""
     assert scene.plan is not None
     route = scene.plan.miss.route
     stops = scene.backdrop.points([route[m.step] for m in moments]) if moments else np.empty((0, 2))

@@ -2,13 +2,16 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from vedette.findings import Finding, warning
 from vedette.phrases import written
 from vedette.placement.place import Placement
 from vedette.reporting import words
 from vedette.reporting.scene import Scene
+from vedette.scenario.rewriting import needs_miss_objective
 
 _WIDTH = 700
 _HEIGHT = 240
@@ -26,17 +29,20 @@ class ChartPoint(NamedTuple):
 
 @dataclass(frozen=True)
 class Proposal:
+    """What a placement adds to the report."""
+
     placement: Placement
     before: Scene
-    by_count: bool
+    by_count: bool | None = None
+    """Whether a number of cameras was asked for rather than a price; None if that is not known."""
 
     @property
     def headline(self) -> list[str]:
         return headline(self.placement, self.by_count)
 
     @property
-    def rows(self) -> list[list[str]]:
-        return rows(self.placement)
+    def rows(self) -> Sequence[Sequence[str]]:
+        return table(self.placement).rows
 
     @property
     def parts(self) -> list[list[str]]:
@@ -65,7 +71,7 @@ class Proposal:
     def points(self) -> list[ChartPoint]:
         """On a chart whose chances run down a logarithmic axis."""
         placement = self.placement
-        chosen = len(placement.added) if self.by_count else placement.price
+        chosen = self._chosen_budget
         widest = max(budget for budget, _ in placement.curve) or 1.0
         return [
             ChartPoint(
@@ -93,6 +99,16 @@ class Proposal:
         return [(self._depth(chance), words.chance(chance)) for chance in chances]
 
     @property
+    def _chosen_budget(self) -> float:
+        """The budget, in cameras or in money, at which the curve has the placement's own figure."""
+        placement = self.placement
+        on_the_curve = dict(placement.curve).get(len(placement.added), math.nan)
+        by_count = self.by_count
+        if by_count is None:
+            by_count = math.isclose(on_the_curve, placement.miss.upper)
+        return len(placement.added) if by_count else placement.price
+
+    @property
     def _decades(self) -> float:
         return max(0.31, -1.08 * math.log10(min(miss for _, miss in self.placement.curve)))
 
@@ -108,8 +124,8 @@ def price(amount: float) -> str:
     )
 
 
-def headline(found: Placement, by_count: bool) -> list[str]:
-    """The answer first, then what qualifies it."""
+def headline(found: Placement, by_count: bool | None = None) -> list[str]:
+    """Give the answer first, and then what qualifies it. `by_count` is as in `Proposal`."""
     plan = found.plan
     chance = f"the chance of {words.missing(found.plan.response)}"
     cameras = words.counted(len(found.added), "new camera")
@@ -125,7 +141,8 @@ def headline(found: Placement, by_count: bool) -> list[str]:
     if found.reason:
         sentences.append(found.reason)
     sentences += words.listed_note(found.game.routes.count)
-    rival = f"choice {'of so many' if by_count else 'for that money'}"
+    limit = {True: "of so many", False: "for that money", None: "within the same limit"}[by_count]
+    rival = f"choice {limit}"
     if found.stopped == "proven" and found.added:
         sentences.append(f"It is proven that no other {rival} does better.")
     elif found.added:
@@ -138,29 +155,30 @@ def headline(found: Placement, by_count: bool) -> list[str]:
     return sentences
 
 
-def settings(found: Placement) -> dict[str, str]:
-    """What the scenario must say for `solve` to give the placement's figure."""
-    return {"objective": "miss"} if found.game.objective != "miss" and found.game.can_turn else {}
-
-
-def of_objective(found: Placement) -> list[str]:
-    text = (
-        "These figures are for the `miss` objective, and this scenario's own `log` plan may miss "
-        "more often. With the new cameras, it is given `objective: miss`."
-    )
-    return [text] if settings(found) else []
-
-
-def rows(found: Placement) -> list[list[str]]:
-    """Each camera's name, place, heading and price."""
-    return [
-        [
-            camera.name,
-            written(camera.at),
-            f"turns: {words.shares(found.plan.sensors[camera.name])}"
-            if camera.heading is None
-            else f"{camera.heading:g}°",
-            price(camera.price),
-        ]
-        for camera in found.added
+def findings_of(found: Placement, add: int | None = None) -> list[Finding]:
+    """List what qualifies a placement, beside its site's own findings. `add` is as asked."""
+    findings = []
+    if needs_miss_objective(found):
+        text = (
+            "These figures are for the `miss` objective, and this scenario's own `log` plan may "
+            "miss more often. With the new cameras, it is given `objective: miss`."
+        )
+        findings.append(warning("placed-for-miss", None, text))
+    if add is not None and len(found.added) < add:
+        text = f"There are only {len(found.added):,} free mounts."
+        findings.append(warning("too-few-mounts", None, text, flatters=False))
+    return findings + [
+        warning("unsettled", None, text) for text in words.unsettled_note(found.plan)
     ]
+
+
+def table(found: Placement) -> words.TextTable:
+    """List each new camera's name, place, heading and price."""
+    rows = []
+    for camera in found.added:
+        if camera.heading is None:
+            faces = f"turns: {words.shares(found.plan.sensors[camera.name])}"
+        else:
+            faces = f"{camera.heading:g}°"
+        rows.append([camera.name, written(camera.at), faces, price(camera.price)])
+    return words.TextTable(["Camera", "At", "Faces", "Price"], rows)

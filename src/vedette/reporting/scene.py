@@ -32,7 +32,7 @@ class DrawnView(NamedTuple):
 
 
 class Scene:
-    """Without a plan, every view is shown alike."""
+    """A game and perhaps its plan, as shapes to draw. Without a plan, all views look alike."""
 
     def __init__(self, game: SiteGame, plan: Plan | None = None) -> None:
         require_game(game)
@@ -76,7 +76,7 @@ class Scene:
         return self.backdrop.too_late(self.game) if shared else []
 
     def heat(self, shares: sparse.csr_array) -> Floats:
-        """The chance that one look by all sensors at once detects, from `shares` [view, point]."""
+        """Find the chance that one look by all sensors detects, from `shares` [view, point]."""
         assert self.plan is not None
         game = self.game
         count = shares.shape[1]

@@ -1,13 +1,15 @@
-"""Results in plain words, shared by the terminal and the report."""
+"""Results in plain words, shared by the terminal, the report and the notebook."""
 
 import math
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from typing import NamedTuple
 
 from vedette.findings import counted as counted
 from vedette.game.model import Game
-from vedette.game.plan import UNSETTLED, Plan
+from vedette.game.plan import UNSETTLED, Estimate, Plan
 from vedette.game.sensors import Sensor
+from vedette.phrases import sketch
 
 _CLOSE = 0.021
 """Between the logarithms of two bounds. Of closer ones, only the upper is worth a mention."""
@@ -20,13 +22,18 @@ _STOPS = {
 }
 
 
+class TextTable(NamedTuple):
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+
 def chance(probability: float, rounding: int = 0) -> str:
-    """Three figures, rounded down (-1) or up (+1) where the figure is a bound."""
+    """Write a chance to three figures, rounded down (-1) or up (+1) where it is a bound."""
     return chance_of_log(math.log(probability), rounding) if probability > 0 else "0%"
 
 
 def chance_of_log(logarithm: float, rounding: int = 0) -> str:
-    """As `chance`, for any that is too small for a float."""
+    """Write a chance as `chance` does, from its logarithm: it may be too small for a float."""
     power = math.floor(logarithm / math.log(10))
     units = math.exp(logarithm - (power - 2) * math.log(10))
     rounded = {0: round(units), -1: math.floor(units + 1e-3), 1: math.ceil(units - 1e-3)}[rounding]
@@ -57,12 +64,12 @@ def between_logs(lower: float, upper: float) -> str:
 
 
 def stated(plan: Plan) -> str:
-    """The chance of a miss on the plan's weakest route."""
+    """State the chance of a miss on the plan's weakest route."""
     return between_logs(plan.miss.log_lower, plan.miss.log_upper)
 
 
 def is_far_worse(risk: float, stated: float) -> bool:
-    """Whether it is five times the stated chance, or over its square root. Both are logarithms."""
+    """Tell whether a risk is over five times the stated chance, or its root. Both are logs."""
     return risk > min(stated / 2, stated + math.log(5)) + 1e-9
 
 
@@ -91,7 +98,7 @@ def unsettled_note(plan: Plan) -> list[str]:
 
 
 def scope_notes(game: Game) -> list[str]:
-    """What a miss means, and on which routes."""
+    """Say what a miss means, and on which routes."""
     return in_time_note(game.response) + listed_note(game.routes.count)
 
 
@@ -105,7 +112,7 @@ def unseen(plan: Plan) -> str:
 
 
 def headline(plan: Plan, has_unseen_route: bool) -> list[str]:
-    """The answer first, then what qualifies it."""
+    """Give the answer first, and then what qualifies it."""
     figure = stated(plan)
     if has_unseen_route:
         cure = "Add or move a sensor" + (", or add a delay" if plan.response else "")
@@ -126,7 +133,7 @@ def headline(plan: Plan, has_unseen_route: bool) -> list[str]:
 
 
 def cells(plan: Plan) -> list[str]:
-    """What was proven on which cells."""
+    """Say what was proven on which cells."""
     if plan.cells is None:
         return []
     proven = f"That holds for every route on cells of {length(plan.cells.size)}."
@@ -158,7 +165,7 @@ def proof(plan: Plan) -> str:
 
 
 def shares(chances: Mapping[str, float], space: str = " ") -> str:
-    """Such as 'N 60%, E 40%', likeliest first."""
+    """List a sensor's shares, likeliest first, as in 'N 60%, E 40%'."""
     used = sorted((item for item in chances.items() if item[1] >= 0.005), key=lambda item: -item[1])
     return ", ".join(f"{name}{space}{share:.0%}" for name, share in used) or "evenly"
 
@@ -178,7 +185,7 @@ def look(look_every: float | None) -> str:
 
 
 def persistence(sensors: Sequence[Sensor]) -> str:
-    """What is assumed of a sensor's looks at one intruder."""
+    """Say what is assumed of a sensor's looks at one intruder."""
     values = sorted({sensor.persistence or 0.0 for sensor in sensors})
     if not any(values):
         return (
@@ -193,11 +200,43 @@ def persistence(sensors: Sequence[Sensor]) -> str:
 
 
 def optics(sensor: Sensor) -> str:
-    """Such as '60° wide, to 18 m'."""
+    """Describe a sensor's views, as in '60° wide, to 18 m'."""
     kinds: dict[str, None] = {}
     for way in sensor.orientations:
-        blind = f"{way.min_range:.3g} " if way.min_range else ""
-        aimed = f"{way.fov or 0:.3g}° wide, {blind}to {way.range or 0:,.4g} m"
-        fading = ", fading" if way.falloff else ""
-        kinds[aimed + fading if way.fov else "contact" if way.watches else "listed places"] = None
+        if way.fov:
+            blind = f"{way.min_range:.3g} " if way.min_range else ""
+            fading = ", fading" if way.falloff else ""
+            kind = f"{way.fov:.3g}° wide, {blind}to {way.range or 0:,.4g} m{fading}"
+        else:
+            kind = "contact" if way.watches else "listed places"
+        kinds[kind] = None
     return "; ".join(list(kinds)[:3]) + ("; ..." if len(kinds) > 3 else "")
+
+
+def weakest_route(plan: Plan) -> str:
+    disabled = f", with {plan.miss.disabled!r} disabled" if plan.miss.disabled else ""
+    return f"Weakest route: {sketch(plan.miss.route)}{disabled}"
+
+
+def evidence_notes(plan: Plan) -> list[str]:
+    """Say what a plan from walk tests guarantees if their estimates flatter."""
+    if plan.evidence is None:
+        return []
+    return [
+        "If every rate is at the low end of its 95% interval, the chance is at most "
+        f"{chance(plan.evidence.pessimistic_miss, +1)}.",
+        f"Most worth testing next: {', '.join(plan.evidence.test_next) or 'none'}.",
+    ]
+
+
+def shares_table(plan: Plan) -> TextTable:
+    rows = [[name, shares(ways)] for name, ways in plan.sensors.items()]
+    return TextTable(["Sensor", "Where it looks, and how often"], rows)
+
+
+def estimates_table(estimates: Mapping[str, Estimate]) -> TextTable:
+    rows = []
+    for name, rate in estimates.items():
+        interval = f"{rate.lower:.1%} to {rate.upper:.1%}" if rate.looks else "untested"
+        rows.append([name, f"{rate.detect:.1%}", interval, f"{rate.looks:,.0f}"])
+    return TextTable(["Sensor", "Detects", "95% interval", "Looks"], rows)

@@ -1,18 +1,14 @@
-"""Reading a scenario from a file or a mapping, and checking it against the format."""
+"""Checking a scenario's content against the format."""
 
-import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from vedette.errors import InputError
-from vedette.files.documents import Document, document_of, read_document
+from vedette.files.documents import Document
 from vedette.files.formats import DXF, PDF, PICTURES
 from vedette.files.validation import require_version, validate
 from vedette.scenario.schema import SCENARIO_VERSION, ScenarioSpec, SiteSpec
 from vedette.scenario.version_1 import Rules, require_own_keys, rules_of
-
-Source = str | os.PathLike[str] | Mapping[str, Any]
 
 _MEASURED = {"cell_size", "barriers"}
 _SETTINGS = {
@@ -27,15 +23,8 @@ _CAMERA_COLUMNS = "A camera list takes its own: `sensors: {file: cameras.csv, co
 _HARMLESS_DEFAULTS = {"moves": 4, "cell_size": 1.0, "directed": False, "barriers": []}
 
 
-def read_scenario(source: Source) -> tuple[ScenarioSpec, Document]:
-    if not isinstance(source, Mapping | str | os.PathLike):
-        raise InputError(f"a scenario is a path or a mapping, not {type(source).__name__}.")
-    return check_scenario(
-        document_of(source) if isinstance(source, Mapping) else read_document(Path(source))
-    )
-
-
 def check_scenario(document: Document) -> tuple[ScenarioSpec, Document]:
+    """Check a document against the format, and give its scenario together with it."""
     require_version(document.content, SCENARIO_VERSION, document.where("version"))
     if not isinstance(document.content, dict) or "image" in document.content:
         raise InputError(

@@ -2,31 +2,57 @@
 
 import copy
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
+from vedette.errors import InputError
 from vedette.files.atomic import write_text
 from vedette.files.documents import read_document
 from vedette.files.formats import is_a_file
 from vedette.files.splicing import rewritten
 from vedette.files.text import beside, decode, read_bytes
+from vedette.game.model import Game
 
 _SITE_FILES = ("map", "graph", "nodes", "buildings")
 
 
+class Placed(Protocol):
+    """What `place` returns, as far as a scenario needs it."""
+
+    @property
+    def added(self) -> Sequence[Any]: ...
+
+    @property
+    def game(self) -> Game: ...
+
+
 def with_sensors(content: dict[str, Any], added: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
-    """Beside a camera list, they go under `more`: the list itself is left alone."""
+    """Add sensors. Beside a camera list they go under `more`, and the list is left alone."""
     sensors: Any = content.get("sensors") or []
     new = [dict(sensor) for sensor in added]
-    if isinstance(sensors, list) or not new:
-        return content | {"sensors": sensors + new} if new else content
-    listed: dict[str, Any] = {"file": sensors} if isinstance(sensors, str) else sensors
+    if not new:
+        return content
+    if isinstance(sensors, list):
+        return content | {"sensors": sensors + new}
+    listed: dict[str, Any] = sensors if isinstance(sensors, dict) else {"file": sensors}
     return content | {"sensors": listed | {"more": (listed.get("more") or []) + new}}
 
 
+def with_placement(content: dict[str, Any], placement: Placed) -> dict[str, Any]:
+    """Add a placement's cameras, and whatever else `solve` needs to give its figure."""
+    if needs_miss_objective(placement):
+        content = content | {"objective": "miss"}
+    return with_sensors(content, [camera.written for camera in placement.added])
+
+
+def needs_miss_objective(placement: Placed) -> bool:
+    """Tell whether the scenario's own objective could give a worse plan than the placement's."""
+    return placement.game.objective != "miss" and placement.game.can_turn
+
+
 def with_files(content: dict[str, Any], renamed: Callable[[str], str]) -> dict[str, Any]:
-    """With each file that it names `renamed`."""
+    """Copy a scenario's content, with each file that it names `renamed`."""
     content = copy.deepcopy(content)
     site, sensors, placement = map(content.get, ("site", "sensors", "placement"))
     places = [*((site, key) for key in _SITE_FILES), (sensors, "file"), (content, "sensors")]
@@ -41,26 +67,36 @@ def with_files(content: dict[str, Any], renamed: Callable[[str], str]) -> dict[s
 
 
 def text_of(path: Path) -> str:
-    """With its own kind of line ending."""
+    """Read a file's text, with its own kind of line ending."""
     data = read_bytes(path)
     return decode(data, path).replace("\n", "\r\n" if b"\r\n" in data else "\n")
 
 
+def yaml_text_of(path: Path) -> str:
+    """Read the text whose comments and layout a new edition keeps. JSON has none."""
+    return "" if path.suffix.lower() == ".json" else text_of(path)
+
+
 def seen_from(folder: Path, file: Path) -> str:
-    """Relative, so that the two can move together."""
+    """Name a file relative to a folder, so that the two can move together."""
     try:
         return Path(os.path.relpath(file.resolve(), folder.resolve())).as_posix()
     except ValueError:  # On another drive.
         return file.resolve().as_posix()
 
 
-def save_with_sensors(
-    source: Path, added: Iterable[Mapping[str, Any]], out: Path, **keys: Any
-) -> None:
+def save_as(content: dict[str, Any], text: str, source: Path, out: Path) -> None:
+    """Write `content` to `out` in the layout of `text`. Its files are named as from `source`."""
+
     def renamed(name: str) -> str:
+        if beside(source, name).resolve() == out.resolve():
+            raise InputError("the scenario reads that file. Name another.", at=out)
         stays = Path(name).is_absolute() or out.parent.resolve() == source.parent.resolve()
         return name if stays else seen_from(out.parent, beside(source, name))
 
-    content = with_files(with_sensors(read_document(source).content | keys, added), renamed)
-    from_json = source.suffix.lower() == ".json"
-    write_text(out, rewritten("" if from_json else text_of(source), content, out))
+    write_text(out, rewritten(text, with_files(content, renamed), out))
+
+
+def save_with_sensors(source: Path, added: Iterable[Mapping[str, Any]], out: Path) -> None:
+    """Copy a scenario file with some more sensors."""
+    save_as(with_sensors(read_document(source).content, added), yaml_text_of(source), source, out)

@@ -1,90 +1,62 @@
-"""What the studies can say of a plan in a moment."""
+"""An audit in words, and the hints that a moment's study adds to a plan's summary."""
+
+import math
+from collections.abc import Mapping
 
 from vedette.game.model import Game
 from vedette.game.plan import Plan
 from vedette.reporting import words
-from vedette.reporting.appraisal import Appraisal
 from vedette.solvers.budget import Budget
 from vedette.solvers.cliffs import LATE, cliff_words, is_a_cliff
 from vedette.studies.audit import RUNNING_SPEED, Audit, Auditor, Risk
-from vedette.studies.compare import TITLES, Baseline, baseline, held_still
+from vedette.studies.compare import TITLES, baseline
 
-_CHEAP_NODES = 10_000
+WORK_ON_CELLS = 2.0
 _WORK_EACH = 0.4
-_WORK_ON_CELLS = 2.0
-
-
-def appraise(game: Game, plan: Plan) -> Appraisal:
-    """For the report: what `compare` and `audit` find in a moment."""
-    if plan.miss.lower == 1:
-        return Appraisal({}, {}, [], [])
-    miss = plan.miss
-    stated = Risk.between(miss.log_lower, miss.log_upper, miss.disabled, game.cell_size)
-    auditor = Auditor(game, plan, stated)
-    found = Audit(
-        stated=stated,
-        # A plan on a measured site has been checked on finer cells already.
-        finer=None if plan.cells else auditor.finer(Budget(work=_WORK_ON_CELLS)),
-        one_down=auditor.one_down(allowance(game)),
-        watched=auditor.watched(allowance(game)),
-        real_cameras=auditor.real_cameras(allowance(game)),
-        late=auditor.late(allowance(game)),
-        running=auditor.running(allowance(game)),
-        climbed=auditor.climbed(allowance(game)),
-        curve=(),
-    )
-    return Appraisal(
-        {title: (b.log_lower, b.log_upper) for title, b in _baselines(game, plan).items()},
-        {title: (r.log_lower, r.log_upper) for title, r in _harder_cases(game, found).items()},
-        _cures(game, found),
-        cliff_notes(game, found),
-    )
+_QUICK_WORK = 0.2
+_FEW_SENSORS = 40
+_CLEARLY_BETTER = math.log(0.8)
 
 
 def audit_table(game: Game, found: Audit) -> tuple[list[list[str]], list[str]]:
-    """Each case's title and figure, and what to do about them."""
-    cases = {"As it stands": found.stated} | _harder_cases(game, found)
-    rows = [[title, words.between_logs(r.log_lower, r.log_upper)] for title, r in cases.items()]
-    return rows, words.scope_notes(game) + cliff_notes(game, found) + _cures(game, found)
+    """Give each case's title and figure, and notes on what to do about them."""
+    notes = cliff_notes(found, game.response) + cures(found, game.disables)
+    return audit_rows(found, game.response), words.scope_notes(game) + notes
+
+
+def response_of(found: Audit) -> float:
+    """Tell the guards' response time from an audit's curve, which runs up to twice as long."""
+    return found.curve[-1].response / 2 if found.curve else 0.0
+
+
+def audit_rows(found: Audit, response: float) -> list[list[str]]:
+    cases = {"As it stands": found.stated} | harder_cases(found, response)
+    return [[title, words.between_logs(r.log_lower, r.log_upper)] for title, r in cases.items()]
 
 
 def curve_table(found: Audit) -> list[list[str]]:
     return [[words.duration(p.response), words.between(p.lower, p.upper)] for p in found.curve]
 
 
-def cliff_notes(game: Game, found: Audit) -> list[str]:
+def cliff_notes(found: Audit, response: float) -> list[str]:
     late = found.late.log_lower
-    return [cliff_words(game.response, late)] if is_a_cliff(found.stated.log_upper, late) else []
+    return [cliff_words(response, late)] if is_a_cliff(found.stated.log_upper, late) else []
 
 
 def allowance(game: Game) -> Budget:
-    """A moment, or on a large site enough for a few dozen best responses."""
-    usual = _WORK_ON_CELLS if game.cell_size else _WORK_EACH
+    """Allow a moment's work, or on a large site enough for a few dozen best responses."""
+    usual = WORK_ON_CELLS if game.cell_size else _WORK_EACH
     return Budget(work=max(usual, min(100 * game.routes.search_work, 3.0)))
 
 
-def _baselines(game: Game, plan: Plan) -> dict[str, Baseline]:
-    """The plan itself stands for the one that it is."""
-    if not (game.can_turn and (game.routes.nodes_to_search <= _CHEAP_NODES or game.cell_size)):
-        return {}
-    own = "fixed" if plan.method == "fixed" else plan.objective
-    found = {}
-    for name in ("fixed", "uniform", "miss"):
-        if name == "fixed" and plan.fixed_aim:  # The very one that the plan had to beat.
-            found["Best fixed aim found"] = held_still(game, plan.fixed_aim, allowance(game))
-        elif name != own:
-            found[TITLES[name]] = baseline(game, name, allowance(game))
-    return found
-
-
-def _harder_cases(game: Game, found: Audit) -> dict[str, Risk]:
-    """By title, without those that are the site as it stands."""
+def harder_cases(found: Audit, response: float) -> dict[str, Risk]:
+    """Title an audit's cases, and leave out those that are the site as it stands."""
     cell_size = found.finer and found.finer.cell_size
     cases = {
         f"On cells of {words.length(cell_size)}" if cell_size else "On finer cells": found.finer,
         "With real cameras, whose misses persist and turns take time": found.real_cameras,
         f"With {found.one_down.sensor!r} dead, the worst to lose": found.one_down,
-        f"With guards 10% later, at {LATE * game.response:.4g} s": found.late,
+        f"With guards 10% later, at {LATE * response:.4g} s": found.late,
         f"Against an intruder who runs, at {RUNNING_SPEED:g} m/s": found.running,
         "If every fence and pane of glass can be passed": found.climbed,
         "Against a watcher who waits for the cameras to turn": found.watched,
@@ -92,16 +64,46 @@ def _harder_cases(game: Game, found: Audit) -> dict[str, Risk]:
     return {title: risk for title, risk in cases.items() if risk and risk is not found.stated}
 
 
-def _cures(game: Game, found: Audit) -> list[str]:
-    """For those of a plan's risks that are far worse than it states."""
-    cures = {
+def cures(found: Audit, disables: int) -> list[str]:
+    """Say how to plan for each risk that is far worse than the plan states."""
+    risks = {
         "To plan for real cameras, set `persistence: 2` and `timing`.": found.real_cameras,
         "To plan for the loss of any one sensor, set `intruder.disables: 1`.": (
-            found.stated if game.disables else found.one_down
+            found.stated if disables else found.one_down
         ),
         f"To plan for a runner, set `intruder.speed: {RUNNING_SPEED:g}`.": found.running,
         "To plan for a climber, give each fence and pane of glass a `delay`.": found.climbed,
         "Hide where the cameras point, or hold them still: `vedette solve --fixed`.": found.watched,
     }
     stated = found.stated.log_upper
-    return [cure for cure, risk in cures.items() if words.is_far_worse(risk.log_lower, stated)]
+    return [cure for cure, risk in risks.items() if words.is_far_worse(risk.log_lower, stated)]
+
+
+def hint_of_miss(game: Game, plan: Plan, known: Mapping[str, tuple[float, float]]) -> list[str]:
+    """Point from a `log` plan to the `miss` objective, unless a short trial shows no gain.
+
+    `known` has bounds on ln P(miss) for the baselines that have been tried already, by title.
+    """
+    aims_for_log = plan.objective == "log" and plan.method != "fixed"
+    if not aims_for_log or not game.can_turn or plan.miss.lower == 1:
+        return []
+    tried = known.get(TITLES["miss"])
+    if tried is None and (len(game.sensors) <= _FEW_SENSORS or game.routes.count):
+        found = baseline(game, "miss", allowance(game))
+        tried = found.log_lower, found.log_upper
+    lower, upper = tried or (-math.inf, 0.0)
+    if upper < plan.miss.log_lower + _CLEARLY_BETTER:
+        return [f"With --objective miss, that falls to {words.chance_of_log(upper, +1)} or less."]
+    if lower < plan.miss.log_upper + _CLEARLY_BETTER:
+        return ["This plan is for the `log` objective. --objective miss may miss far less often."]
+    return []
+
+
+def weak_spot(game: Game, plan: Plan) -> list[str]:
+    """Name a sensor whose failure leaves a route unseen, if one is quick to find."""
+    if plan.miss.lower == 1 or not game.sensors:
+        return []
+    sensor = Auditor(game, plan).single_point_of_failure(Budget(work=_QUICK_WORK))
+    if sensor is None:
+        return []
+    return [f"If {sensor!r} fails, this plan leaves a route wholly unseen: see `vedette audit`."]

@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Any
 
 import numpy as np
 
 from vedette.arrays import Floats
+from vedette.displayed import displayed
 from vedette.errors import require_between
 from vedette.game.defence import drawing_alone
 from vedette.game.model import Game, require_game
 from vedette.game.routes import Routes
+from vedette.reporting import words
 from vedette.solvers.bounds import probability
 from vedette.solvers.budget import Budget
 from vedette.solvers.fixed_plans import best_still_aim
@@ -21,6 +24,8 @@ from vedette.solvers.provers.worst_route import worst_route
 from vedette.solvers.refinement import on_cells, warn_if_unsettled
 
 _SLACK_FOR_REAL_CAMERAS = 0.01
+_SHARES_OF_TIME = {"uniform": 0.1, "log": 0.2, "fixed": 0.3, "miss": 1}
+"""Each is of the time that is left when its turn comes."""
 TITLES = {
     "fixed": "Best fixed aim",
     "uniform": "Uniformly random aim",
@@ -42,15 +47,47 @@ class Baseline:
     log_upper: float
 
 
+@displayed
+class Comparison(dict[str, Baseline]):
+    """The bounds for each way of aiming, under the keys of `TITLES`."""
+
+    def __init__(self, found: Mapping[str, Baseline], game: Game) -> None:
+        super().__init__(found)
+        self._response = game.response
+        self._scope = words.scope_notes(game)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Give what `vedette compare --json` prints."""
+        return {name: asdict(bounds) for name, bounds in self.items()}
+
+    def table(self) -> words.TextTable:
+        rows = [[TITLES[n], words.between_logs(b.log_lower, b.log_upper)] for n, b in self.items()]
+        return words.TextTable(["Way of aiming", words.column(self._response)], rows)
+
+    def notes(self) -> list[str]:
+        if all(words.is_tight(bounds.lower, bounds.upper) for bounds in self.values()):
+            return self._scope
+        advice = "A range is a pair of proven bounds. A longer --time-limit may narrow it."
+        return [*self._scope, advice]
+
+
 def compare(
     game: Game, *, time_limit: float = 60.0, progress: Callable[[int, int], None] | None = None
-) -> dict[str, Baseline]:
-    """Bounds on the chance of a miss, under the keys `fixed`, `uniform`, `log` and `miss`.
+) -> Comparison:
+    """Bound the chance of a miss for the best fixed aim, random aim, and both objectives' plans.
 
     Args:
         game: Any game.
         time_limit: Seconds, shared by all four.
         progress: Called with the ways done and their total.
+
+    Returns:
+        A dict with the keys `fixed`, `uniform`, `log` and `miss`. Each value has the bounds `lower`
+        and `upper`, and their logarithms `log_lower` and `log_upper`.
+
+    Example:
+        >>> round(vedette.compare(vedette.load("gallery.yaml"))["uniform"].upper, 3)
+        0.55
     """
     require_game(game, with_sensors=True)
     require_between("the time limit", time_limit, 0, math.inf)
@@ -60,19 +97,18 @@ def compare(
         cells = settle_miss(game, budget.share(1 / 3)).cells
         warn_if_unsettled(cells)
         game = on_cells(game, cells)
-        for done, (name, share) in enumerate(
-            {"uniform": 0.1, "log": 0.2, "fixed": 0.3, "miss": 1}.items()
-        ):
+        for done, (name, share) in enumerate(_SHARES_OF_TIME.items()):
             if progress:
                 progress(done, len(TITLES))
             found[name] = baseline(game, name, budget.share(share))
     # A search that was cut short may trail another row, which is then the best plan found.
     least = min(each.log_upper for each in found.values())
     found["miss"] = _between(min(found["miss"].log_lower, least), least)
-    return {name: found[name] for name in TITLES}
+    return Comparison({name: found[name] for name in TITLES}, game)
 
 
 def baseline(game: Game, name: str, budget: Budget) -> Baseline:
+    """Bound the chance of a miss for the way of aiming that has this key in `TITLES`."""
     plain = ReducedGame(game.without_costs()).game
     first_half = budget.share(1 / 2)
     if name == "miss":
@@ -91,7 +127,7 @@ def baseline(game: Game, name: str, budget: Budget) -> Baseline:
 
 
 def held_still(game: Game, aim: Mapping[str, str], budget: Budget) -> Baseline:
-    """For sensors that never leave this `{sensor: orientation}`."""
+    """Bound the chance of a miss for sensors that never leave this `{sensor: orientation}`."""
     held = np.array([way.name == aim[s.name] for s in game.sensors for way in s.orientations])
     return _of(ReducedGame(game.without_costs().seeing_only(held)).game, 1.0 * held, None, budget)
 

@@ -19,8 +19,7 @@ from vedette.learning.regret import IntruderName, LearningRun, Regret, play_run,
 from vedette.learning.theorems import theorem_6_bound
 from vedette.loading.load import load
 from vedette.loading.site_game import SiteGame
-from vedette.reporting.figure import draw_scene, save_figure
-from vedette.reporting.regret_plot import regret_figure
+from vedette.reporting.figure import draw_scene, regret_figure, save_figure
 from vedette.reporting.scene import Scene
 from vedette.solvers.log_plans import Method
 from vedette.solvers.paper.weighted_majority import Theorem4

@@ -2,20 +2,27 @@
 
 import logging
 import math
-from collections.abc import Hashable
+import os
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from vedette import limits
 from vedette.arrays import Floats, Ints
-from vedette.errors import require_between
+from vedette.displayed import displayed
+from vedette.errors import require_between, require_whole
 from vedette.game.defence import Defence, FrozenAim, OwnClocks, drawing_alone
 from vedette.game.model import Game, require_game
 from vedette.game.plan import Plan, with_estimates
 from vedette.game.routes import Routes
 from vedette.game.timing import Timing
 from vedette.learning.estimates import interval
+from vedette.loading.load import load
+from vedette.operate.schedule import as_plan
+from vedette.reporting import words
+from vedette.scenario.builder import Source
 from vedette.solvers import plans
 from vedette.solvers.budget import Budget
 from vedette.solvers.fixed_plans import best_still_aim
@@ -59,6 +66,108 @@ class MissRate:
     pauses: int
 
 
+@displayed
+class Simulation(dict[str, MissRate]):
+    """The miss rate of each way of aiming, under the keys of `TITLES`."""
+
+    def __init__(
+        self,
+        rates: Mapping[str, MissRate],
+        game: Game,
+        plan: Plan,
+        timing: Timing,
+        speed: float,
+        crossings: int,
+    ) -> None:
+        super().__init__(rates)
+        self._plan = plan
+        self._timing = timing
+        self._speed = speed
+        self._crossings = crossings
+        self._response = game.response
+        self._scope = words.scope_notes(game)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Give what `vedette simulate --json` prints."""
+        settings = {
+            "crossings": self._crossings,
+            "speed": self._speed,
+            "slot": self._timing.slot,
+            "blind": self._timing.turn,
+            "response": self._response,
+        }
+        return settings | {name: dict(vars(rate)) for name, rate in self.items()}
+
+    def setting(self) -> list[str]:
+        """Say what was simulated."""
+        slots = f"slots of {self._timing.slot:g} s"
+        if self._plan.timing:
+            clocks = f"Each camera keeps a secret clock, with {slots} on average."
+        else:
+            clocks = f"All cameras turn together, in {slots}."
+        return [
+            f"{self._crossings:,} crossings at {self._speed:g} m/s, by an intruder who may time "
+            "and pause them.",
+            clocks,
+            f"A camera is blind for {self._timing.turn:g} s when it turns.",
+            *self._scope,
+        ]
+
+    def table(self) -> words.TextTable:
+        rows = []
+        for name, rate in self.items():
+            upper = words.chance(rate.upper, +1)
+            if rate.miss:
+                lower = words.chance(rate.lower, -1)
+                rows.append([TITLES[name], words.chance(rate.miss), f"{lower} to {upper}"])
+            else:
+                rows.append([TITLES[name], "none", f"up to {upper}"])
+        return words.TextTable(["Way of aiming", "Missed on its worst route", "95% interval"], rows)
+
+    def notes(self) -> list[str]:
+        holds = "for any pace or pause" if self._plan.timing else "but only while no camera turns"
+        return [f"The plan states {words.stated(self._plan)}, {holds}."]
+
+
+def simulate_plan(
+    game: Game | Source,
+    plan: Plan | str | os.PathLike[str],
+    *,
+    crossings: int = 10_000,
+    speed: float | None = None,
+    slot: float | None = None,
+    blind: float | None = None,
+    seed: int = 0,
+) -> Simulation:
+    """Walk intruders past turning cameras, under a plan and under three simpler ways of aiming.
+
+    Args:
+        game: The plan's game, or whatever `load` takes.
+        plan: From `solve`, or a plan's file.
+        crossings: How many are made against each way of aiming.
+        speed: The intruder's, in metres a second; by default the scenario's.
+        slot: Seconds for which a draw is held; by default the plan's, or 60.
+        blind: Seconds for which a turn blinds a camera; by default the plan's, or 3.
+        seed: The same seed gives the same result.
+
+    Returns:
+        A dict with the keys `plan`, `fixed`, `uniform` and `tour`. Each value has the share of
+        crossings missed as `miss`, its 95% interval as `lower` and `upper`, and the `route`.
+
+    Example:
+        >>> gallery = vedette.load("gallery.yaml")
+        >>> vedette.simulate(gallery, vedette.solve(gallery), crossings=500)["fixed"].miss
+        1.0
+    """
+    game = game if isinstance(game, Game) else load(game)
+    plan = as_plan(plan)
+    planned = plan.timing or Timing()
+    timing = Timing(
+        planned.slot if slot is None else slot, planned.turn if blind is None else blind
+    )
+    return simulate(game, plan, timing, speed=speed, crossings=crossings, seed=seed)
+
+
 def simulate(
     game: Game,
     plan: Plan,
@@ -67,16 +176,16 @@ def simulate(
     speed: float | None = None,
     crossings: int = 10_000,
     seed: int = 0,
-) -> dict[str, MissRate]:
-    """The keys are those of TITLES. `speed` is by default the scenario's."""
+) -> Simulation:
+    """Do the work of `simulate_plan`, with the cameras on this timing."""
     require_game(game, with_sensors=True)
     game.require_no_sabotage("`simulate`", "Remove it, or use `vedette audit`.")
     race = game.race if speed is None else replace(game.race, speed=speed)
     require_between("--speed", race.speed, 1e-3, 1e9)
     require_between("--slot", timing.slot, 1e-2, 1e12)
     require_between("--blind", timing.turn, 0, timing.slot)
-    require_between("--crossings", crossings, 1, 1e7)
-    require_between("--seed", seed, 0, math.inf)
+    require_whole("--crossings", crossings, 1, 1e7)
+    require_whole("--seed", seed, 0, math.inf)
     marginals = plans.marginals_of(game, plan)
     joint = plans.configurations_of(game, plan)
     comparable = not plans.warn_if_foreign(game, plan) and race == game.race
@@ -85,7 +194,9 @@ def simulate(
         game = with_estimates(game, plan.evidence.estimates)
     whole = on_cells(game.without_costs(), plan.cells)
     trial = _Trial(whole if race == game.race else whole.with_race(race), timing, crossings, seed)
-    game, views = trial.game, game.views
+    given = game
+    game = trial.game
+    views = given.views
     stated = trial.weakest(plans.defence_of(game, plan))
     if comparable and not plan.response:
         _warn_if_stale(plan, stated)
@@ -102,11 +213,12 @@ def simulate(
         rates[name] = trial.of_draws(
             alone(views, timing, aim), defence, aim, trial.weakest(defence)
         )
-    return rates | {"tour": trial.of_a_tour()}
+    rates["tour"] = trial.of_a_tour()
+    return Simulation(rates, given, plan, timing, race.speed, crossings)
 
 
 def _warn_if_stale(plan: Plan, now: WorstRoute) -> None:
-    """For a plan without a fingerprint, or a game whose rates were changed in memory."""
+    """Warn of a change that no fingerprint shows, such as rates that were set in memory."""
     lower = math.exp(now.lower)
     upper = math.exp(now.upper)
     if lower > 1.01 * plan.miss.upper or plan.miss.lower > 1.01 * upper:
@@ -129,7 +241,7 @@ class _Trial:
     def of_draws(
         self, timetable: Timetable, stated: Defence, marginals: Floats, worst: WorstRoute
     ) -> MissRate:
-        """Routes come from the `stated` theory, and from that of an intruder who pauses."""
+        """Test a timetable on routes from the `stated` theory, and from that of pauses."""
         pausing = OwnClocks(self._timing.watching(marginals), self.game.detectors)
         first = worst.route.then(self.weakest(pausing).route)
         others = [self._weak(defence, _ROUTES_BY_THEORY) for defence in (stated, pausing)]
@@ -157,7 +269,7 @@ class _Trial:
         return self._rate(tour, routes.take(np.array([at])), walks[at], best[at][1])
 
     def _weak(self, defence: Defence, count: int) -> Routes:
-        """The weakest few that differ, of those that are quick to find."""
+        """Pick the weakest few routes that differ, of those that are quick to find."""
         found = weak_routes(self.game, defence, self._random, Budget(work=_SEARCH_WORK))
         found = found.then(self.game.routes.varied(5))
         return found.take(np.unique(-defence.log_miss(found), return_index=True)[1][:count])
@@ -177,7 +289,7 @@ class _Trial:
         tactics: list[tuple[int, Tactic]],
         favourites: Ints,
     ) -> int:
-        """Successive halving: ever more trial crossings for ever fewer tactics.
+        """Pick a tactic by successive halving: ever more trials for ever fewer tactics.
 
         The `favourites` are the best in theory, so they stay until the trials can tell.
         """
@@ -202,7 +314,7 @@ class _Trial:
     def _rate(
         self, timetable: Timetable, route: Routes, walk: Crossing, tactic: Tactic
     ) -> MissRate:
-        """From fresh crossings, so that picking the worst of many does not bias it."""
+        """Measure a miss rate on fresh crossings, so that picking the worst does not bias it."""
         chances = self._chances(timetable, walk, tactic, self._crossings)
         missed = float(np.sum(self._random.random(self._crossings) < chances))
         lower, upper = interval(np.array([missed]), np.array([float(self._crossings)]))

@@ -1,0 +1,176 @@
+"""The report of a plan or a placement, with what the studies can find of it in a moment."""
+
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from vedette.displayed import displayed
+from vedette.errors import InputError
+from vedette.files.atomic import write_text
+from vedette.files.outputs import require_outputs
+from vedette.findings import Finding, warning, warnings_among
+from vedette.game.model import Game
+from vedette.game.plan import Plan
+from vedette.loading.checks import layout_findings
+from vedette.loading.load import as_game
+from vedette.loading.site_game import SiteGame
+from vedette.operate.schedule import as_plan
+from vedette.placement.place import Placement
+from vedette.reporting import proposal
+from vedette.reporting.page import Appraisal, report_page
+from vedette.reporting.scene import Scene
+from vedette.scenario.builder import Source
+from vedette.solvers.budget import Budget
+from vedette.solvers.plans import STALE
+from vedette.solvers.solve import solve
+from vedette.studies.appraisal import WORK_ON_CELLS, allowance, cliff_notes, cures, harder_cases
+from vedette.studies.audit import Audit, Auditor, Risk
+from vedette.studies.compare import TITLES, Baseline, baseline, held_still
+
+_CHEAP_NODES = 10_000
+_CLEARLY_WORSE = math.log(1.01)
+
+
+@displayed
+@dataclass(frozen=True)
+class Report:
+    """One HTML page that works offline.
+
+    Attributes:
+        html: The page.
+        plan: The plan that it is about.
+        findings: The warnings at its top, gravest first.
+        appraisal: Its figures for other ways of aiming, and for harder cases.
+        sources: The files that the site was read from.
+    """
+
+    html: str
+    plan: Plan
+    findings: tuple[Finding, ...]
+    appraisal: Appraisal
+    sources: tuple[Path, ...]
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the page, whole or not at all, to any file but the site's own."""
+        require_outputs([Path(path)], self.sources)
+        write_text(Path(path), self.html)
+
+
+def report(
+    game: SiteGame | Source,
+    plan: Plan | Placement | str | os.PathLike[str] | None = None,
+    path: str | os.PathLike[str] | None = None,
+) -> Report:
+    """Make the page that `vedette solve --report` or `vedette place --report` writes.
+
+    Args:
+        game: A game with a site, or whatever `load` takes.
+        plan: Its plan, a plan's file, or what `place` returned for it. Without one, it is solved.
+            A plan that is found to do worse on this game than it states is refused.
+        path: A file in which to save the page.
+
+    Returns:
+        An object with the page as `html`, its `plan`, its `findings` and `save(path)`.
+
+    Example:
+        >>> gallery = vedette.load("gallery.yaml")
+        >>> vedette.report(gallery, vedette.solve(gallery), "report.html")
+        <Report: the chance of a miss is 80%; 0 warnings>
+    """
+    game = as_game(game)
+    require_outputs([None if path is None else Path(path)], game.sources)
+    if isinstance(plan, Placement):
+        if {sensor.name for sensor in game.sensors} != set(plan.plan_before.sensors):
+            raise InputError("give the game that `place` was given, without the new cameras.")
+        found = [*layout_findings(plan.game), *proposal.findings_of(plan)]
+        made = placement_report(game, plan, found)
+    else:
+        plan = solve(game) if plan is None else as_plan(plan)
+        made = plan_report(game, plan, layout_findings(game))
+    if path is not None:
+        made.save(path)
+    return made
+
+
+def plan_report(game: SiteGame, plan: Plan, of_layout: Sequence[Finding]) -> Report:
+    """Make a plan's report, given the `layout_findings` of its game."""
+    scene = Scene(game, plan)
+    return _report(scene, plan, [*_if_stale(game, plan), *of_layout])
+
+
+def placement_report(
+    game: SiteGame, placement: Placement, found: Sequence[Finding], by_count: bool | None = None
+) -> Report:
+    """Make a placement's report, given what was `found` of it and of the finished site's layout."""
+    offer = proposal.Proposal(placement, Scene(game, placement.plan_before), by_count)
+    return _report(Scene(placement.game, placement.plan), placement.plan, found, offer)
+
+
+def _report(
+    scene: Scene, plan: Plan, found: Sequence[Finding], offer: proposal.Proposal | None = None
+) -> Report:
+    game = scene.game
+    appraisal = appraise(game, plan)
+    flattering = [each for each in game.findings if each.flatters]
+    findings = warnings_among([*appraisal.findings, *flattering, *found])
+    page = report_page(scene, appraisal, findings, offer)
+    return Report(page, plan, tuple(findings), appraisal, game.sources)
+
+
+def _if_stale(game: SiteGame, plan: Plan) -> list[Finding]:
+    """Warn of a plan for another scenario, and refuse one whose figure is seen to flatter this."""
+    foreign = None not in (game.fingerprint, plan.fingerprint) and (
+        game.fingerprint != plan.fingerprint
+    )
+    # A fingerprint does not cover rates that were set in memory.
+    as_written = [sensor.detect for sensor in game.sensors] == [spec.detect for spec in game.specs]
+    vouched_for = plan.fingerprint and not foreign and (as_written or plan.evidence)
+    if game.sensors and not vouched_for:
+        now = Auditor(game, plan).stated(allowance(game))
+        if now.log_lower > plan.miss.log_upper + _CLEARLY_WORSE:
+            raise InputError(STALE)
+    return [warning("stale-plan", None, STALE)] if foreign else []
+
+
+def appraise(game: Game, plan: Plan) -> Appraisal:
+    """Find what `compare` and `audit` can in a moment."""
+    if plan.miss.lower == 1:
+        return Appraisal({}, {}, [], [])
+    miss = plan.miss
+    stated = Risk.between(miss.log_lower, miss.log_upper, miss.disabled, game.cell_size)
+    auditor = Auditor(game, plan, stated)
+    found = Audit(
+        stated=stated,
+        # A plan on a measured site has been checked on finer cells already.
+        finer=None if plan.cells else auditor.finer(Budget(work=WORK_ON_CELLS)),
+        one_down=auditor.one_down(allowance(game)),
+        watched=auditor.watched(allowance(game)),
+        real_cameras=auditor.real_cameras(allowance(game)),
+        late=auditor.late(allowance(game)),
+        running=auditor.running(allowance(game)),
+        climbed=auditor.climbed(allowance(game)),
+        curve=(),
+    )
+    risks = harder_cases(found, game.response)
+    return Appraisal(
+        {title: (b.log_lower, b.log_upper) for title, b in _baselines(game, plan).items()},
+        {title: (risk.log_lower, risk.log_upper) for title, risk in risks.items()},
+        cures(found, game.disables),
+        [warning("cliff", None, text) for text in cliff_notes(found, game.response)],
+    )
+
+
+def _baselines(game: Game, plan: Plan) -> dict[str, Baseline]:
+    """Bound the other ways of aiming, by title, on a site where that is quick."""
+    if not (game.can_turn and (game.routes.nodes_to_search <= _CHEAP_NODES or game.cell_size)):
+        return {}
+    own = "fixed" if plan.method == "fixed" else plan.objective
+    found = {}
+    for name in ("fixed", "uniform", "miss"):
+        if name == "fixed" and plan.fixed_aim:  # The very one that the plan had to beat.
+            found["Best fixed aim found"] = held_still(game, plan.fixed_aim, allowance(game))
+        elif name != own:
+            found[TITLES[name]] = baseline(game, name, allowance(game))
+    return found
