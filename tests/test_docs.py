@@ -1,11 +1,13 @@
 """The manual's examples run, and its references are complete."""
 
+import ast
 import doctest
 import inspect
 import json
 import re
 import shlex
 import shutil
+from operator import attrgetter
 
 import pytest
 import typer
@@ -16,7 +18,21 @@ from vedette import limits
 from vedette.cli.main import app
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-GAME_METHODS = ["from_counts", "from_networkx", "with_detect", "with_sensor", "to_matrix"]
+GAME_METHODS = [
+    "from_counts",
+    "from_networkx",
+    "with_detect",
+    "with_sensor",
+    "to_matrix",
+    "to_bimatrix",
+]
+PUBLIC_CALLS = [
+    *(name for name in vedette.__all__ if name.islower()),
+    *(f"Game.{name}" for name in GAME_METHODS),
+    "Plan.to_dict",
+    "Scenario",
+    *(f"Scenario.{name}" for name in vars(vedette.Scenario) if not name.startswith("_")),
+]
 
 
 def blocks(page, language):
@@ -55,13 +71,33 @@ def test_python_examples(page, examples):
     assert failures == []
 
 
-def test_the_notebook_runs(monkeypatch):
-    monkeypatch.setenv("MPLBACKEND", "Agg")
-    names = {}
-    for cell in json.loads((ROOT / "examples/research.ipynb").read_text())["cells"]:
+def run_notebook(name):
+    """Run its cells, and give its variables and the HTML of each cell's last expression."""
+    names, shown = {}, []
+    for cell in json.loads((ROOT / "examples" / name).read_text())["cells"]:
         if cell["cell_type"] == "code":
-            exec("".join(cell["source"]), names)
+            code = ast.parse("".join(cell["source"]))
+            last = code.body.pop().value if isinstance(code.body[-1], ast.Expr) else ast.Constant(0)
+            exec(compile(code, name, "exec"), names)
+            value = eval(ast.unparse(last), names)
+            shown += [value._repr_html_()] if hasattr(value, "_repr_html_") else []
+    return names, shown
+
+
+def test_the_research_notebook_runs(monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "Agg")
+    names, _ = run_notebook("research.ipynb")
     assert names["ours"].regret[-1] < names["papers"].regret[-1]
+
+
+def test_the_building_notebook_places_cameras_and_shows_the_plan(examples, monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "Agg")
+    names, shown = run_notebook("building.ipynb")
+    placement = names["placement"]
+    assert placement.miss.upper < placement.before.lower / 2
+    assert sum("<img" in page for page in shown) >= 2
+    assert any("Where it looks, and how often" in page for page in shown)
+    assert vedette.load("store.yaml").fingerprint == names["plan"].fingerprint
 
 
 def test_the_packages_own_example():
@@ -110,9 +146,29 @@ def test_links_files_and_tests_that_are_named_exist():
         ] == []
 
 
-def test_every_argument_of_every_public_call_is_described():
-    methods = [getattr(vedette.Game, name) for name in GAME_METHODS]
-    functions = [getattr(vedette, name) for name in vedette.__all__ if name.islower()]
-    for call in [*functions, *methods, vedette.Plan, vedette.Feedback, vedette.Learner.observe]:
-        described = set(re.findall(r"^ +\**(\w+): ", inspect.getdoc(call), re.MULTILINE))
-        assert set(inspect.signature(call).parameters) - {"self"} == described, call
+@pytest.mark.parametrize("name", [*PUBLIC_CALLS, "Plan", "Feedback", "Learner.observe"])
+def test_every_argument_of_every_public_call_is_described(name):
+    call = attrgetter(name)(vedette)
+    section = re.search(r"^(?:Args|Attributes):\n((?: .*\n?)*)", inspect.getdoc(call), re.MULTILINE)
+    described = re.findall(r"^    \**(\w+): ", section[1] if section else "", re.MULTILINE)
+    assert set(inspect.signature(call).parameters) - {"self"} == set(described)
+
+
+@pytest.mark.parametrize("name", PUBLIC_CALLS)
+def test_every_public_call_says_what_it_does_and_returns(name):
+    text = inspect.getdoc(attrgetter(name)(vedette))
+    assert text.split()[0] not in ("The", "A", "An"), "open with a verb"
+    assert re.search(r"\nReturns:\n    \S.*\nExample:\n.*>>> ", text, re.DOTALL)
+
+
+@pytest.mark.parametrize("name", [*PUBLIC_CALLS, "Feedback", "Learner"])
+def test_every_public_call_has_an_example_that_runs(name, examples, cli, write):
+    """An example may take for granted `vedette`, the example files, and the journal below."""
+    text = inspect.getdoc(attrgetter(name)(vedette))
+    if "walks.db" in text:
+        tests = write("time,sensor,looks,detections\n2026-01-02T10:00,dome,40,30\n", "tests.csv")
+        assert cli("observe", "gallery.yaml", tests, "--journal", "walks.db").status == 0
+    example = doctest.DocTestParser().get_doctest(text, {"vedette": vedette}, name, None, 0)
+    failures = []
+    doctest.DocTestRunner().run(example, out=failures.append)
+    assert example.examples and not failures, "".join(failures)

@@ -14,11 +14,11 @@ from vedette.learning.regret import Learning
 from vedette.loading.site_game import SiteGame
 from vedette.operate.schedule import Schedule
 from vedette.phrases import sketch
-from vedette.placement.place import Placement
 from vedette.reporting import proposal, words
 from vedette.reporting.page import templates
 from vedette.reporting.scene import Scene
 from vedette.scenario.builder import Scenario
+from vedette.placement.place import Placement
 from vedette.studies import appraisal
 from vedette.studies.audit import Audit
 from vedette.studies.check import Check, check, site_alone
@@ -155,6 +155,8 @@ def _of_plan(plan: Plan) -> _Card:
     lead = words.headline(plan, has_unseen_route=False) + words.evidence_notes(plan)
     if plan.miss.index is not None:
         lead.append("Only the listed routes counted. Others may be weaker.")
+    if plan.cells and plan.timing is None:
+        lead.append("That is for ideal cameras, without `timing` or `persistence`.")
     notes = [f"{words.weakest_route(plan)}.", words.proof(plan), *words.cells(plan)]
     if len(plan.configurations or ()) > 1:
         notes.insert(
@@ -225,7 +227,10 @@ def _of_learning(learning: Learning) -> _Card:
 
 @_card.register
 def _of_schedule(schedule: Schedule) -> _Card:
-    rows = [row.as_text() for row in schedule[:_MOST_ROWS]]
+    rows = [
+        [f"{row.start:%d %b %H:%M:%S}", f"{row.end:%H:%M:%S}", row.sensor, row.orientation]
+        for row in schedule[:_MOST_ROWS]
+    ]
     rest = f"These are the first {len(rows)} rows." if len(schedule) > len(rows) else ""
     return _Card(
         [f"A schedule of {_extent(schedule)}.", "Whoever reads it can evade the cameras."],
@@ -236,7 +241,9 @@ def _of_schedule(schedule: Schedule) -> _Card:
 
 @_card.register
 def _of_report(report: Report) -> _Card:
-    return _Card(["The report.", "`save(path)` writes it as one page."], page=report.html)
+    return _Card(
+        ["The report.", "It shows the weakest route: keep it confidential."], page=report.html
+    )
 
 
 def _titled(name: str | None) -> str:

@@ -41,9 +41,6 @@ class ScheduleRow(NamedTuple):
     sensor: str
     orientation: str
 
-    def as_text(self) -> list[str]:
-        return [self.start.isoformat(), self.end.isoformat(), self.sensor, self.orientation]
-
 
 @displayed
 class Schedule(list[ScheduleRow]):
