@@ -11,14 +11,15 @@ from vedette.findings import Finding, collecting, counted, folded, warnings_amon
 from vedette.game.model import Game
 from vedette.game.plan import Plan
 from vedette.learning.regret import Learning
+from vedette.loading.checks import layout_findings
 from vedette.loading.site_game import SiteGame
 from vedette.operate.schedule import Schedule
 from vedette.phrases import sketch
+from vedette.placement.place import Placement
 from vedette.reporting import proposal, words
 from vedette.reporting.page import templates
 from vedette.reporting.scene import Scene
 from vedette.scenario.builder import Scenario
-from vedette.placement.place import Placement
 from vedette.studies import appraisal
 from vedette.studies.audit import Audit
 from vedette.studies.check import Check, check, site_alone
@@ -146,7 +147,7 @@ def _of_game(game: Game) -> _Card:
     if not isinstance(game, SiteGame) or game.laid_out is None:
         return card
     picture = _map(Scene(game), "The site and its sensors' views")
-    findings = warnings_among(game.findings)
+    findings = warnings_among([*game.findings, *layout_findings(game)])
     return card._replace(picture=picture, findings=findings, sources=game.sources)
 
 
@@ -172,7 +173,7 @@ def _of_placement(placement: Placement) -> _Card:
         proposal.headline(placement),
         [proposal.table(placement)],
         [f"Weakest route: {sketch(placement.miss.route)}.", *words.cells(placement.plan)],
-        [*warnings_among(game.findings), *proposal.findings_of(placement)],
+        warnings_among([*game.findings, *layout_findings(game), *proposal.findings_of(placement)]),
         game.sources,
         _map(Scene(game, placement.plan), "The finished site and its weakest route"),
     )

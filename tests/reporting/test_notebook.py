@@ -69,6 +69,12 @@ def test_a_game_shows_its_warnings_without_folders_and_logs_nothing(write, tmp_p
     assert "looks safer than it is" in page and str(tmp_path) not in page and not caplog.text
 
 
+def test_a_game_shows_an_entry_that_it_ignores():
+    scenario = room(site={"grid": ".....#.\n.###.#.\n.....#."})
+    scenario["intruder"]["entries"].append([6, 0])
+    assert "reached from the entry [6, 0]" in vedette.load(scenario)._repr_html_()
+
+
 def test_what_has_no_site_or_is_unfinished_still_shows():
     assert "2 routes" in vedette.Game.from_counts([[[4, 0], [0, 1]]], detect=0.9)._repr_html_()
     page = vedette.Scenario(size=(9, 5)).add_barrier("wall", [(1, 1), (5, 1)])._repr_html_()
