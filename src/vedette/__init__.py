@@ -17,8 +17,7 @@ if TYPE_CHECKING:
     from vedette.findings import Finding
     from vedette.game.plan import Plan
     from vedette.learning.learners import Feedback, Learner
-    from vedette.learning.regret import learn
-    from vedette.learning.theorems import theorem_6_bound, theorem_9_bound
+    from vedette.learning.regret import learn, theorem_6_bound, theorem_9_bound
     from vedette.loading.load import load
     from vedette.loading.site_game import SiteGame as Game
     from vedette.operate.journal_plans import solve_with_journal
@@ -33,7 +32,7 @@ if TYPE_CHECKING:
     from vedette.studies.compare import compare
     from vedette.studies.outages import outages
     from vedette.studies.report import report
-    from vedette.studies.simulate import simulate_plan as simulate
+    from vedette.studies.simulate import simulate
 
 __version__ = "0.1.0"
 __all__ = [
@@ -83,11 +82,11 @@ _HOMES = {
     "report": "studies.report:report",
     "save_plan": "operate.plan_files:save_plan",
     "schedule": "operate.schedule:schedule",
-    "simulate": "studies.simulate:simulate_plan",
+    "simulate": "studies.simulate:simulate",
     "solve": "solvers.solve:solve",
     "solve_with_journal": "operate.journal_plans:solve_with_journal",
-    "theorem_6_bound": "learning.theorems:theorem_6_bound",
-    "theorem_9_bound": "learning.theorems:theorem_9_bound",
+    "theorem_6_bound": "learning.regret:theorem_6_bound",
+    "theorem_9_bound": "learning.regret:theorem_9_bound",
 }
 
 

@@ -95,7 +95,7 @@ def test_a_corridor_of_doors_equals_walking_it_centimetre_by_centimetre(seed):
         return (29 - x) / speed + (x[:, None] < places) @ delays + task >= response
 
     metres, trips = in_time(np.arange(1.005, 29, 0.01)).sum() / 100, in_time(places).sum()
-    game = vedette.load(turned(scenario, random.uniform(0, 360))).finer()
+    game = vedette.load(turned(scenario, random.uniform(0, 360))).on_finer_cells()
     by_camera, by_contact = (game.routes.lightest(own).dense_looks[0] @ own for own in np.eye(2))
     assert 0.985 * metres - 0.15 <= by_camera <= metres + 0.15 and by_contact == trips
 

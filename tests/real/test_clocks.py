@@ -15,7 +15,7 @@ from scipy.stats import kstest
 
 import vedette
 from vedette.game.timing import Timing
-from vedette.studies.simulate import simulate
+from vedette.studies.simulate import simulate_on_timing
 
 REAL = {"timing": {"slot": 60, "turn": 3}, "objective": "miss"}
 
@@ -106,9 +106,9 @@ def test_two_views_of_one_camera_gain_the_intruder_next_to_nothing(timetable):
 def test_a_pause_undoes_a_coordinated_plan_but_not_one_on_own_clocks():
     frozen, real = (vedette.load(lanes(3, 2) | more) for more in ({}, REAL))
     frozen_plan, real_plan = (vedette.solve(game) for game in (frozen, real))
-    undone = simulate(frozen, frozen_plan, Timing(), crossings=40_000)["plan"]
+    undone = simulate_on_timing(frozen, frozen_plan, Timing(), crossings=40_000)["plan"]
     assert frozen_plan.value == pytest.approx(0.4) and undone.lower > 0.48
-    kept = simulate(real, real_plan, real_plan.timing, crossings=40_000)["plan"]
+    kept = simulate_on_timing(real, real_plan, real_plan.timing, crossings=40_000)["plan"]
     assert kept.miss == pytest.approx(real_plan.value, abs=0.01) and kept.start is None
 
 

@@ -13,7 +13,7 @@ import vedette
 from vedette.examples import NINE_ROOMS
 from vedette.game.timing import Timing
 from vedette.studies.crossings import Crossing
-from vedette.studies.simulate import simulate
+from vedette.studies.simulate import simulate_on_timing
 from vedette.studies.timetables import DrawnAlone
 
 
@@ -51,7 +51,7 @@ def test_outages_by_miss_probability(cli, write):
 def test_an_intruder_who_pauses_does_no_worse_than_stated_and_no_better_than_a_watcher(objective):
     game = vedette.load(NINE_ROOMS)
     plan = vedette.solve(game, objective=objective)
-    rates = simulate(game, plan, Timing(slot=1e6, turn=0), crossings=40_000)
+    rates = simulate_on_timing(game, plan, Timing(slot=1e6, turn=0), crossings=40_000)
     paused = dataclasses.replace(game, timing=Timing(turn=0))
     # Sensors that draw on their own do no worse than if each view had a draw to itself.
     most = (

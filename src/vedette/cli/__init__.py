@@ -1,1 +1,5 @@
-"""A thin module per command. Heavy imports wait inside the commands, so help is instant."""
+"""The command line. `main` lists the commands.
+
+A command checks its options, calls the library and prints. It imports what is heavy only when it
+runs, so that help is instant.
+"""

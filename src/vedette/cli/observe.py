@@ -52,7 +52,7 @@ def observe(
     from vedette.loading.load import load
     from vedette.operate.journal import Journal
     from vedette.operate.schedule import zone_of
-    from vedette.operate.walks.counted_tests import read_walk_tests
+    from vedette.operate.walks.counted_tests import observe_counts
     from vedette.operate.walks.observing import observe_walk
     from vedette.reporting.words import estimates_table
 
@@ -65,16 +65,14 @@ def observe(
     require_between("--blind", blind, 0, 1e4)
     with findings.collecting() as entries:
         if track and events:
-            clock = TimeReader(zone_of(timezone), dates)
-            found, counts = observe_walk(game, track, events, journal, clock, offset, blind)
+            time_reader = TimeReader(zone_of(timezone), dates)
+            found, counts = observe_walk(game, track, events, journal, time_reader, offset, blind)
             summary, lines = _of_walk(found, counts, offset)
         else:
-            tests = read_walk_tests(log or Path(), {sensor.name for sensor in game.sensors}, dates)
-            added = Journal(journal, create=True).add_walk_tests(tests)
-            summary = {"added": added, "already_known": len(tests) - added}
+            added, known = observe_counts(game, log or Path(), journal, dates)
+            summary = {"added": added, "already_known": known}
             lines = [
-                f"Added {findings.counted(added, 'row')}; {len(tests) - added} were in the journal "
-                "already."
+                f"Added {findings.counted(added, 'row')}; {known} were in the journal already."
             ]
     estimates = Journal(journal).estimates(game, fading)
     if as_json:

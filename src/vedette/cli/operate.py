@@ -11,8 +11,8 @@ from typer import Argument, Exit, Option
 
 from vedette.cli import options
 from vedette.cli.terminal import log_on_a_thread, note, say, say_json, say_table, warn_of
-from vedette.errors import InputError, blame, require_between, suggest
-from vedette.files.outputs import require_outputs
+from vedette.errors import InputError, blame, require_between
+from vedette.files.atomic import require_outputs
 
 _DRY_RUN_SLOTS = 3
 _LONGEST_DAYS = 366
@@ -75,12 +75,10 @@ def run(
     seed: options.TestSeed = None,
 ) -> None:
     """Drive ONVIF cameras by the plan, until stopped."""
-    from datetime import UTC, datetime, timedelta
-
     from vedette.files.times import parse_duration
     from vedette.loading.checks import layout_findings
     from vedette.loading.load import load
-    from vedette.operate.cameras.moves import CameraClocks, draw_move
+    from vedette.operate.cameras.moves import rehearse
     from vedette.operate.cameras.replanning import Replanner, as_run
     from vedette.operate.cameras.roster import read_roster
     from vedette.operate.journal import Journal
@@ -105,14 +103,9 @@ def run(
     if dry_run:
         known = Journal(journal) if journal.exists() else None
         followed = Replanner(game, known, fading, time_limit, given).current_plan(())
-        by_name = {camera.sensor: camera for camera in roster}
-        start = datetime.now(UTC)
-        clocks = CameraClocks(by_name, game.clocks, source, 0.0, slots or _DRY_RUN_SLOTS)
-        while (due := clocks.next_due) is not None:
-            for name in clocks.take_due(due):
-                moment = start + timedelta(seconds=due)
-                if move := draw_move(followed, by_name[name], moment, source):
-                    say(f"{move.slot}  {move.sensor}: {move.orientation} (preset {move.preset})")
+        moves = rehearse(followed, roster, game.effective_timing, source, slots or _DRY_RUN_SLOTS)
+        for move in moves:
+            say(f"{move.slot}  {move.sensor}: {move.orientation} (preset {move.preset})")
         return
     from vedette.operate.cameras.patrol import Patrol, Periods
 
@@ -120,16 +113,15 @@ def run(
     with ExitStack() as stack:
         stack.enter_context(opened.claimed())
         planner = Replanner(game, opened, fading, time_limit, given)
-        patrol = Patrol(roster, planner, opened, Periods(game.clocks, hold, keep))
+        patrol = Patrol(roster, planner, opened, Periods(game.effective_timing, hold, keep))
         if metrics is not None:
             from vedette.operate.cameras.metrics import address_of, serving
 
             stack.enter_context(serving(address_of(metrics), patrol.status))
         for ending in (signal.SIGTERM, signal.SIGINT):
             stack.callback(signal.signal, ending, signal.signal(ending, lambda *_: patrol.stop()))
-        note(
-            f"Checking {len(roster)} cameras, then moving each about every {game.clocks.slot:g} s."
-        )
+        every = game.effective_timing.slot
+        note(f"Checking {len(roster)} cameras, then moving each about every {every:g} s.")
         stack.enter_context(log_on_a_thread())
         failure = patrol.run(slots, source)
     note(f"Error: {failure}" if failure else "Stopped.")
@@ -187,7 +179,7 @@ def hold(
     """Hand cameras to a person for a time. The rest plan without them."""
     from vedette.files.times import parse_duration
     from vedette.operate.journal import Hold, Journal, stamp
-    from vedette.operate.status import status_of
+    from vedette.operate.status import driven_cameras, status_of
 
     if (duration is None) != release:
         raise InputError("give either --for TIME or --release.")
@@ -197,12 +189,9 @@ def hold(
             raise InputError("that is over a year. Take the camera out of the scenario instead.")
     opened = Journal(journal)
     status = status_of(opened)
-    if not (known := list(status["cameras"])):
+    if not status["cameras"]:
         raise InputError("no run has told it of any cameras yet. Start `vedette run`.", at=journal)
-    for name in sensors or ():
-        if name not in known:
-            raise InputError(f"the run drives no camera {name!r}. {suggest(name, known)}")
-    names = list(dict.fromkeys(sensors or known))
+    names = driven_cameras(status, sensors or ())
     now = time.time()
     if lasting is None:
         released = opened.release(names, now)

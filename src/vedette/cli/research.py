@@ -8,7 +8,7 @@ from typer import Option
 from vedette.cli import options
 from vedette.cli.terminal import Status, note, say, say_json, say_table
 from vedette.errors import blame
-from vedette.files.outputs import require_outputs
+from vedette.files.atomic import require_outputs
 
 
 def learn(

@@ -13,7 +13,7 @@ from vedette.cli import options
 from vedette.cli.compiling import compiling_ahead
 from vedette.cli.terminal import Status, note, say, say_table
 from vedette.errors import InputError, blame
-from vedette.files.outputs import require_outputs
+from vedette.files.atomic import require_outputs
 
 if TYPE_CHECKING:
     from vedette.game.plan import Plan

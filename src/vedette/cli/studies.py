@@ -113,10 +113,10 @@ def simulate(
     """Test a plan against intruders with a watch, while the cameras turn."""
     from vedette.loading.load import load
     from vedette.reporting import words
-    from vedette.studies.simulate import simulate_plan
+    from vedette.studies.simulate import simulate
 
     game = load(scenario)
-    found = simulate_plan(
+    found = simulate(
         game, plan, crossings=crossings, speed=speed, slot=slot, blind=blind, seed=seed
     )
     if as_json:

@@ -34,16 +34,16 @@ class Tasks:
         """`tell` takes word of progress, and raises if the work is no longer wanted."""
         self._path = path
         self._tell = tell
-        self._memory = LoadCache()
+        self._cache = LoadCache()
 
     def do(self, kind: str, content: Content, options: dict[str, Any]) -> dict[str, Any]:
         with collecting(quiet=True):
-            game = game_of(*check_scenario(Document(self._path, content)), self._memory)
+            game = game_of(*check_scenario(Document(self._path, content)), self._cache)
             if kind == "place":
                 return self._placed(game, content, options)
             self._tell("proving the plan")
             key = game.fingerprint, game.objective
-            plan = self._memory.recall("plan", key, lambda: solve(game, progress=self._bounds))
+            plan = self._cache.recall("plan", key, lambda: solve(game, progress=self._bounds))
             tasks = {"prove": self._proven, "audit": self._audited, "report": self._report}
             return tasks[kind](game, plan)
 

@@ -148,7 +148,7 @@ class OwnClocks(Defence):
 
     @classmethod
     def of(cls, game: Game, marginals: Floats) -> Self:
-        return cls(game.clocks.watching(marginals), game.detectors)
+        return cls(game.effective_timing.watching(marginals), game.detectors)
 
     def __getitem__(self, views: Ints) -> "OwnClocks":
         return OwnClocks(self.watching[views], self.detectors[views])

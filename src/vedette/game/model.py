@@ -152,11 +152,11 @@ class Game:
         """Let all fences and glass be passed. Give None if they already can be."""
         return None
 
-    def finer(self) -> Self | None:
+    def on_finer_cells(self) -> Self | None:
         """Move the game to smaller cells. Give None if it has no cells, or memory is short."""
         return None
 
-    def truer(self) -> "Game | None":
+    def most_detailed(self) -> "Game | None":
         """Model the site as closely as can be. Give None if its cells are the site itself."""
         return None
 
@@ -211,7 +211,7 @@ class Game:
         return self.timing is not None or any(sensor.persistence for sensor in self.sensors)
 
     @property
-    def clocks(self) -> Timing:
+    def effective_timing(self) -> Timing:
         """The timing of real cameras. Where the scenario gives none, they turn at once."""
         return self.timing or Timing(turn=0.0)
 

@@ -1,1 +1,7 @@
-"""A site made ready for one intruder: where it can walk, and what each sensor sees of that."""
+"""A site made ready for one intruder: where it can walk, and what each sensor sees of that.
+
+- `layout` lists every question that the rest of Vedette asks of a site.
+- `nodes` answers them for grids and graphs, with `node_regions`.
+- `mesh` answers them for measured sites, with `site_mesh`, `mesh_regions` and `mesh_checks`.
+- `walks` cuts a tester's walk into steps, for either kind.
+"""

@@ -206,7 +206,7 @@ class Layout(ABC):
         """Let every look come in time."""
         return self.with_race(self.network.race.without_guards())
 
-    def finer(self, sensors: Sequence[Sensor]) -> tuple[Self, Exposure] | None:
+    def on_finer_cells(self, sensors: Sequence[Sensor]) -> tuple[Self, Exposure] | None:
         """Halve the cells, and find these sensors' exposure. Give None if that cannot be done."""
         return None
 

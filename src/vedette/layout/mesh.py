@@ -25,10 +25,9 @@ from vedette.geometry.viewpoints import SensorViews, optics_of
 from vedette.geometry.visibility import FieldOfView, metres_within
 from vedette.geometry.walking import straightened
 from vedette.layout import mesh_checks
-from vedette.layout.cells import finer_cell, first_cell
 from vedette.layout.layout import Layout, Seen
 from vedette.layout.mesh_regions import RouteEnds, area_of, region_of, route_ends_of, waypoints_of
-from vedette.layout.site_mesh import SiteMesh
+from vedette.layout.site_mesh import SiteMesh, finer_cell, first_cell
 from vedette.layout.walks import CRAWL, WalkSteps, filled_in, shares_in_time
 from vedette.scenario.schema import GeneratedRoutes, ScenarioSpec
 from vedette.scenario.version_1 import rules_of
@@ -225,7 +224,7 @@ class MeshLayout(Layout):
     def with_race(self, race: Race) -> Self:
         return self._on(self.site_mesh, race)
 
-    def finer(self, sensors: Sequence[Sensor]) -> tuple[Self, Exposure] | None:
+    def on_finer_cells(self, sensors: Sequence[Sensor]) -> tuple[Self, Exposure] | None:
         # The last answer is kept, since a plan's report and its studies ask again.
         key = tuple(map(_all_that_it_sees_by, sensors))
         if key not in self._finer:

@@ -1,12 +1,13 @@
 """A mesh laid on a measured site: over all its ground, or along some routes alone."""
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
-from vedette import limits
+from vedette import findings, limits
 from vedette.arrays import Floats, Ints
 from vedette.game.network import Network, Paths
 from vedette.game.race import Race
@@ -14,6 +15,12 @@ from vedette.geometry.measured_site import MeasuredSite
 from vedette.geometry.mesh import SHORTFALL, Mesh, chain_mesh, lattice_mesh
 from vedette.geometry.timeliness import GateCrossings, time_left
 from vedette.layout.mesh_regions import RouteEnds
+
+_FIRST_NODES = 16_000
+_FINEST = 1 / 64
+_EMPTY_CELLS = 20
+"""Cells off the floor cost this much less than nodes."""
+_STEPS_IN_VIEW = 40_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,3 +88,39 @@ class SiteMesh:
         if not self.crossings.delay.any():
             return None
         return self.crossings.delays(len(self.mesh.edges))[self.mesh.arc_edges]
+
+
+def first_cell(site: MeasuredSite, asked: float | None, where: str) -> float:
+    """Choose the first cells' size in metres, so that they can always be halved once.
+
+    It is a power of two, unless a size is asked for.
+    """
+    coarsest = max(2 * _FINEST, math.dist(*site.outline()[[0, 2]]) / 4)
+    if asked is None:
+        return min(
+            2.0 ** math.ceil(math.log2(max(_holding(site, _FIRST_NODES), 8 * _FINEST))), coarsest
+        )
+    least = _holding(site, limits.LATTICE_NODES)
+    if asked < least:
+        findings.warn(
+            "cells-too-small",
+            where,
+            f"cells of {asked:g} m are too many for this site, so it is solved on "
+            f"cells of {least:.2g} m.",
+            "Remove `cell_size` to have it chosen.",
+            flatters=False,
+        )
+    return asked if 2 * least <= asked <= coarsest else min(max(asked, 2 * least), coarsest)
+
+
+def finer_cell(site: MeasuredSite, cell: float, steps_in_view: float) -> float | None:
+    """Halve `cell`, or give None if memory does not allow it."""
+    fits = cell / 2 >= _holding(site, limits.LATTICE_NODES) * (1 - 1e-9)
+    return cell / 2 if fits and 4 * steps_in_view <= _STEPS_IN_VIEW else None
+
+
+def _holding(site: MeasuredSite, nodes: int) -> float:
+    """Find the size of cells at which the site has about so many nodes."""
+    area = max(site.floor.area, site.extent.envelope.area / _EMPTY_CELLS)
+    along_walls = site.floor.length / (4 * nodes)  # Binds only where the floor is mostly edge.
+    return float(max(math.sqrt(area / nodes), along_walls, _FINEST))

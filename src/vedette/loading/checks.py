@@ -89,7 +89,7 @@ def _of_unknown_rates(game: SiteGame) -> list[Finding]:
 
 
 def _of_an_unseen_route(game: SiteGame) -> list[Finding]:
-    game = game.finer() or game  # Only finer cells follow the slivers between views.
+    game = game.on_finer_cells() or game  # Only finer cells follow the slivers between views.
     route = unseen_route(game)
     if route is None or route.paths is None:
         return []

@@ -188,8 +188,8 @@ class SiteGame(Game):
     def look_seconds(self) -> float:
         return self.laid_out.look_seconds if self.laid_out else 0.0
 
-    def finer(self) -> Self | None:
-        found = self.laid_out.finer(self.sensors) if self.laid_out else None
+    def on_finer_cells(self) -> Self | None:
+        found = self.laid_out.on_finer_cells(self.sensors) if self.laid_out else None
         return found and self._on(*found)
 
     def with_race(self, race: Race) -> Self:
@@ -211,11 +211,11 @@ class SiteGame(Game):
         routes = routes if self.routes.has_costs else routes.without_costs()
         return replace(self, routes=routes, laid_out=layout)
 
-    def truer(self) -> Game | None:
+    def most_detailed(self) -> Game | None:
         if self.upgraded and self.routes.count is None:
             game = self.upgraded(self.specs).with_detect([s.detect for s in self.sensors])
-            return game.finer() or game
-        return (self.finer() or self) if self.cell_size else None
+            return game.on_finer_cells() or game
+        return (self.on_finer_cells() or self) if self.cell_size else None
 
     def with_sensor(self, name: str, /, **changes: Any) -> Self:
         """Change one sensor. Only its own views are worked out again.

@@ -253,3 +253,13 @@ def _check_chances(stored: _Plan, document: Document) -> None:
                 "it does not give each sensor one of its orientations. Solve again.",
                 at=document.where("configurations", index),
             )
+
+
+def as_plan(given: Plan | str | os.PathLike[str]) -> Plan:
+    """Read a plan's file, unless it is a plan already."""
+    if isinstance(given, str | os.PathLike):
+        return load_plan(given)
+    if not isinstance(given, Plan):
+        kind = type(given).__name__
+        raise InputError(f"this needs a plan from `vedette.solve`, or its file, not {kind}.")
+    return given

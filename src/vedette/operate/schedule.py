@@ -26,7 +26,7 @@ from vedette.files.table_cells import inert
 from vedette.files.times import evident_order, parse_time
 from vedette.game.plan import Plan
 from vedette.game.timing import USUAL_TURN, Timing
-from vedette.operate.plan_files import load_plan
+from vedette.operate.plan_files import as_plan
 
 log = logging.getLogger(__name__)
 
@@ -97,16 +97,6 @@ def draw_rows(
     with blame("--start"):
         first = start_time(None if start is None else str(start), timezone)
     return _in_clock_time(draw_slots(plan, hours, slot, chance_source(seed)), first)
-
-
-def as_plan(given: Plan | str | os.PathLike[str]) -> Plan:
-    """Read a plan's file, unless it is a plan already."""
-    if isinstance(given, str | os.PathLike):
-        return load_plan(given)
-    if not isinstance(given, Plan):
-        kind = type(given).__name__
-        raise InputError(f"this needs a plan from `vedette.solve`, or its file, not {kind}.")
-    return given
 
 
 def chance_source(seed: int | None) -> random.Random:

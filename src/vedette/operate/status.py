@@ -2,8 +2,10 @@
 
 import time
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
+from vedette.errors import InputError, suggest
 from vedette.operate.journal import Journal, seconds_of, stamp
 
 STATES = ("ok", "failing", "down", "held")
@@ -60,3 +62,12 @@ def camera_problems(cameras: dict[str, dict[str, Any]]) -> list[str]:
         return ["Every camera is down."]
     broken = states["down"] + states["failing"]
     return [f"{broken} of {len(cameras)} cameras are down or failing."] if broken else []
+
+
+def driven_cameras(status: dict[str, Any], names: Sequence[str]) -> list[str]:
+    """Check that the run drives these cameras, and list each once. No names means all of them."""
+    known = list(status["cameras"])
+    for name in names:
+        if name not in known:
+            raise InputError(f"the run drives no camera {name!r}. {suggest(name, known)}")
+    return list(dict.fromkeys(names or known))

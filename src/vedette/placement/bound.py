@@ -11,7 +11,6 @@ import numpy as np
 from scipy import sparse
 
 from vedette.arrays import Floats, Ints
-from vedette.geometry.mesh import SHORTFALL
 from vedette.placement.evaluate import NOBODY, Choice, Evaluator
 from vedette.placement.search import TIE
 from vedette.solvers.budget import Budget
@@ -75,6 +74,8 @@ class PlacementBound:
         """Give the bound as it stands."""
         hazard = max(self._most, self.best.hazard)
         if self._evaluator.candidates.site.cell_size:
+            from vedette.geometry.mesh import SHORTFALL
+
             # A mesh counts its steps short, so a real walk may gather a little more.
             return hazard / SHORTFALL
         return hazard

@@ -299,7 +299,7 @@ class Options:
         # Pair each pass, which is an entry of `view_hazards`, with every aim that takes its view.
         starts, aim_entries = take_runs(aims.indptr, view_hazards.indices)
         passes = owners_of(starts)
-        watching = self.game.clocks.watching(aims.data[aim_entries])
+        watching = self.game.effective_timing.watching(aims.data[aim_entries])
         gains = gain_of(watching, view_hazards.data[passes])
         routes = owners_of(view_hazards.indptr)[passes]
         options = aims.indices[aim_entries]

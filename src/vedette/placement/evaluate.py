@@ -191,7 +191,7 @@ class Evaluator:
         views = aims.indices
         option = owners_of(aims.indptr)
         if game.has_real_cameras:
-            defence = OwnClocks(game.clocks.watching(aims.data), game.detectors[views])
+            defence = OwnClocks(game.effective_timing.watching(aims.data), game.detectors[views])
             if afresh:
                 in_use = defence.random_guesses(1, self.random)[0]
             else:

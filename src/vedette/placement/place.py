@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from vedette.displayed import displayed
 from vedette.errors import InputError, require_between, require_whole
 from vedette.game.model import require_game
 from vedette.game.plan import Miss, Plan
@@ -61,6 +62,7 @@ class Added:
     written: Mapping[str, Any] = field(repr=False)
 
 
+@displayed
 @dataclass(frozen=True)
 class Placement:
     """The cameras to add, and the site with them.
@@ -169,9 +171,9 @@ def place(
     require_between("the goal", 1 if goal is None else goal, 1e-300, 1)
     require_between("the time limit", time_limit or 0, 0, math.inf)
     require_whole("the seed", seed, 0, math.inf)
-    clock = Budget(time_limit)
-    with clock.ended_by_ctrl_c():
-        placer = _Placer(game, add is not None, seed, clock, progress)
+    whole_budget = Budget(time_limit)
+    with whole_budget.ended_by_ctrl_c():
+        placer = _Placer(game, add is not None, seed, whole_budget, progress)
         if goal is not None:
             return placer.place_for_goal(goal, curve)
         return placer.place_within(float(add or budget or 0), curve)
@@ -184,12 +186,17 @@ class _Placer:
     """
 
     def __init__(
-        self, site: SiteGame, by_count: bool, seed: int, clock: Budget, progress: Progress | None
+        self,
+        site: SiteGame,
+        by_count: bool,
+        seed: int,
+        whole_budget: Budget,
+        progress: Progress | None,
     ) -> None:
-        self._clock = clock
+        self._whole_budget = whole_budget
         self._progress = progress
         self._by_count = by_count
-        self._has_time_limit = clock.remaining < math.inf
+        self._has_time_limit = whole_budget.remaining < math.inf
         self._cut_short = False
         self._lowest_miss = 1.0
         self._report("working out the views")
@@ -224,7 +231,7 @@ class _Placer:
         for _ in range(_GOAL_ATTEMPTS):
             if self._unseen_route or _meets(plan, goal):
                 break
-            if choice is not self._evaluator.nothing_added and self._clock.spent:
+            if choice is not self._evaluator.nothing_added and self._whole_budget.spent:
                 break
             allowed = self._allow(_GOAL_WORK, share=0.5)
             choice, cheaper = cheapest_for(self._search, wanted, choice, allowed)
@@ -243,7 +250,7 @@ class _Placer:
     ) -> tuple[Choice, Plan]:
         """Step down to cheaper choices for as long as their proven plans meet `goal`."""
         # The search underrates sensors that turn together.
-        while likely_hazard(self._evaluator, cheaper, self._clock) >= -math.log(goal):
+        while likely_hazard(self._evaluator, cheaper, self._whole_budget) >= -math.log(goal):
             cheaper_plan = self._prove(cheaper)
             if not _meets(cheaper_plan, goal):
                 break
@@ -289,7 +296,9 @@ class _Placer:
         """Bound every choice within `limit`, in a `share` of the time but `reserve` seconds."""
         self._report("bounding every other choice")
         bound = PlacementBound(self._evaluator, self._costs, limit, choice)
-        allowed = self._clock.within(self._clock.remaining - reserve).share(0.95 * share)
+        allowed = self._whole_budget.within(self._whole_budget.remaining - reserve).share(
+            0.95 * share
+        )
         if self._has_time_limit:
             bound.relax(allowed)
             bound.branch(allowed)
@@ -316,7 +325,7 @@ class _Placer:
         may_help_by_turning = self._candidates.game.can_turn and choice.hazard
         if self._by_count or may_help_by_turning:
             return choice
-        return self._search.pruned(choice, choice.hazard, self._clock)
+        return self._search.pruned(choice, choice.hazard, self._whole_budget)
 
     def _sensors_to_add(self, choice: Choice, limit: float) -> list[int]:
         """List the new sensors. Those that see the most make up a number that was asked for."""
@@ -343,20 +352,20 @@ class _Placer:
 
     def _solve(self, game: SiteGame, share: float) -> Plan:
         """Solve for the `miss` objective, in a `share` of the time that is left."""
-        if self._clock.spent:
+        if self._whole_budget.spent:
             allowed = Budget(work=_LAST_WORK)
         else:
-            allowed = self._clock.share(share).within(usual_time_limit(game))
+            allowed = self._whole_budget.share(share).within(usual_time_limit(game))
         return solve_within(game.without_costs(), allowed, "auto", "miss")
 
     def _allow(self, work: float, share: float) -> Budget:
         """Allow so much `work`; or under a time limit, what fits in a `share` of the time left."""
         # Either way it is counted in work, so that the result repeats.
-        allowed = self._clock.share(share)
+        allowed = self._whole_budget.share(share)
         return allowed.allow(0.8 * allowed.remaining if self._has_time_limit else work)
 
     def _why_stopped(self, plan: Plan, bound: PlacementBound) -> str:
-        if self._clock.interrupted:
+        if self._whole_budget.interrupted:
             return "interrupted"
         if bound.hazard <= -plan.miss.log_upper + _PROVEN_WITHIN:
             return "proven"

@@ -83,7 +83,7 @@ def _passes(
 ) -> list[tuple[int, str, str]]:
     """The likeliest to be detected."""
     found = []
-    watching = game.clocks.watching(marginals)
+    watching = game.effective_timing.watching(marginals)
     for kind, seen in (("sensor", timely.tocoo()), ("late", (looks - timely).tocoo())):
         used = (marginals[seen.col] > 0) & (
             seen.data > 0.02 * looks[seen.row, seen.col] * (kind == "late")

@@ -26,6 +26,7 @@ from vedette.files.validation import (
 from vedette.game.model import Objective
 from vedette.game.race import WALKING_SPEED, Race
 from vedette.game.timing import USUAL_SLOT, USUAL_TURN
+from vedette.geometry.barrier_kinds import Kind
 from vedette.scenario.values import (
     CameraColumn,
     Chance,
@@ -33,7 +34,6 @@ from vedette.scenario.values import (
     Column,
     Falloff,
     Fov,
-    Kind,
     NodeId,
     Place,
     Point,

@@ -85,7 +85,6 @@ Share = Annotated[NonNegative, Field(le=1), BeforeValidator(from_percent)]
 Falloff = Annotated[
     list[tuple[NonNegative, Share]], Field(min_length=1, max_length=1000), AfterValidator(_rising)
 ]
-Kind = Literal["wall", "door", "glass", "fence", "opening"]
 Scale = Annotated[Positive, BeforeValidator(_ratio), WithJsonSchema({"type": ["string", "number"]})]
 CameraColumn = Literal[
     "name", "x", "y", "lon", "lat", "node", "detect", "range", "fov", "heading", "direction",

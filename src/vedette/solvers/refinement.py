@@ -49,7 +49,7 @@ def settle(
     if game.cell_size:
         cells = Cells(game.cell_size, None, None, settled=False)
     while cells and not cells.settled:
-        if (draft is not None and budget.spent) or (finer := game.finer()) is None:
+        if (draft is not None and budget.spent) or (finer := game.on_finer_cells()) is None:
             break
         draft = sketch(reduced.game, draft, budget.share(1 / 4))
         before = payoff(reduced.game, draft)
@@ -70,6 +70,6 @@ def warn_if_unsettled(cells: Cells | None) -> None:
 
 def on_cells(game: AnyGame, cells: Cells | None) -> AnyGame:
     """Put the game on the cells on which a plan was proven."""
-    while cells and (game.cell_size or 0) > 1.01 * cells.size and (finer := game.finer()):
+    while cells and (game.cell_size or 0) > 1.01 * cells.size and (finer := game.on_finer_cells()):
         game = finer
     return game

@@ -127,7 +127,7 @@ def solve_within(
         stopped=_why_stopped(plan, budget),
         response=game.response,
         disables=game.disables,
-        timing=game.clocks if game.has_real_cameras else None,
+        timing=game.effective_timing if game.has_real_cameras else None,
     )
 
 

@@ -16,7 +16,7 @@ from vedette.game.network import Network
 from vedette.game.shortest_paths import Arcs, path_to_root
 from vedette.geometry.measured_site import MeasuredSite
 from vedette.geometry.mesh import lattice_mesh
-from vedette.layout.cells import first_cell
+from vedette.layout.site_mesh import first_cell
 from vedette.sites.frames import FlatFrame
 from vedette.sites.site import NodeSite, Site
 

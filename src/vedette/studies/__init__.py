@@ -1,1 +1,8 @@
-"""Studies of a user's own site: baselines, outages and simulated crossings."""
+"""Questions about a site and its plan. Each but `reproduce` is a public function and a command.
+
+- `check` looks for mistakes, and `report` writes the page for a client.
+- `audit` proves a plan in harder cases, and `appraisal` puts those into words.
+- `compare` proves simpler plans, and `outages` the best plan without each sensor.
+- `simulate` plays `crossings` against the cameras' `timetables`.
+- `reproduce` makes the paper's own table and figures.
+"""

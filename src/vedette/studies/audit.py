@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from vedette.displayed import displayed
 from vedette.errors import require_between
 from vedette.game.defence import FrozenAim
 from vedette.game.model import Game, require_game
@@ -62,6 +63,7 @@ class CurvePoint:
     upper: float
 
 
+@displayed
 @dataclass(frozen=True)
 class Audit:
     """A plan's figure in each harder case. One that changes nothing repeats `stated`."""
@@ -190,8 +192,8 @@ class Auditor:
         return self._risk(real, self._whole, budget)
 
     def finer(self, budget: Budget) -> Risk | None:
-        truer = self._whole.truer()
-        return None if truer is None else self._on(truer.without_costs(), budget)
+        detailed = self._whole.most_detailed()
+        return None if detailed is None else self._on(detailed.without_costs(), budget)
 
     def one_down(self, budget: Budget) -> Risk:
         return self._risk(replace(self._game, disables=1), self._whole, budget)

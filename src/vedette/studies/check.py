@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from vedette.displayed import displayed
 from vedette.errors import InputError
-from vedette.files.outputs import require_outputs
+from vedette.files.atomic import require_outputs
 from vedette.findings import READ, Finding, collecting, counted, folded
 from vedette.loading.checks import all_findings
 from vedette.loading.load import as_game

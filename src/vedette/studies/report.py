@@ -8,15 +8,14 @@ from pathlib import Path
 
 from vedette.displayed import displayed
 from vedette.errors import InputError
-from vedette.files.atomic import write_text
-from vedette.files.outputs import require_outputs
+from vedette.files.atomic import require_outputs, write_text
 from vedette.findings import Finding, warning, warnings_among
 from vedette.game.model import Game
 from vedette.game.plan import Plan
 from vedette.loading.checks import layout_findings
 from vedette.loading.load import as_game
 from vedette.loading.site_game import SiteGame
-from vedette.operate.schedule import as_plan
+from vedette.operate.plan_files import as_plan
 from vedette.placement.place import Placement
 from vedette.reporting import proposal
 from vedette.reporting.page import Appraisal, report_page

@@ -15,8 +15,14 @@ from vedette.game.model import Game
 from vedette.game.plan import Plan
 from vedette.game.route_sets import ListedRoutes
 from vedette.game.sensors import DEFAULT_DETECT_BOUNDS
-from vedette.learning.regret import IntruderName, LearningRun, Regret, play_run, true_equilibrium
-from vedette.learning.theorems import theorem_6_bound
+from vedette.learning.regret import (
+    IntruderName,
+    LearningRun,
+    Regret,
+    play_run,
+    theorem_6_bound,
+    true_equilibrium,
+)
 from vedette.loading.load import load
 from vedette.loading.site_game import SiteGame
 from vedette.reporting.figure import draw_scene, regret_figure, save_figure

@@ -20,7 +20,7 @@ from vedette.game.routes import Routes
 from vedette.game.timing import Timing
 from vedette.learning.estimates import interval
 from vedette.loading.load import load
-from vedette.operate.schedule import as_plan
+from vedette.operate.plan_files import as_plan
 from vedette.reporting import words
 from vedette.scenario.builder import Source
 from vedette.solvers import plans
@@ -129,7 +129,7 @@ class Simulation(dict[str, MissRate]):
         return [f"The plan states {words.stated(self._plan)}, {holds}."]
 
 
-def simulate_plan(
+def simulate(
     game: Game | Source,
     plan: Plan | str | os.PathLike[str],
     *,
@@ -165,10 +165,10 @@ def simulate_plan(
     timing = Timing(
         planned.slot if slot is None else slot, planned.turn if blind is None else blind
     )
-    return simulate(game, plan, timing, speed=speed, crossings=crossings, seed=seed)
+    return simulate_on_timing(game, plan, timing, speed=speed, crossings=crossings, seed=seed)
 
 
-def simulate(
+def simulate_on_timing(
     game: Game,
     plan: Plan,
     timing: Timing,
@@ -177,7 +177,7 @@ def simulate(
     crossings: int = 10_000,
     seed: int = 0,
 ) -> Simulation:
-    """Do the work of `simulate_plan`, with the cameras on this timing."""
+    """Do the work of `simulate`, with the cameras on this timing."""
     require_game(game, with_sensors=True)
     game.require_no_sabotage("`simulate`", "Remove it, or use `vedette audit`.")
     race = game.race if speed is None else replace(game.race, speed=speed)

@@ -1,8 +1,8 @@
 """Draw when each camera moves next, and where to."""
 
 import random
-from collections.abc import Iterable
-from datetime import datetime
+from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime, timedelta
 
 from vedette.game.plan import Plan
 from vedette.game.timing import Timing
@@ -58,3 +58,16 @@ def draw_move(
         return None
     start = slot.isoformat(timespec="milliseconds")
     return Move(start, camera.sensor, orientation, camera.presets[orientation])
+
+
+def rehearse(
+    plan: Plan, roster: Iterable[CameraSettings], timing: Timing, source: random.Random, moves: int
+) -> Iterator[Move]:
+    """Draw at once the first `moves` of each camera that a run starting now would make."""
+    by_name = {camera.sensor: camera for camera in roster}
+    start = datetime.now(UTC)
+    clocks = CameraClocks(by_name, timing, source, 0.0, moves)
+    while (due := clocks.next_due) is not None:
+        for name in clocks.take_due(due):
+            if move := draw_move(plan, by_name[name], start + timedelta(seconds=due), source):
+                yield move

@@ -123,7 +123,7 @@ class Replanner:
 
 def _cautions(game: Game, plan: Plan) -> list[str]:
     cautions = words.listed_note(game.routes.count) + words.unsettled_note(plan)
-    timing = game.clocks
+    timing = game.effective_timing
     if timing.slot < timing.turn:
         cautions.append(
             f"Slots of {timing.slot:g} s are shorter than a turn of {timing.turn:g} s, so a "

@@ -10,7 +10,8 @@ from vedette.files.table_cells import same_id
 from vedette.files.tables import Columns, Row, read_table
 from vedette.files.text import composed
 from vedette.files.times import DateOrder, evident_order, parse_time, written_time
-from vedette.operate.journal import WalkTest
+from vedette.game.model import Game
+from vedette.operate.journal import Journal, WalkTest
 
 _COLUMNS: Columns = {
     "time": ("timestamp", "datetime", "date"),
@@ -20,6 +21,15 @@ _COLUMNS: Columns = {
     "detections": ("detected", "hits"),
 }
 """Each column, with the other headings that it may have."""
+
+
+def observe_counts(
+    game: Game, table: Path, journal: Path, order: DateOrder | None
+) -> tuple[int, int]:
+    """Add a table's tests to the journal. Count those that were new, and those it had already."""
+    tests = read_walk_tests(table, {sensor.name for sensor in game.sensors}, order)
+    added = Journal(journal, create=True).add_walk_tests(tests)
+    return added, len(tests) - added
 
 
 def read_walk_tests(

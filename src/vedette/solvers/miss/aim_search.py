@@ -37,7 +37,7 @@ class AimSearch:
 
     def gains(self, marginals: Floats) -> Floats:
         """Find each route's -ln P(miss)."""
-        watching = self._game.clocks.watching(marginals)[self._hazards.indices]
+        watching = self._game.effective_timing.watching(marginals)[self._hazards.indices]
         gains = gain_of(watching, self._hazards.data)
         return np.bincount(self._route_of, gains, self._hazards.shape[0]) * 1.0
 
@@ -57,12 +57,14 @@ class AimSearch:
         marginals = starts.T.copy()
         caught = self._caught[:, None]
         for progress in np.linspace(0, 1, _ASCENT_STEPS):
-            missed = (1 - self._game.clocks.watching(marginals)[columns] * caught).clip(1e-4)
+            missed = (1 - self._game.effective_timing.watching(marginals)[columns] * caught).clip(
+                1e-4
+            )
             gains = by_route @ -np.log(missed)
             least = gains.min(axis=0)
             weights = np.exp((least - gains) / (least + 1e-3) * 4 * 20**progress)
             slopes = by_view @ (weights[self._route_of] * caught / missed)
-            slopes *= self._game.clocks.watching_slope(marginals)
+            slopes *= self._game.effective_timing.watching_slope(marginals)
             steepest = views.max(slopes.T).T[views.sensor]
             marginals *= np.exp(1.5 * 0.1**progress * slopes / steepest.clip(1e-300))
             marginals /= views.sum(marginals.T).T[views.sensor]
@@ -126,10 +128,10 @@ class AimSearch:
 
     def _on_tangents(self, marginals: Floats) -> Floats | None:
         """Find the best marginals if each route's gain is replaced by its tangent at these."""
-        clocks = self._game.clocks
+        timing = self._game.effective_timing
         columns = self._hazards.indices
-        missed = 1 - clocks.watching(marginals)[columns] * self._caught
-        slopes = clocks.watching_slope(marginals)[columns] * self._caught
+        missed = 1 - timing.watching(marginals)[columns] * self._caught
+        slopes = timing.watching_slope(marginals)[columns] * self._caught
         slopes /= missed.clip(1 / _STEEPEST)
         rows = sparse.csr_array((slopes, columns, self._hazards.indptr), self._hazards.shape)
         program = LinearProgram()

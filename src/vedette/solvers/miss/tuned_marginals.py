@@ -56,10 +56,14 @@ def _rounds(game: Game, found: Strategies, budget: Budget) -> Iterator[tuple[Flo
         linear = (game.hazards * useful).clip(1e-9)
         whole = game.detectors.pass_hazards(linear / game.hazards)
         chances = found.marginals.clip(1e-3, 1)
-        watching = game.clocks.watching(chances)
+        watching = game.effective_timing.watching(chances)
         worth = (gain_of(watching, whole) / chances / linear).clip(1e-9)
         caught = -np.expm1(-whole)
-        tangent = game.clocks.watching_slope(chances) * caught / (1 - watching * caught).clip(0.3)
+        tangent = (
+            game.effective_timing.watching_slope(chances)
+            * caught
+            / (1 - watching * caught).clip(0.3)
+        )
         reward = expected * game.hazards * (tangent / linear - worth).clip(0)
         found = solve_exactly(_revalued(game, worth, reward), _TOLERANCE, budget)
 
