@@ -119,10 +119,20 @@ class Finding:
 
     def to_dict(self) -> dict[str, Any]:
         """Give the finding as `vedette check --json` prints it."""
-        fields = "code", "severity", "text", "cure", "file", "line", "keys", "at"
-        others = [{"file": o.file, "line": o.line, "keys": o.keys} for o in self.others]
-        more = {"places": self.places, "sensors": self.sensors, "others": others}
-        return {name: getattr(self, name) for name in fields} | more
+        words = {name: getattr(self, name) for name in ("code", "severity", "text", "cure")}
+        places = [list(place) if isinstance(place, tuple) else place for place in self.places]
+        return {
+            **words,
+            **_as_data(self.where),
+            "at": places[0] if places else None,
+            "places": places,
+            "sensors": list(self.sensors),
+            "others": [_as_data(where) for where in self.others],
+        }
+
+
+def _as_data(where: Where) -> dict[str, Any]:
+    return {"file": where.file, "line": where.line, "keys": list(where.keys)}
 
 
 def warning(
@@ -194,18 +204,28 @@ def folded(found: Iterable[Finding]) -> list[Finding]:
     """Fold findings that say the same of different places into one, and put the gravest first."""
     alike: dict[object, Finding] = {}
     for each in _distinct(found):
-        key = each.code, each.text, each.cure, each.file
+        unnamed = each.text.replace(repr(each.sensors[0]), "") if each.sensors else each.text
+        key = each.code, unnamed, each.cure, each.file
         if (first := alike.setdefault(key, each)) is not each:
-            wheres = dict.fromkeys((*first.others, each.where, *each.others))
+            wheres = dict.fromkeys((*first.others, _in_words(each), *each.others))
             alike[key] = replace(
                 first,
                 places=first.places + each.places,
                 sensors=first.sensors + each.sensors,
                 flatters=first.flatters or each.flatters,
-                others=tuple(where for where in wheres if where != first.where),
+                others=tuple(where for where in wheres if where and where != _in_words(first)),
             )
     order = "error", "warning", "note"
     return sorted(alike.values(), key=lambda each: (order.index(each.severity), not each.flatters))
+
+
+def _in_words(finding: Finding) -> Where:
+    """Give a finding's place, named by its sensor if it has no other words."""
+    if finding.where or not finding.sensors:
+        return finding.where
+    where = Where(f"sensor {finding.sensors[0]!r}")
+    vars(where).update(vars(finding.where))
+    return where
 
 
 def warnings_among(found: Iterable[Finding]) -> list[Finding]:

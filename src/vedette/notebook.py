@@ -158,7 +158,9 @@ def _of_plan(plan: Plan) -> _Card:
         lead.append("Only the listed routes counted. Others may be weaker.")
     if plan.cells and plan.timing is None:
         lead.append("That is for ideal cameras, without `timing` or `persistence`.")
-    notes = [f"{words.weakest_route(plan)}.", words.proof(plan), *words.cells(plan)]
+    notes = [words.proof(plan), *words.cells(plan)]
+    if plan.miss.route:  # A game of bare counts has no places.
+        notes.insert(0, f"{words.weakest_route(plan)}.")
     if len(plan.configurations or ()) > 1:
         notes.insert(
             0, f"They turn together, in {len(plan.configurations or ()):,} configurations."

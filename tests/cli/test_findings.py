@@ -88,3 +88,32 @@ def test_folding_twice_loses_no_place():
     first, *rest = (warning("x", Where.of(f"f, line {n}", "f", n, ()), "Odd.") for n in (1, 2, 3))
     (one,) = folded([first, *folded(rest)])
     assert [where.line for where in one.others] == [2, 3]
+
+
+def test_findings_name_their_lines_and_places_and_warnings_stay_unfolded(cli, write):
+    path = write(
+        "version: 2\n"
+        "site:\n"
+        "  size: [12, 10]\n"
+        "  barriers:\n"
+        "    - {kind: wall, line: [[6, 0], [6, 8]]}\n"
+        "    - {kind: wall, polygon: [[1, 7], [3, 7], [3, 9], [1, 9]]}\n"
+        "sensor_defaults: {detect: 0.5, fov: 90, range: 3, orientations: 1, heading: 0}\n"
+        "sensors:\n"
+        "  - {name: a, at: [6, 4.5]}\n"
+        "  - {name: b, at: [6, 7]}\n"
+        "intruder:\n"
+        "  entries:\n"
+        "    - [1, 1]\n"
+        "    - [2.5, 8]\n"
+        "  targets: [[11, 1]]\n"
+    )
+    printed = json.loads(cli("check", path, "--json").out)
+    assert printed == vedette.check(path).to_dict()
+    found = {each["code"]: each for each in printed["findings"]}
+    assert {each["file"] for each in found.values()} == {str(path)}
+    in_a_wall, stranded = found["sensor-in-wall"], found["stranded-entry"]
+    assert (in_a_wall["line"], in_a_wall["at"], in_a_wall["sensors"]) == (9, [6, 4.5], ["a", "b"])
+    assert [other["keys"] for other in in_a_wall["others"]] == [["sensors", 1]]
+    assert (stranded["line"], stranded["at"]) == (14, [2.5, 8])
+    assert sum("stands in a wall" in text for text in printed["warnings"]) == 2

@@ -4,6 +4,7 @@ import json
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
+import numpy as np
 import pytest
 from samples import doors, room
 
@@ -63,3 +64,25 @@ def test_the_report_of_a_placement_marks_its_own_point_on_the_curve():
         assert f"<title>{budget}: " in chosen
     with pytest.raises(vedette.InputError, match="without the new cameras"):
         vedette.report(found.game, found)
+
+
+def test_a_plans_file_is_never_written_over(files):
+    scenario, plan = files
+    before = plan.read_bytes()
+    for overwrite in (
+        lambda: vedette.report(scenario, plan, plan),
+        lambda: vedette.report(scenario, plan).save(plan),
+        lambda: vedette.schedule(plan).save(plan),
+    ):
+        with pytest.raises(vedette.InputError, match="uses that file already"):
+            overwrite()
+    assert plan.read_bytes() == before
+
+
+def test_a_schedule_takes_a_zone_and_numpys_numbers(files):
+    plain = {"hours": 1, "slot": 60, "seed": 1}
+    given = {key: np.int64(value) for key, value in plain.items()}
+    start = "2027-01-31T22:00"
+    assert vedette.schedule(
+        files[1], start=start, timezone=ZoneInfo("Europe/Berlin"), **given
+    ) == vedette.schedule(files[1], start=start, timezone="Europe/Berlin", **plain)

@@ -104,3 +104,18 @@ def test_a_contact_that_is_only_just_in_time_is_a_warning(response, warned):
         barriers=[WALL, door()], sensors=[CONTACT], response=response, intruder={"speed": 1}
     )
     assert any("in time by under" in each for each in warnings_of(vedette.load(scenario))) == warned
+
+
+@pytest.mark.parametrize(
+    ("line", "warned"),
+    [
+        (([9, 3], [11, 3]), True),
+        (([9.5, 2], [10.5, 2], [10.5, 3], [9.5, 3], [9.5, 2]), True),
+        (([9.9, 3], [13, 3]), False),
+    ],
+)
+@pytest.mark.parametrize("kind", ["door", "opening"])
+def test_a_way_through_that_is_drawn_across_its_wall_is_a_warning(kind, line, warned):
+    barriers = [WALL, door(), barrier(kind, *line)]
+    found = vedette.check(ground(barriers=barriers, sensors=[CONTACT])).findings
+    assert any(each.keys == ("site", "barriers", 2) for each in found) == warned

@@ -85,3 +85,8 @@ def test_an_audit_knows_the_response_time():
     game = vedette.load(doors() | {"version": 2, "response": 0.7})
     page = vedette.audit(game, vedette.solve(game))._repr_html_()
     assert "the guards need 0.7 s" in page and "at 0.77 s" in page
+
+
+def test_a_plan_for_bare_counts_has_no_route_to_show():
+    plan = vedette.solve(vedette.Game.from_counts([[[1, 0], [0, 1]]], detect=0.8), objective="miss")
+    assert "60%" in plan._repr_html_() and "Weakest route" not in plan._repr_html_()

@@ -5,6 +5,7 @@ import math
 import shutil
 import subprocess
 import sys
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -232,3 +233,26 @@ repr(vedette.check(hall))
 assert "shapely" not in sys.modules
 """
     subprocess.run([sys.executable, "-c", program], check=True)
+
+
+def test_remarks_survive_when_a_region_becomes_a_list(tmp_path):
+    path = tmp_path / "yard.yaml"
+    path.write_text(
+        "version: 2\nsite: {size: [20, 10]}\nintruder:\n"
+        "  entries:  # ways in\n    # the gate\n    boundary: west  # unlit\n  targets: [[18, 5]]\n"
+    )
+    Scenario.read(path).add_entry((Fraction(3, 2), 1)).save(path)
+    text = path.read_text()
+    assert yaml.safe_load(text)["intruder"]["entries"] == [{"boundary": "west"}, [1.5, 1]]
+    assert [text.count(remark) for remark in ("# ways in", "# the gate", "# unlit")] == [1, 1, 1]
+
+
+def test_changing_a_camera_list_keeps_the_sensors_beside_it():
+    site = yard(sensors={"file": "cameras.csv"}).add_sensor("mast", (1, 1))
+    assert "1 sensor beside new.csv" in repr(site.update(sensors={"file": "new.csv"}))
+
+
+def test_a_lines_coordinates_are_as_good_as_the_line():
+    line = LineString([(10, 0), (10, 7.5)])
+    games = (vedette.load(yard().add_barrier("wall", each)) for each in (line, line.coords))
+    assert len({game.fingerprint for game in games}) == 1

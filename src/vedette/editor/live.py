@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from vedette.editor import drawing
+from vedette.editor import map_data
 from vedette.editor.quick_figure import QuickPlanner
 from vedette.editor.remarks import remark
 from vedette.editor.store import Content
@@ -61,10 +61,10 @@ class LiveView:
                 return {"remarks": self._remarks([Finding.of_error(error)])}
         if known == self._edition:
             return {}
-        found = drawing.site_drawing(backdrop) | {"edition": self._edition}
+        found = map_data.site_drawing(backdrop) | {"edition": self._edition}
         if backdrop.picture:
             if backdrop.picture.image is not self._pictured_image:
-                self.picture = drawing.png(backdrop)
+                self.picture = map_data.png(backdrop)
                 self._pictured_image = backdrop.picture.image
                 self._picture_edition = self._edition
             found["picture"]["address"] = f"picture?edition={self._picture_edition}"
@@ -90,7 +90,7 @@ class LiveView:
             if self._game and self._backdrop:
                 every = range(len(self._game.sensors))
                 found["sensors"] = [
-                    drawing.sensor_drawing(self._backdrop, self._game, at) for at in every
+                    map_data.sensor_drawing(self._backdrop, self._game, at) for at in every
                 ]
             if game:
                 try:
@@ -110,7 +110,7 @@ class LiveView:
             late = []
             if game.exposure.network.race.can_be_lost and game.routes.count is None:
                 late = self._cache.recall("late", game.layout, lambda: backdrop.too_late(game))
-            return {"remarks": remarks, "late": drawing.rings(late)}
+            return {"remarks": remarks, "late": map_data.rings(late)}
         return {"remarks": [], "late": []}
 
     def views(self, name: str, changes: dict[str, Any]) -> dict[str, Any]:
@@ -119,7 +119,7 @@ class LiveView:
             with collecting(quiet=True), suppress(InputError):
                 game = self._game.with_sensor(name, **changes)
                 at = [sensor.name for sensor in game.sensors].index(name)
-                return {"sensor": drawing.sensor_drawing(self._backdrop, game, at)}
+                return {"sensor": map_data.sensor_drawing(self._backdrop, game, at)}
         return {}
 
     def require_readable(self, content: Content, name: str) -> None:
@@ -152,9 +152,9 @@ class LiveView:
         return {
             "figure": words.chance(miss, +1),
             "of": words.column(game.response),
-            "route": drawing.lines([walked])[0],
+            "route": map_data.lines([walked])[0],
             "chances": [each.tolist() for each in np.split(marginals, game.views.starts[1:-1])],
-            "ends": drawing.ends_drawing(backdrop, game),
+            "ends": map_data.ends_drawing(backdrop, game),
         }
 
     def _remarks(self, found: list[Finding]) -> list[dict[str, Any]]:

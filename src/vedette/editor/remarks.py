@@ -37,7 +37,7 @@ def remark(finding: Finding, scenario: Path) -> dict[str, Any]:
 def _text(finding: Finding, scenario: Path) -> str:
     """Word a finding as a sentence, without the paths that the page need not show."""
     text = str(finding)
-    if finding.file == str(scenario):
+    if finding.where and finding.file == str(scenario):
         # The map shows which thing is meant, so its place in the file need not be spelled out.
         key = finding.keys[-1] if finding.keys else None
         is_a_setting = isinstance(key, str) and key not in ("targets", "map")

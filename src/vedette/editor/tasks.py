@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from vedette.editor import drawing
+from vedette.editor import map_data
 from vedette.editor.store import Content
 from vedette.files.documents import Document
 from vedette.findings import collecting
@@ -65,7 +65,7 @@ class Tasks:
             "notes": headline + words.listed_note(game.routes.count) + cliff(game, plan),
             "mix": (game.views.sizes.tolist(), joint or marginals_of(game, plan)),
             "proof": " ".join([words.proof(plan), *words.cells(plan)]),
-            "route": drawing.lines([scene.weakest])[0],
+            "route": map_data.lines([scene.weakest])[0],
             "chances": [list(ways.values()) for ways in plan.sensors.values()],
         }
 
@@ -97,7 +97,7 @@ class Tasks:
             "notes": proposal.headline(found, asked["add"] is not None)
             + [str(finding) for finding in proposal.findings_of(found)],
             "content": with_placement(content, found),
-            "sensors": [drawing.sensor_drawing(scene.backdrop, found.game, at) for at in new],
+            "sensors": [map_data.sensor_drawing(scene.backdrop, found.game, at) for at in new],
             "chances": [list(found.plan.sensors[camera.name].values()) for camera in found.added],
-            "route": drawing.lines([scene.weakest])[0],
+            "route": map_data.lines([scene.weakest])[0],
         }

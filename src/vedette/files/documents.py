@@ -9,6 +9,8 @@ import os
 import re
 from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -41,7 +43,12 @@ class Document:
 def plain(value: Any, depth: int = 0) -> Any:
     """Copy a value from a program, with its tuples, arrays and paths as a file would give them."""
     limits.require_at_most(depth, limits.NESTING, "levels of nesting", "Flatten the mapping.")
-    value = value.tolist() if hasattr(value, "tolist") else value
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    elif hasattr(value, "__array__"):  # Such as the `coords` of a Shapely line.
+        value = value.__array__().tolist()
+    elif isinstance(value, Decimal | Fraction):
+        value = float(value)
     if isinstance(value, Mapping):
         return {key: plain(item, depth + 1) for key, item in value.items()}
     if isinstance(value, list | tuple | range | Set | Iterator):

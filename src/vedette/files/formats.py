@@ -1,4 +1,4 @@
-"""Telling a file's format by its name, and which other files belong to it."""
+"""Telling a file's format by its name and first bytes, and which other files belong to it."""
 
 from contextlib import suppress
 from pathlib import Path

@@ -19,6 +19,7 @@ from vedette.files.documents import parse_yaml
 _PASSES = 4
 """A change to an anchor's value shows in its aliases, which the next pass mends."""
 _PLAIN = re.compile(r"[^\W\d][\w./-]*( [\w./-]+)*|-?\d+(\.\d+|(\.\d+)?e[-+]\d+)")
+_REMARK = re.compile(r"(?<=\s)#.*")
 _NOT_WORDS = {"null", "true", "false", "yes", "no", "on", "off", "y", "n"}
 
 
@@ -157,6 +158,19 @@ def _edits(text: str, node: _Node, old: Any, new: Any) -> Iterator[_Edit]:
         yield _Edit(colon.end(), max(node.end, colon.end()), "" if "\n" in value else value)
         if "\n" in value:
             yield _Edit(end := _line_end(text, node.end), end, value)
+        # Remarks inside the old value follow the new one.
+        indent = "\n" + " " * _column(text, node.lead)
+        for remark in _remarks_within(text, node, colon.end()):
+            yield _Edit(end := _line_end(text, node.end), end, indent + remark)
+
+
+def _remarks_within(text: str, node: _Node, start: int) -> Iterator[str]:
+    """Find the comments between `start` and the end of a node, outside its scalars."""
+    if node.kind is None:
+        yield from _REMARK.findall(text, start, max(start, node.start))
+    for item in node.items:
+        yield from _remarks_within(text, item, start)
+        start = item.end
 
 
 def _in_mapping(text: str, node: _Node, old: Any, new: dict[str, Any]) -> Iterator[_Edit]:

@@ -1,7 +1,8 @@
 """The kinds of barrier, and what each does.
 
-A new kind is a word in `Kind` and a row in `KINDS`. The scenario format, the readers and all of
-`geometry/` go by them. This module imports nothing heavy, since every scenario needs it.
+A new kind is a word in `Kind` and a row in `KINDS`. The scenario format and all of `geometry/` go
+by them; docs/architecture.md lists what else names kinds. This module imports nothing heavy, since
+every scenario needs it.
 """
 
 import math

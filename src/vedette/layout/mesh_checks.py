@@ -10,6 +10,7 @@ from vedette.findings import Finding, listed, warning
 from vedette.game.network import Network
 from vedette.game.race import Race
 from vedette.game.sensors import Sensor
+from vedette.geometry.barrier_kinds import KINDS
 from vedette.geometry.barriers import Barrier
 from vedette.geometry.lines import pieces_of
 from vedette.geometry.measured_site import MeasuredSite
@@ -20,6 +21,8 @@ from vedette.phrases import some_of, written
 
 _OVERHANG = 1.0
 _PROBE_SPACING = 0.15
+_OVERSHOOT = 0.5
+"""Metres by which a door may pass the walls that it hangs between."""
 _SMALLEST_ROOM = 2.0
 _LEAST_STRETCH = 0.5
 _MARGIN = 0.02
@@ -37,16 +40,18 @@ def of_barriers(site: MeasuredSite, site_mesh: SiteMesh, race: Race) -> list[Fin
     for drawn, left in zip(site.drawn, site.barriers, strict=False):
         if not around.contains(drawn.shape):
             cure = "Check its coordinates."
-            found.append(_about(drawn, "barrier-off-site", "runs off the site.", cure))
+            found.append(_about(site, drawn, "barrier-off-site", "runs off the site.", cure))
         found += _of_its_effect(site, drawn, left, never_crossed=left in never_crossed)
         if drawn.is_area and _clears_nothing(site, drawn):
             text = "reaches no wall or barrier."
-            found.append(_about(drawn, "opening-clears-nothing", text, "Draw it over one."))
+            found.append(_about(site, drawn, "opening-clears-nothing", text, "Draw it over one."))
         if drawn in unscreening:
             text = "replaces the wall that it lies on, so sensors see through there."
             cure = "Move it off the wall, or for a wall that can be climbed, draw a door."
-            found.append(_about(drawn, "fence-replaces-wall", text, cure))
-    if not race.response and any(gate.delay and gate.kind != "door" for gate in site.gates):
+            found.append(_about(site, drawn, "fence-replaces-wall", text, cure))
+    if not race.response and any(
+        gate.delay and KINDS[gate.kind].usual_delay for gate in site.gates
+    ):
         text = (
             "Without `response`, a delay costs the intruder nothing: it walks through every "
             "barrier that has one."
@@ -118,19 +123,39 @@ def _of_its_effect(
         if drawn.kind == "wall" and not drawn.name:
             return []
         text = "has no effect: another barrier or opening replaces it."
-        return [_about(drawn, "barrier-replaced", text)]
-    if drawn.kind in ("door", "opening") and not drawn.is_area and _leads_nowhere(site, drawn):
-        return [_about(drawn, "cannot-be-passed", "cannot be passed.", _why_shut(site, drawn))]
+        return [_about(site, drawn, "barrier-replaced", text)]
+    is_a_way = KINDS[drawn.kind].usual_delay < math.inf and not drawn.is_area
+    if is_a_way and _leads_nowhere(site, drawn):
+        return [
+            _about(site, drawn, "cannot-be-passed", "cannot be passed.", _why_shut(site, drawn))
+        ]
     if never_crossed:
-        return [_about(drawn, "cannot-be-passed", "cannot be passed.", _why_shut(site, left))]
+        return [_about(site, drawn, "cannot-be-passed", "cannot be passed.", _why_shut(site, left))]
+    if is_a_way and _crosses_a_wall(site, drawn):
+        text = "runs across a wall or fence, which stays shut there and may hide a route."
+        cure = "Draw it along that barrier's own line."
+        return [_about(site, drawn, "across-a-wall", text, cure)]
     if left.passable and left.kind == "wall" and _lies_on_a_wall(site, left):
         text = "has a delay, but partly lies on a wall that has none and so stays shut there."
-        return [_about(drawn, "delay-on-a-wall", text, "Make it a door.")]
+        return [_about(site, drawn, "delay-on-a-wall", text, "Make it a door.")]
     return []
 
 
-def _about(barrier: Barrier, code: str, text: str, cure: str | None = None) -> Finding:
-    return warning(code, barrier.where, f"this {barrier.kind} {text}", cure)
+def _about(
+    site: MeasuredSite, barrier: Barrier, code: str, text: str, cure: str | None = None
+) -> Finding:
+    places = site.frame.written(shapely.get_coordinates(barrier.shape.centroid))
+    return warning(code, barrier.where, f"this {barrier.kind} {text}", cure, places=places)
+
+
+def _crosses_a_wall(site: MeasuredSite, way: Barrier) -> bool:
+    """Tell whether it runs right through a barrier that stays shut. Overshooting one does not."""
+    middle = way.shape
+    if len(ends := shapely.get_parts(way.shape.boundary)):
+        overshoot = min(_OVERSHOOT, way.shape.length / 4)
+        middle = middle.difference(shapely.multipoints(ends).buffer(overshoot))
+    shut = [each.shape for each in site.barriers if not each.passable]
+    return bool(shapely.crosses(middle, shut).any())
 
 
 def _leads_nowhere(site: MeasuredSite, door: Barrier) -> bool:

@@ -1,51 +1,65 @@
 """Mistakes that leave a scenario solvable, but not as its author meant."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from vedette.findings import Finding, folded, warning
+from vedette.arrays import Ints
+from vedette.errors import Where
+from vedette.findings import Finding, Keys, warning
 from vedette.game.best_responses import unseen_route
-from vedette.layout.layout import Layout
 from vedette.loading.site_game import SiteGame
 from vedette.phrases import sketch, some_of
+from vedette.scenario.values import as_numbers
 
 
 def layout_findings(game: SiteGame) -> list[Finding]:
     """Look for the mistakes that a plan's summary would not show."""
     layout = game.layout
     found = layout.findings(game.sensors)
-    return folded([*found, *_of_ends(layout), *_of_the_race(layout), *_of_idle_sensors(game)])
+    found += [*_of_ends(game), *_of_the_race(game), *_of_idle_sensors(game)]
+    return [_located(each, game) for each in found]
 
 
 def all_findings(game: SiteGame) -> list[Finding]:
     """Look for every mistake that can be found without solving the game."""
-    return [*layout_findings(game), *_of_unknown_rates(game), *_of_an_unseen_route(game)]
+    more = [*_of_unknown_rates(game), *_of_an_unseen_route(game)]
+    return [*layout_findings(game), *(_located(each, game) for each in more)]
 
 
-def _of_ends(layout: Layout) -> list[Finding]:
+def _located(finding: Finding, game: SiteGame) -> Finding:
+    """Give a finding without a place that of its first sensor, or else the scenario's file."""
+    if finding.file is not None or game.written is None:
+        return finding
+    if not finding.sensors:
+        return replace(finding, where=_unspoken(game))
+    specs = dict(zip((sensor.name for sensor in game.sensors), game.specs, strict=True))
+    stands = [as_numbers(specs[name].at) for name in finding.sensors if specs[name].at is not None]
+    index = list(specs).index(finding.sensors[0])
+    keys: Keys = ("sensors", index)
+    if listed := game.written[0].sensor_file:
+        beyond_the_list = index - (len(specs) - len(listed.more))
+        keys = ("sensors", "more", beyond_the_list) if beyond_the_list >= 0 else ("sensors",)
+    return replace(finding, where=_unspoken(game, *keys), places=finding.places or tuple(stands))
+
+
+def _unspoken(game: SiteGame, *keys: str | int) -> Where:
+    """Give a place in the scenario as data alone, for a finding whose own words say where it is."""
+    if game.written is None:
+        return Where()
+    where = game.written[1].where(*keys)
+    return Where.of("", where.file, where.line, where.keys)
+
+
+def _of_ends(game: SiteGame) -> list[Finding]:
+    layout = game.layout
     network = layout.network
-    stranded = np.isinf(network.to_targets(network.unwatched).distance)
-    cut_off = np.isinf(network.from_entries(network.unwatched).distance)
-    found = []
-    for code, problem, ends, others, lost in (
-        (
-            "stranded-entry",
-            "No target can be reached from the entry",
-            network.entries,
-            network.targets,
-            stranded,
-        ),
-        (
-            "cut-off-target",
-            "No entry leads to the target",
-            network.targets,
-            network.entries,
-            cut_off,
-        ),
-    ):
-        nodes = ends[lost[ends]]
-        if places := layout.ends_among(nodes, entries=ends is network.entries):
-            cure = layout.why_apart(nodes, others) or "It is ignored."
-            found.append(warning(code, None, f"{problem} {some_of(places)}.", cure, places=places))
+    stranded = np.isinf(network.to_targets(network.unwatched).distance[network.entries])
+    cut_off = np.isinf(network.from_entries(network.unwatched).distance[network.targets])
+    found = [
+        *_of_lost_ends(game, network.entries[stranded], entries=True),
+        *_of_lost_ends(game, network.targets[cut_off], entries=False),
+    ]
     if len(both := np.intersect1d(network.entries, network.targets)):
         places = layout.places(both[:5])
         names = some_of(places, len(both))
@@ -54,7 +68,31 @@ def _of_ends(layout: Layout) -> list[Finding]:
     return found
 
 
-def _of_the_race(layout: Layout) -> list[Finding]:
+def _of_lost_ends(game: SiteGame, nodes: Ints, *, entries: bool) -> list[Finding]:
+    """Warn of the entries or targets that have only these nodes, which no route uses."""
+    layout = game.layout
+    places = layout.ends_among(nodes, entries=entries)
+    if not places:
+        return []
+    if entries:
+        code = "stranded-entry"
+        text = f"No target can be reached from the entry {some_of(places)}."
+        key = "entries"
+        others = layout.network.targets
+    else:
+        code = "cut-off-target"
+        text = f"No entry leads to the target {some_of(places)}."
+        key = "targets"
+        others = layout.network.entries
+    cure = layout.why_apart(nodes, others) or "It is ignored."
+    places = [as_numbers(place) for place in places]
+    written = [as_numbers(spot) for spot in getattr(layout.intruder, key)]
+    index = [written.index(places[0])] if places[0] in written else []
+    return [warning(code, _unspoken(game, "intruder", key, *index), text, cure, places=places)]
+
+
+def _of_the_race(game: SiteGame) -> list[Finding]:
+    layout = game.layout
     race = layout.network.race
     fastest = float(layout.time_left[layout.network.entries].min()) if race.response else 0.0
     if race.in_time(np.array(fastest)):
@@ -64,7 +102,7 @@ def _of_the_race(layout: Layout) -> list[Finding]:
         f"{race.response:g} s."
     )
     cure = "No sensor can detect it in time: add delays, or shorten the response."
-    return [warning("guards-too-slow", None, text, cure, flatters=False)]
+    return [warning("guards-too-slow", _unspoken(game, "response"), text, cure, flatters=False)]
 
 
 def _of_idle_sensors(game: SiteGame) -> list[Finding]:
@@ -93,13 +131,14 @@ def _of_an_unseen_route(game: SiteGame) -> list[Finding]:
     route = unseen_route(game)
     if route is None or route.paths is None:
         return []
+    places = game.exposure.places(route.paths[0])
     text = (
-        f"No sensor can see the route {sketch(game.exposure.places(route.paths[0]))}"
+        f"No sensor can see the route {sketch(places)}"
         f"{' in time' if game.response else ''}"
         f"{' once one is disabled' if game.disables else ''}."
     )
     cure = "No schedule helps there: add or move a sensor."
-    return [warning("unseen-route", None, text, cure, flatters=False)]
+    return [warning("unseen-route", None, text, cure, places=places[:1], flatters=False)]
 
 
 def _about(sensors: list[str], code: str, text: str, cure: str | None = None) -> list[Finding]:

@@ -14,7 +14,7 @@ from vedette.errors import InputError, blame, suggest
 from vedette.files.documents import Document
 from vedette.files.text import beside
 from vedette.files.validation import Model, NonNegative, Positive, validate
-from vedette.findings import Finding, warnings_among
+from vedette.findings import Finding
 from vedette.game.exposure import Exposure
 from vedette.game.model import Game
 from vedette.game.race import WALKING_SPEED, Race
@@ -170,7 +170,7 @@ class SiteGame(Game):
     @property
     def cautions(self) -> list[str]:
         """What in its files could make its figures flatter the site."""
-        return [str(each) for each in warnings_among(self.findings) if each.flatters]
+        return [str(each) for each in self.findings if each.flatters]
 
     @cached_property
     def fingerprint(self) -> str | None:

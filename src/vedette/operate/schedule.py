@@ -20,8 +20,8 @@ from dateutil import tz
 
 from vedette import limits
 from vedette.displayed import displayed
-from vedette.errors import InputError, blame, require_between, suggest
-from vedette.files.atomic import replacing
+from vedette.errors import InputError, blame, require_between, require_whole, suggest
+from vedette.files.atomic import replacing, require_outputs
 from vedette.files.table_cells import inert
 from vedette.files.times import evident_order, parse_time
 from vedette.game.plan import Plan
@@ -46,8 +46,11 @@ class ScheduleRow(NamedTuple):
 class Schedule(list[ScheduleRow]):
     """A timetable's rows, in order of their starts."""
 
+    _plan_file: Path | None = None
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write it as CSV, whole or not at all."""
+        require_outputs([Path(path)], [self._plan_file])
         with replacing(Path(path)) as stream:
             write_rows(self, stream)
 
@@ -58,7 +61,7 @@ def schedule(
     start: datetime | str | None = None,
     hours: float = 24.0,
     slot: float | None = None,
-    timezone: str | None = None,
+    timezone: str | tzinfo | None = None,
     seed: int | None = None,
 ) -> Schedule:
     """Draw a timetable from a plan. Whoever reads it can evade the cameras, so keep it secret.
@@ -80,7 +83,12 @@ def schedule(
         >>> vedette.schedule(plan, start="2027-01-31T22:00", hours=8, timezone="Europe/Berlin")
         <Schedule: 480 rows, 2027-01-31T22:00:00+01:00 to 2027-02-01T06:00:00+01:00>
     """
-    return Schedule(draw_rows(as_plan(plan), start, hours, slot, timezone, seed))
+    if isinstance(timezone, tzinfo):
+        timezone = getattr(timezone, "key", None) or str(timezone)
+    rows = Schedule(draw_rows(as_plan(plan), start, hours, slot, timezone, seed))
+    if not isinstance(plan, Plan):
+        rows._plan_file = Path(plan)
+    return rows
 
 
 def draw_rows(
@@ -104,7 +112,8 @@ def chance_source(seed: int | None) -> random.Random:
     if seed is None:
         return random.SystemRandom()
     log.warning("Anyone who knows the seed can predict this schedule. Use --seed for tests only.")
-    return random.Random(seed)
+    require_whole("the seed", seed, -(2**63), math.inf)
+    return random.Random(int(seed))
 
 
 def draw_orientation(plan: Plan, sensor: str, source: random.Random) -> str:
@@ -166,6 +175,8 @@ def draw_slots(
     slot = (plan.timing or Timing()).slot if slot is None else slot
     require_between("--hours", hours, 1e-6, 24 * 3660)
     require_between("--slot", slot, 1e-3 if plan.timing is None else 1e-2, 1e9)
+    hours = float(hours)
+    slot = float(slot)
     count = math.ceil(hours * 3600 / slot - 1e-9)
     rows = count * len(plan.sensors)
     limits.require_at_most(rows, _MOST_ROWS, "rows", "Use fewer hours or longer slots.")

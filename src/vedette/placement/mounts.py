@@ -12,6 +12,7 @@ from vedette.readers.camera_lists.cameras import places_in
 from vedette.readers.camera_lists.tables import read_camera_table
 from vedette.readers.camera_lists.vocabulary import PLACES
 from vedette.scenario.schema import PlacementSpec, Region
+from vedette.scenario.values import as_numbers
 from vedette.sites.site import NodeSite, Position, Site
 
 
@@ -33,7 +34,7 @@ def mounts_of(spec: PlacementSpec, layout: Layout, source: Document) -> list[Mou
             elif _is_region(entry, site):
                 places = layout.mounts_in(entry, spec.spacing, where)
             else:
-                places = [_as_numbers(entry, site)]
+                places = [as_numbers(entry)]
             for place in places:
                 mount = _mount_at(place, layout)
                 found.setdefault(mount.position, mount)
@@ -58,14 +59,6 @@ def _is_region(entry: Any, site: Site) -> bool:
     if entry not in ("walls", "boundary"):
         return False
     return not (isinstance(site, NodeSite) and site.has_id(entry))
-
-
-def _as_numbers(place: Any, site: Site) -> Any:
-    """Turn a place's decimals, which a scenario gives as text, into numbers."""
-    if not isinstance(place, list):
-        return place
-    site.metres_of(place)  # Refuses what is no pair of coordinates.
-    return [value if isinstance(value, int) else float(value) for value in place]
 
 
 def _from_table(path: Path, site: Site) -> list[Any]:

@@ -1,4 +1,4 @@
-"""How each kind of site is drawn. Nothing else in the report asks which kind it has."""
+"""How each kind of site is drawn. `scene.backdrop_of` picks the one for a site."""
 
 import math
 from abc import ABC, abstractmethod

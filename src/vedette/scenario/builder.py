@@ -28,7 +28,7 @@ from vedette.scenario.schema import (
 from vedette.scenario.values import as_list
 from vedette.sites.frames import FlatFrame
 
-_SECTIONS = ("site", "timing", "sensor_defaults", "intruder", "placement")
+_SECTIONS = ("site", "timing", "sensor_defaults", "sensors", "intruder", "placement")
 _ORDER = ("version", "name", "objective", "site", "response", "timing", "sensor_defaults")
 _ENDS = {"entries": "entry", "targets": "target"}
 
@@ -85,8 +85,8 @@ class Scenario:
 
         Args:
             **keys: Top-level keys, or those of `site`. A mapping for `site`, `timing`,
-                `sensor_defaults`, `intruder` or `placement` is merged into what is there.
-                None removes a key.
+                `sensor_defaults`, `sensors`, `intruder` or `placement` is merged into the mapping
+                that is there. None removes a key.
 
         Returns:
             This scenario.

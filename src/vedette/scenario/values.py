@@ -90,3 +90,13 @@ CameraColumn = Literal[
     "name", "x", "y", "lon", "lat", "node", "detect", "range", "fov", "heading", "direction",
     "orientations", "type", "turns", "pixels", "density", "min_range", "persistence",
 ]  # fmt: skip
+
+
+def as_numbers(place: Any) -> Any:
+    """Turn a checked place's coordinates into a list of numbers. YAML gives decimals as text."""
+    if not isinstance(place, list | tuple):
+        return place
+    try:
+        return [value if isinstance(value, int) else float(value) for value in place]
+    except (TypeError, ValueError):  # A graph's node may be named by any tuple.
+        return place

@@ -141,6 +141,7 @@ def audit(
 class Auditor:
     """Works out the cases of an audit, each by the method of the same name.
 
+    A case that changes nothing returns the very object that `stated` does, which hides its row.
     Give `stated` if the plan's figure for this very game is known already.
     """
 

@@ -60,7 +60,7 @@ class Check:
 
     @property
     def warnings(self) -> list[str]:
-        """The warnings that bear on the figure, as text."""
+        """The warnings that bear on the figure, as text, with like ones kept apart."""
         cautions = self.game.cautions if self.game else []
         return [*cautions, *map(str, self._beyond_loading)]
 
@@ -75,7 +75,8 @@ class Check:
             counted(self.orientations or 0, "orientation"),
             counted(self.routes, "route") if isinstance(self.routes, int) else "all routes",
         )
-        return f"valid: {', '.join(sizes)}. {counted(len(self.warnings), 'warning')}"
+        shown = sum(finding.severity == "warning" for finding in self.findings)
+        return f"valid: {', '.join(sizes)}. {counted(shown, 'warning')}"
 
     def to_dict(self) -> dict[str, Any]:
         """Give what `vedette check --json` prints."""

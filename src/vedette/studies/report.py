@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from vedette.displayed import displayed
@@ -78,8 +78,11 @@ def report(
         >>> vedette.report(gallery, vedette.solve(gallery), "report.html")
         <Report: the chance of a miss is 80%; 0 warnings>
     """
+    plan_file = Path(plan) if isinstance(plan, str | os.PathLike) else None
+    if plan_file and plan_file.suffix.lower() in (".html", ".htm"):
+        raise InputError("this is no plan. Give the page's file as `path=`.", at=plan_file)
     game = as_game(game)
-    require_outputs([None if path is None else Path(path)], game.sources)
+    require_outputs([None if path is None else Path(path)], [*game.sources, plan_file])
     if isinstance(plan, Placement):
         if {sensor.name for sensor in game.sensors} != set(plan.plan_before.sensors):
             raise InputError("give the game that `place` was given, without the new cameras.")
@@ -88,6 +91,8 @@ def report(
     else:
         plan = solve(game) if plan is None else as_plan(plan)
         made = plan_report(game, plan, layout_findings(game))
+    if plan_file:
+        made = replace(made, sources=(*made.sources, plan_file))
     if path is not None:
         made.save(path)
     return made

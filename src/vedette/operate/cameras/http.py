@@ -1,4 +1,4 @@
-"""Speak HTTP to one camera, with one deadline for a whole call, however slowly a reply trickles.
+"""POST to one camera, with one deadline for a whole call, however slowly a reply trickles.
 
 The standard library's client follows no redirect and uses no proxy, either of which would reach
 a host that is not listed. It is also light enough for a hundred cameras a second.

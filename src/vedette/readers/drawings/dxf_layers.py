@@ -4,13 +4,14 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from fnmatch import fnmatchcase
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import shapely
 
 from vedette import findings
 from vedette.errors import InputError, suggest
+from vedette.geometry.barrier_kinds import Kind
 from vedette.readers.drawings.dxf import Drawing, Layer
 
 METRES_PER_UNIT = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, "ft": 0.3048}
@@ -38,7 +39,6 @@ _FITTINGS = re.compile(
 _OVERHEAD = re.compile(r"overhead|\bovhd\b")
 """Of a wall, it is above the floor. Of a door, it rolls up."""
 _AND = r"[&+,/]|\b(?:and|with|und|et|y)\b|(?=\bgates\b)"
-_PROPOSED_ORDER = ("wall", "door", "glass", "fence")
 
 # In metres.
 _PLAUSIBLE_SPANS = 3.0, 1000.0
@@ -60,7 +60,7 @@ def proposed_layers(drawing: Drawing) -> dict[str, list[str]]:
         kind = kind_by_name(name)
         if kind and layer.lines and not layer.hidden:
             found.setdefault(kind, []).append(name)
-    return {kind: found[kind] for kind in sorted(found, key=_PROPOSED_ORDER.index)}
+    return {kind: found[kind] for kind in sorted(found, key=get_args(Kind).index)}
 
 
 def kind_by_name(layer: str) -> str | None:
