@@ -127,6 +127,7 @@ def test_help_imports_nothing_heavy():
     assert "solve" in subprocess.run([*COMMAND, "--help"], capture_output=True, text=True).stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spare_sensors", [0, 50])
 def test_the_hint_of_miss_is_given_on_a_large_site(cli, write, spare_sensors):
     scenario = corridors()

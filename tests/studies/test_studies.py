@@ -47,6 +47,7 @@ def test_outages_by_miss_probability(cli, write):
     assert values == [(None, 0.15), ("left", 0.5), ("right", 0.5), ("swing", 0.2)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", ["log", "miss"])
 def test_an_intruder_who_pauses_does_no_worse_than_stated_and_no_better_than_a_watcher(objective):
     game = vedette.load(NINE_ROOMS)
@@ -105,6 +106,7 @@ def test_a_plan_for_another_scenario_is_refused(cli, write, tmp_path):
     assert outcome.status == 2 and "differ in sensor" in outcome.err
 
 
+@pytest.mark.slow
 def test_reproduce_writes_the_table_and_the_figures(cli, tmp_path):
     assert "(11.83)" in cli("reproduce", "--quick", "--workers", 1, "--out", tmp_path).out
     rows = list(csv.DictReader((tmp_path / "table-1.csv").read_text().splitlines()))
