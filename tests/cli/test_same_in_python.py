@@ -86,3 +86,11 @@ def test_a_schedule_takes_a_zone_and_numpys_numbers(files):
     assert vedette.schedule(
         files[1], start=start, timezone=ZoneInfo("Europe/Berlin"), **given
     ) == vedette.schedule(files[1], start=start, timezone="Europe/Berlin", **plain)
+
+
+def test_a_placement_without_a_curve_has_a_report_too():
+    hall = vedette.Scenario(grid="......", sensor_defaults={"detect": 0.5, "range": 2})
+    hall.add_entry((0, 0)).add_target((5, 0)).update(placement={"models": [{"fov": 360}]})
+    game = vedette.load(hall)
+    page = vedette.report(game, vedette.place(game, add=1)).html
+    assert "camera-1" in page and "What each budget buys" not in page

@@ -69,8 +69,10 @@ class Proposal:
 
     @property
     def points(self) -> list[ChartPoint]:
-        """On a chart whose chances run down a logarithmic axis."""
+        """The curve's points, on a chart whose chances run down a logarithmic axis."""
         placement = self.placement
+        if not placement.curve:
+            return []
         chosen = self._chosen_budget
         widest = max(budget for budget, _ in placement.curve) or 1.0
         return [
