@@ -145,7 +145,11 @@ def test_the_clinic_is_solved_within_one_percent(cli, shared):
 
 
 @pytest.mark.parametrize(
-    "case", ["long-pass", "graze", "one-long-or-two-short", "runner", "four-lanes", "clinic"]
+    "case",
+    [
+        *("long-pass", "graze", "one-long-or-two-short", "runner", "four-lanes", "clinic"),
+        *("tilted", "low-wall", "lens"),
+    ],
 )
 def test_real_cameras(cli, shared, case):
     """To 3% of the logarithm. Only where the answer is the best plan found may ours be lower."""

@@ -17,13 +17,13 @@ from vedette.findings import Finding, collecting, warnings_among
 from vedette.garbage_collection import sweep
 from vedette.loading.checks import layout_findings
 from vedette.loading.load import game_of
-from vedette.loading.sensors import REACH
 from vedette.loading.site import site_of
 from vedette.loading.site_game import SiteGame
 from vedette.readers.cache import LoadCache
 from vedette.reporting import words
 from vedette.reporting.backdrops import Backdrop
 from vedette.reporting.scene import backdrop_of
+from vedette.scenario.camera_models import REACH
 from vedette.scenario.parsing import check_scenario
 from vedette.sites.site import Site
 

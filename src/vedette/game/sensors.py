@@ -26,9 +26,16 @@ class Orientation:
     min_range: float = 0.0
     falloff: tuple[tuple[float, float], ...] | None = None
     """Pairs of metres and the share of a look."""
+    sight_line: tuple[float, float] | None = None
+    """The heights of the camera and of what it must see, in metres, if the first is known."""
     watches: str | None = None
     zone: Any = field(default=None, compare=False, repr=False)
     """What `covers` lists, in its layout's own form."""
+
+    @property
+    def sees_no_ground(self) -> bool:
+        """Whether its blind ground reaches past its range."""
+        return self.range is not None and self.min_range >= self.range
 
 
 @dataclass(frozen=True)

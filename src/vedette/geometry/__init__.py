@@ -8,6 +8,6 @@
 - `lines.py` tests steps against barriers, by the million.
 - `timeliness.py` works out which looks come in time for the guards.
 - `viewpoints.py` finds where a sensor in a wall looks from.
-- `visibility.py` works out what a view sees.
+- `visibility.py` works out what a view sees, and `shadows.py` what low barriers hide from it.
 - `mounting.py` finds where a new camera can be fixed.
 """

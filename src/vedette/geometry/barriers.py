@@ -39,6 +39,8 @@ class Barrier:
     name: str | None
     where: str
     """Where it was written or read, for messages."""
+    height: float | None = None
+    """In metres, if it stops short of the ceiling."""
 
     @property
     def traits(self) -> BarrierTraits:

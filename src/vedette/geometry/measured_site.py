@@ -114,7 +114,28 @@ class MeasuredSite(Site):
     @cached_property
     def screens(self) -> tuple[Floats, Any]:
         """Give the pieces [piece, 4] that block sight, cut where two cross, and a tree of them."""
-        lines = [barrier.shape for barrier in self.barriers if barrier.opaque] + self._jambs
+        return self._screens_of([barrier for barrier in self.barriers if barrier.opaque])
+
+    @cached_property
+    def tall_screens(self) -> tuple[Floats, Any]:
+        """Give those of the `screens` that reach the ceiling."""
+        if not self._low:
+            return self.screens
+        return self._screens_of([b for b in self.barriers if b.opaque and b.height is None])
+
+    @cached_property
+    def low_screens(self) -> tuple[Floats, Floats, Any]:
+        """Give the pieces [piece, 4] that sight may pass over, their heights, and a tree."""
+        pieces, owners = pieces_of([barrier.shape for barrier in self._low] or [shapely.Polygon()])
+        heights = np.array([barrier.height for barrier in self._low], float)[owners]
+        return pieces, heights, shapely.STRtree(lines_of(pieces))
+
+    @cached_property
+    def _low(self) -> list[Barrier]:
+        return [b for b in self.barriers if b.opaque and b.height is not None]
+
+    def _screens_of(self, barriers: Sequence[Barrier]) -> tuple[Floats, Any]:
+        lines = [barrier.shape for barrier in barriers] + self._jambs
         whole = shapely.union_all([*lines, self.solids.boundary]) if lines else self.solids
         pieces = pieces_of(whole)[0]
         return pieces, shapely.STRtree(lines_of(pieces))

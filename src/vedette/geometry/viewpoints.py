@@ -81,7 +81,7 @@ class SensorViews:
         all_round = all(orientations[at].fov == 360 for at in aimed)
         viewpoints = viewpoints_of(self._site, np.array(sensor.position), headings, all_round)
         for at, point in zip(aimed, viewpoints.points, strict=True):
-            if point is not None:
+            if point is not None and not orientations[at].sees_no_ground:
                 views[at] = view_from(self._site, point, orientations[at])
         return views, viewpoints
 
@@ -94,6 +94,7 @@ def optics_of(orientation: Orientation) -> tuple[object, ...]:
         orientation.range,
         orientation.min_range,
         orientation.falloff,
+        orientation.sight_line,
     )
 
 

@@ -15,6 +15,7 @@ from vedette.game.sensors import Orientation
 from vedette.geometry.lines import lines_of
 from vedette.geometry.measured_site import MeasuredSite
 from vedette.geometry.mesh import Mesh
+from vedette.geometry.shadows import NO_SHADOWS, next_in_sight, shadows_from, shape_of
 
 _TURN = 2 * math.pi
 _RIM_ERROR = 1.5e-3
@@ -44,6 +45,8 @@ class Fan(NamedTuple):
     """The metres between which it sees."""
     falloff: Floats
     """[2, knot]: metres and shares. Empty if there is none."""
+    shadows: Floats
+    """What low barriers hide, in the form of `NO_SHADOWS`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +81,10 @@ class FieldOfView:
         star = shapely.make_valid(
             shapely.Polygon(rim + fan.viewpoint), method="structure", keep_collapsed=False
         )
-        return star.intersection(_ring(*fan.viewpoint.tolist(), fan.nearest, fan.farthest))
+        seen = star.intersection(_ring(*fan.viewpoint.tolist(), fan.nearest, fan.farthest))
+        if not len(fan.shadows):
+            return seen
+        return seen.difference(shape_of(fan.shadows, fan.viewpoint, fan.farthest))
 
     def metres_seen(self, mesh: Mesh, windows: Floats) -> tuple[Ints, Floats]:
         """List the edges in view, and the metres seen of each, weighted by the falloff.
@@ -97,7 +103,12 @@ def view_from(site: MeasuredSite, viewpoint: Floats, orientation: Orientation) -
     assert heading is not None and orientation.fov is not None and orientation.range is not None
     beyond_the_site = float(np.hypot(*(site.outline() - viewpoint).T).max()) + 1
     farthest = min(orientation.range, beyond_the_site)
-    pieces, corners = _in_sight(site, *viewpoint.tolist(), farthest)
+    # A camera of unknown height is taken to see over nothing.
+    shadows = NO_SHADOWS
+    if orientation.sight_line is not None:
+        shadows = shadows_from(site, viewpoint, orientation.sight_line, farthest)
+    x, y = viewpoint.tolist()
+    pieces, corners = _in_sight(site, x, y, farthest, orientation.sight_line is not None)
 
     # Cut the turn into sectors at every corner in view. Angles count from the view's first edge.
     first = math.radians(90 - heading - orientation.fov / 2)
@@ -120,6 +131,7 @@ def view_from(site: MeasuredSite, viewpoint: Floats, orientation: Orientation) -
         nearest=orientation.min_range,
         farthest=farthest,
         falloff=np.ascontiguousarray(np.reshape(orientation.falloff or (), (-1, 2)).T, float),
+        shadows=shadows,
     )
     return FieldOfView(fan)
 
@@ -135,9 +147,11 @@ def _ring(x: float, y: float, nearest: float, farthest: float) -> Any:
 
 
 @lru_cache(maxsize=4)  # A sensor's views share their viewpoint.
-def _in_sight(site: MeasuredSite, x: float, y: float, farthest: float) -> tuple[Floats, Floats]:
+def _in_sight(
+    site: MeasuredSite, x: float, y: float, farthest: float, tall_only: bool
+) -> tuple[Floats, Floats]:
     """Find the pieces [piece, 4] seen from (x, y), as offsets, and the angles where one ends."""
-    screens, tree = site.screens
+    screens, tree = site.tall_screens if tall_only else site.screens
     viewpoint = np.array([x, y])
     # A square frame just out of range gives every ray something to end at.
     frame = 1.01 * farthest * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
@@ -281,9 +295,15 @@ def _metres_seen(
             step = x, y, points[other, 0] - points[node, 0], points[other, 1] - points[node, 1]
             swept = angle[other - base] - angle[at]
             way = 1 if 0 <= swept <= math.pi or swept < -math.pi else -1
-            share = _share_seen(
-                fan, east, north, step, sector[at], sector[other - base], way, low, high
-            )
+            share = 0.0
+            while low < high:  # Part by part, between the shadows.
+                end = high
+                if len(fan.shadows):
+                    low, end = next_in_sight(fan.shadows, step, low, high)
+                share += _share_seen(
+                    fan, east, north, step, sector[at], sector[other - base], way, low, end
+                )
+                low = end
             if share > _LEAST_SHARE:
                 edges[count] = edge
                 metres[count] = share * arcs.length[arc]

@@ -9,6 +9,7 @@ from vedette.errors import InputError
 from vedette.files.documents import Document
 from vedette.layout.layout import Layout
 from vedette.layout.nodes import NodeLayout
+from vedette.loading.sensors import offered_models
 from vedette.loading.site import site_files, site_of, source_files
 from vedette.loading.site_game import SiteGame
 from vedette.readers.cache import LoadCache
@@ -50,7 +51,10 @@ def game_of(scenario: ScenarioSpec, document: Document, cache: LoadCache | None 
         game = SiteGame.assemble(scenario, layout, document)
         version_1.advise_an_upgrade(scenario, layout.site, game.specs, document.where("version"))
         if rules.is_measured(scenario.site):
-            advise_real_cameras(scenario, game.sensors, document.where())
+            offered = []
+            if scenario.placement or not game.sensors:
+                offered = [model for model, _ in offered_models(scenario, document)]
+            advise_real_cameras(scenario, game.sensors, offered, document.where())
     can_upgrade = scenario.site.has_geometry and not rules.is_measured(scenario.site)
     return replace(
         game,

@@ -1,32 +1,52 @@
 """From the sensors as written to the sensors of the game."""
 
-import math
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import lru_cache, partial
 
+from vedette import findings
 from vedette.errors import InputError, blame
+from vedette.files.documents import Document
 from vedette.game.sensors import DEFAULT_DETECT_BOUNDS, Orientation, Sensor, bounds_holding
 from vedette.layout.layout import Layout
+from vedette.loading import optics
+from vedette.phrases import some_of
 from vedette.readers.camera_lists.cameras import ListedSensor
-from vedette.scenario.schema import GameSpec, Optics, OrientationSpec, SensorDefaults, SensorSpec
+from vedette.scenario.camera_models import completed, models_of, on_offer
+from vedette.scenario.schema import GameSpec, ModelSpec, OrientationSpec, SensorDefaults, SensorSpec
 
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
-REACH = ("range", "pixels")
-_DENSITY = 25.0
-"""Pixels per metre needed to detect a person, by IEC 62676-4."""
 
 
-def with_defaults(listed: Sequence[ListedSensor], defaults: SensorDefaults) -> list[ListedSensor]:
-    """Fill in what each sensor leaves out. Its own range or pixels replace both defaults."""
-    inherited = {key: getattr(defaults, key) for key in defaults.model_fields_set}
+def with_defaults(
+    listed: Sequence[ListedSensor], scenario: GameSpec, source: Document
+) -> list[ListedSensor]:
+    """Fill in what each sensor leaves out, from its model and from `sensor_defaults`."""
+    models = _checked_models(scenario, source)
+    filled = []
+    for spec, where in listed:
+        with blame(where("model")) if spec.model else nullcontext():
+            filled.append(ListedSensor(completed(spec, models, scenario.sensor_defaults), where))
+    return filled
 
-    def filled(spec: SensorSpec) -> SensorSpec:
-        own = REACH if spec.range or spec.pixels else ()
-        wanted = {k: v for k, v in inherited.items() if getattr(spec, k) is None and k not in own}
-        return spec.model_copy(update=wanted)
 
-    return [ListedSensor(filled(spec), where) for spec, where in listed]
+def offered_models(scenario: GameSpec, source: Document) -> list[tuple[ModelSpec, ModelSpec]]:
+    """List the models that `place` may add, each filled in and as it is written."""
+    models = _checked_models(scenario, source)
+    found = []
+    for model, keys in on_offer(scenario):
+        with blame(source.where(*keys, "model")):
+            found.append((completed(model, models, scenario.sensor_defaults), model))
+    return found
+
+
+def _checked_models(scenario: GameSpec, source: Document) -> dict[str, ModelSpec]:
+    with blame(source.where("models")):
+        models = models_of(scenario)
+    with blame(source.where("sensor_defaults", "model")):
+        completed(SensorDefaults.model_construct(), models, scenario.sensor_defaults)
+    return models
 
 
 def needs_sight(scenario: GameSpec) -> bool:
@@ -34,7 +54,8 @@ def needs_sight(scenario: GameSpec) -> bool:
     if not isinstance(scenario.sensors, list) or not scenario.sensors or scenario.placement:
         return True
     all_ways = (
-        spec.orientations or scenario.sensor_defaults.orientations for spec in scenario.sensors
+        spec.orientations or spec.model or scenario.sensor_defaults.orientations
+        for spec in scenario.sensors
     )
     return any(
         not isinstance(ways, list) or any(way.heading is not None for way in ways)
@@ -42,8 +63,8 @@ def needs_sight(scenario: GameSpec) -> bool:
     )
 
 
-def place_sensors(listed: Sequence[ListedSensor], layout: Layout) -> tuple[Sensor, ...]:
-    sensors = tuple(place_sensor(sensor, index, layout) for index, sensor in enumerate(listed))
+def place_sensors(listed: Sequence[ListedSensor], layout: Layout, dark: bool) -> tuple[Sensor, ...]:
+    sensors = tuple(place_sensor(each, index, layout, dark) for index, each in enumerate(listed))
     if (twice := _first_repeat([sensor.name for sensor in sensors])) is not None:
         raise InputError(
             f"another sensor is named {sensors[twice].name!r} too. Give each its own name.",
@@ -52,6 +73,7 @@ def place_sensors(listed: Sequence[ListedSensor], layout: Layout) -> tuple[Senso
     if listed:
         with blame(listed[0].where()):
             layout.require_affordable(sensors)
+    _warn_of_doubtful_views(listed, sensors, dark)
     return sensors
 
 
@@ -63,7 +85,7 @@ def require_fov(listed: ListedSensor) -> None:
         )
 
 
-def place_sensor(listed: ListedSensor, index: int, layout: Layout) -> Sensor:
+def place_sensor(listed: ListedSensor, index: int, layout: Layout, dark: bool) -> Sensor:
     spec, where = listed
     if spec.orientations is None:
         raise InputError(
@@ -77,7 +99,10 @@ def place_sensor(listed: ListedSensor, index: int, layout: Layout) -> Sensor:
     if isinstance(ways, int):
         ways = _evenly_spaced(spec.heading or 0.0, ways)
     with blame(where()):
-        orientations = tuple(_orientation(way, at, len(ways), spec) for at, way in enumerate(ways))
+        orientations = tuple(
+            _orientation(way, at, len(ways), spec, layout.intruder.height, dark)
+            for at, way in enumerate(ways)
+        )
         if position is None and any(way.heading is not None for way in ways):
             layout.site.require_coordinates()
             raise InputError("`at` is missing. Say where the sensor stands.")
@@ -111,27 +136,68 @@ def _evenly_spaced(first: float, count: int) -> list[OrientationSpec]:
     return [OrientationSpec.model_construct(heading=heading) for heading in headings]
 
 
-def _orientation(way: OrientationSpec, index: int, count: int, sensor: SensorSpec) -> Orientation:
+def _orientation(
+    way: OrientationSpec, index: int, count: int, sensor: SensorSpec, seen_at: float, dark: bool
+) -> Orientation:
+    """Work out one of a sensor's `count` views, of an intruder who must be seen `seen_at` m up."""
     if way.heading is None:
         name = way.name or way.watches or f"view-{index + 1}"
         return Orientation(name, way.cost, way.preset, watches=way.watches)
     heading = way.heading % 360
     name = _COMPASS[int(heading // 45) % 8] if heading % 45 == 0 else f"{heading:.5g}deg"
-    fov = way.fov or sensor.fov or 360 / count
-    reach = _reach(way if way.range or way.pixels else sensor, way.density or sensor.density, fov)
-    blind = (sensor.min_range or 0.0) if way.min_range is None else way.min_range
-    if blind >= reach:
-        raise InputError(f"`min_range` is not below the range, {reach:.4g} m. Mend one of them.")
+    fov = optics.fov_of(way, sensor, count)
+    far = optics.reach_of(way, sensor, fov)
+    near = (sensor.min_range or 0.0) if way.min_range is None else way.min_range
+    if near >= far:
+        raise InputError(f"`min_range` is not below the range, {far:.4g} m. Mend one of them.")
+    if dark and sensor.night_range:
+        far = min(far, sensor.night_range)
+    sight_line = None
+    if sensor.height is not None:
+        sight_line = sensor.height, seen_at
+        vfov = optics.vfov_of(way, sensor, fov)
+        pictured = optics.in_picture(
+            sensor.height - seen_at, optics.tilt_of(way, sensor, vfov), vfov
+        )
+        near = max(near, pictured.near)
+        far = min(far, pictured.far)
+    elif way.tilt is not None or sensor.tilt is not None:
+        raise InputError("`tilt` needs `height`. Give the metres from the floor to the camera.")
+    if near >= far:  # It sees no ground. These keep every test of a distance false.
+        far = far or 1.0
+        near = 2 * far
     falloff = tuple(way.falloff or sensor.falloff or ()) or None
-    return Orientation(way.name or name, way.cost, way.preset, heading, fov, reach, blind, falloff)
+    return Orientation(
+        way.name or name, way.cost, way.preset, heading, fov, far, near, falloff, sight_line
+    )
 
 
-def _reach(optics: Optics, density: float | None, fov: float) -> float:
-    """Work out a view's range. Given both a range and pixels, the shorter holds."""
-    resolved = optics.pixels and optics.pixels / ((density or _DENSITY) * math.radians(fov))
-    if not (optics.range or resolved):
-        raise InputError("`range` is missing. Give it in metres, here or under `sensor_defaults`.")
-    return min(optics.range or math.inf, resolved or math.inf)
+def _warn_of_doubtful_views(
+    listed: Sequence[ListedSensor], sensors: Sequence[Sensor], dark: bool
+) -> None:
+    unlit = []
+    for (spec, where), sensor in zip(listed, sensors, strict=True):
+        if blind := [way.name for way in sensor.orientations if way.sees_no_ground]:
+            facing = f", facing {some_of(blind)}" if len(blind) < len(sensor.orientations) else ""
+            findings.warn(
+                "sees-no-ground",
+                where(),
+                f"sensor {sensor.name!r} has no intruder in its picture within its range{facing}.",
+                "Check its `height` and `tilt`, which is in degrees below level.",
+                sensors=[sensor.name],
+                flatters=False,
+            )
+        if dark and sensor.reach and spec.night_range is None:
+            unlit.append(sensor.name)
+    if unlit:
+        findings.warn(
+            "no-night-range",
+            None,
+            f"The site is `dark`, but sensor {some_of(list(map(repr, unlit)))} has no "
+            "`night_range`, so it is taken to see as far as by day.",
+            "Give it the metres that its own light reaches.",
+            sensors=unlit,
+        )
 
 
 def _first_repeat(names: list[str]) -> int | None:

@@ -83,7 +83,7 @@ def _stands_to_hold(scenario: ScenarioSpec, site: Site, source: Document) -> lis
     """List where the cameras stand. Of a whole city's, keep those that could see the site."""
     rules = rules_of(scenario)
     listed = listed_sensors(scenario, rules, site, source)
-    sensors = [sensor.spec for sensor in with_defaults(listed, scenario.sensor_defaults)]
+    sensors = [sensor.spec for sensor in with_defaults(listed, scenario, source)]
     if scenario.sensor_file is None or not all(isinstance(spec.at, list) for spec in sensors):
         return [spec.at for spec in sensors]
     points = [site.metres_of(spec.at) for spec in sensors]

@@ -68,8 +68,8 @@ class SiteGame(Game):
             limits.require_at_most(
                 len(listed), limits.SENSORS, f"sensors in {path}", "Split the site."
             )
-        listed = with_defaults(listed, scenario.sensor_defaults)
-        sensors = place_sensors(listed, layout)
+        listed = with_defaults(listed, scenario, source)
+        sensors = place_sensors(listed, layout, scenario.dark)
         routes = layout.routes(layout.exposure_of(sensors))
         specs = tuple(spec for spec, _ in listed)
         objective = scenario.objective or layout.rules.default_objective
@@ -168,6 +168,10 @@ class SiteGame(Game):
         return self.laid_out
 
     @property
+    def is_dark(self) -> bool:
+        return self.written is not None and self.written[0].dark
+
+    @property
     def cautions(self) -> list[str]:
         """What in its files could make its figures flatter the site."""
         return [str(each) for each in self.findings if each.flatters]
@@ -238,10 +242,16 @@ class SiteGame(Game):
         at = names.index(name)
         where = partial(Document(Path("with_sensor"), None).where, name)
         written = self.specs[at].model_dump(exclude_none=True)
+        if changes.get("model", written.get("model")) != written.get("model"):
+            raise InputError(
+                "a model sets many keys. Change it in the scenario.", at=where("model")
+            )
+        if "focal" in changes:
+            written |= {"fov": None, "vfov": None}
         if {"range", "pixels"} & changes.keys():  # Either replaces both.
             written |= {"range": None, "pixels": None}
         spec = validate(SensorSpec, written | without_geometry(changes, where), where)
-        sensor = place_sensor(ListedSensor(spec, where), at, layout)
+        sensor = place_sensor(ListedSensor(spec, where), at, layout, self.is_dark)
         if sensor.name != name and sensor.name in names:
             raise InputError(f"another sensor is named {sensor.name!r} too.", at=where("name"))
         if not {"detect", "detect_bounds"} & changes.keys():  # `with_detect` may have set it.

@@ -1,6 +1,7 @@
 """Every camera that could be added: each model, at each mount, on each heading."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import combinations
@@ -17,11 +18,25 @@ from vedette.game.model import Game
 from vedette.game.persistence import gain_of
 from vedette.game.sensors import Sensor
 from vedette.layout.layout import Layout
-from vedette.loading.sensors import needs_sight, place_sensor, require_fov, with_defaults
+from vedette.loading import optics
+from vedette.loading.sensors import (
+    needs_sight,
+    offered_models,
+    place_sensor,
+    require_fov,
+    with_defaults,
+)
 from vedette.loading.site_game import SiteGame
 from vedette.placement.mounts import Mount, faces_of, mounts_of
 from vedette.readers.camera_lists.cameras import ListedSensor
-from vedette.scenario.schema import ModelSpec, PlacementSpec, SensorDefaults, SensorSpec
+from vedette.scenario.camera_models import on_offer
+from vedette.scenario.schema import (
+    GameSpec,
+    ModelSpec,
+    OrientationSpec,
+    PlacementSpec,
+    SensorSpec,
+)
 from vedette.sites.graph import GraphSite
 from vedette.solvers.hubs import ReducedGame
 
@@ -32,6 +47,8 @@ _AT_ONCE = 400
 """Sensors whose exposure is worked out between two checks of its size."""
 _MOST_PAIRED = 5
 """A turning sensor is offered with each pair among so many of its widest views."""
+_SLIGHTLY_BLIND = 1.0
+"""Metres of blind ground that are not worth offering a steeper tilt for."""
 _SLIGHT = 0.02
 """A view that sees less than this share of its sensor's widest is facing a wall."""
 
@@ -141,7 +158,7 @@ def candidates_of(site: SiteGame) -> Candidates:
     mounts = [mount for mount in mounts_of(spec, layout, source) if mount.position not in occupied]
     if not mounts:
         raise InputError("no mount is free. Add some.", at=source.where("placement", "mounts"))
-    variants = _variants(spec, scenario.sensor_defaults, mounts[0], layout, source)
+    variants = _variants(scenario, mounts[0], layout, source)
     views = len(mounts) * sum(len(variant.sensor.orientations) for variant in variants)
     with blame(source.where("placement")):
         limits.require_at_most(views, limits.CANDIDATE_VIEWS, "views to choose from", _FEWER)
@@ -165,55 +182,94 @@ def _offers(mounts: list[Mount], variants: list[Variant], layout: Layout) -> Ite
                 yield Offer(number, stand, variant)
 
 
-def _variants(
-    spec: PlacementSpec, defaults: SensorDefaults, mount: Mount, layout: Layout, source: Document
-) -> list[Variant]:
+def _variants(scenario: GameSpec, mount: Mount, layout: Layout, source: Document) -> list[Variant]:
     """List every model's variants, each checked as a sensor on `mount`."""
     variants: list[Variant] = []
-    for index, model in enumerate(spec.models or [ModelSpec.model_construct()]):
-        keys = ("placement", "models", index) if spec.models else ("sensor_defaults",)
+    models = offered_models(scenario, source)
+    for index, ((filled, model), (_, keys)) in enumerate(
+        zip(models, on_offer(scenario), strict=True)
+    ):
         where = partial(source.where, *keys)
-        usual_name = f"model{index + 1}" if len(spec.models) > 1 else "camera"
-        name = model.name or usual_name
-        if name in {variant.model for variant in variants}:
+        usual_name = f"model{index + 1}" if len(models) > 1 else "camera"
+        name = model.name or model.model or usual_name
+        if name in {each.model for each in variants}:
             raise InputError(f"another model is named {name!r} too.", at=where("name"))
-        for written in _as_sensors(model, defaults):
-            listed = ListedSensor(SensorSpec(**written, at=mount.place), where)
-            (listed,) = with_defaults([listed], defaults)
-            if listed.spec.detect is None:
-                raise InputError(
-                    "`detect` is missing. Give it under `placement.models` or `sensor_defaults`.",
-                    at=where(),
-                )
-            require_fov(listed)  # Also in version 1, which would have it see all round.
-            sensor = place_sensor(listed, 0, layout)
-            heading = sensor.orientations[0].heading if len(sensor.orientations) == 1 else None
-            variants.append(Variant(name, model.price, heading, written, listed.spec, sensor))
+        if filled.detect is None:
+            raise InputError(
+                "`detect` is missing. Give it under `placement.models` or `sensor_defaults`.",
+                at=where(),
+            )
+        variant = partial(_variant, scenario, source, layout, mount, name, filled.price, where)
+        for written in _as_sensors(model, filled):
+            untilted = variant(written)
+            tilts = _tilts(untilted, layout.intruder.height)
+            variants += [variant(written | {"tilt": tilt}) for tilt in tilts] or [untilted]
     return variants
 
 
-def _as_sensors(model: ModelSpec, defaults: SensorDefaults) -> list[dict[str, Any]]:
+def _variant(
+    scenario: GameSpec,
+    source: Document,
+    layout: Layout,
+    mount: Mount,
+    name: str,
+    price: float,
+    where: Callable[..., str],
+    written: dict[str, Any],
+) -> Variant:
+    listed = ListedSensor(SensorSpec(**written, at=mount.place), where)
+    (listed,) = with_defaults([listed], scenario, source)
+    require_fov(listed)  # Also in version 1, which would have it see all round.
+    sensor = place_sensor(listed, 0, layout, scenario.dark)
+    heading = sensor.orientations[0].heading if len(sensor.orientations) == 1 else None
+    return Variant(name, price, heading, written, listed.spec, sensor)
+
+
+def _as_sensors(model: ModelSpec, filled: ModelSpec) -> list[dict[str, Any]]:
     """Write a model as a sensor: once if it turns, or else once for each heading."""
     written = model.model_dump(
         mode="json", exclude_unset=True, exclude={"name", "price", "headings"}
     )
-    if _turns(model, defaults):
+    if _turns(filled):
         return [written]
-    sees_all_round = (model.fov or defaults.fov) == 360
-    headings = model.headings or (1 if sees_all_round else _USUAL_HEADINGS)
+    headings = filled.headings or (1 if filled.fov == 360 else _USUAL_HEADINGS)
     if isinstance(headings, int):
         headings = [(model.heading or 0) + 360 * at / headings for at in range(headings)]
     distinct = dict.fromkeys(round(heading % 360, 6) for heading in headings)
     return [written | {"heading": heading, "orientations": 1} for heading in distinct]
 
 
-def _turns(model: ModelSpec, defaults: SensorDefaults) -> bool:
-    orientations = model.orientations or None
-    if orientations is None and not model.headings:
-        orientations = defaults.orientations
+def _turns(model: ModelSpec) -> bool:
+    orientations = None if model.headings else model.orientations
     if isinstance(orientations, list) and any(each.heading is None for each in orientations):
         return False  # What another sensor covers or watches is nothing to a new one.
     return orientations not in (None, 1)
+
+
+def _tilts(variant: Variant, seen_at: float) -> list[float]:
+    """List the tilts to choose from, if a model has a height but no tilt of its own.
+
+    The first is the steepest that loses no range. The second halves the blind ground.
+    """
+    spec = variant.spec
+    way = variant.sensor.orientations[0]
+    listed = spec.orientations if isinstance(spec.orientations, list) else []
+    if (
+        spec.height is None
+        or spec.tilt is not None
+        or any(each.tilt is not None for each in listed)
+    ):
+        return []
+    assert way.fov is not None and way.range is not None
+    drop = spec.height - seen_at
+    vfov = optics.vfov_of(OrientationSpec.model_construct(), spec, way.fov)
+    if drop <= 0:  # The intruder is at or above the camera, which must look level or up.
+        return [0.0]
+    tilts = [vfov / 2 + math.degrees(math.atan2(drop, way.range))]
+    blind = optics.in_picture(drop, tilts[0], vfov).near
+    if blind > max(_SLIGHTLY_BLIND, spec.min_range or 0.0):
+        tilts.append(math.degrees(math.atan2(drop, blind / 2)) - vfov / 2)
+    return [min(math.floor(tilt), 90) for tilt in tilts]
 
 
 def _weights_with(site: SiteGame, sensors: list[Sensor]) -> sparse.csr_array:

@@ -60,6 +60,8 @@ class Added:
     heading: float | None
     price: float
     written: Mapping[str, Any] = field(repr=False)
+    tilt: float | None = None
+    """Degrees below level, if its height is known."""
 
 
 @displayed
@@ -101,7 +103,7 @@ class Placement:
         return self.plan_before.miss
 
     def to_dict(self) -> dict[str, Any]:
-        keys = "name", "model", "at", "heading", "price"
+        keys = "name", "model", "at", "heading", "tilt", "price"
         return {
             "added": [{key: getattr(camera, key) for key in keys} for camera in self.added],
             "price": self.price,
@@ -436,6 +438,14 @@ def _added(candidates: Candidates, game: SiteGame, sensors: list[int]) -> tuple[
         _, stand, variant = candidates.offer_of(sensor)
         written = {"name": named.name, "at": stand.place} | variant.written
         added.append(
-            Added(named.name, variant.model, stand.place, variant.heading, variant.price, written)
+            Added(
+                named.name,
+                variant.model,
+                stand.place,
+                variant.heading,
+                variant.price,
+                written,
+                variant.spec.tilt,
+            )
         )
     return tuple(added)

@@ -91,4 +91,4 @@ def _drawn_barrier(spec: BarrierSpec, site: MeasuredSite, where: str) -> Barrier
     if not reach.contains(shape):
         raise site.off_site(places[int(np.argmin(shapely.contains_xy(reach, *points.T)))])
     delay = KINDS[spec.kind].usual_delay if spec.delay is None else spec.delay
-    return Barrier(spec.kind, shape, delay, spec.name, where)
+    return Barrier(spec.kind, shape, delay, spec.name, where, spec.height)

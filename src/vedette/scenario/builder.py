@@ -29,7 +29,7 @@ from vedette.scenario.values import as_list
 from vedette.sites.frames import FlatFrame
 
 _SECTIONS = ("site", "timing", "sensor_defaults", "sensors", "intruder", "placement")
-_ORDER = ("version", "name", "objective", "site", "response", "timing", "sensor_defaults")
+_ORDER = ("version", "name", "objective", "site", "response", "timing", "models", "sensor_defaults")
 _ENDS = {"entries": "entry", "targets": "target"}
 
 

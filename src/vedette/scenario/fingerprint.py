@@ -16,7 +16,7 @@ from vedette.scenario.schema import ScenarioSpec
 
 _FILES = {"map", "graph", "nodes", "buildings"}
 _LEFT_OUT = dict.fromkeys(
-    ("name", "objective", "sensors", "sensor_defaults", "placement", "schema_link"), True
+    ("name", "objective", "sensors", "sensor_defaults", "models", "placement", "schema_link"), True
 )
 
 

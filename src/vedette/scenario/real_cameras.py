@@ -7,7 +7,7 @@ from vedette import findings
 from vedette.game.persistence import USUAL_PERSISTENCE
 from vedette.game.sensors import Sensor
 from vedette.game.timing import USUAL_SLOT, USUAL_TURN
-from vedette.scenario.schema import ScenarioSpec, SensorDefaults
+from vedette.scenario.schema import ModelSpec, ScenarioSpec
 
 USUAL_LOOK_SECONDS = 0.7
 USUAL_DENSITY = 62.5
@@ -25,19 +25,20 @@ def with_real_cameras(content: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def advise_real_cameras(scenario: ScenarioSpec, sensors: Sequence[Sensor], where: str) -> None:
-    """Warn if these settings are missing for its sensors, or for those that `place` may add."""
-    defaults = scenario.sensor_defaults
-    models: Sequence[SensorDefaults] = scenario.placement.models if scenario.placement else []
-    if not models and (scenario.placement or not sensors):
-        models = [defaults]
-    models = [model for model in models if model.detect or defaults.detect]
+def advise_real_cameras(
+    scenario: ScenarioSpec,
+    sensors: Sequence[Sensor],
+    on_offer: Sequence[ModelSpec],
+    where: str,
+) -> None:
+    """Warn if these settings are missing for its sensors, or for the models on offer."""
+    models = [model for model in on_offer if model.detect]
     cameras = [s for s in sensors if any(way.watches is None for way in s.orientations)]
-    independent = any(sensor.persistence is None for sensor in cameras) or (
-        defaults.persistence is None and any(model.persistence is None for model in models)
+    independent = any(sensor.persistence is None for sensor in cameras) or any(
+        model.persistence is None for model in models
     )
     turning = any(len(sensor.orientations) > 1 for sensor in sensors) or any(
-        (model.orientations or 1) != 1 for model in models
+        (model.orientations or 1) != 1 and not model.headings for model in models
     )
     lacking = {}
     if independent:

@@ -10,6 +10,7 @@ from pydantic import (
     Field,
     Tag,
     WithJsonSchema,
+    field_validator,
     model_validator,
 )
 
@@ -81,6 +82,7 @@ class BarrierSpec(Model):
         None, description="A closed line. An opening's clears all inside it."
     )
     delay: NonNegative | None = Field(None, description="Seconds to get through.")
+    height: Positive | None = Field(None, description="Metres. Sight passes over it.")
 
     @model_validator(mode="after")
     def _one_shape(self) -> Self:
@@ -182,6 +184,12 @@ class Optics(Model):
     density: Positive | None = Field(None, description="Pixels needed per metre; by default 25.")
     min_range: NonNegative | None = Field(None, description="Metres of blind ground below it.")
     falloff: Falloff | None = Field(None, description="Pairs of metres and the share of a look.")
+    tilt: Annotated[Number, Field(ge=-90, le=90)] | None = Field(
+        None, description="Degrees below level; by default the top of the view is level."
+    )
+    vfov: Annotated[Positive, Field(le=180)] | None = Field(
+        None, description="Degrees from the top of the view to its bottom; by default at 16:9."
+    )
 
 
 class OrientationSpec(Optics):
@@ -200,7 +208,8 @@ class OrientationSpec(Optics):
             raise ValueError(
                 "give one of `heading`, `covers` and `watches` (`covers: []` is idle)."
             )
-        if self.heading is None and (self.pixels or self.min_range or self.falloff):
+        optics = self.pixels, self.min_range, self.falloff, self.tilt, self.vfov
+        if self.heading is None and any(optics):
             raise ValueError("optics apply only to a `heading`. Give one, or remove them.")
         return self
 
@@ -208,6 +217,11 @@ class OrientationSpec(Optics):
 class SensorDefaults(Optics):
     """What a sensor, or a column of its table, may leave out."""
 
+    model: Text | None = Field(None, description="One of `models`, or a generic one.")
+    height: NonNegative | None = Field(None, description="Metres above the floor.")
+    focal: Positive | None = Field(None, description="Millimetres; instead of `fov`.")
+    sensor_width: Positive | None = Field(None, description="Millimetres, for `focal`.")
+    night_range: Positive | None = Field(None, description="Metres, where the site is `dark`.")
     detect: Chance | None = Field(None, description="The chance of detection per look.")
     persistence: Annotated[NonNegative, Field(le=100)] | None = Field(
         None, description="How far misses persist: 0 for independent looks, 2 for real detectors."
@@ -229,6 +243,9 @@ class SensorDefaults(Optics):
         | None
     ) = Field(None, description="A count, evenly spaced clockwise from north, or a list.")
 
+    def without_its_model(self) -> Self:
+        return self.model_copy(update={"model": None})
+
 
 class SensorSpec(SensorDefaults):
     """A camera or another directional sensor."""
@@ -240,6 +257,8 @@ class SensorSpec(SensorDefaults):
     def lacks_fov(self) -> bool:
         """Whether it is fixed, on a heading, and would be taken to see all round."""
         ways = self.orientations
+        if self.focal:
+            return False
         if isinstance(ways, list):
             return len(ways) == 1 and ways[0].heading is not None and not (ways[0].fov or self.fov)
         return ways == 1 and self.heading is not None and not self.fov
@@ -288,7 +307,7 @@ class PlacementSpec(Model):
         ["walls"], min_length=1, description="`walls`, places and regions, or a table's path."
     )
     spacing: Positive = Field(2.0, description="Metres between mounts along walls and in regions.")
-    models: list[ModelSpec] = Field([], description="By default, one from `sensor_defaults`.")
+    models: list[ModelSpec] = Field([], description="By default, the scenario's `models`.")
 
 
 class GeneratedRoutes(Model):
@@ -313,6 +332,7 @@ class IntruderSpec(Model):
     targets: Spots = Field(min_length=1, description="Places or regions.")
     step_cost: NonNegative = Field(0.0, description="What a metre costs the intruder.")
     width: Annotated[Positive, Field(ge=0.01, le=100)] = Field(0.3, description="Metres.")
+    height: NonNegative = Field(1.0, description="Metres up at which it must be in view.")
     speed: Annotated[Positive, Field(ge=1e-3)] = Field(
         WALKING_SPEED, description="Metres a second."
     )
@@ -355,6 +375,8 @@ class GameSpec(Model):
     )
     response: NonNegative = Field(0.0, description="Seconds from an alarm until the guards act.")
     timing: TimingSpec | None = None
+    dark: bool = Field(False, description="Whether each camera sees only to its `night_range`.")
+    models: list[ModelSpec] = Field([], description="Cameras that sensors name as their `model`.")
     sensor_defaults: SensorDefaults = SensorDefaults.model_construct()
     sensors: Annotated[
         Annotated[list[SensorSpec], Field(max_length=limits.SENSORS), Tag("<list>")]
@@ -364,6 +386,14 @@ class GameSpec(Model):
     ] = Field([], description="A list, or the path of a camera list.")
     intruder: IntruderSpec
     placement: PlacementSpec | None = None
+
+    @field_validator("models")
+    @classmethod
+    def _each_has_its_own_name(cls, models: list[ModelSpec]) -> list[ModelSpec]:
+        names = {model.name for model in models if model.name}
+        if len(names) < len(models):
+            raise ValueError("give each model a `name` of its own.")
+        return models
 
     @property
     def sensor_file(self) -> SensorFile | None:

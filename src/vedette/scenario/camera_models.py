@@ -1,0 +1,76 @@
+"""Filling in what a sensor leaves out, from its camera model and from `sensor_defaults`."""
+
+from typing import Any, TypeVar
+
+from vedette.errors import InputError, suggest
+from vedette.scenario.real_cameras import USUAL_DENSITY
+from vedette.scenario.schema import GameSpec, ModelSpec, SensorDefaults
+
+Keys = TypeVar("Keys", bound=SensorDefaults)
+
+REACH = ("range", "pixels")
+"""A sensor that has either takes neither from `sensor_defaults`."""
+
+
+def _generic(name: str, **datasheet: Any) -> ModelSpec:
+    # docs/cameras.md gives the reasons for these cautious figures.
+    detector = {"detect": 0.5, "persistence": 2, "density": USUAL_DENSITY, "sensor_width": 5.4}
+    return ModelSpec.model_validate({"name": name} | detector | datasheet)
+
+
+GENERIC = (
+    _generic("generic-wide", pixels=1920, focal=2.8, night_range=10, orientations=1),
+    _generic("generic-standard", pixels=1920, focal=4, night_range=15, orientations=1),
+    _generic("generic-long", pixels=1920, focal=8, night_range=25, orientations=1),
+    _generic("generic-ptz", pixels=1920, focal=4, night_range=15, orientations=6),
+)
+"""The models that every scenario may name. One of its own with the same name replaces it."""
+
+
+def models_of(scenario: GameSpec) -> dict[str, ModelSpec]:
+    """List by name every model that the scenario's sensors may have."""
+    generic = {str(model.name): model for model in GENERIC}
+    own = {str(model.name): _with_model(model, generic) for model in scenario.models}
+    return generic | own
+
+
+def completed(sensor: Keys, models: dict[str, ModelSpec], defaults: SensorDefaults) -> Keys:
+    """Fill in each key that a sensor leaves out: from its model, or else from the `defaults`."""
+    if sensor.model is None and defaults.model is not None:
+        # What the defaults say beside their model holds over that model.
+        return completed(sensor, models, _with_model(defaults, models).without_its_model())
+    sensor = _with_model(sensor, models)
+    has_a_reach = sensor.range or sensor.pixels
+    return _inheriting(sensor, defaults, but=REACH if has_a_reach else ())
+
+
+def _with_model(sensor: Keys, models: dict[str, ModelSpec]) -> Keys:
+    if sensor.model is None:
+        return sensor
+    if sensor.model not in models:
+        raise InputError(f"there is no model {sensor.model!r}. {suggest(sensor.model, models)}")
+    model = models[sensor.model]
+    if isinstance(sensor, ModelSpec):  # One that is offered to `place` takes these over too.
+        unstated = {"price", "headings"} & model.model_fields_set - sensor.model_fields_set
+        sensor = sensor.model_copy(update={key: getattr(model, key) for key in unstated})
+    return _inheriting(sensor, model, but=())
+
+
+def _inheriting(sensor: Keys, parent: SensorDefaults, but: tuple[str, ...]) -> Keys:
+    if sensor.focal:  # Its own lens gives its field of view.
+        but = (*but, "fov", "vfov")
+    keys = (parent.model_fields_set & SensorDefaults.model_fields.keys()).difference(but)
+    wanted = {key: getattr(parent, key) for key in keys if getattr(sensor, key) is None}
+    return sensor.model_copy(update=wanted)
+
+
+def on_offer(scenario: GameSpec) -> list[tuple[ModelSpec, tuple[str | int, ...]]]:
+    """List the models that `place` may add, each as it is written and with its keys in the file."""
+    if scenario.placement and (listed := scenario.placement.models):
+        return [(model, ("placement", "models", at)) for at, model in enumerate(listed)]
+    if not scenario.models:
+        return [(ModelSpec.model_construct(), ("sensor_defaults",))]
+    return [
+        (ModelSpec.model_construct(model=own.name), ("models", at))
+        for at, own in enumerate(scenario.models)
+    ]
