@@ -7,10 +7,11 @@ import pytest
 import shapely
 from hypothesis import given
 from oracles import seeds
-from samples import barrier, ground, mast
+from samples import ROOT, barrier, ground, mast
 
 import vedette
 from vedette.geometry.mesh import SHORTFALL
+from vedette.scenario.camera_models import GENERIC
 
 
 def in_sight(camera, points, walls):
@@ -177,3 +178,18 @@ def test_place_chooses_a_tilt_and_the_saved_camera_keeps_its_figure(length, tilt
     assert math.log(found.miss.upper, 0.9) == pytest.approx(length - near, rel=0.03)
     again = vedette.solve(vedette.load(site.add_placement(found)))
     assert again.miss.upper == pytest.approx(found.miss.upper, rel=0.01)
+
+
+@pytest.mark.parametrize("model", GENERIC, ids=lambda model: model.name)
+def test_the_manual_gives_each_generic_models_figures(model):
+    scenario = lane({"model": model.name, "orientations": None})
+    (day,), (night,) = (vedette.load(scenario | {"dark": dark}).sensors for dark in (False, True))
+    figures = f"{day.orientations[0].fov:.0f} | {day.reach:.0f} m | {night.reach:.0f} m"
+    row = f"| `{model.name}` | {model.focal:g} mm | {figures} | {len(day.orientations)} |"
+    assert row in (ROOT / "docs/heights.md").read_text()
+
+
+def test_the_report_states_the_heights():
+    page = vedette.report(lane(WIDE | {"height": 4, "vfov": 45}, [LOW_WALL])).html
+    assert "4 m up, 90° wide, 3 to 20 m" in page and "1 m above the ground" in page
+    assert "2 m high" in page

@@ -37,6 +37,8 @@ class MeasuredBackdrop(Backdrop):
             f"The intruder is {site.width:g} m wide, walks at any angle, and is seen when its "
             "centre is. Walls and doors block sight; glass and fences do not."
         )
+        if len(site.low_screens[0]):
+            self.assumption += " A camera with a height may see over a wall or door that has one."
         if site.ground.picture is not None:
             image = site.ground.picture(_PICTURE_PIXELS)
             self.picture = Raster(image, site.outline(), 0.4, smooth=True)
@@ -163,9 +165,10 @@ def _layout(game: SiteGame) -> MeshLayout:
 def _line(barrier: Barrier, drawn: bool) -> BarrierLine:
     style = "weak wall" if barrier.kind == "wall" and barrier.passable else barrier.kind
     lines = [shapely.get_coordinates(line) for line in polylines_of(barrier.shape)[0]]
-    return BarrierLine(
-        style, phrases.barrier(barrier.kind, barrier.name, barrier.delay), lines, drawn
-    )
+    title = phrases.barrier(barrier.kind, barrier.name, barrier.delay)
+    if barrier.height is not None:
+        title += f", {barrier.height:g} m high"
+    return BarrierLine(style, title, lines, drawn)
 
 
 def _filled(rings: list[Floats], width: int, height: int) -> Floats:

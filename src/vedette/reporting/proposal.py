@@ -182,5 +182,7 @@ def table(found: Placement) -> words.TextTable:
             faces = f"turns: {words.shares(found.plan.sensors[camera.name])}"
         else:
             faces = f"{camera.heading:g}°"
+        if camera.tilt is not None:
+            faces += f", {camera.tilt:g}° down"
         rows.append([camera.name, written(camera.at), faces, price(camera.price)])
     return words.TextTable(["Camera", "At", "Faces", "Price"], rows)

@@ -203,14 +203,33 @@ def optics(sensor: Sensor) -> str:
     """Describe a sensor's views, as in '60° wide, to 18 m'."""
     kinds: dict[str, None] = {}
     for way in sensor.orientations:
-        if way.fov:
+        if way.sees_no_ground:
+            kind = "sees no ground"
+        elif way.fov:
+            high = f"{way.sight_line[0]:.3g} m up, " if way.sight_line else ""
             blind = f"{way.min_range:.3g} " if way.min_range else ""
             fading = ", fading" if way.falloff else ""
-            kind = f"{way.fov:.3g}° wide, {blind}to {way.range or 0:,.4g} m{fading}"
+            kind = f"{high}{way.fov:.3g}° wide, {blind}to {way.range or 0:,.4g} m{fading}"
         else:
             kind = "contact" if way.watches else "listed places"
         kinds[kind] = None
     return "; ".join(list(kinds)[:3]) + ("; ..." if len(kinds) > 3 else "")
+
+
+def heights(sensors: Sequence[Sensor], seen_at: float, dark: bool) -> str:
+    """Say what is assumed of the cameras' heights and of the light. It is empty without cameras."""
+    known = {way.sight_line is not None for s in sensors for way in s.orientations if way.fov}
+    sentences = []
+    if True in known:
+        sentences.append(
+            f"A camera with a height must see the intruder {seen_at:g} m above the ground, so one "
+            "who crawls may be hidden for longer."
+        )
+    if False in known:
+        sentences.append("A camera without a height is blind below itself only as the table says.")
+    if known and dark:
+        sentences.append("It is dark, so a camera with a night range sees no further than that.")
+    return " ".join(sentences)
 
 
 def weakest_route(plan: Plan) -> str:

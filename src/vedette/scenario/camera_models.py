@@ -13,7 +13,7 @@ REACH = ("range", "pixels")
 
 
 def _generic(name: str, **datasheet: Any) -> ModelSpec:
-    # docs/cameras.md gives the reasons for these cautious figures.
+    # docs/heights.md gives the reasons for these cautious figures.
     detector = {"detect": 0.5, "persistence": 2, "density": USUAL_DENSITY, "sensor_width": 5.4}
     return ModelSpec.model_validate({"name": name} | detector | datasheet)
 
