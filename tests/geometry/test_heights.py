@@ -91,6 +91,8 @@ def metres_seen(scenario):
 
 WIDE = {"fov": 90, "range": 20}
 BULLET = {"name": "bullet", "pixels": 2000, "focal": 4, "sensor_width": 4, "density": 100}
+HIGH_BULLET = {"model": "bullet", "height": 4}
+FAR = {"heading": 90, "range": 40}
 LOW_WALL = barrier("wall", [5, 0], [5, 0.6], height=2, delay=1)
 
 
@@ -108,6 +110,13 @@ LOW_WALL = barrier("wall", [5, 0], [5, 0.6], height=2, delay=1)
         (lane({"model": "bullet", "range": 30}, models=[BULLET]), 20),
         (lane({"model": "bullet"}, models=[BULLET], sensor_defaults={"fov": 9, "density": 9}), 20),
         (lane({}, models=[BULLET], sensor_defaults={"model": "bullet", "density": 200}), 10),
+        (lane({"range": 40}, models=[BULLET], sensor_defaults={"model": "bullet"}), 20),
+        (lane({"model": "bullet", "orientations": [FAR]}, models=[BULLET]), 20),
+        (lane({"model": "long"}, models=[BULLET, {"name": "long", "model": "bullet"}]), 20),
+        (lane({"model": "generic-wide"}, sensor_defaults={"range": 5}), 5),
+        (lane({"model": "generic-wide"}, sensor_defaults={"night_range": 3}, dark=True), 3),
+        (lane(HIGH_BULLET, models=[BULLET], sensor_defaults={"vfov": 45}), 20 - 3),
+        (lane(HIGH_BULLET | {"fov": 10, "range": 20}, models=[BULLET | {"vfov": 60}]), 0),
         (lane(WIDE | {"night_range": 8}), 20),
         (lane(WIDE | {"night_range": 8}, dark=True), 8),
         (lane({"model": "generic-standard"}), 1920 * 4 / 5.4 / 62.5),
@@ -126,10 +135,30 @@ def test_a_height_counts_on_a_grid_too():
     assert vedette.load(scenario).exposure.weights.indices.tolist() == [2, 3, 4, 5]
 
 
-DOOR_IN_A_WALL = [
-    barrier("wall", [5, 0], [5, 0.6]),
-    barrier("door", [5, 0], [5, 0.6], height=2.1),
-]
+ACROSS = [5, 0], [5, 0.6]
+
+
+@pytest.mark.parametrize(
+    ("barriers", "metres"),
+    [
+        ([barrier("wall", *ACROSS), barrier("door", *ACROSS, height=2.1)], 5),
+        ([barrier("wall", *ACROSS, height=0.5, delay=1), barrier("wall", *ACROSS, delay=1)], 5),
+        ([barrier("wall", *ACROSS, height=2), barrier("door", *ACROSS, height=0.5)], 15),
+        ([barrier("wall", *ACROSS, height=2), barrier("glass", *ACROSS, delay=1)], 15),
+        ([barrier("wall", *ACROSS, height=2), barrier("opening", *ACROSS)], 20),
+    ],
+)
+def test_no_barrier_but_an_opening_lowers_the_wall_that_it_lies_on(barriers, metres):
+    seen = metres_seen(lane(WIDE | {"height": 3, "vfov": 90}, barriers))
+    assert seen == pytest.approx(metres, abs=0.01)
+
+
+def test_no_sight_leaks_through_a_corner():
+    corner = barrier("wall", [7.2, 5.6], [7.9, 4.3], [9, 3.4], height=5)
+    camera = mast([1, 2], heading=50, fov=90, range=40, height=3, vfov=90)
+    route = [[9.4, 4.8], [25, 10]]
+    scenario = ground((30, 15), [corner], [camera], route, intruder={"routes": [{"nodes": route}]})
+    assert metres_seen(scenario) == 0
 
 
 @pytest.mark.parametrize(
@@ -138,7 +167,6 @@ DOOR_IN_A_WALL = [
         (lane(WIDE | {"height": 3, "tilt": -40}), "sees-no-ground"),
         (lane(WIDE | {"height": 0.5}), "sees-no-ground"),
         (lane(WIDE, dark=True), "no-night-range"),
-        (lane(WIDE | {"height": 3}, DOOR_IN_A_WALL), "open-above"),
     ],
 )
 def test_doubtful_heights_are_warned_of(scenario, code):
@@ -193,3 +221,17 @@ def test_the_report_states_the_heights():
     page = vedette.report(lane(WIDE | {"height": 4, "vfov": 45}, [LOW_WALL])).html
     assert "4 m up, 90° wide, 3 to 20 m" in page and "1 m above the ground" in page
     assert "2 m high" in page
+
+
+def test_a_changed_range_stays_within_its_models_pixels():
+    game = vedette.load(lane({"model": "bullet"}, models=[BULLET]))
+    assert game.with_sensor("lane", range=40).sensors[0].reach == pytest.approx(20)
+
+
+def test_a_camera_that_is_placed_in_the_dark_needs_a_night_range():
+    model = {"name": "dome", "detect": 0.1, "headings": [90]} | WIDE
+    game = vedette.load(
+        lane({}, models=[model], dark=True, sensors=[], placement={"mounts": [[0, 0.3]]})
+    )
+    found = vedette.report(game, vedette.place(game, add=1)).findings
+    assert "no-night-range" in [finding.code for finding in found]

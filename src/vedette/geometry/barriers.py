@@ -91,6 +91,7 @@ def overlaid(barriers: Sequence[Barrier], solids: Any) -> tuple[list[Barrier], A
     place_in_order = {at: place for place, at in enumerate(order)}
     barrier_tree = shapely.STRtree([barrier.shape for barrier in barriers])
     solid_tree = shapely.STRtree(shapely.get_parts(solids))
+    heights = [barrier.height for barrier in barriers]
     doorways = []
     jambs: list[Any] = []
     for at in order:
@@ -110,15 +111,26 @@ def overlaid(barriers: Sequence[Barrier], solids: Any) -> tuple[list[Barrier], A
             if upper.opaque and lower.opaque and shapes[other] is not whole:
                 cut_ends = whole.boundary.symmetric_difference(shapes[other].boundary)
                 jambs += _joins(cut_ends, shapes[at], upper.reach)
+                heights[at] = _taller(heights[at], heights[other])  # The wall goes on above it.
         if upper.traits.cuts_walls and not solids.is_empty:
             pieces, _ = pieces_of(shapes[at])
-            doorways += [_doorway(piece, solid_tree, upper) for piece in pieces]
-    left = [replace(barrier, shape=shape) for barrier, shape in zip(barriers, shapes, strict=True)]
+            cut = [_doorway(piece, solid_tree, upper) for piece in pieces]
+            if not shapely.is_empty(cut).all():
+                heights[at] = None
+            doorways += cut
+    left = [
+        replace(barrier, shape=shape, height=height)
+        for barrier, shape, height in zip(barriers, shapes, heights, strict=True)
+    ]
     if doorways:
         solids = solids.difference(shapely.union_all(doorways))
         ends = [each.shape.boundary for each in left if each.opaque and each.traits.cuts_walls]
         jambs += _joins(shapely.union_all(ends), solids, KINDS["door"].reach)
     return left, solids, jambs
+
+
+def _taller(one: float | None, other: float | None) -> float | None:
+    return None if one is None or other is None else max(one, other)
 
 
 def _without_doubling(barrier: Barrier) -> Any:

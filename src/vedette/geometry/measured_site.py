@@ -114,14 +114,14 @@ class MeasuredSite(Site):
     @cached_property
     def screens(self) -> tuple[Floats, Any]:
         """Give the pieces [piece, 4] that block sight, cut where two cross, and a tree of them."""
-        return self._screens_of([barrier for barrier in self.barriers if barrier.opaque])
+        return self._screens_of([*self._tall, *self._low])
 
     @cached_property
     def tall_screens(self) -> tuple[Floats, Any]:
         """Give those of the `screens` that reach the ceiling."""
         if not self._low:
             return self.screens
-        return self._screens_of([b for b in self.barriers if b.opaque and b.height is None])
+        return self._screens_of(self._tall)
 
     @cached_property
     def low_screens(self) -> tuple[Floats, Floats, Any]:
@@ -130,9 +130,22 @@ class MeasuredSite(Site):
         heights = np.array([barrier.height for barrier in self._low], float)[owners]
         return pieces, heights, shapely.STRtree(lines_of(pieces))
 
+    @property
+    def _tall(self) -> list[Barrier]:
+        return [barrier for barrier in self.barriers if barrier.opaque and barrier.height is None]
+
     @cached_property
     def _low(self) -> list[Barrier]:
-        return [b for b in self.barriers if b.opaque and b.height is not None]
+        """List the low walls and doors. Glass or a fence along one is taken to stand on it."""
+        every = (*self.drawn, *self.ground.barriers)
+        low = [barrier for barrier in every if barrier.opaque and barrier.height is not None]
+        if not low:
+            return []
+        openings = [barrier for barrier in every if not barrier.traits.stands]
+        under_glass = overlaid([*low, *openings], shapely.Polygon())[0]
+        # A gate may have been drawn on to close a gap, so its settled shape counts too.
+        gates = [gate for gate in self.gates if gate.height is not None]
+        return [barrier for barrier in (*under_glass, *gates) if barrier.opaque]
 
     def _screens_of(self, barriers: Sequence[Barrier]) -> tuple[Floats, Any]:
         lines = [barrier.shape for barrier in barriers] + self._jambs

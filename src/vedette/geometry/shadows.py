@@ -17,6 +17,8 @@ from vedette.geometry.measured_site import MeasuredSite
 NO_SHADOWS: Floats = np.empty((0, 4, 3))
 """[shadow, side, 3]. An offset (x, y) from the camera is hidden if (x, y, 1) @ side >= 0 on all."""
 _ENDLESS = 1e12
+_OVERLAP = 1e-9
+"""Each shadow is a hair too wide, so that rounding leaves no gap behind a corner."""
 
 
 def shadows_from(
@@ -39,6 +41,7 @@ def shadows_from(
     depth = to_first + to_second
     shadows = np.zeros((len(area), 4, 3))
     shadows[:, :, :2] = np.stack([to_first, to_second, depth, -depth], axis=1)
+    shadows[:, :2, 2] = _OVERLAP
     shadows[:, 2, 2] = -start[hides]
     shadows[:, 3, 2] = end[hides]
     return shadows

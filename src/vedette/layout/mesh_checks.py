@@ -45,10 +45,6 @@ def of_barriers(site: MeasuredSite, site_mesh: SiteMesh, race: Race) -> list[Fin
         if drawn.is_area and _clears_nothing(site, drawn):
             text = "reaches no wall or barrier."
             found.append(_about(site, drawn, "opening-clears-nothing", text, "Draw it over one."))
-        if drawn.opaque and drawn.height is not None and _cuts_a_taller_wall(site, drawn):
-            text = "has a `height` but lies in a taller wall, so sensors see over it there."
-            cure = "Remove its `height`, unless the wall is open above it."
-            found.append(_about(site, drawn, "open-above", text, cure))
         if drawn in unscreening:
             text = "replaces the wall that it lies on, so sensors see through there."
             cure = "Move it off the wall, or for a wall that can be climbed, draw a door."
@@ -150,19 +146,6 @@ def _about(
 ) -> Finding:
     places = site.frame.written(shapely.get_coordinates(barrier.shape.centroid))
     return warning(code, barrier.where, f"this {barrier.kind} {text}", cure, places=places)
-
-
-def _cuts_a_taller_wall(site: MeasuredSite, low: Barrier) -> bool:
-    """Tell whether a low barrier has replaced a stretch of one that stands higher."""
-    strip = low.shape.buffer(low.reach, cap_style="flat")
-    for whole, left in zip((*site.drawn, *site.ground.barriers), site.barriers, strict=False):
-        if whole.opaque and (whole.height or math.inf) > (low.height or 0):
-            lost = whole.shape.intersection(strip).length - left.shape.intersection(strip).length
-            if lost > _PROBE_SPACING:
-                return True
-    return bool(
-        site.ground.solids.intersection(strip).area > site.solids.intersection(strip).area + 1e-6
-    )
 
 
 def _crosses_a_wall(site: MeasuredSite, way: Barrier) -> bool:

@@ -17,7 +17,7 @@ def layout_findings(game: SiteGame) -> list[Finding]:
     """Look for the mistakes that a plan's summary would not show."""
     layout = game.layout
     found = layout.findings(game.sensors)
-    found += [*_of_ends(game), *_of_the_race(game), *_of_idle_sensors(game)]
+    found += [*_of_ends(game), *_of_the_race(game), *_of_the_dark(game), *_of_idle_sensors(game)]
     return [_located(each, game) for each in found]
 
 
@@ -103,6 +103,21 @@ def _of_the_race(game: SiteGame) -> list[Finding]:
     )
     cure = "No sensor can detect it in time: add delays, or shorten the response."
     return [warning("guards-too-slow", _unspoken(game, "response"), text, cure, flatters=False)]
+
+
+def _of_the_dark(game: SiteGame) -> list[Finding]:
+    if not game.is_dark:
+        return []
+    sensors = zip(game.sensors, game.specs, strict=True)
+    unlit = [sensor.name for sensor, spec in sensors if sensor.reach and not spec.night_range]
+    if not unlit:
+        return []
+    text = (
+        f"The site is `dark`, but sensor {some_of(list(map(repr, unlit)))} has no `night_range`, "
+        "so it is taken to see as far as by day."
+    )
+    cure = "Give it the metres that its own light reaches."
+    return [warning("no-night-range", None, text, cure, sensors=unlit)]
 
 
 def _of_idle_sensors(game: SiteGame) -> list[Finding]:

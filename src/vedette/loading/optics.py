@@ -33,15 +33,18 @@ def fov_of(way: OrientationSpec, sensor: SensorSpec, count: int) -> float:
 
 def reach_of(way: OrientationSpec, sensor: SensorSpec, fov: float) -> float:
     """Work out a view's range by day. Given both a range and pixels, the shorter holds."""
-    optics = way if way.range or way.pixels else sensor
-    if optics.pixels is None:
-        if optics.range is None:
+    stated = way if way.range or way.pixels else sensor
+    pixels = stated.pixels
+    if pixels is None and sensor.model:  # No range takes a model further than its pixels.
+        pixels = sensor.pixels
+    if pixels is None:
+        if stated.range is None:
             raise InputError(
                 "`range` is missing. Give it in metres, here or under `sensor_defaults`."
             )
-        return optics.range
+        return stated.range
     density = way.density or sensor.density or DENSITY
-    return min(optics.range or math.inf, optics.pixels / (density * width_at_a_metre(sensor, fov)))
+    return min(stated.range or math.inf, pixels / (density * width_at_a_metre(sensor, fov)))
 
 
 def width_at_a_metre(sensor: SensorSpec, fov: float) -> float:
@@ -53,10 +56,12 @@ def width_at_a_metre(sensor: SensorSpec, fov: float) -> float:
 
 def vfov_of(way: OrientationSpec, sensor: SensorSpec, fov: float) -> float:
     """Give the degrees from the top of a view to its bottom: as stated, or at 16:9."""
-    if stated := way.vfov or sensor.vfov:
-        return stated
     half = math.radians(min(fov, 179)) / 2
-    return min(math.degrees(2 * math.atan(_ASPECT * math.tan(half))), _TALLEST_USUAL_VIEW)
+    usual = min(math.degrees(2 * math.atan(_ASPECT * math.tan(half))), _TALLEST_USUAL_VIEW)
+    is_zoomed = way.fov is not None and (sensor.focal or sensor.fov or way.fov) != way.fov
+    if way.vfov is None and sensor.vfov and is_zoomed:
+        return min(sensor.vfov, usual)
+    return way.vfov or sensor.vfov or usual
 
 
 def tilt_of(way: OrientationSpec, sensor: SensorSpec, vfov: float) -> float:

@@ -73,7 +73,7 @@ def place_sensors(listed: Sequence[ListedSensor], layout: Layout, dark: bool) ->
     if listed:
         with blame(listed[0].where()):
             layout.require_affordable(sensors)
-    _warn_of_doubtful_views(listed, sensors, dark)
+    _warn_of_empty_views(listed, sensors)
     return sensors
 
 
@@ -172,11 +172,8 @@ def _orientation(
     )
 
 
-def _warn_of_doubtful_views(
-    listed: Sequence[ListedSensor], sensors: Sequence[Sensor], dark: bool
-) -> None:
-    unlit = []
-    for (spec, where), sensor in zip(listed, sensors, strict=True):
+def _warn_of_empty_views(listed: Sequence[ListedSensor], sensors: Sequence[Sensor]) -> None:
+    for (_, where), sensor in zip(listed, sensors, strict=True):
         if blind := [way.name for way in sensor.orientations if way.sees_no_ground]:
             facing = f", facing {some_of(blind)}" if len(blind) < len(sensor.orientations) else ""
             findings.warn(
@@ -187,17 +184,6 @@ def _warn_of_doubtful_views(
                 sensors=[sensor.name],
                 flatters=False,
             )
-        if dark and sensor.reach and spec.night_range is None:
-            unlit.append(sensor.name)
-    if unlit:
-        findings.warn(
-            "no-night-range",
-            None,
-            f"The site is `dark`, but sensor {some_of(list(map(repr, unlit)))} has no "
-            "`night_range`, so it is taken to see as far as by day.",
-            "Give it the metres that its own light reaches.",
-            sensors=unlit,
-        )
 
 
 def _first_repeat(names: list[str]) -> int | None:

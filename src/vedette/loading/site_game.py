@@ -246,9 +246,9 @@ class SiteGame(Game):
             raise InputError(
                 "a model sets many keys. Change it in the scenario.", at=where("model")
             )
-        if "focal" in changes:
+        if changes.get("focal", written.get("focal")) != written.get("focal"):
             written |= {"fov": None, "vfov": None}
-        if {"range", "pixels"} & changes.keys():  # Either replaces both.
+        if {"range", "pixels"} & changes.keys() and "model" not in written:  # It replaces both.
             written |= {"range": None, "pixels": None}
         spec = validate(SensorSpec, written | without_geometry(changes, where), where)
         sensor = place_sensor(ListedSensor(spec, where), at, layout, self.is_dark)

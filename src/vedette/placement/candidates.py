@@ -234,7 +234,8 @@ def _as_sensors(model: ModelSpec, filled: ModelSpec) -> list[dict[str, Any]]:
         return [written]
     headings = filled.headings or (1 if filled.fov == 360 else _USUAL_HEADINGS)
     if isinstance(headings, int):
-        headings = [(model.heading or 0) + 360 * at / headings for at in range(headings)]
+        first = (filled if filled.model else model).heading or 0
+        headings = [first + 360 * at / headings for at in range(headings)]
     distinct = dict.fromkeys(round(heading % 360, 6) for heading in headings)
     return [written | {"heading": heading, "orientations": 1} for heading in distinct]
 
@@ -262,7 +263,7 @@ def _tilts(variant: Variant, seen_at: float) -> list[float]:
         return []
     assert way.fov is not None and way.range is not None
     drop = spec.height - seen_at
-    vfov = optics.vfov_of(OrientationSpec.model_construct(), spec, way.fov)
+    vfov = optics.vfov_of(listed[0] if listed else OrientationSpec.model_construct(), spec, way.fov)
     if drop <= 0:  # The intruder is at or above the camera, which must look level or up.
         return [0.0]
     tilts = [vfov / 2 + math.degrees(math.atan2(drop, way.range))]

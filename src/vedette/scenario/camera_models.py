@@ -9,7 +9,9 @@ from vedette.scenario.schema import GameSpec, ModelSpec, SensorDefaults
 Keys = TypeVar("Keys", bound=SensorDefaults)
 
 REACH = ("range", "pixels")
-"""A sensor that has either takes neither from `sensor_defaults`."""
+"""A sensor that states either takes neither from `sensor_defaults`. A model's still hold."""
+_GUESSED = ("detect", "persistence", "density", "night_range")
+"""The keys of a generic model that yield to `sensor_defaults`."""
 
 
 def _generic(name: str, **datasheet: Any) -> ModelSpec:
@@ -29,19 +31,20 @@ GENERIC = (
 
 def models_of(scenario: GameSpec) -> dict[str, ModelSpec]:
     """List by name every model that the scenario's sensors may have."""
-    generic = {str(model.name): model for model in GENERIC}
-    own = {str(model.name): _with_model(model, generic) for model in scenario.models}
-    return generic | own
+    defaults = scenario.sensor_defaults
+    known = {key: getattr(defaults, key) for key in _GUESSED if getattr(defaults, key) is not None}
+    models = {str(model.name): model.model_copy(update=known) for model in GENERIC}
+    for model in scenario.models:
+        models[str(model.name)] = _with_model(model, models)
+    return models
 
 
 def completed(sensor: Keys, models: dict[str, ModelSpec], defaults: SensorDefaults) -> Keys:
     """Fill in each key that a sensor leaves out: from its model, or else from the `defaults`."""
-    if sensor.model is None and defaults.model is not None:
-        # What the defaults say beside their model holds over that model.
-        return completed(sensor, models, _with_model(defaults, models).without_its_model())
-    sensor = _with_model(sensor, models)
-    has_a_reach = sensor.range or sensor.pixels
-    return _inheriting(sensor, defaults, but=REACH if has_a_reach else ())
+    own_reach = REACH if sensor.range or sensor.pixels else ()
+    sensor = _inheriting(_with_model(sensor, models), defaults, but=own_reach)
+    # A model that only the defaults name comes after what they say beside it.
+    return _with_model(sensor, models)
 
 
 def _with_model(sensor: Keys, models: dict[str, ModelSpec]) -> Keys:
@@ -51,14 +54,17 @@ def _with_model(sensor: Keys, models: dict[str, ModelSpec]) -> Keys:
         raise InputError(f"there is no model {sensor.model!r}. {suggest(sensor.model, models)}")
     model = models[sensor.model]
     if isinstance(sensor, ModelSpec):  # One that is offered to `place` takes these over too.
-        unstated = {"price", "headings"} & model.model_fields_set - sensor.model_fields_set
+        wanted = {"price"} if sensor.orientations not in (None, 1) else {"price", "headings"}
+        unstated = (wanted & model.model_fields_set) - sensor.model_fields_set
         sensor = sensor.model_copy(update={key: getattr(model, key) for key in unstated})
     return _inheriting(sensor, model, but=())
 
 
 def _inheriting(sensor: Keys, parent: SensorDefaults, but: tuple[str, ...]) -> Keys:
     if sensor.focal:  # Its own lens gives its field of view.
-        but = (*but, "fov", "vfov")
+        but = (*but, "fov")
+    if (sensor.focal or sensor.fov) and (parent.focal or parent.fov):
+        but = (*but, "vfov")  # It belongs to another lens.
     keys = (parent.model_fields_set & SensorDefaults.model_fields.keys()).difference(but)
     wanted = {key: getattr(parent, key) for key in keys if getattr(sensor, key) is None}
     return sensor.model_copy(update=wanted)

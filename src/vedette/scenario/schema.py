@@ -90,6 +90,8 @@ class BarrierSpec(Model):
             raise ValueError("give either `line` or `polygon`.")
         if self.kind == "opening" and self.delay:
             raise ValueError("an opening has no `delay`. Make it a door or a fence.")
+        if self.kind == "opening" and self.height:
+            raise ValueError("an opening has no `height`: it clears its wall up to the ceiling.")
         return self
 
 
@@ -242,9 +244,6 @@ class SensorDefaults(Optics):
         ]
         | None
     ) = Field(None, description="A count, evenly spaced clockwise from north, or a list.")
-
-    def without_its_model(self) -> Self:
-        return self.model_copy(update={"model": None})
 
 
 class SensorSpec(SensorDefaults):
