@@ -262,3 +262,48 @@ def test_nothing_is_worked_out_from_a_drag_or_a_scenario_that_has_gone(edit, wri
     expect(page.locator("#things text")).to_have_text("pole")
     held[0].continue_()
     expect(page.locator("#banners")).to_contain_text("void")
+
+
+def test_a_model_a_height_and_a_tilt_give_a_side_view(edit, write):
+    page, hand, _ = edit(path := write(HALL + "dark: true\n"))
+    side = page.locator("#panel .side-view")
+
+    def enter(key, value):
+        page.fill(f"#panel [name={key}]", value)
+        page.keyboard.press("Tab")
+
+    hand.click([3, 3])
+    page.select_option("#panel [name=Model]", "generic-wide")
+    expect(page.locator("#panel [name=fov]")).to_have_attribute("placeholder", "87.9")
+    enter("height", "3")
+    expect(side).to_contain_text("Blind up to 1.3 m")
+    enter("tilt", "-60")
+    expect(side).to_contain_text("sees no ground")
+    page.keyboard.press("Escape")
+    hand.click([3, 3])
+    enter("tilt", "20")
+    # The picture is 57 degrees tall, and 2 m / tan(20 + 28.5) is 1.8 m.
+    expect(side).to_contain_text("Blind up to 1.8 m, and sees to 10 m")
+    expect(side.locator("li")).to_have_text(
+        ["identify to 4 m", "recognise to 8 m", "observe to 10 m"]
+    )
+    expect(page.locator("#views .zone")).to_have_count(3)
+    expect(page.locator("#panel [name=range]")).to_have_attribute("placeholder", "15.9")
+    expect(page.locator("[data-handle=fov]")).to_have_count(0)
+
+    page.click("#zoom-out")
+    hand.drag([13, 3], [12.8, 5])  # Turning it does not make its night range its range.
+    (camera,) = saved(page, path)["sensors"]
+    assert camera.pop("heading") == pytest.approx(78, abs=1)
+    kept = {"name": "<b>mast", "at": [3, 3], "detect": 0.3}
+    assert camera == kept | {"model": "generic-wide", "height": 3, "tilt": 20}
+
+
+def test_a_drag_keeps_the_pixels_of_the_cameras_in_general(edit, write):
+    content = yaml.safe_load(HALL) | {"sensors": [], "sensor_defaults": {"model": "generic-wide"}}
+    page, hand, _ = edit(path := write(content))
+    hand.tool("camera")
+    hand.drag([2, 5], [8, 5])
+    (camera,) = saved(page, path)["sensors"]
+    assert camera.keys() == {"name", "at", "heading", "range", "pixels"}
+    assert (camera["range"], camera["pixels"]) == pytest.approx((6, 1920), abs=0.11)

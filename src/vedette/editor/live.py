@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from vedette.editor import map_data
+from vedette.editor import inheritance, map_data
 from vedette.editor.quick_figure import QuickPlanner
 from vedette.editor.remarks import remark
 from vedette.editor.store import Content
 from vedette.errors import InputError
 from vedette.files import formats
 from vedette.files.documents import Document
+from vedette.files.text import beside
 from vedette.findings import Finding, collecting, warnings_among
 from vedette.garbage_collection import sweep
 from vedette.loading.checks import layout_findings
@@ -20,10 +21,10 @@ from vedette.loading.load import game_of
 from vedette.loading.site import site_of
 from vedette.loading.site_game import SiteGame
 from vedette.readers.cache import LoadCache
+from vedette.readers.camera_lists import cameras
 from vedette.reporting import words
 from vedette.reporting.backdrops import Backdrop
 from vedette.reporting.scene import backdrop_of
-from vedette.scenario.camera_models import REACH
 from vedette.scenario.parsing import check_scenario
 from vedette.sites.site import Site
 
@@ -84,6 +85,7 @@ class LiveView:
             self._game = game or self._without_an_intruder(content, errors)
             found: dict[str, Any] = {
                 "sensors": None,
+                "models": inheritance.models_on_offer(content),
                 "needs": needs,
                 "prompt": _PROMPTS.get(needs or ""),
             }
@@ -114,10 +116,10 @@ class LiveView:
         return {"remarks": [], "late": []}
 
     def views(self, name: str, changes: dict[str, Any]) -> dict[str, Any]:
-        """Draw one sensor with some keys changed, while it is dragged."""
+        """Draw one sensor while it is dragged. `changes` are all of its own keys."""
         if self._game and self._backdrop:
             with collecting(quiet=True), suppress(InputError):
-                game = self._game.with_sensor(name, **changes)
+                game = inheritance.rewritten(self._game, name, changes)
                 at = [sensor.name for sensor in game.sensors].index(name)
                 return {"sensor": map_data.sensor_drawing(self._backdrop, game, at)}
         return {}
@@ -132,16 +134,22 @@ class LiveView:
             raise errors[0]
 
     def listed_sensors(self, content: Content) -> list[dict[str, Any]]:
-        """List all sensors as they would be written in the scenario itself."""
+        """List all sensors as they would be written in the scenario, with only their own keys."""
         errors: list[InputError] = []
         with collecting(quiet=True):
             game = self._without_an_intruder(content, errors)
         if game is None:
             raise errors[0] if errors else InputError("mend the scenario first.")
-        defaults = game.written[0].sensor_defaults.model_dump(mode="json") if game.written else {}
-        specs = (spec.model_dump(mode="json", exclude_defaults=True) for spec in game.specs)
+        assert game.written is not None
+        scenario, source = game.written
+        site = game.layout.site
+        with collecting(quiet=True):
+            listed = cameras.listed_sensors(scenario, game.layout.rules, site, source)
+            if file := scenario.sensor_file:
+                listed = cameras.on_the_site(beside(source.path, file.file), listed, site)
+        specs = (spec.model_dump(mode="json", exclude_defaults=True) for spec, _ in listed)
         return [
-            {"name": sensor.name, "at": spec.get("at")} | _own_keys(spec, defaults)
+            {"name": sensor.name, "at": spec.get("at")} | spec
             for sensor, spec in zip(game.sensors, specs, strict=True)
         ]
 
@@ -202,20 +210,14 @@ class LiveView:
         try:
             anywhere = self._backdrop_for(content).site.anywhere()
             intruder = {"entries": [anywhere], "targets": [anywhere]}
+            if isinstance(own := content.get("intruder"), dict) and "height" in own:
+                intruder["height"] = own["height"]  # The views depend on it.
             stand_in = _with_stand_ins(content, anywhere) | {"intruder": intruder, "response": None}
             return self._game_of(stand_in)
         except InputError as error:
             if not errors:
                 errors.append(error)
             return None
-
-
-def _own_keys(spec: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
-    """Leave out of a sensor whatever it would inherit from the defaults."""
-    keys = {key for key, value in spec.items() if value != defaults.get(key)}
-    if any(spec.get(key) != defaults.get(key) for key in REACH):
-        keys |= {*REACH}  # They are inherited together or not at all.
-    return {key: value for key, value in spec.items() if key in keys}
 
 
 def _first_missing(content: Content) -> str | None:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from vedette.arrays import Floats
+from vedette.editor.side_view import limits_of, side_view
 from vedette.loading.site_game import SiteGame
 from vedette.reporting import palette
 from vedette.reporting.backdrops import Backdrop
@@ -85,6 +86,7 @@ def png(backdrop: Backdrop) -> bytes:
 def sensor_drawing(backdrop: Backdrop, game: SiteGame, at: int) -> dict[str, Any]:
     """Describe the sensor with the index `at`: where it stands, and what each of its views sees."""
     sensor = game.sensors[at]
+    spec = game.specs[at]
     first = int(game.views.starts[at])
     stand = backdrop.stand(game, at) if sensor.position is None else np.array(sensor.position)
     return {
@@ -94,6 +96,10 @@ def sensor_drawing(backdrop: Backdrop, game: SiteGame, at: int) -> dict[str, Any
         "ways": [
             {key: getattr(way, key) for key in ("name", "heading", "fov", "range")}
             | {"rings": rings(backdrop.view(game, first + turn, stand))}
+            | {
+                "side": side_view(spec, turn, way),
+                "limits": limits_of(spec, turn, way, game.is_dark),
+            }
             for turn, way in enumerate(sensor.orientations)
         ],
     }

@@ -3,12 +3,11 @@
 import { call, latestOnly } from "./api.js";
 import { complain } from "./files.js";
 import { bearing, distance } from "./geometry.js";
+import { lackedBy, reaching } from "./optics.js";
 import { freshName, itemOf, listOf, rounded, sensorNumber, sensorOf, toPlace } from "./scenario.js";
 import { state, tell } from "./state.js";
 
-/** @import { Content, Point, Thing } from "./types.js" */
-
-const USUAL = { heading: 0, fov: 90, range: 12, detect: 0.2, orientations: 1 };
+/** @import { Content, Point, Thing, Way } from "./types.js" */
 
 /** Like the last one, or else with whatever the scenario's defaults lack. @param {Point} metres */
 export function newCamera(metres) {
@@ -18,22 +17,20 @@ export function newCamera(metres) {
     [...state.sensors, ...own].map((sensor) => sensor?.name),
   );
   const last = own.findLast((sensor) => sensor?.at && !Array.isArray(sensor.orientations));
-  const defaults = state.content?.sensor_defaults ?? {};
-  const turns = Number(defaults.orientations) > 1;
-  const lacks = (/** @type {string} */ key) =>
-    defaults[key] == null &&
-    !(key === "range" && defaults.pixels) &&
-    !(turns && ["heading", "fov"].includes(key));
-  const rest = last ?? Object.fromEntries(Object.entries(USUAL).filter(([key]) => lacks(key)));
-  const ways = Array.isArray(defaults.orientations) && !last ? USUAL : {};
-  return Object.assign({ name, at: [0, 0] }, rest, ways, { name, at: toPlace(metres) });
+  return Object.assign({ name, at: [0, 0] }, last ?? lackedBy({}), { name, at: toPlace(metres) });
 }
 
-/** The keys that point a camera at a spot, and make it reach there. @param {Point} at @param {Point} spot */
-export function aimedAt(at, spot) {
+/**
+ * The keys that point a camera at a spot, and make it reach there if it can.
+ * @param {Content} held
+ * @param {Way["limits"]} limits
+ * @param {Point} at
+ * @param {Point} spot
+ */
+export function aimedAt(held, limits, at, spot) {
   return {
     heading: Math.round(bearing(at, spot)) % 360,
-    range: Math.max(0.5, rounded(distance(at, spot), 1)),
+    ...reaching(held, limits, Math.max(0.5, rounded(distance(at, spot), 1))),
   };
 }
 

@@ -8,11 +8,14 @@ import { state } from "./state.js";
 
 /** @import { Content } from "./types.js" */
 
-/** @param {(content: Content) => Content} section Finds, or makes, the mapping that holds the keys. */
-export function fieldsOf(section) {
+/**
+ * @param {(content: Content) => Content} section Finds, or makes, the mapping that holds the keys.
+ * @param {(held: Content, changes: Content) => Content} whole Adds what must go with a change.
+ */
+export function fieldsOf(section, whole = (_, changes) => changes) {
   const held = section(structuredClone(state.content ?? {}));
   const set = (/** @type {Content} */ changes) =>
-    edit((content) => Object.assign(section(content), changes));
+    edit((content) => Object.assign(section(content), whole(section(content), changes)));
   return {
     held,
     set,

@@ -30,6 +30,7 @@ const refresh = latestOnly(async () => {
   if (found.sensors) state.listedCount = found.sensors.length - listOf("sensor", content).length;
   if (found.needs === "scale" && state.lack?.needs !== "scale") useTool("scale");
   Object.assign(state, {
+    models: found.models,
     remarks: found.remarks,
     lack: found.needs && found,
     ends: found.ends ?? {},

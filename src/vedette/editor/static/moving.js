@@ -53,7 +53,9 @@ export function moveHandle(thing, handle) {
   const at = standOf(thing) ?? [0, 0];
   const heading = sensorOf(thing)?.ways[0]?.heading ?? 0;
   return changing(thing, (to, free) => {
-    if (handle === "aim") return { ...item, ...aimedAt(at, to) };
+    // A new camera's limits arrive only during the drag.
+    const limits = sensorOf(thing)?.ways[0]?.limits ?? {};
+    if (handle === "aim") return { ...item, ...aimedAt(item, limits, at, to) };
     if (handle === "fov") {
       const turn = Math.abs(((bearing(at, to) - heading + 540) % 360) - 180);
       return { ...item, fov: Math.max(2, Math.round(2 * turn)) };

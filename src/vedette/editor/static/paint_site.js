@@ -2,10 +2,10 @@
 
 import { base } from "./api.js";
 import { byId, fill, pathOf, svg } from "./dom.js";
-import { sensorNumber } from "./scenario.js";
+import { sensorNumber, sensorOf } from "./scenario.js";
 import { on, state } from "./state.js";
 
-/** @import { Sensor } from "./types.js" */
+/** @import { Point, Sensor } from "./types.js" */
 
 /** The attributes of a barrier's line, as the report draws it. @param {string} style */
 export function strokeOf(style) {
@@ -58,12 +58,31 @@ function viewsOf({ ways }, chances, kind) {
   });
 }
 
+/** @param {Point} centre @param {number} radius */
+const circle = ([x, y], radius) =>
+  `M${x - radius} ${y}a${radius} ${radius} 0 1 0 ${2 * radius} 0a${radius} ${radius} 0 1 0 ${-2 * radius} 0z`;
+
+/** The zones of pixel density, cut to what each view sees. @param {Sensor | undefined} sensor */
+function zonesOf(sensor) {
+  return (sensor?.ways ?? []).flatMap(({ rings, side }, turn) => {
+    if (!sensor || !side?.zones.length) return [];
+    const bands = side.zones.map(({ name, near, far }) =>
+      svg("path", { class: `zone ${name}`, d: circle(sensor.at, far) + circle(sensor.at, near) }),
+    );
+    return [
+      svg("clipPath", { id: `seen-${turn}` }, svg("path", { d: pathOf(rings) })),
+      svg("g", { "clip-path": `url(#seen-${turn})` }, ...bands),
+    ];
+  });
+}
+
 function paintViews() {
   const { sensors, answer, suggestion, picked } = state;
   fill(byId("views"), [
     ...sensors.flatMap((sensor, at) =>
       viewsOf(sensor, answer?.chances[at], at === sensorNumber(picked) ? "picked" : ""),
     ),
+    ...zonesOf(sensorOf(picked)),
     ...(suggestion?.sensors.flatMap((sensor, at) =>
       viewsOf(sensor, suggestion.chances[at], "new"),
     ) ?? []),

@@ -2,6 +2,7 @@
 
 import { byId, fill, pathOf, svg } from "./dom.js";
 import { toward } from "./geometry.js";
+import { hasSetWidth, inheritedBy } from "./optics.js";
 import { strokeOf } from "./paint_site.js";
 import {
   itemOf,
@@ -135,8 +136,9 @@ function handles() {
   const [at, way] = [standOf(picked), sensorOf(picked)?.ways[0]];
   if (
     !at ||
+    !item ||
     way?.heading == null ||
-    Array.isArray(item?.orientations ?? state.content?.sensor_defaults?.orientations)
+    Array.isArray(item.orientations ?? inheritedBy(item).orientations)
   )
     return [];
   const tip = toward(at, way.heading, way.range);
@@ -154,7 +156,7 @@ function handles() {
       ),
     }),
     dot(tip, { class: "handle", r: 7, "data-handle": "aim" }),
-    dot(side, { class: "handle", r: 5, "data-handle": "fov" }),
+    !hasSetWidth(item) && dot(side, { class: "handle", r: 5, "data-handle": "fov" }),
   ];
 }
 

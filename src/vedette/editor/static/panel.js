@@ -1,5 +1,6 @@
 /** The side panel: the picked thing's settings, or else the site's. */
 
+import { mainFields, moreFields } from "./camera_fields.js";
 import { button, byId, fill, html } from "./dom.js";
 import { choice, fieldsOf, tick } from "./fields.js";
 import { changed, complain } from "./files.js";
@@ -7,6 +8,7 @@ import { lengthOf, shownLength } from "./geometry.js";
 import { commit, edit } from "./history.js";
 import { chooseFiles, copyListIn } from "./importing.js";
 import { removePicked } from "./moving.js";
+import { hasSetWidth, inheritedBy, keepingLimits, statedFor } from "./optics.js";
 import {
   append,
   freshName,
@@ -18,14 +20,21 @@ import {
   sensorOf,
   setList,
 } from "./scenario.js";
+import { sideViews } from "./side_view.js";
 import { on, state } from "./state.js";
 
-/** @import { Content, Pick, Thing } from "./types.js" */
+/** @import { Content, Pick, Thing, Way } from "./types.js" */
 
 const panel = byId("panel");
 const KINDS = { wall: "Wall", door: "Door", glass: "Glass", fence: "Fence", opening: "Opening" };
 const UNITS = { mm: "mm", cm: "cm", m: "m", in: "inches", ft: "feet" };
 const WALLS = { "": "Read from it", dark: "Dark ink", light: "Light ink", none: "I trace them" };
+const CAUSES = {
+  range: "its range",
+  pixels: "as far as its pixels allow",
+  night: "its range in the dark",
+  tilt: "where the intruder leaves its picture",
+};
 
 const heading = (/** @type {string} */ text) => html("h2", {}, text);
 const note = (/** @type {string} */ text) => html("p", { class: "quiet" }, text);
@@ -33,31 +42,13 @@ const buttons = (/** @type {import("./dom.js").Child[]} */ ...each) =>
   html("div", { class: "buttons" }, ...each);
 const remove = () => button("Delete", removePicked);
 
-/** @param {(content: Content) => Content} section @param {Content} usual */
-function optics(section, usual) {
-  const { held, set, number } = fieldsOf(section);
-  const ways = held.orientations ?? usual.orientations;
-  const counts = [...new Set([1, 2, 3, 4, 6, 8, 12, Number(ways) || 1])];
-  const options = Object.fromEntries(
-    counts.map((count) => [count, count > 1 ? `Turns ${count} ways` : "Fixed"]),
-  );
-  const fov = held.fov ?? usual.fov;
-  return [
-    !Array.isArray(ways) &&
-      choice("Kind", options, ways, (count) =>
-        set({ orientations: Number(count), ...(count === "1" && !held.fov && { fov: fov ?? 90 }) }),
-      ),
-    !Array.isArray(ways) &&
-      number("Heading", "heading", "°", { usual: usual.heading ?? 0, min: -360, max: 360 }),
-    number("Field of view", "fov", "°", { usual: usual.fov, min: 1, max: 360 }),
-    number("Range", "range", "m", { usual: usual.range, min: 0.1 }),
-    (held.pixels ?? usual.pixels) != null &&
-      number("Pixels across", "pixels", "", { usual: usual.pixels, min: 1 }),
-    Number(state.content?.version) > 1 &&
-      number("Blind up to", "min_range", "m", { usual: usual.min_range ?? 0 }),
-    number("Detects per look", "detect", "%", { usual: usual.detect, min: 0.001, max: 99.999 }),
-    number("Persistence of misses", "persistence", "", { usual: usual.persistence ?? 0, max: 100 }),
-  ];
+/** What ends the view, if anything but its range could. @param {Way | undefined} way */
+function reach(way) {
+  if (way?.side?.far == null) return null;
+  const limits = Object.entries(way.limits).sort((a, b) => a[1] - b[1]);
+  if (limits.every(([cause]) => cause === "range")) return null;
+  const cause = CAUSES[/** @type {keyof CAUSES} */ (limits[0][0])];
+  return note(`It reaches ${shownLength(way.side.far)}: ${cause}.`);
 }
 
 /** @param {Pick} picked */
@@ -76,8 +67,8 @@ function shares(picked) {
 /** @param {Thing} thing */
 function camera(thing) {
   const section = (/** @type {Content} */ content) => itemOf(thing, content);
-  const { held, text, number } = fieldsOf(section);
-  const { heading: degrees, fov, range } = sensorOf(thing)?.ways[0] ?? {};
+  const fields = fieldsOf(section, keepingLimits);
+  const { held, text, number } = fields;
   if (held.at == null) {
     return [
       heading("Sensor"),
@@ -87,20 +78,20 @@ function camera(thing) {
       buttons(remove()),
     ];
   }
-  const reach = range && Number(range.toFixed(2));
-  const usual = { ...state.content?.sensor_defaults, heading: degrees, fov, range: reach };
+  const [usual, sensor] = [inheritedBy(held), sensorOf(thing)];
+  const widens = hasSetWidth(held) ? "" : ", and the small one widens it";
   const { look_every: metres, look_seconds: seconds } = state.content?.site ?? {};
   const atLeast = seconds ? `, and takes at least ${seconds} s` : "";
   const look = state.site?.measured ? `A look is ${metres ?? 1} m walked in view${atLeast}. ` : "";
   return [
     heading("Camera"),
     text("Name", "name"),
-    ...optics(section, usual),
-    (held.pixels ?? state.content?.sensor_defaults?.pixels) != null &&
-      range != null &&
-      note(`It reaches ${shownLength(range)}: its range, or as far as its pixels allow.`),
+    ...mainFields(fields, usual, sensor?.ways[0]),
+    ...sideViews(sensor),
+    sensor?.ways.every(({ range }) => range === sensor.ways[0].range) && reach(sensor.ways[0]),
+    moreFields(fields, usual),
     shares(thing),
-    note(`${look}The large handle aims it, and the small one widens it.`),
+    note(`${look}The large handle aims it${widens}.`),
     buttons(remove()),
   ];
 }
@@ -114,6 +105,7 @@ function listedCamera(picked) {
       {},
       `This camera comes from ${listFile()}. To change it, edit that file, or copy the list in.`,
     ),
+    ...sideViews(sensorOf(picked)),
     shares(picked),
     buttons(button("Copy the list into the scenario", () => copyListIn().catch(complain))),
   ];
@@ -147,6 +139,9 @@ function barrier(thing) {
       });
     });
   const passable = held.kind === "door" || held.kind === "opening";
+  const opaque = held.kind === "wall" || held.kind === "door";
+  const blocks =
+    held.height == null ? "It blocks sight." : "A camera that has a height may see over it.";
   return [
     heading(
       `${KINDS[/** @type {keyof KINDS} */ (held.kind)] ?? "Barrier"}, ${shownLength(lengthOf(outlineOf(held)))}`,
@@ -157,8 +152,9 @@ function barrier(thing) {
     text("Name", "name", followedByContacts),
     held.kind !== "opening" &&
       number("Time to get through", "delay", "s", { usual: passable ? 0 : "never" }),
+    opaque && number("Height", "height", "m", { usual: "to the ceiling", min: 0.01 }),
     note(
-      `${["wall", "door"].includes(held.kind) ? "It blocks sight." : "Cameras see through it."} A delay counts only against the guards' response time.`,
+      `${opaque ? blocks : "Cameras see through it."} A delay counts only against the guards' response time.`,
     ),
     buttons(remove(), held.kind === "door" && button("Add a door contact", addContact)),
   ];
@@ -200,6 +196,12 @@ function timing() {
   ];
 }
 
+function camerasInGeneral() {
+  const fields = fieldsOf((content) => (content.sensor_defaults ??= {}));
+  const usual = { ...statedFor(fields.held), ...(fields.held.focal && { fov: undefined }) };
+  return [...mainFields(fields, usual), moreFields(fields, usual)];
+}
+
 function site() {
   const [whole, intruder] = [
     fieldsOf((content) => content),
@@ -216,17 +218,22 @@ function site() {
     whole.text("Name", "name"),
     ...plan(),
     modern && whole.number("Guards arrive in", "response", "s", { usual: 0 }),
+    modern &&
+      tick("Dark", [true, "true"].includes(whole.held.dark), (dark) =>
+        whole.set({ dark: dark || undefined }),
+      ),
     heading("Intruder"),
     state.site?.toScale &&
       tick("Enters at any edge", listOf("entry").includes("boundary"), fromTheEdge),
     modern && intruder.number("Speed", "speed", "m/s", { usual: 1.4, min: 0.01 }),
+    modern && intruder.number("Height in view", "height", "m", { usual: 1 }),
     modern && intruder.number("Time at the target", "task", "s", { usual: 0 }),
     modern &&
       tick("Disables a sensor", Number(intruder.held.disables) === 1, (wanted) =>
         intruder.set({ disables: wanted ? 1 : undefined }),
       ),
     heading("Cameras in general"),
-    ...(whole.held.sensor_defaults ? optics((content) => content.sensor_defaults, {}) : []),
+    ...(modern || whole.held.sensor_defaults ? camerasInGeneral() : []),
     ...timing(),
     listFile() && note(`Those in grey come from ${listFile()}.`),
     buttons(button("Import a camera list", chooseFiles)),

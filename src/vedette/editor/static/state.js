@@ -1,6 +1,6 @@
 /** All that the page knows, and word of its changes. */
 
-/** @import { Answer, Content, Pick, Point, Remark, Sensor, Site, Suggestion } from "./types.js" */
+/** @import { Answer, Content, Model, Pick, Point, Remark, Sensor, Site, Suggestion } from "./types.js" */
 
 export const state = {
   name: "",
@@ -18,6 +18,8 @@ export const state = {
   /** Those of a camera list come first, and then the scenario's own. @type {Sensor[]} */
   sensors: [],
   listedCount: 0,
+  /** Those that a camera may name, after one called "" that stands for none. @type {Model[]} */
+  models: [],
   /** @type {Answer | null} */
   answer: null,
   /** @type {"stale" | "estimate" | "proven"} */
