@@ -127,6 +127,8 @@ def _of_idle_sensors(game: SiteGame) -> list[Finding]:
     late: list[str] = []
     blind: list[str] = []
     for sensor in (game.sensors[at] for at in np.flatnonzero(idle)):
+        if all(way.sees_no_ground for way in sensor.orientations):
+            continue  # Loading has warned of it, with the cause.
         sees = untimed is not None and any(len(seen.columns) for seen in untimed.seen_by(sensor))
         (late if sees else blind).append(sensor.name)
     found = _about(late, "sensor-too-late", "Detection by sensor {} always comes too late.")
