@@ -89,6 +89,8 @@ Scale = Annotated[Positive, BeforeValidator(_ratio), WithJsonSchema({"type": ["s
 CameraColumn = Literal[
     "name", "x", "y", "lon", "lat", "node", "detect", "range", "fov", "heading", "direction",
     "orientations", "type", "turns", "pixels", "density", "min_range", "persistence",
+    "height", "tilt", "vfov", "focal", "sensor_width", "resolution", "night_range", "model",
+    "floor",
 ]  # fmt: skip
 
 

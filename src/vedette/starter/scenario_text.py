@@ -22,6 +22,7 @@ from vedette.readers.cache import LoadCache
 from vedette.readers.camera_lists.cameras import read_cameras
 from vedette.readers.measured_sites import open_measured_site
 from vedette.readers.node_sites import open_node_site
+from vedette.scenario.camera_models import GENERIC
 from vedette.scenario.parsing import check_scenario, require_meaningful_keys
 from vedette.scenario.real_cameras import USUAL_DENSITY, USUAL_LOOK_SECONDS
 from vedette.scenario.rewriting import seen_from
@@ -49,6 +50,7 @@ _TIMING_LINE = (
 _PERSISTENCE_LINE = f"  persistence: {USUAL_PERSISTENCE:g}  # misses persist, as real ones do"
 _DETECT_LINE = "  detect: 0.2  # PLACEHOLDER: the chance of detection per look"
 _DENSITY_LINE = f"  density: {USUAL_DENSITY:g}  # pixels needed per metre, where `pixels` is given"
+_MODEL_LINE = "  # Also `height` in metres, and `model`: generic-wide, -standard, -long or -ptz."
 _BARRIER_LINES = [
     "  # barriers:  # wall, door, glass, fence or opening",
     "  #   - {kind: door, name: back, line: [[x, y], [x, y]], delay: 30}",
@@ -199,7 +201,9 @@ def _stands(site: Site, sensors: Path, headings: dict[str, str], crs: str | None
         return None
     written = {"file": str(sensors), "columns": headings, "crs": crs}
     file = validate(SensorFile, written, lambda *_: "--columns")
-    cameras = read_cameras(Path(file.file), file, site, SensorDefaults.model_construct(), TODAY)
+    models = {str(model.name): model for model in GENERIC}
+    defaults = SensorDefaults.model_construct()
+    cameras = read_cameras(Path(file.file), file, site, defaults, TODAY, models)
     points = [site.metres_of(each.spec.at) for each in cameras if isinstance(each.spec.at, list)]
     return np.array(points) if points else None
 
@@ -213,6 +217,7 @@ def _camera_list_lines(file: Path, headings: dict[str, str], folder: Path | None
         _PERSISTENCE_LINE,
         "  range: 20  # metres",
         _DENSITY_LINE,
+        _MODEL_LINE,
         "  fov: 90  # degrees",
         "  orientations: 4  # evenly spaced; 1 for a fixed camera",
     ]
@@ -235,7 +240,7 @@ def _made_up_sensor_lines(ground: Walkable, route: Ints) -> list[str]:
         if ground.sees(route[step], route[-1], reach):
             steps[-1] = step
             break
-    lines += [f"  range: {reach:g}  # metres", _DENSITY_LINE]
+    lines += [f"  range: {reach:g}  # metres", _DENSITY_LINE, _MODEL_LINE]
     lines += ["  orientations: 4  # evenly spaced, clockwise from north", "sensors:"]
     for number, place in enumerate(ground.places(route[steps]), start=1):
         lines.append(f"  - {{name: placeholder-{number}, at: {_yaml(place)}}}")

@@ -1,7 +1,8 @@
 """Lists of cameras, from a table or a map of any format.
 
 `tables` turns any file into one table, and `cameras` turns its rows into sensors. `aims` decides
-which way each faces, and `vocabulary` has the headings and words that lists use.
+which way each faces, and `vocabulary` has the headings and words that lists use. `datasheets` adds
+mountings, lenses and models, with `datasheet_columns`, `datasheet_cells` and `datasheet_doubts`.
 
 A new map format or table format is read here with no change. Any other format needs a branch in
 `tables.read_camera_table`, and a new heading is an entry in `vocabulary.COLUMNS`.

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -19,9 +19,12 @@ from vedette.files.text import beside
 from vedette.files.validation import validate
 from vedette.readers.camera_lists import vocabulary
 from vedette.readers.camera_lists.aims import Aims
+from vedette.readers.camera_lists.datasheet_columns import with_datasheet_columns
+from vedette.readers.camera_lists.datasheets import Datasheets
 from vedette.readers.camera_lists.tables import read_camera_table
 from vedette.readers.maps.feature import Feature
-from vedette.scenario.schema import GameSpec, SensorDefaults, SensorFile, SensorSpec
+from vedette.scenario.camera_models import completed, models_of
+from vedette.scenario.schema import GameSpec, ModelSpec, SensorDefaults, SensorFile, SensorSpec
 from vedette.scenario.version_1 import Rules
 from vedette.sites.frames import GeoFrame
 from vedette.sites.site import Site
@@ -54,7 +57,11 @@ def listed_sensors(
         ListedSensor(spec, partial(source.where, "sensors", "more", index))
         for index, spec in enumerate(file.more)
     ]
-    return read_cameras(path, file, site, scenario.sensor_defaults, rules) + more
+    with blame(source.where("models")):
+        models = models_of(scenario)
+    with blame(source.where("sensor_defaults", "model")):
+        completed(SensorDefaults.model_construct(), models, scenario.sensor_defaults)
+    return read_cameras(path, file, site, scenario.sensor_defaults, rules, models) + more
 
 
 def on_the_site(path: Path, sensors: list[ListedSensor], site: Site) -> list[ListedSensor]:
@@ -81,7 +88,12 @@ def on_the_site(path: Path, sensors: list[ListedSensor], site: Site) -> list[Lis
 
 
 def read_cameras(
-    path: Path, file: SensorFile, site: Site, defaults: SensorDefaults, rules: Rules
+    path: Path,
+    file: SensorFile,
+    site: Site,
+    defaults: SensorDefaults,
+    rules: Rules,
+    models: Mapping[str, ModelSpec],
 ) -> list[ListedSensor]:
     """Read a camera list of any format, and tell what was used and what was left out."""
     number_columns: tuple[str, ...] = vocabulary.NUMBERS
@@ -95,7 +107,10 @@ def read_cameras(
     names = _choose_names(path, rows, name_columns, places)
     layers = [(point.layer or "").replace("_", " ") for point in points] or [""] * len(rows)
 
-    aims = Aims(defaults, rules)
+    wider = with_datasheet_columns(table, file.columns) if rules.reads_whole_lists else table
+    wider_rows = list(wider)
+    datasheets = Datasheets(wider_rows, defaults, models)
+    aims = Aims(rules)
     sensors = []
     real = []
     for at, (row, name, layer) in enumerate(zip(rows, names, layers, strict=True)):
@@ -107,18 +122,22 @@ def read_cameras(
         if name and rules.reads_whole_lists:
             name = name.replace("\u00a0", " ")
         numbers = {column: row.number(column) for column in number_columns}
-        for fields in aims.cameras(row, {"name": name, "at": places[at], **numbers}):
+        plain = {"name": name, "at": places[at], "pixels": None, **numbers}
+        for fields in datasheets.cameras(row, plain, aims, wider_rows[at]):
             sensors.append(ListedSensor(validate(SensorSpec, fields, row.where), row.where))
 
     telling = list(vocabulary.TELLING)
+    if rules.reads_whole_lists:
+        telling += vocabulary.DATASHEET_TELLING
     if rules.reads_whole_lists and "range" not in table:
-        telling += _might_be_ranges(table)
-    table.give_account("camera", number_columns, telling)
+        telling += _might_be_ranges(wider)
+    wider.give_account("camera", number_columns, telling)
     _warn_of_unknown_types(path, rows)
     _warn_if_not_working(path, real)
     if rules.reads_whole_lists:
         _warn_of_twins(path, [sensor.spec for sensor in sensors])
     _tell_of_rows_left_out(path, dummies=len(rows) - len(real), repeats=len(repeats))
+    datasheets.give_account(path)
     aims.give_account(path, with_doubts=bool(points) or _is_foreign(table, rules))
     return sensors
 
@@ -129,6 +148,8 @@ def _read_list(
     """Read the table, with the point behind each row if it is a map, and check its length."""
     columns = {**dict.fromkeys(more_columns, ()), **vocabulary.COLUMNS}
     headings = {str(column): heading for column, heading in file.columns.items()}
+    if not rules.reads_whole_lists and (newer := headings.keys() & vocabulary.DATASHEET.keys()):
+        raise InputError(f"version 1 has no column `{min(newer)}`. Set `version: 2`.", at=path)
     table, points = read_camera_table(path, columns, headings, file.crs)
     if rules.reads_whole_lists:
         table = _without_comments(table)

@@ -83,6 +83,23 @@ COLUMNS: Columns = {
     "turns": ("ptz", "is_ptz", "revolving", "pan_tilt_zoom", "rotates"),
     "fixed": ("is_fixed", "static"),
 }
+DATASHEET: Columns = {
+    "height": (
+        *("mounting_height", "mount_height", "camera_height", "installation_height"),
+        *("install_height", "height_above_ground", "height_above_floor", "height_agl"),
+    ),
+    "tilt": ("tilt_angle", "down_tilt", "camera_tilt", "pitch", "camera:angle"),
+    "vfov": ("vertical_fov", "fov_v", "fov_vertical", "vertical_field_of_view"),
+    "focal": ("focal_length", "lens", "lens_size", "lens_focal_length"),
+    "sensor_width": ("sensor_size", "sensor_format", "image_sensor", "imager", "imager_size"),
+    "resolution": ("max_resolution", "camera_resolution", "image_resolution", "megapixels", "mp"),
+    "night_range": ("ir_range", "ir_distance", "night_vision_range", "night_vision_distance"),
+    "model": ("camera_model", "model_name", "model_number", "model_no"),
+    "floor": ("level", "storey", "story", "floor_level", "floor_no", "floor_number"),
+}
+"""The columns for mounting, lens and model, which version 1 does not read."""
+DATASHEET_TELLING = ("tilt", "pitch", "height", "^floor", "storey")
+"""More patterns like `TELLING`, for where those columns are read."""
 TELLING = (
     "direct",
     "azimuth",
