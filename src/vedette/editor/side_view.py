@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from vedette.game.sensors import Orientation
-from vedette.loading import optics
+from vedette.scenario import optics
 from vedette.scenario.schema import OrientationSpec, SensorSpec
 
 ZONES = {"identify": 250.0, "recognise": 125.0, "observe": 62.5, "detect": optics.DENSITY}

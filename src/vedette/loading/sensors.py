@@ -10,9 +10,9 @@ from vedette.errors import InputError, blame
 from vedette.files.documents import Document
 from vedette.game.sensors import DEFAULT_DETECT_BOUNDS, Orientation, Sensor, bounds_holding
 from vedette.layout.layout import Layout
-from vedette.loading import optics
 from vedette.phrases import some_of
 from vedette.readers.camera_lists.cameras import ListedSensor
+from vedette.scenario import optics
 from vedette.scenario.camera_models import completed, models_of, on_offer
 from vedette.scenario.schema import GameSpec, ModelSpec, OrientationSpec, SensorDefaults, SensorSpec
 

@@ -18,7 +18,6 @@ from vedette.game.model import Game
 from vedette.game.persistence import gain_of
 from vedette.game.sensors import Sensor
 from vedette.layout.layout import Layout
-from vedette.loading import optics
 from vedette.loading.sensors import (
     needs_sight,
     offered_models,
@@ -29,6 +28,7 @@ from vedette.loading.sensors import (
 from vedette.loading.site_game import SiteGame
 from vedette.placement.mounts import Mount, faces_of, mounts_of
 from vedette.readers.camera_lists.cameras import ListedSensor
+from vedette.scenario import optics
 from vedette.scenario.camera_models import on_offer
 from vedette.scenario.schema import (
     GameSpec,

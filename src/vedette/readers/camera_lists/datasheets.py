@@ -10,6 +10,7 @@ from vedette.readers.camera_lists import datasheet_doubts as say
 from vedette.readers.camera_lists.aims import Aims, Fields, Usual, turns_in
 from vedette.readers.camera_lists.datasheet_columns import Cell, cells_of
 from vedette.scenario.camera_models import completed
+from vedette.scenario.optics import DENSITY, fov_of_lens, width_at_a_metre
 from vedette.scenario.schema import ModelSpec, SensorDefaults
 
 _PARSERS = {
@@ -22,8 +23,6 @@ _PARSERS = {
 }
 _SMALL_SENSOR = 4.8
 """Millimetres across a 1/3" sensor, the smallest that is common."""
-_DENSITY = 25.0
-"""Pixels per metre, where the scenario states none."""
 
 
 class Datasheets:
@@ -177,7 +176,7 @@ def _rule_of_signs(rows: Sequence[Row]) -> say.Doubt:
 def _fov_of(sensor: SensorDefaults) -> float | None:
     if sensor.fov or not (sensor.focal and sensor.sensor_width):
         return sensor.fov
-    return math.degrees(2 * math.atan(sensor.sensor_width / 2 / sensor.focal))
+    return fov_of_lens(sensor.focal, sensor.sensor_width)
 
 
 def _may_reach_further(before: SensorDefaults, after: SensorDefaults) -> bool:
@@ -188,7 +187,7 @@ def _may_reach_further(before: SensorDefaults, after: SensorDefaults) -> bool:
         return True
     if before.pixels and (
         (_fov_of(after) or 360) < (_fov_of(before) or 360)
-        or (after.density or _DENSITY) < (before.density or _DENSITY)
+        or (after.density or DENSITY) < (before.density or DENSITY)
     ):
         return True
     if before.tilt is None or before.height is None:
@@ -209,7 +208,6 @@ def _ends_before_it_begins(sensor: SensorDefaults) -> bool:
     far = sensor.range or math.inf
     if sensor.pixels:
         count = len(ways) if isinstance(ways, list) else ways or 1
-        angle = math.radians(_fov_of(sensor) or 360 / count)
-        width = 2 * math.tan(angle / 2) if sensor.focal and angle < math.pi else angle
-        far = min(far, sensor.pixels / ((sensor.density or _DENSITY) * width))
+        width = width_at_a_metre(sensor, _fov_of(sensor) or 360 / count)
+        far = min(far, sensor.pixels / ((sensor.density or DENSITY) * width))
     return 0 < far <= near

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from vedette.errors import InputError
-from vedette.scenario.schema import OrientationSpec, SensorSpec
+from vedette.scenario.schema import OrientationSpec, SensorDefaults, SensorSpec
 
 DENSITY = 25.0
 """Pixels per metre needed to detect a person, by IEC 62676-4."""
@@ -28,7 +28,11 @@ def fov_of(way: OrientationSpec, sensor: SensorSpec, count: int) -> float:
         return 360 / count
     if sensor.sensor_width is None:
         raise InputError("`focal` needs `sensor_width`, in millimetres. Give that, or `fov`.")
-    return math.degrees(2 * math.atan(sensor.sensor_width / 2 / sensor.focal))
+    return fov_of_lens(sensor.focal, sensor.sensor_width)
+
+
+def fov_of_lens(focal: float, sensor_width: float) -> float:
+    return math.degrees(2 * math.atan(sensor_width / 2 / focal))
 
 
 def reach_of(way: OrientationSpec, sensor: SensorSpec, fov: float) -> float:
@@ -47,7 +51,7 @@ def reach_of(way: OrientationSpec, sensor: SensorSpec, fov: float) -> float:
     return min(stated.range or math.inf, pixels / (density * width_at_a_metre(sensor, fov)))
 
 
-def width_at_a_metre(sensor: SensorSpec, fov: float) -> float:
+def width_at_a_metre(sensor: SensorDefaults, fov: float) -> float:
     """Measure the metres that a view's pixels are spread over, one metre from the camera."""
     if sensor.focal and fov < 180:  # Such a lens pictures a plane, and any other an arc.
         return 2 * math.tan(math.radians(fov) / 2)
