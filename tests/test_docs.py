@@ -90,6 +90,7 @@ def test_the_research_notebook_runs(monkeypatch):
     assert names["ours"].regret[-1] < names["papers"].regret[-1]
 
 
+@pytest.mark.slow
 def test_the_building_notebook_places_cameras_and_shows_the_plan(examples, monkeypatch):
     monkeypatch.setenv("MPLBACKEND", "Agg")
     names, shown = run_notebook("building.ipynb")

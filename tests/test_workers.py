@@ -24,6 +24,7 @@ def test_local_processes_give_the_result_of_one():
     assert vedette.learn(game, **SWEEP | {"seed": 1, "runs": 1}).regret[-1] != alone.regrets[0, -1]
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_that_loses_a_worker_gives_the_local_result(write):
     game, small = vedette.load(NINE_ROOMS), vedette.load(write(doors()))
     settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}

@@ -151,6 +151,7 @@ def test_an_upload_that_cannot_be_used_is_refused_and_taken_back(served):
         assert (answer.status_code, (folder / "junk.csv").exists()) == (400, False)
 
 
+@pytest.mark.slow
 def test_newer_work_cancels_older(tmp_path):
     worker, results = TaskProcess(tmp_path / "site.yaml"), []
     ticket = worker.cancel()

@@ -88,7 +88,8 @@ def test_the_models_are_listed_even_if_one_is_misnamed(live):
     none, own, generic = models[:3]
     assert (none["name"], own["name"], generic["name"]) == ("", "own", "generic-wide")
     assert (none["states"], none["inherits"]["range"]) == ({}, 7)
-    assert own["inherits"] == own["states"] | {"detect": 0.5, "orientations": 1, "height": 3}
+    defaults = {"detect": 0.5, "orientations": 1, "height": 3, "range": 7}
+    assert own["inherits"] == own["states"] | defaults
     assert live.answer(yard({}, {"model": "lost"}))["models"][1]["name"] == "own"
 
 

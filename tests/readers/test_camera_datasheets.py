@@ -90,11 +90,11 @@ def test_a_lens_without_a_width_never_widens_the_view(load):
 
 
 @pytest.mark.parametrize(
-    ("heading", "cell"), [("Resolution", "4K"), ("Model", "generic-long"), ("IR distance", "30 m")]
+    ("heading", "cell"), [("Resolution", "4K"), ("Model", "far"), ("IR distance", "30 m")]
 )
 def test_no_column_lengthens_the_reach(load, heading, cell):
     limit = {"night_range": 8} if heading == "IR distance" else {"range": 8}
-    game = load(heading, cell, defaults=limit, dark=True)
+    game = load(heading, cell, defaults=limit, dark=True, models=[{"name": "far", "range": 50}])
     assert game.sensors[0].orientations[0].range == 8
     assert finding(game, "reach-kept").sensors == ("C1",)
 
@@ -107,8 +107,8 @@ def test_a_lens_that_stretches_the_default_pixels_is_told(load):
 def test_a_model_is_found_in_any_case_and_spacing(load):
     models = [{"name": "Acme B1", "fov": 50, "range": 12}]
     game = load("Camera model", "ACME  b1", "Generic Standard", models=models)
-    # The generic one is 2 atan(2.7 / 4) across, and 1920 x 4 / (62.5 x 5.4) m far.
-    assert (view(game), view(game, 1)) == ((50, 0, 12), (68.04, 0, 22.76))
+    # The generic one is 2 atan(2.7 / 4) across, and 1920 x 4 / (100 x 5.4) m far.
+    assert (view(game), view(game, 1)) == ((50, 0, 12), (68.04, 0, 14.22))
 
 
 @pytest.mark.parametrize(

@@ -105,6 +105,7 @@ def crowded_site():
     return ground(barriers=barriers, sensors=sensors, ends=ends, response=4, intruder={"speed": 1})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("width", [360, 1000])
 def test_labels_do_not_overlap(report, write, width):
     page = report(write(crowded_site()), width=width)
