@@ -8,8 +8,8 @@ from playwright.sync_api import sync_playwright
 
 from benchmarks.measure import heading, row
 from tests.editing import LAPTOP, QUIET, Hand, chromium, serving
+from vedette import Scenario
 from vedette.files.documents import read_document
-from vedette.scenario.rewriting import save_with_sensors
 
 _DROPS = 15
 _PICTURE_IS_IN = """() => !document.querySelector("image")
@@ -35,7 +35,7 @@ def responses(paths, folder):
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium(), args=QUIET)
         for path in paths:
-            save_with_sensors(path, [], copy := folder / path.name)
+            Scenario.read(path).save(copy := folder / path.name)
             starts = [_session(browser, copy, 0) for _ in range(4)][1:]  # The first may compile.
             drops = _session(browser, copy, _DROPS)[3:]
             row(

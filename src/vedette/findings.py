@@ -197,7 +197,9 @@ def tell(found: Iterable[Finding]) -> None:
         for finding in warnings_among(found):
             log.warning(str(finding))
     else:
-        collected.extend(each for each in _distinct(found) if each not in collected)
+        for each in found:
+            if each not in collected:
+                collected.append(each)
 
 
 def folded(found: Iterable[Finding]) -> list[Finding]:

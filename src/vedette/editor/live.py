@@ -13,15 +13,14 @@ from vedette.editor.store import Content
 from vedette.errors import InputError
 from vedette.files import formats
 from vedette.files.documents import Document
-from vedette.files.text import beside
 from vedette.findings import Finding, collecting, warnings_among
 from vedette.garbage_collection import sweep
 from vedette.loading.checks import layout_findings
 from vedette.loading.load import game_of
+from vedette.loading.sensors import written_sensors
 from vedette.loading.site import site_of
 from vedette.loading.site_game import SiteGame
 from vedette.readers.cache import LoadCache
-from vedette.readers.camera_lists import cameras
 from vedette.reporting import words
 from vedette.reporting.backdrops import Backdrop
 from vedette.reporting.scene import backdrop_of
@@ -142,11 +141,8 @@ class LiveView:
             raise errors[0] if errors else InputError("mend the scenario first.")
         assert game.written is not None
         scenario, source = game.written
-        site = game.layout.site
         with collecting(quiet=True):
-            listed = cameras.listed_sensors(scenario, game.layout.rules, site, source)
-            if file := scenario.sensor_file:
-                listed = cameras.on_the_site(beside(source.path, file.file), listed, site)
+            listed = written_sensors(scenario, game.layout, source)
         specs = (spec.model_dump(mode="json", exclude_defaults=True) for spec, _ in listed)
         return [
             {"name": sensor.name, "at": spec.get("at")} | spec

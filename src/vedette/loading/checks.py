@@ -110,14 +110,12 @@ def _of_the_dark(game: SiteGame) -> list[Finding]:
         return []
     sensors = zip(game.sensors, game.specs, strict=True)
     unlit = [sensor.name for sensor, spec in sensors if sensor.reach and not spec.night_range]
-    if not unlit:
-        return []
     text = (
-        f"The site is `dark`, but sensor {some_of(list(map(repr, unlit)))} has no `night_range`, "
-        "so it is taken to see as far as by day."
+        "The site is `dark`, but sensor {} has no `night_range`, so it is taken to see as far as "
+        "by day."
     )
     cure = "Give it the metres that its own light reaches."
-    return [warning("no-night-range", None, text, cure, sensors=unlit)]
+    return _about(unlit, "no-night-range", text, cure, flatters=True)
 
 
 def _of_idle_sensors(game: SiteGame) -> list[Finding]:
@@ -158,9 +156,11 @@ def _of_an_unseen_route(game: SiteGame) -> list[Finding]:
     return [warning("unseen-route", None, text, cure, places=places[:1], flatters=False)]
 
 
-def _about(sensors: list[str], code: str, text: str, cure: str | None = None) -> list[Finding]:
+def _about(
+    sensors: list[str], code: str, text: str, cure: str | None = None, *, flatters: bool = False
+) -> list[Finding]:
     """Make one warning that names all these sensors, or none if there are none."""
     if not sensors:
         return []
     text = text.format(some_of([repr(name) for name in sensors]))
-    return [warning(code, None, text, cure, sensors=sensors, flatters=False)]
+    return [warning(code, None, text, cure, sensors=sensors, flatters=flatters)]

@@ -53,7 +53,7 @@ def game_of(scenario: ScenarioSpec, document: Document, cache: LoadCache | None 
         if rules.is_measured(scenario.site):
             offered = []
             if scenario.placement or not game.sensors:
-                offered = [model for model, _ in offered_models(scenario, document)]
+                offered = [model.filled for model in offered_models(scenario, document)]
             advise_real_cameras(scenario, game.sensors, offered, document.where())
     can_upgrade = scenario.site.has_geometry and not rules.is_measured(scenario.site)
     return replace(

@@ -1,22 +1,34 @@
 """From the sensors as written to the sensors of the game."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import lru_cache, partial
+from typing import NamedTuple
 
-from vedette import findings
+from vedette import findings, limits
 from vedette.errors import InputError, blame
 from vedette.files.documents import Document
+from vedette.files.text import beside
 from vedette.game.sensors import DEFAULT_DETECT_BOUNDS, Orientation, Sensor, bounds_holding
 from vedette.layout.layout import Layout
 from vedette.phrases import some_of
-from vedette.readers.camera_lists.cameras import ListedSensor
+from vedette.readers.camera_lists.cameras import ListedSensor, listed_sensors, on_the_site
 from vedette.scenario import optics
 from vedette.scenario.camera_models import completed, models_of, on_offer
 from vedette.scenario.schema import GameSpec, ModelSpec, OrientationSpec, SensorDefaults, SensorSpec
 
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
+
+
+def written_sensors(scenario: GameSpec, layout: Layout, source: Document) -> list[ListedSensor]:
+    """List the sensors as they are written, less those of a camera list that are off the site."""
+    listed = listed_sensors(scenario, layout.rules, layout.site, source)
+    if file := scenario.sensor_file:
+        path = beside(source.path, file.file)
+        listed = on_the_site(path, listed, layout.site)
+        limits.require_at_most(len(listed), limits.SENSORS, f"sensors in {path}", "Split the site.")
+    return listed
 
 
 def with_defaults(
@@ -31,13 +43,23 @@ def with_defaults(
     return filled
 
 
-def offered_models(scenario: GameSpec, source: Document) -> list[tuple[ModelSpec, ModelSpec]]:
-    """List the models that `place` may add, each filled in and as it is written."""
+class OfferedModel(NamedTuple):
+    """A model that `place` may add."""
+
+    written: ModelSpec
+    filled: ModelSpec
+    """With all that it inherits."""
+    where: Callable[..., str]
+
+
+def offered_models(scenario: GameSpec, source: Document) -> list[OfferedModel]:
     models = _checked_models(scenario, source)
     found = []
     for model, keys in on_offer(scenario):
-        with blame(source.where(*keys, "model")):
-            found.append((completed(model, models, scenario.sensor_defaults), model))
+        where = partial(source.where, *keys)
+        with blame(where("model")):
+            filled = completed(model, models, scenario.sensor_defaults)
+        found.append(OfferedModel(model, filled, where))
     return found
 
 
@@ -163,8 +185,7 @@ def _orientation(
         far = min(far, pictured.far)
     elif way.tilt is not None or sensor.tilt is not None:
         raise InputError("`tilt` needs `height`. Give the metres from the floor to the camera.")
-    if near >= far:  # It sees no ground. These keep every test of a distance false.
-        far = far or 1.0
+    if near >= far:  # It sees no ground. This keeps every test of a distance false.
         near = 2 * far
     falloff = tuple(way.falloff or sensor.falloff or ()) or None
     return Orientation(

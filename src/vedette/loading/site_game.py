@@ -9,10 +9,8 @@ from typing import Any, Self
 
 from scipy import sparse
 
-from vedette import limits
 from vedette.errors import InputError, blame, suggest
 from vedette.files.documents import Document
-from vedette.files.text import beside
 from vedette.files.validation import Model, NonNegative, Positive, validate
 from vedette.findings import Finding
 from vedette.game.exposure import Exposure
@@ -21,8 +19,14 @@ from vedette.game.race import WALKING_SPEED, Race
 from vedette.game.timing import Timing
 from vedette.layout.layout import Layout
 from vedette.layout.nodes import NodeLayout
-from vedette.loading.sensors import needs_sight, place_sensor, place_sensors, with_defaults
-from vedette.readers.camera_lists.cameras import ListedSensor, listed_sensors, on_the_site
+from vedette.loading.sensors import (
+    needs_sight,
+    place_sensor,
+    place_sensors,
+    with_defaults,
+    written_sensors,
+)
+from vedette.readers.camera_lists.cameras import ListedSensor
 from vedette.readers.graphs.links import site_of_networkx
 from vedette.scenario import fingerprint
 from vedette.scenario.geometries import without_geometry
@@ -61,14 +65,7 @@ class SiteGame(Game):
     @classmethod
     def assemble(cls, scenario: GameSpec, layout: Layout, source: Document) -> Self:
         """Put a scenario's sensors and routes on its layout."""
-        listed = listed_sensors(scenario, layout.rules, layout.site, source)
-        if file := scenario.sensor_file:
-            path = beside(source.path, file.file)
-            listed = on_the_site(path, listed, layout.site)
-            limits.require_at_most(
-                len(listed), limits.SENSORS, f"sensors in {path}", "Split the site."
-            )
-        listed = with_defaults(listed, scenario, source)
+        listed = with_defaults(written_sensors(scenario, layout, source), scenario, source)
         sensors = place_sensors(listed, layout, scenario.dark)
         routes = layout.routes(layout.exposure_of(sensors))
         specs = tuple(spec for spec, _ in listed)

@@ -29,7 +29,6 @@ from vedette.loading.site_game import SiteGame
 from vedette.placement.mounts import Mount, faces_of, mounts_of
 from vedette.readers.camera_lists.cameras import ListedSensor
 from vedette.scenario import optics
-from vedette.scenario.camera_models import on_offer
 from vedette.scenario.schema import (
     GameSpec,
     ModelSpec,
@@ -186,10 +185,7 @@ def _variants(scenario: GameSpec, mount: Mount, layout: Layout, source: Document
     """List every model's variants, each checked as a sensor on `mount`."""
     variants: list[Variant] = []
     models = offered_models(scenario, source)
-    for index, ((filled, model), (_, keys)) in enumerate(
-        zip(models, on_offer(scenario), strict=True)
-    ):
-        where = partial(source.where, *keys)
+    for index, (model, filled, where) in enumerate(models):
         usual_name = f"model{index + 1}" if len(models) > 1 else "camera"
         name = model.name or model.model or usual_name
         if name in {each.model for each in variants}:

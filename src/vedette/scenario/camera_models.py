@@ -16,15 +16,18 @@ _GUESSED = ("detect", "persistence", "density", "night_range")
 
 def _generic(name: str, **datasheet: Any) -> ModelSpec:
     # docs/heights.md gives the reasons for these cautious figures.
-    detector = {"detect": 0.5, "persistence": 2, "density": USUAL_DENSITY, "sensor_width": 5.4}
-    return ModelSpec.model_validate({"name": name} | detector | datasheet)
+    detector = {"detect": 0.5, "persistence": 2.0, "density": USUAL_DENSITY}
+    # Validating it would build a validator at every start, for a scenario that may name no model.
+    return ModelSpec.model_construct(
+        None, name=name, pixels=1920.0, sensor_width=5.4, **detector, **datasheet
+    )
 
 
 GENERIC = (
-    _generic("generic-wide", pixels=1920, focal=2.8, night_range=10, orientations=1),
-    _generic("generic-standard", pixels=1920, focal=4, night_range=15, orientations=1),
-    _generic("generic-long", pixels=1920, focal=8, night_range=25, orientations=1),
-    _generic("generic-ptz", pixels=1920, focal=4, night_range=15, orientations=6),
+    _generic("generic-wide", focal=2.8, night_range=10.0, orientations=1),
+    _generic("generic-standard", focal=4.0, night_range=15.0, orientations=1),
+    _generic("generic-long", focal=8.0, night_range=25.0, orientations=1),
+    _generic("generic-ptz", focal=4.0, night_range=15.0, orientations=6),
 )
 """The models that every scenario may name. One of its own with the same name replaces it."""
 

@@ -8,7 +8,6 @@ from typing import Any, Protocol
 
 from vedette.errors import InputError
 from vedette.files.atomic import write_text
-from vedette.files.documents import read_document
 from vedette.files.formats import is_a_file
 from vedette.files.splicing import rewritten
 from vedette.files.text import beside, decode, read_bytes
@@ -95,8 +94,3 @@ def save_as(content: dict[str, Any], text: str, source: Path, out: Path) -> None
         return name if stays else seen_from(out.parent, beside(source, name))
 
     write_text(out, rewritten(text, with_files(content, renamed), out))
-
-
-def save_with_sensors(source: Path, added: Iterable[Mapping[str, Any]], out: Path) -> None:
-    """Copy a scenario file with some more sensors."""
-    save_as(with_sensors(read_document(source).content, added), yaml_text_of(source), source, out)

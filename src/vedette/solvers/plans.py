@@ -110,12 +110,14 @@ def marginals_of(game: Game, plan: Plan) -> Floats:
     )
 
 
+def is_foreign(game: Game, plan: Plan) -> bool:
+    """Tell whether the plan is known to have been made for another scenario."""
+    return None not in (game.fingerprint, plan.fingerprint) and game.fingerprint != plan.fingerprint
+
+
 def warn_if_foreign(game: Game, plan: Plan) -> bool:
     """Warn, and return True, if the plan was made for another scenario."""
-    foreign = None not in (game.fingerprint, plan.fingerprint) and (
-        game.fingerprint != plan.fingerprint
-    )
-    if foreign:
+    if foreign := is_foreign(game, plan):
         log.warning(STALE)
     return foreign
 

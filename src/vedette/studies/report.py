@@ -22,7 +22,7 @@ from vedette.reporting.page import Appraisal, report_page
 from vedette.reporting.scene import Scene
 from vedette.scenario.builder import Source
 from vedette.solvers.budget import Budget
-from vedette.solvers.plans import STALE
+from vedette.solvers.plans import STALE, is_foreign
 from vedette.solvers.solve import solve
 from vedette.studies.appraisal import WORK_ON_CELLS, allowance, cliff_notes, cures, harder_cases
 from vedette.studies.audit import Audit, Auditor, Risk
@@ -125,9 +125,7 @@ def _report(
 
 def _if_stale(game: SiteGame, plan: Plan) -> list[Finding]:
     """Warn of a plan for another scenario, and refuse one whose figure is seen to flatter this."""
-    foreign = None not in (game.fingerprint, plan.fingerprint) and (
-        game.fingerprint != plan.fingerprint
-    )
+    foreign = is_foreign(game, plan)
     # A fingerprint does not cover rates that were set in memory.
     as_written = [sensor.detect for sensor in game.sensors] == [spec.detect for spec in game.specs]
     vouched_for = plan.fingerprint and not foreign and (as_written or plan.evidence)
