@@ -57,6 +57,7 @@ class Hand:
             self.point(place)
             self.page.mouse.down()
             self.page.mouse.up()
+            self._await_the_panel()
 
     def drag(self, start, end, drop=True):
         self.point(start)
@@ -64,6 +65,11 @@ class Hand:
         self.page.mouse.move(*self.screen(end), steps=6)
         if drop:
             self.page.mouse.up()
+            self._await_the_panel()
+
+    def _await_the_panel(self):
+        """The panel follows a pick by a timer, and has fields of the same names until then."""
+        self.page.evaluate("new Promise((done) => setTimeout(done))")
 
     def figure(self, standing="proven"):
         self.page.wait_for_selector(f"#answer[data-state={standing}]", timeout=120_000)

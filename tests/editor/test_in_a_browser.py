@@ -273,6 +273,7 @@ def test_a_model_a_height_and_a_tilt_give_a_side_view(edit, write):
         page.keyboard.press("Tab")
 
     hand.click([3, 3])
+    expect(page.locator("#panel h2")).to_have_text("Camera")
     page.select_option("#panel [name=Model]", "generic-wide")
     expect(page.locator("#panel [name=fov]")).to_have_attribute("placeholder", "87.9")
     enter("height", "3")
@@ -281,6 +282,7 @@ def test_a_model_a_height_and_a_tilt_give_a_side_view(edit, write):
     expect(side).to_contain_text("sees no ground")
     page.keyboard.press("Escape")
     hand.click([3, 3])
+    expect(page.locator("#panel h2")).to_have_text("Camera")
     enter("tilt", "20")
     # The picture is 57 degrees tall, and 2 m / tan(20 + 28.5) is 1.8 m.
     expect(side).to_contain_text("Blind up to 1.8 m, and sees to 10 m")
