@@ -1,6 +1,9 @@
 """Places, routes and lists in a few words."""
 
 from collections.abc import Sequence
+from itertools import groupby
+from operator import itemgetter
+from typing import Any, cast
 
 import numpy as np
 
@@ -9,14 +12,29 @@ _MOST_NAMED = 5
 
 def written(place: object, rounded: bool = False) -> str:
     """Write a place as a scenario would."""
+    if isinstance(place, dict):
+        on_floor = f" on floor {str(place['floor'])!r}" if "floor" in place else ""
+        return written(place["at"], rounded) + on_floor
     if not isinstance(place, tuple | list):
         return str(place)
     return f"[{', '.join(map(_rounded if rounded else str, place))}]"
 
 
 def sketch(places: Sequence[object]) -> str:
-    """Describe a route by a few of its places."""
-    picked = np.unique(np.linspace(0, len(places) - 1, 6).round().astype(int))
+    """Describe a route by a few of its places, floor by floor if it has any."""
+    if not (places and isinstance(places[0], dict)):
+        return _some_places(places, 6)
+    on_floors = cast("Sequence[dict[str, Any]]", places)
+    legs = [(floor, list(run)) for floor, run in groupby(on_floors, itemgetter("floor"))]
+    count = 6 if len(legs) == 1 else 3
+    return ", then ".join(
+        f"{_some_places([place['at'] for place in run], count)} on floor {floor!r}"
+        for floor, run in legs
+    )
+
+
+def _some_places(places: Sequence[object], count: int) -> str:
+    picked = np.unique(np.linspace(0, len(places) - 1, count).round().astype(int))
     joint = " > " if len(picked) == len(places) else " ... "
     # One round place among degrees must not be rounded as if it were in metres.
     numbers = [value for place in places if isinstance(place, tuple | list) for value in place]

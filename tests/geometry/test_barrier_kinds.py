@@ -25,11 +25,11 @@ def test_a_drawn_barrier_follows_its_row(kind):
         [barrier(kind, (4, 1), (4, 3))],
         intruder={"entries": [[1, 2]], "targets": [[7, 2]]},
     )
-    site = vedette.load(scenario | {"placement": {}}).layout.site
+    site = vedette.load(scenario | {"placement": {}}).layout.floors[0]
     traits = KINDS[kind]
     across = shapely.LineString([(3, 2), (5, 2)])
     _, screens = site.screens
     assert site.barriers[0].delay == traits.usual_delay
-    assert site.floor.covers(across) == (traits.usual_delay < math.inf)
+    assert site.walkable.covers(across) == (traits.usual_delay < math.inf)
     assert bool(len(screens.query(across, "intersects"))) == traits.blocks_sight
     assert (site.climbed() is not None) == traits.climbable

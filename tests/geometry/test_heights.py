@@ -53,7 +53,7 @@ def test_views_agree_with_rays_cast_in_three_dimensions(seed):
     )
     game = vedette.load(scenario)
 
-    mesh = game.layout.mesh
+    mesh = game.layout.site_mesh.floors[0].mesh
     picked = random.choice(len(mesh.edges), 150)
     tails, heads = mesh.points[mesh.edges[picked]].transpose(1, 0, 2)[..., None, :]
     on_the_ground = tails + (heads - tails) * np.linspace(0, 1, 401)[1::2, None]
@@ -68,7 +68,7 @@ def test_views_agree_with_rays_cast_in_three_dimensions(seed):
     lengths = np.hypot(*(heads - tails)[:, 0].T) * SHORTFALL
     looks = game.exposure.weights.toarray()[0, picked]
     assert looks / lengths == pytest.approx(seen.mean(axis=1), abs=0.02)
-    (shape,) = game.layout.views.shapes_of(game.sensors[0])
+    (shape,) = game.layout.views[0].shapes_of(game.sensors[0])
     drawn = shapely.contains_xy(shape or shapely.Polygon(), *np.moveaxis(on_the_ground, -1, 0))
     assert (drawn != seen).mean() < 0.003
 

@@ -95,7 +95,7 @@ def test_among_clutter_every_step_is_clear_and_all_that_connects_is_connected(se
     scenario = ground(
         (6, 6), barriers, ends=(everywhere,) * 2, site={"cell_size": random.choice(CELLS[1:])}
     )
-    mesh = vedette.load(scenario).layout.mesh
+    mesh = vedette.load(scenario).layout.site_mesh.floors[0].mesh
     lines = shapely.multilinestrings([each["line"] for each in barriers])
     assert shapely.distance(shapely.linestrings(mesh.points[mesh.edges]), lines).min() >= 0.148
     graph = coo_array((np.ones(len(mesh.edges)), mesh.edges.T), shape=(len(mesh.points),) * 2)

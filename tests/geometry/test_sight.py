@@ -41,7 +41,7 @@ def test_each_steps_looks_equal_those_of_many_points_along_it(seed):
         (10, 10), barriers, [sensor], (everywhere,) * 2, site={"cell_size": 0.7, "look_every": 2}
     )
     game = vedette.load(scenario)
-    site, mesh = game.layout.site, game.layout.mesh
+    site, mesh = game.layout.floors[0], game.layout.site_mesh.floors[0].mesh
     walls = shapely.union_all([each.shape for each in site.barriers if each.kind != "glass"])
     if walls.distance(shapely.Point(eye)) < 0.02:
         return

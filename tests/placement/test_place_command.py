@@ -106,7 +106,7 @@ def test_mounts_from_a_region_a_table_and_a_grids_walls(write, hall):
 def test_no_camera_is_spent_where_detection_comes_too_late(write, hall):
     content = yaml.safe_load(HALL) | {"sensors": [], "response": 5.5}
     found = vedette.place(vedette.load(write(content)), add=1)
-    (view,) = found.game.layout.views.shapes_of(found.game.sensors[0])
+    (view,) = found.game.layout.views[0].shapes_of(found.game.sensors[0])
     assert found.miss.upper < 0.7
     assert view.intersects(shapely.Point(0.5, 1).buffer(1))
 

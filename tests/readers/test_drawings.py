@@ -40,7 +40,7 @@ def test_a_drawings_door_is_found_through_nested_blocks_and_drawn_shut(write, tm
     site = {"map": "plan.dxf", "cell_size": 0.5}
     game = vedette.load(write(scenario(site, [2000, 1000], [8000, 1000])))
     assert walk(game) == THROUGH_THE_DOOR
-    (door,) = game.layout.site.gates
+    (door,) = game.layout.floors[0].gates
     assert door.shape.bounds == pytest.approx((5, 3, 5, 4), abs=0.01)
     assert "S-FOOTING-WALL" in told(game, "left out")
 

@@ -97,9 +97,9 @@ def test_heights_and_outlines(write):
 
     assert walk(across(write, SHED, line(barrier="wall", height="3'"))) == about(20)
     tall = across(write, SHED, line(barrier="retaining_wall", height=4))
-    assert [(b.opaque, b.passable) for b in tall.layout.site.barriers] == [(True, True)]
+    assert [(b.opaque, b.passable) for b in tall.layout.floors[0].barriers] == [(True, True)]
     outline = feature("LineString", ring(-5, -8, 5, 8), {"building": "yes"})
-    assert across(write, outline).layout.site.solids.area == pytest.approx(160, rel=0.01)
+    assert across(write, outline).layout.floors[0].solids.area == pytest.approx(160, rel=0.01)
 
 
 @pytest.mark.parametrize(

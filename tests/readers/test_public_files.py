@@ -41,4 +41,4 @@ def test_a_house_drawn_in_inches(shared):
     }
     intruder = {"entries": ["boundary"], "targets": [[-232, 113]]}
     game = vedette.load({"version": 2, "site": site, "intruder": intruder})
-    assert np.ptp(game.layout.site.outline(), axis=0) - 2 == pytest.approx((20, 14), abs=0.6)
+    assert np.ptp(game.layout.floors[0].outline(), axis=0) - 2 == pytest.approx((20, 14), abs=0.6)

@@ -19,7 +19,8 @@ def test_a_views_outline_holds_exactly_the_cells_that_it_covers(write):
         shape = shapely.MultiPolygon([(rings[0], rings[1:]) for rings in view.polygons])
         assert all(polygon.exterior.is_ccw for polygon in shape.geoms)
         assert (
-            shapely.contains_xy(shape, *game.layout.site.positions.T).tolist() == covered.tolist()
+            shapely.contains_xy(shape, *game.layout.floors[0].positions.T).tolist()
+            == covered.tolist()
         )
 
 
@@ -27,7 +28,7 @@ def test_a_views_outline_holds_exactly_the_cells_that_it_covers(write):
 def test_heat_is_the_chance_that_one_look_detects(write, objective):
     game = vedette.load(write(doors()))
     heat = Scene(game, vedette.solve(game, objective=objective)).heat(game.exposure.weights)
-    assert dict(zip(game.layout.site.ids, heat, strict=True)) == pytest.approx(
+    assert dict(zip(game.layout.floors[0].ids, heat, strict=True)) == pytest.approx(
         {"in": 0, "a": 0.85, "b": 0.85, "out": 0}
     )
 

@@ -137,7 +137,7 @@ def test_the_best_fixed_aim_equals_brute_force(monkeypatch, enumerable, seed):
 def test_crossings_miss_as_often_as_stated(objective):
     game, random = vedette.load(NINE_ROOMS), np.random.default_rng(0)
     plan, trials = vedette.solve(game, objective=objective), 200_000
-    route = [game.layout.site.node_at(place) for place in plan.miss.route]
+    route = [game.layout.floors[0].node_at(place) for place in plan.miss.route]
     looks = game.exposure.weights[:, route].sum(axis=1).astype(int)
     if joint := plans.configurations_of(game, plan):
         views = random.choice(joint[0], trials, p=joint[1])

@@ -88,7 +88,7 @@ def test_slots_change_during_a_crossing(write, slot, expected):
         {"detect": 0.5, "orientations": [{"covers": ["a", "out"]}, {"covers": []}]}
     ]
     game, random = vedette.load(write(scenario)), np.random.default_rng(0)
-    walk = Crossing(game, game.layout.site.route_along(["in", "a", "out"]))
+    walk = Crossing(game, game.layout.floors[0].route_along(["in", "a", "out"]))
     timetable = DrawnAlone(game.views, Timing(slot, 0), game.views.uniform())
     times = random.uniform(0, slot, (100_000, 1)) + np.array([1, 2])
     assert walk.miss_chances(timetable, times, random).mean() == pytest.approx(expected, abs=0.005)

@@ -127,7 +127,7 @@ def _require_drawable(game: "SiteGame", picture: Path | None, geojson: Path | No
     if geojson is not None:
         from vedette.reporting.geojson import geo_frame
 
-        geo_frame(game.layout.site, geojson)
+        geo_frame(game.layout.floors[0], geojson)
 
 
 def _draw(game: "SiteGame", plan: "Plan", picture: Path | None, geojson: Path | None) -> None:

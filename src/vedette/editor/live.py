@@ -18,7 +18,7 @@ from vedette.garbage_collection import sweep
 from vedette.loading.checks import layout_findings
 from vedette.loading.load import game_of
 from vedette.loading.sensors import written_sensors
-from vedette.loading.site import site_of
+from vedette.loading.site import floors_of
 from vedette.loading.site_game import SiteGame
 from vedette.readers.cache import LoadCache
 from vedette.reporting import words
@@ -170,7 +170,7 @@ class LiveView:
 
     def _site_of(self, content: Content) -> Site:
         scenario, document = check_scenario(Document(self._path, content))
-        return site_of(scenario, document, self._cache)
+        return floors_of(scenario, document, self._cache)[0]
 
     def _backdrop_for(self, content: Content) -> Backdrop:
         """Give the site's backdrop, and begin a new edition if the site has changed."""

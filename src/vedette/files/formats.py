@@ -15,6 +15,7 @@ PICTURES = (
 )
 PDF = (".pdf",)
 DXF = (".dxf",)
+IFC = (".ifc",)
 ROS_MAPS = (".yaml", ".yml")
 GRAPHML = (".graphml", ".xml")
 TABLES = (".csv", ".tsv", ".txt", ".xlsx")

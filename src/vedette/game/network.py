@@ -94,6 +94,9 @@ class Network:
     delays: Floats | None = None
     """Seconds that each arc takes beyond its walking time."""
     race: Race = field(default_factory=Race)
+    link_edges: int = 0
+    """How many of a mesh's edges, the last, lead between floors. Each floor has its own
+    `positions`, so those do not tell such an edge's length."""
 
     @property
     def size(self) -> int:

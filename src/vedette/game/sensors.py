@@ -45,9 +45,11 @@ class Sensor:
     detect: float | None
     detect_bounds: tuple[float, float] = DEFAULT_DETECT_BOUNDS
     position: tuple[float, float] | None = None
-    """Metres east and north in the site's own frame."""
+    """Metres east and north in its floor's own frame."""
     persistence: float | None = None
     """How far its misses persist; None if the scenario does not say, which counts as 0."""
+    floor: int = 0
+    """The number of the one floor on which it sees."""
 
     @cached_property
     def reach(self) -> float:

@@ -157,16 +157,23 @@ def _joins(points: Any, shape: Any, reach: float) -> list[Any]:
     return list(lines[(lengths > 1e-9) & (lengths <= reach + _PROBE_SPACING)])
 
 
-def plugged(barriers: Sequence[Barrier], solids: Any, extent: Any, width: float) -> list[Barrier]:
+def plugged(
+    barriers: Sequence[Barrier], solids: Any, extent: Any, area: Any, width: float
+) -> list[Barrier]:
     """Join each loose end of a gate to whatever is less than the intruder's `width` away.
 
-    Such a gap is too narrow to walk, so it must not spare the delay or a contact.
+    Such a gap is too narrow to walk, so it must not spare the delay or a contact. `area` is the
+    part of the site's `extent` that has a floor.
     """
-    barriers = [_within_the_edge(barrier, extent, width) for barrier in barriers]
+    barriers = [_within_the_edge(barrier, area, width) for barrier in barriers]
     standing = [barrier for barrier in barriers if barrier.traits.stands and not barrier.is_area]
     pieces, owners = pieces_of([*(barrier.shape for barrier in standing), solids])
     tree = shapely.STRtree(lines_of(pieces))
     passable = np.array([*(barrier.passable for barrier in standing), False])[owners]
+    # The intruder may walk on the floor's very edge, and cut the corners of a void.
+    out_of_reach = area.buffer(width / 2, join_style="mitre").intersection(
+        extent.buffer(2 * _CRUMB)
+    )
     joined = list(barriers)
     plugged_ends = set()
     for at in sorted(range(len(barriers)), key=lambda at: barriers[at].delay):
@@ -181,9 +188,10 @@ def plugged(barriers: Sequence[Barrier], solids: Any, extent: Any, width: float)
                 plug = shapely.shortest_line(end, near)
                 plugs.append(plug)
                 plugged_ends.add(plug.coords[1])  # Or a gap between two ends would count twice.
-            if not extent.contains(end.buffer(width / 2)) and end.distance(extent) <= _CRUMB:
-                # The intruder may walk on the site's very edge, so this reaches just past it.
-                plugs.append(shapely.shortest_line(end, extent.buffer(2 * _CRUMB).boundary))
+            if not area.contains(end.buffer(width / 2)) and end.distance(area) <= _CRUMB:
+                plug = shapely.shortest_line(end, out_of_reach.boundary)
+                if plug.length <= 2 * width:  # Or else the void is narrow enough to step over.
+                    plugs.append(plug)
         if plugs:
             joined[at] = replace(gate, shape=shapely.union_all([gate.shape, *plugs]))
     return joined

@@ -15,7 +15,7 @@ from vedette.errors import InputError
 from vedette.geometry.barriers import Barrier, overlaid, plugged
 from vedette.geometry.lines import lines_of, pieces_of
 from vedette.sites.frames import Frame
-from vedette.sites.site import Site
+from vedette.sites.site import Position, Site
 
 ARC_PIECES = 8
 """To a quarter turn. Their chords fall short of the circle by about 1% of its radius at most."""
@@ -39,6 +39,10 @@ class Ground:
     """All of a drawing's lines [piece, 2, 2], to show under the result."""
     is_a_plan: bool = False
     """Whether its walls come from a floor plan, in which every room should have a door."""
+    area: Any = None
+    """The part of the rectangle that has a floor to walk on, or None if all of it has."""
+    labels: tuple[tuple[str, Position], ...] = ()
+    """The names of its rooms, and where to show each."""
 
     def __post_init__(self) -> None:
         sides = np.hypot(*np.diff(self.corners[:3], axis=0).T)
@@ -55,16 +59,25 @@ class Ground:
 class MeasuredSite(Site):
     """A map's ground with the barriers drawn on it, for an intruder of a given width."""
 
-    def __init__(self, ground: Ground, drawn: Sequence[Barrier] = (), width: float = 0.3) -> None:
+    def __init__(
+        self,
+        ground: Ground,
+        drawn: Sequence[Barrier] = (),
+        width: float = 0.3,
+        floor_name: str | None = None,
+    ) -> None:
         self.ground = ground
+        self.floor_name = floor_name
         self.frame = ground.frame
         self.width = width
         self.extent = shapely.Polygon(ground.corners)
+        self.area = self.extent if ground.area is None else self.extent.intersection(ground.area)
+        """Where there is a floor. Its edge is no wall: it stops neither sight nor a shoulder."""
         self.drawn = tuple(drawn)
         """The user's own, which come first among `barriers`."""
         barriers, self.solids, self._jambs = overlaid([*drawn, *ground.barriers], ground.solids)
         if any(barrier.passable for barrier in barriers):
-            barriers = plugged(barriers, self.solids, self.extent, width)
+            barriers = plugged(barriers, self.solids, self.extent, self.area, width)
         self.barriers = barriers
 
     def climbed(self) -> "MeasuredSite | None":
@@ -74,7 +87,7 @@ class MeasuredSite(Site):
             return None
         site = copy.copy(self)
         site.barriers = [replace(b, delay=0.0) if b in shut else b for b in self.barriers]
-        for cached in ("obstacles", "gates", "floor", "floor_between_gates"):
+        for cached in ("obstacles", "gates", "walkable", "walkable_between_gates"):
             vars(site).pop(cached, None)
         return site
 
@@ -94,7 +107,7 @@ class MeasuredSite(Site):
     def obstacles(self) -> list[Any]:
         """List the shapes that block walking."""
         shut = [barrier.shape for barrier in self.barriers if not barrier.passable]
-        return [*shapely.get_parts(self.solids), *shut]
+        return [*shapely.get_parts(self.solids), *shut, *self._drops]
 
     @cached_property
     def gates(self) -> list[Barrier]:
@@ -102,14 +115,14 @@ class MeasuredSite(Site):
         return [barrier for barrier in self.barriers if barrier.is_gate]
 
     @cached_property
-    def floor(self) -> Any:
+    def walkable(self) -> Any:
         """Give the ground on which the intruder's centre can be. The site's own edge is no wall."""
         return self.extent.difference(self._grown(self.obstacles))
 
     @cached_property
-    def floor_between_gates(self) -> Any:
+    def walkable_between_gates(self) -> Any:
         """Give the floor on which it touches no gate."""
-        return self.floor.difference(self._grown([gate.shape for gate in self.gates]))
+        return self.walkable.difference(self._grown([gate.shape for gate in self.gates]))
 
     @cached_property
     def screens(self) -> tuple[Floats, Any]:
@@ -129,6 +142,15 @@ class MeasuredSite(Site):
         pieces, owners = pieces_of([barrier.shape for barrier in self._low] or [shapely.Polygon()])
         heights = np.array([barrier.height for barrier in self._low], float)[owners]
         return pieces, heights, shapely.STRtree(lines_of(pieces))
+
+    @property
+    def _drops(self) -> list[Any]:
+        """List the parts without a floor, shrunk so that the intruder's centre reaches the edge."""
+        if self.ground.area is None:
+            return []
+        beyond = self.extent.buffer(2 * self.width, join_style="mitre")
+        drops = beyond.difference(self.area).buffer(-self.width / 2, join_style="mitre")
+        return [part for part in shapely.get_parts(drops) if part.area]
 
     @property
     def _tall(self) -> list[Barrier]:

@@ -96,9 +96,13 @@ def chain_mesh(
     """Mesh these polylines alone, so that they share no node, and give each as a path."""
     bounds = np.array(site.extent.bounds)
     lines = [_subdivided(route, cell) for route in routes]
-    points, number, cell_starts = _sorted_by_cell(np.vstack(lines), bounds, cell)
-    paths = np.split(number, starts_of([len(line) for line in lines])[1:-1])
-    steps = np.vstack([np.column_stack([path[:-1], path[1:]]) for path in paths])
+    points, number, cell_starts = _sorted_by_cell(
+        np.vstack([np.empty((0, 2)), *lines]), bounds, cell
+    )
+    paths = np.split(number, starts_of([len(line) for line in lines])[1:])[:-1]
+    steps = np.vstack(
+        [np.empty((0, 2), np.int32), *(np.column_stack([path[:-1], path[1:]]) for path in paths)]
+    )
     return _mesh(points, np.sort(steps, axis=1), cell_starts, bounds, cell, shortfall), paths
 
 
@@ -119,8 +123,8 @@ def _lattice_points(site: MeasuredSite, bounds: Floats, cell: float) -> tuple[Fl
     east = (np.arange(columns) + _OFFSET[0]) * cell
     north = (np.arange(rows) + _OFFSET[1]) * cell
     x, y = np.meshgrid(east, north)
-    shapely.prepare(site.floor)
-    on_floor = shapely.contains_xy(site.floor, x + bounds[0], y + bounds[1])
+    shapely.prepare(site.walkable)
+    on_floor = shapely.contains_xy(site.walkable, x + bounds[0], y + bounds[1])
     return np.column_stack([x[on_floor], y[on_floor]]) + bounds[:2], on_floor
 
 
@@ -128,8 +132,8 @@ def _guided_points(
     site: MeasuredSite, guides: Sequence[Any], stops: Floats, cell: float
 ) -> tuple[Floats, Ints]:
     """Give the points off the lattice, each once, and the pairs that follow on along a line."""
-    floors = [site.floor, site.floor_between_gates] if site.gates else [site.floor]
-    lines, _ = polylines_of([*floors, *guides])
+    grounds = [site.walkable, site.walkable_between_gates] if site.gates else [site.walkable]
+    lines, _ = polylines_of([*grounds, *guides])
     points, line = shapely.get_coordinates(shapely.segmentize(lines, cell), return_index=True)
     first = np.flatnonzero(line[:-1] == line[1:])
     pairs = np.column_stack([first, first + 1])

@@ -68,8 +68,8 @@ def _on_lattice(area: Any, spacing: float) -> Floats:
 
 def _inside(site: MeasuredSite) -> Any:
     """Give the site without its rim, so that a rounded mount still lies on it."""
-    inner = site.extent.buffer(-0.9 * STANDOFF, join_style="mitre")
-    return site.extent.centroid if inner.is_empty else inner
+    inner = site.area.buffer(-0.9 * STANDOFF, join_style="mitre")
+    return site.area.centroid if inner.is_empty else inner
 
 
 def _along(lines: Any, spacing: float) -> Floats:

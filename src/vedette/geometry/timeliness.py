@@ -44,10 +44,11 @@ def time_left(network: Network) -> Floats:
     queue[:queued] = network.targets
     anchor = np.arange(network.size)
     done = np.zeros(network.size, bool)
-    speed = network.race.speed
-    _by_chords(
-        network.arcs, delays, network.positions, speed, keys, queue, queued, seconds, anchor, done
-    )
+    linking = np.empty(0, bool)
+    if network.link_edges:
+        linking = network.arc_edges_or_empty >= network.columns - network.link_edges
+    ground = network.arcs, delays, linking, network.positions
+    _by_chords(*ground, network.race.speed, keys, queue, queued, seconds, anchor, done)
     return np.asarray(np.maximum(seconds + network.race.task, network.time_left))
 
 
@@ -55,6 +56,7 @@ def time_left(network: Network) -> Floats:
 def _by_chords(
     arcs: Arcs,
     delays: Floats,
+    linking: Bools,
     points: Floats,
     speed: float,
     keys: Floats,
@@ -66,8 +68,9 @@ def _by_chords(
 ) -> None:
     """Fill in `seconds` [node] to the targets, the `queued` entries of the heap `keys`, `queue`.
 
-    `points` is [node, 2], and `delays` is [arc] or empty. It also changes the heap, `done` [node]
-    and `anchor` [node], which is where each node's straight run begins.
+    `points` is [node, 2]. `delays`, and `linking` for the arcs between floors, are [arc] or empty.
+    It also changes the heap, `done` [node] and `anchor` [node], which is where each node's
+    straight run begins.
     """
     while queued:
         node = queue[0]
@@ -86,11 +89,13 @@ def _by_chords(
                 continue
             dx = points[head, 0] - points[node, 0]
             dy = points[head, 1] - points[node, 1]
-            step = math.sqrt(dx * dx + dy * dy)
+            is_a_link = len(linking) > 0 and linking[arc]
+            step = arcs.length[arc] if is_a_link else math.sqrt(dx * dx + dy * dy)
             delay = delays[arc] if len(delays) else 0.0
             reached = seconds[node] + step / speed + delay
-            run_start = head if delay else node  # No chord may skip a gate.
-            if not delay and run_x * dx + run_y * dy >= _STRAIGHT * run * step:
+            breaks_the_run = delay > 0 or is_a_link  # No chord may skip a gate or a link.
+            run_start = head if breaks_the_run else node
+            if not breaks_the_run and run_x * dx + run_y * dy >= _STRAIGHT * run * step:
                 reached = seconds[start] + math.sqrt((run_x + dx) ** 2 + (run_y + dy) ** 2) / speed
                 run_start = start
             if reached < seconds[head]:
@@ -113,7 +118,7 @@ class GateCrossings:
 
     @classmethod
     def of(cls, site: MeasuredSite, mesh: Mesh) -> Self:
-        if not site.gates:
+        if not site.gates or not len(mesh.edges):
             return cls(np.empty(0, int), np.empty(0, int), np.empty(0), np.empty(0))
         lines = shapely.transform([gate.shape for gate in site.gates], lambda at: at + _ASIDE)
         bounds = np.array(site.extent.bounds) + np.array([-1, -1, 1, 1])

@@ -7,6 +7,7 @@ import shapely
 
 from vedette.arrays import Floats
 from vedette.errors import InputError
+from vedette.geometry.lines import pieces_of
 from vedette.geometry.measured_site import MeasuredSite
 from vedette.sites.site import Side
 
@@ -25,8 +26,8 @@ def standing_at(site: MeasuredSite, place: Any) -> Floats:
     """
     metres = site.point_at(place)
     here = shapely.Point(metres)
-    floor = site.floor_between_gates
-    if shapely.dwithin(floor, here, _INSIDE):
+    clear = site.walkable_between_gates
+    if shapely.dwithin(clear, here, _INSIDE):
         return metres[None]
     if not site.solids.contains(here):
         around = here.buffer(site.width)
@@ -34,19 +35,19 @@ def standing_at(site: MeasuredSite, place: Any) -> Floats:
         walls = shapely.union_all(shapely.intersection([*lines, site.solids], around))
         rooms = shapely.get_parts(around.difference(walls.buffer(_INSIDE)))
         rooms = rooms[shapely.dwithin(rooms, here, _ON_LINE)]
-        for ground in (floor, site.floor):  # Between two gates there may be no room to spare.
+        for ground in (clear, site.walkable):  # Between two gates there may be no room to spare.
             sides = shapely.intersection(rooms, ground)
             sides = sides[~shapely.is_empty(sides)]
             if len(sides):
                 return np.asarray(shapely.get_coordinates(shapely.shortest_line(sides, here))[::2])
-    if site.floor.is_empty:
+    if site.walkable.is_empty:
         raise InputError("no part of the site is wide enough for the intruder. Check its scale.")
-    nearest = np.array(shapely.shortest_line(site.floor, here).coords[:1])
+    nearest = np.array(shapely.shortest_line(site.walkable, here).coords[:1])
     x, y = site.frame.written(nearest)[0]
-    raise InputError(
-        f"[{place[0]}, {place[1]}] is in a wall, or in a gap narrower than the intruder. "
-        f"The nearest free place is [{x}, {y}]."
-    )
+    fault = "is in a wall, or in a gap narrower than the intruder"
+    if not shapely.dwithin(site.area, here, _ON_LINE):
+        fault = "has no floor: it is in a void, or outside the outline"
+    raise InputError(f"[{place[0]}, {place[1]}] {fault}. The nearest free place is [{x}, {y}].")
 
 
 def polygon_of(site: MeasuredSite, corners: list[Any]) -> Any:
@@ -59,13 +60,23 @@ def polygon_of(site: MeasuredSite, corners: list[Any]) -> Any:
 
 def boundary_of(site: MeasuredSite, side: Side) -> Any:
     """Give the edges of the site that face this side."""
-    corners = site.outline()
-    edges = np.stack([corners, np.roll(corners, -1, axis=0)], axis=1)
+    edges, outward = _outer_edges(site)
     if side != "all":
         toward = {"north": (0, 1), "east": (1, 0), "south": (0, -1), "west": (-1, 0)}[side]
-        outward = edges.mean(axis=1) - corners.mean(axis=0)
         edges = edges[outward @ toward >= _FACING * np.hypot(*outward.T)]
     return shapely.multilinestrings(edges)
+
+
+def _outer_edges(site: MeasuredSite) -> tuple[Floats, Floats]:
+    """Give the edges [edge, 2, 2] round all that has a floor, and the way that each faces."""
+    if site.ground.area is None:
+        corners = site.outline()
+        edges = np.stack([corners, np.roll(corners, -1, axis=0)], axis=1)
+        return edges, edges.mean(axis=1) - corners.mean(axis=0)
+    parts = shapely.orient_polygons(shapely.get_parts(site.area))
+    rings = shapely.get_exterior_ring(parts[shapely.area(parts) > 0])
+    edges = pieces_of(list(rings))[0].reshape(-1, 2, 2)
+    return edges, (edges[:, 1] - edges[:, 0])[:, ::-1] * (1, -1)
 
 
 def straightened(site: MeasuredSite, line: Floats, tolerance: float) -> Floats:
@@ -90,4 +101,4 @@ def straightened(site: MeasuredSite, line: Floats, tolerance: float) -> Floats:
 
 def _on_floor(site: MeasuredSite, chord: Any) -> bool:
     # A chord between two points of the floor's own edge is only just on it.
-    return bool(site.floor.covers(chord) or chord.difference(site.floor).length < 1e-6)
+    return bool(site.walkable.covers(chord) or chord.difference(site.walkable).length < 1e-6)

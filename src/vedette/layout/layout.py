@@ -26,6 +26,7 @@ from vedette.game.sensors import Sensor
 from vedette.layout.walks import WalkSteps
 from vedette.scenario.schema import GeneratedRoutes, IntruderSpec, RouteSpec
 from vedette.scenario.version_1 import Rules
+from vedette.sites.floors import Floors
 from vedette.sites.site import Position, Site
 
 _SENSORS_WORTH_A_THREAD = 100
@@ -43,7 +44,7 @@ class Seen(NamedTuple):
 class Layout(ABC):
     """A layout never changes. A method that varies it returns another."""
 
-    site: Site
+    floors: Floors[Site]
     network: Network
     intruder: IntruderSpec
     rules: Rules
@@ -84,6 +85,10 @@ class Layout(ABC):
     def nodes_at(self, places: Sequence[Any]) -> Ints:
         """Find the nodes of a route that `places` wrote."""
 
+    def floor_of(self, nodes: Ints) -> Ints:
+        """Give the number of each node's floor."""
+        return np.zeros(len(nodes), int)
+
     @abstractmethod
     def ends_among(self, nodes: Ints, *, entries: bool) -> list[Any]:
         """List the entries or targets that have no other nodes than these."""
@@ -92,25 +97,26 @@ class Layout(ABC):
         """Give the cure, if something less plain than a wall keeps these nodes apart."""
         return None
 
-    # Sensors
+    # Sensors. Each takes and gives places on the one `floor`, without its name.
 
     @abstractmethod
-    def mount(self, place: Any) -> Position | None:
+    def mount(self, place: Any, floor: int) -> Position | None:
         """Find the point from which a sensor at `place` looks."""
 
     @abstractmethod
-    def mounts_in(self, spot: Any, spacing: float, where: str) -> list[Any]:
+    def mounts_in(self, spot: Any, spacing: float, where: str, floor: int) -> list[Any]:
         """Spread places for new sensors over a region, the "boundary" or the "walls"."""
 
-    def faces_at(self, position: Position) -> list[Any]:
+    def faces_at(self, position: Position, floor: int) -> list[Any]:
         """List a place just off each face of a wall, if `position` lies in one that has two."""
         return []
 
     @abstractmethod
-    def zone(self, spots: list[Any], where: Callable[..., str]) -> Any:
+    def zone(self, spots: list[Any], where: Callable[..., str], floor: int) -> Any:
         """Turn what `covers` lists into the form in which `seen_by` wants it."""
 
-    def require_gate(self, name: str) -> None:
+    def floors_with_gate(self, name: str) -> list[int]:
+        """List the floors from which a contact can watch the barrier or link of this name."""
         raise InputError("only a measured site has barriers to watch. Use `covers` here.")
 
     @abstractmethod
@@ -181,8 +187,8 @@ class Layout(ABC):
         return paths
 
     @abstractmethod
-    def corners(self, line: Floats) -> Floats:
-        """Straighten a line of nodes, in metres, into the corners at which a person would turn."""
+    def corners(self, path: Ints) -> tuple[list[Any], Floats]:
+        """Give the places at which a person on this path would turn, and the metres between."""
 
     @abstractmethod
     def passing(

@@ -1,22 +1,24 @@
 """Mistakes in a measured site's geometry that leave it solvable."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import shapely
 
+from vedette.arrays import Floats
 from vedette.findings import Finding, listed, warning
-from vedette.game.network import Network
 from vedette.game.race import Race
 from vedette.game.sensors import Sensor
 from vedette.geometry.barrier_kinds import KINDS
 from vedette.geometry.barriers import Barrier
 from vedette.geometry.lines import pieces_of
 from vedette.geometry.measured_site import MeasuredSite
+from vedette.geometry.timeliness import GateCrossings
 from vedette.geometry.viewpoints import SensorViews
-from vedette.layout.mesh_regions import RouteEnds
-from vedette.layout.site_mesh import SiteMesh
+from vedette.layout.site_mesh import FloorMesh
 from vedette.phrases import some_of, written
 
 _OVERHANG = 1.0
@@ -30,10 +32,12 @@ _THRESHOLD = 0.3
 """Metres, beyond the intruder's radius, that must be free on both sides of a door."""
 
 
-def of_barriers(site: MeasuredSite, site_mesh: SiteMesh, race: Race) -> list[Finding]:
-    crossed = {site.gates[at] for at in np.unique(site_mesh.crossings.gate).tolist()}
+def of_barriers(
+    site: MeasuredSite, crossings: GateCrossings, on_all_ground: bool, race: Race
+) -> list[Finding]:
+    crossed = {site.gates[at] for at in np.unique(crossings.gate).tolist()}
     # A mesh along listed routes is not meant to cross every gate.
-    never_crossed = set(site.gates) - crossed if site_mesh.routes is None else set()
+    never_crossed = set(site.gates) - crossed if on_all_ground else set()
     around = site.extent.buffer(_OVERHANG)
     unscreening = _unscreening(site)
     found = []
@@ -60,18 +64,18 @@ def of_barriers(site: MeasuredSite, site_mesh: SiteMesh, race: Race) -> list[Fin
     return found
 
 
-def of_rooms(site: MeasuredSite, entries: RouteEnds) -> list[Finding]:
-    """Look for rooms of a floor plan that no entry leads into, largest first."""
+def of_rooms(site: MeasuredSite, ways_in: list[Any]) -> list[Finding]:
+    """Look for rooms of a floor plan that no entry or link leads into, largest first."""
     if not site.ground.is_a_plan:
         return []
-    rooms = shapely.get_parts(site.floor)
+    rooms = shapely.get_parts(site.walkable)
     outdoors = shapely.intersects(rooms, site.extent.boundary)
-    entered = shapely.dwithin(rooms, shapely.GeometryCollection(entries.grounds), 1e-6)
+    entered = shapely.dwithin(rooms, shapely.GeometryCollection(ways_in), 1e-6)
     rooms = rooms[(shapely.area(rooms) >= _SMALLEST_ROOM) & ~outdoors & ~entered]
     if not len(rooms):
         return []
     inside = shapely.point_on_surface(rooms[np.argsort(-shapely.area(rooms))])
-    places = site.frame.written(shapely.get_coordinates(inside))
+    places = site.written(shapely.get_coordinates(inside))
     text = f"No entry leads into {listed('room', (written(at, rounded=True) for at in places))}."
     cure = (
         "If one has a door that the plan hides, a route may run through it: "
@@ -81,18 +85,16 @@ def of_rooms(site: MeasuredSite, entries: RouteEnds) -> list[Finding]:
 
 
 def of_contacts(
-    site: MeasuredSite, site_mesh: SiteMesh, network: Network, sensors: tuple[Sensor, ...]
+    site: MeasuredSite, laid: FloorMesh, race: Race, time_left: Floats, sensors: Sequence[Sensor]
 ) -> list[Finding]:
     """Look for contacts that only just trip in time. Each counts whole or not at all."""
-    race = network.race
-    crossings = site_mesh.crossings
+    crossings = laid.crossings
     watched = {way.watches for sensor in sensors for way in sensor.orientations if way.watches}
-    if not (watched and race.can_be_lost and site_mesh.routes is None):
+    if not watched:
         return []
     slower = replace(race, response=race.response * (1 + _MARGIN))
-    time_left = site_mesh.time_left(network)
-    _, now = crossings.in_time(site_mesh.mesh, race, time_left)
-    _, later = crossings.in_time(site_mesh.mesh, slower, time_left)
+    _, now = crossings.in_time(laid.mesh, race, time_left)
+    _, later = crossings.in_time(laid.mesh, slower, time_left)
     names = np.array([gate.name for gate in site.gates], object)[crossings.gate]
     close = [repr(n) for n in sorted(watched) if now[names == n].all() > later[names == n].all()]
     if not close:
@@ -105,7 +107,7 @@ def of_contacts(
     return [warning("contact-barely-in-time", None, text, cure)]
 
 
-def of_mounts(views: SensorViews, sensors: tuple[Sensor, ...]) -> list[Finding]:
+def of_mounts(views: SensorViews, sensors: Sequence[Sensor]) -> list[Finding]:
     """Look for sensors in walls, of which it is unclear which side they are on."""
     cure = "Move it a little off the wall, to the side that it is on."
     return [
@@ -113,6 +115,33 @@ def of_mounts(views: SensorViews, sensors: tuple[Sensor, ...]) -> list[Finding]:
         for each in sensors
         for doubt in views.doubts(each)
     ]
+
+
+def of_the_outline(
+    site: MeasuredSite, views: SensorViews, sensors: Sequence[Sensor]
+) -> list[Finding]:
+    """Look for cameras that see out of the floor's outline and back in, where a wall may stand."""
+    if site.ground.area is None or site.ground.is_a_plan:
+        return []
+    parts = shapely.get_parts(site.area)
+    inside = shapely.union_all(
+        shapely.polygons(shapely.get_exterior_ring(parts[shapely.area(parts) > 0]))
+    )
+    inside = inside.buffer(_LEAST_STRETCH / 10)
+
+    def looks_across(sensor: Sensor) -> bool:
+        if sensor.position is None or not shapely.intersects_xy(inside, *sensor.position):
+            return False
+        seen = shapely.get_coordinates(shapely.intersection(views.shapes([sensor]), site.area))
+        rays = [shapely.LineString([sensor.position, point]) for point in seen]
+        return not shapely.covers(inside, rays).all()
+
+    names = [sensor.name for sensor in sensors if looks_across(sensor)]
+    if not names:
+        return []
+    text = f"Sensor {some_of(list(map(repr, names)))} sees out of the `outline` and back in."
+    cure = "An outline does not block sight. If a wall stands on it, draw that wall."
+    return [warning("sees-across-the-outline", None, text, cure, sensors=names)]
 
 
 def _of_its_effect(
@@ -144,7 +173,7 @@ def _of_its_effect(
 def _about(
     site: MeasuredSite, barrier: Barrier, code: str, text: str, cure: str | None = None
 ) -> Finding:
-    places = site.frame.written(shapely.get_coordinates(barrier.shape.centroid))
+    places = site.written(shapely.get_coordinates(barrier.shape.centroid))
     return warning(code, barrier.where, f"this {barrier.kind} {text}", cure, places=places)
 
 
@@ -164,8 +193,8 @@ def _leads_nowhere(site: MeasuredSite, door: Barrier) -> bool:
     for piece in pieces_of(door.shape)[0].reshape(-1, 2, 2):
         across = np.diff(piece, axis=0)[0, ::-1] * (1, -1) * depth / math.dist(*piece)
         box = shapely.Polygon([*(piece + across), *(piece - across)[::-1]])
-        ways = shapely.get_parts(site.floor.intersection(box))
-        outside = box.difference(site.extent)
+        ways = shapely.get_parts(site.walkable.intersection(box))
+        outside = box.difference(site.area)
         sides = (shapely.LineString(piece + way * across) for way in (1, -1))
         goals = [
             side if outside.is_empty or side.distance(outside) > 1e-6 else outside for side in sides
@@ -213,6 +242,6 @@ def _why_shut(site: MeasuredSite, gate: Barrier) -> str:
 def _lies_on_a_wall(site: MeasuredSite, gate: Barrier) -> bool:
     """Tell whether a stretch of it runs inside a wall. Meeting one end on does not count."""
     lines = shapely.segmentize(gate.shape, _PROBE_SPACING)
-    inside = ~shapely.intersects_xy(site.floor, *shapely.get_coordinates(lines).T)
+    inside = ~shapely.intersects_xy(site.walkable, *shapely.get_coordinates(lines).T)
     on_site = shapely.intersects_xy(site.extent, *shapely.get_coordinates(lines).T)
     return bool(np.convolve(inside & on_site, np.ones(8), "full").max() >= 8)

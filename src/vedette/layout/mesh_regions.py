@@ -2,8 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -12,70 +11,78 @@ from vedette.arrays import Floats, Ints
 from vedette.errors import InputError, blame
 from vedette.geometry.lines import polylines_of
 from vedette.geometry.measured_site import MeasuredSite
-from vedette.geometry.mesh import Mesh, obstacle_buckets, steps_are_clear
+from vedette.geometry.mesh import Mesh
 from vedette.geometry.walking import boundary_of, polygon_of, standing_at
-from vedette.layout.layout import require_ends
-from vedette.scenario.schema import Region, RouteSpec
+from vedette.scenario.schema import Region
+from vedette.sites.floors import Floors
 from vedette.sites.site import corners_of
 
 _TOUCHING = 1e-6
-_ROUNDING = 5e-4
-"""Metres, by which a route that Vedette wrote may be off the floor."""
 _NEARLY = 0.01
 
 
-@dataclass(frozen=True, eq=False)
-class RouteEnds:
-    """Entries or targets. Each list has an element for each that the user wrote."""
+class RouteEnd(NamedTuple):
+    """One entry or target."""
 
-    written: list[Any]
-    shapes: list[Any]
-    """As the user drew them, in metres."""
-    grounds: list[Any]
-    """The floor that each stands for."""
+    written: Any
+    floor: int
+    shape: Any
+    """As the user drew it, in metres."""
+    ground: Any
+    """The walkable ground that it stands for."""
 
-    @cached_property
-    def points(self) -> Floats:
-        parts = shapely.get_parts(shapely.get_parts(self.grounds))
-        return np.asarray(shapely.get_coordinates(parts[shapely.get_dimensions(parts) == 0]))
-
-    @cached_property
-    def guides(self) -> Any:
-        return shapely.GeometryCollection(list(polylines_of(self.grounds)[0]))
-
-    def nodes_of(self, index: int, mesh: Mesh) -> Ints:
-        """Find the mesh's nodes on the ground of the end with this index."""
-        ground = self.grounds[index].buffer(_TOUCHING, quad_segs=2)
+    def nodes_on(self, mesh: Mesh) -> Ints:
+        """Find its nodes on the mesh of its own floor."""
+        ground = self.ground.buffer(_TOUCHING, quad_segs=2)
         low, high = np.reshape(ground.bounds, (2, 2))
         near = np.flatnonzero(((mesh.points >= low) & (mesh.points <= high)).all(axis=1))
         shapely.prepare(ground)
         return np.asarray(near[shapely.contains_xy(ground, *mesh.points[near].T)])
 
-    def nodes_on(self, mesh: Mesh) -> Ints:
-        return np.unique(
-            np.concatenate([self.nodes_of(at, mesh) for at in range(len(self.shapes))])
-        )
 
-    def holds(self, metres: Floats) -> bool:
-        return bool(
-            shapely.dwithin(self.shapes + self.grounds, shapely.Point(metres), _NEARLY).any()
-        )
+@dataclass(frozen=True, eq=False)
+class RouteEnds:
+    """All entries, or all targets, in the order written."""
+
+    each: list[RouteEnd]
+
+    def on(self, floor: int) -> list[RouteEnd]:
+        return [end for end in self.each if end.floor == floor]
+
+    def points_on(self, floor: int) -> Floats:
+        """Give the single points among them, at each of which a mesh needs a node."""
+        parts = shapely.get_parts(self._grounds_on(floor))
+        parts = shapely.get_parts(parts)
+        return np.asarray(shapely.get_coordinates(parts[shapely.get_dimensions(parts) == 0]))
+
+    def guides_on(self, floor: int) -> Any:
+        """Give their lines and outlines, along which a mesh needs nodes."""
+        return shapely.GeometryCollection(list(polylines_of(self._grounds_on(floor))[0]))
+
+    def holds(self, floor: int, metres: Floats) -> bool:
+        shapes = [shape for end in self.on(floor) for shape in (end.shape, end.ground)]
+        return bool(shapely.dwithin(shapes, shapely.Point(metres), _NEARLY).any())
+
+    def _grounds_on(self, floor: int) -> list[Any]:
+        return [end.ground for end in self.on(floor)] or [shapely.Polygon()]
 
 
-def route_ends_of(spots: list[Any], site: MeasuredSite, where: Callable[..., str]) -> RouteEnds:
+def route_ends_of(
+    spots: list[Any], floors: Floors[MeasuredSite], where: Callable[..., str]
+) -> RouteEnds:
     """Find the ground that each entry or target stands for."""
-    shapes = []
-    grounds = []
-    for index, spot in enumerate(spots):
+    ends = []
+    for index, written in enumerate(spots):
         with blame(where(index)):
-            region = region_of(spot, site)
-            if region is None:
-                shapes.append(shapely.Point(site.point_at(spot)))
-                grounds.append(shapely.multipoints(standing_at(site, spot)))
-                continue
-            shapes.append(region)
-            grounds.append(_floor_within(region, site))
-    return RouteEnds(spots, shapes, grounds)
+            floor, spot = floors.locate(written)
+            site = floors[floor]
+            if (shape := region_of(spot, site)) is None:
+                shape = shapely.Point(site.point_at(spot))
+                ground = shapely.multipoints(standing_at(site, spot))
+            else:
+                ground = _walkable_within(shape, site)
+            ends.append(RouteEnd(written, floor, shape, ground))
+    return RouteEnds(ends)
 
 
 def area_of(spots: list[Any], site: MeasuredSite, where: Callable[..., str]) -> Any:
@@ -93,31 +100,6 @@ def area_of(spots: list[Any], site: MeasuredSite, where: Callable[..., str]) -> 
     return shapely.union_all(parts[shapely.area(parts) > 0]) if areas else shapely.Polygon()
 
 
-def waypoints_of(
-    route: RouteSpec, site: MeasuredSite, entries: RouteEnds, targets: RouteEnds
-) -> Floats:
-    """Find a listed route's corners in metres. It runs straight from each to the next."""
-    line = np.array([site.point_at(place) for place in route.nodes])
-    require_ends(route, entries.holds(line[0]), targets.holds(line[-1]))
-    points = shapely.points(line)
-    touching = ~shapely.dwithin(site.floor, points, _ROUNDING)
-    # An end on a door's line stands on the near side, unless it comes in from the site's edge.
-    ends = points[[0, -1]]
-    on_a_gate = ~shapely.dwithin(site.floor_between_gates, ends, _ROUNDING)
-    touching[[0, -1]] |= on_a_gate & ~shapely.dwithin(site.extent.boundary, ends, _ROUNDING)
-    for at in np.flatnonzero(touching):
-        sides = standing_at(site, route.nodes[at])
-        beside = line[at - 1 if at else min(1, len(line) - 1)]
-        line[at] = sides[np.hypot(*(sides - beside).T).argmin()]
-    if len(blocked := np.flatnonzero(~steps_are_clear(obstacle_buckets(site), line))):
-        here, there = route.nodes[blocked[0] : blocked[0] + 2]
-        raise InputError(
-            f"a wall is in the way from {here} to {there}, for an intruder {site.width:g} m wide. "
-            "Add a place between them."
-        )
-    return line
-
-
 def region_of(spot: Any, site: MeasuredSite) -> Any:
     """Turn a region into a shape in metres. Give None for a single place."""
     if isinstance(spot, str) and spot == "boundary":
@@ -131,10 +113,10 @@ def region_of(spot: Any, site: MeasuredSite) -> Any:
     return boundary_of(site, spot.boundary or "all")
 
 
-def _floor_within(region: Any, site: MeasuredSite) -> Any:
+def _walkable_within(region: Any, site: MeasuredSite) -> Any:
     # A hair wider, since a line along the site's own edge is only just on the floor.
     ground = region.buffer(_TOUCHING / 10, join_style="mitre", cap_style="square")
-    ground = ground.intersection(site.floor)
+    ground = ground.intersection(site.walkable)
     if ground.is_empty:
         raise InputError("no walkable place lies in this region. Widen it, or name places instead.")
     return ground

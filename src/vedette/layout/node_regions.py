@@ -8,6 +8,7 @@ import numpy as np
 from vedette.arrays import Ints
 from vedette.errors import InputError, blame
 from vedette.scenario.schema import Region
+from vedette.sites.floors import Floors
 from vedette.sites.site import NodeSite, corners_of, in_polygon, on_boundary
 
 
@@ -43,6 +44,7 @@ def _this_region(*_: object) -> str:
 
 
 def _nodes(spot: Any, site: NodeSite) -> Ints:
+    _, spot = Floors((site,)).locate(spot)  # It refuses the name of a floor.
     if isinstance(spot, str) and spot == "boundary" and not site.has_id(spot):
         spot = Region(boundary="all")
     if not isinstance(spot, Region):

@@ -21,6 +21,7 @@ from vedette.layout.walks import CRAWL, WalkSteps, named_nodes, nearest_nodes, s
 from vedette.phrases import some_of
 from vedette.scenario.schema import GameSpec, GeneratedRoutes, RouteSpec
 from vedette.scenario.version_1 import Rules
+from vedette.sites.floors import Floors
 from vedette.sites.graph import GraphSite
 from vedette.sites.site import NodeSite, Position
 
@@ -30,7 +31,7 @@ _SHORTER = "Set a larger `site.cell_size`, or shorter ranges."
 
 @dataclass(frozen=True, eq=False, repr=False)
 class NodeLayout(Layout):
-    site: NodeSite
+    floors: Floors[NodeSite]
 
     @classmethod
     def of(
@@ -54,10 +55,14 @@ class NodeLayout(Layout):
             positions=site.positions,
         )
         look_metres = look_every or site.look_every
-        layout = cls(site, network, intruder, rules, None, look_metres, look_seconds)
+        layout = cls(Floors((site,)), network, intruder, rules, None, look_metres, look_seconds)
         layout = layout.with_race(spec.race)
         layout.require_a_route(where("intruder", "targets"))
         return replace(layout, listed=layout._listed_paths(partial(where, "intruder", "routes")))
+
+    @property
+    def site(self) -> NodeSite:
+        return self.floors[0]
 
     @property
     def late_by_route(self) -> bool:
@@ -75,14 +80,14 @@ class NodeLayout(Layout):
     def why_apart(self, some: Ints, others: Ints) -> str | None:
         return self.site.why_apart(some, others)
 
-    def mount(self, place: Any) -> Position | None:
+    def mount(self, place: Any, floor: int) -> Position | None:
         return self.site.mount(place)
 
-    def mounts_in(self, spot: Any, spacing: float, where: str) -> list[Any]:
+    def mounts_in(self, spot: Any, spacing: float, where: str, floor: int) -> list[Any]:
         places = self.places(spread_over(spot, spacing, self.site))
         return [list(place) if isinstance(place, tuple) else place for place in places]
 
-    def zone(self, spots: list[Any], where: Callable[..., str]) -> Ints:
+    def zone(self, spots: list[Any], where: Callable[..., str], floor: int) -> Ints:
         return nodes_of(spots, self.site, where)
 
     def require_affordable(self, sensors: Sequence[Sensor]) -> None:
@@ -114,10 +119,15 @@ class NodeLayout(Layout):
         )
         return [warning("lone-node", None, text, cure, sensors=names)]
 
-    def corners(self, line: Floats) -> Floats:
+    def corners(self, path: Ints) -> tuple[list[Any], Floats]:
         import shapely
 
-        return np.asarray(shapely.get_coordinates(shapely.LineString(line).simplify(0.05)))
+        if self.site.positions is None:
+            return self.places(path), self.network.steps(Paths.of([path]))[1:]
+        line = self.site.positions[path]
+        if len(path) > 1:
+            line = shapely.get_coordinates(shapely.LineString(line).simplify(0.05))
+        return self.site.written(line), np.hypot(*np.diff(line, axis=0).T)
 
     def passing(
         self, path: Ints, sensors: Sequence[Sensor], timely: sparse.csr_array

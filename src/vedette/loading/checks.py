@@ -1,6 +1,7 @@
 """Mistakes that leave a scenario solvable, but not as its author meant."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from vedette.findings import Finding, Keys, warning
 from vedette.game.best_responses import unseen_route
 from vedette.loading.site_game import SiteGame
 from vedette.phrases import sketch, some_of
+from vedette.scenario.schema import SensorSpec
 from vedette.scenario.values import as_numbers
 
 
@@ -34,13 +36,20 @@ def _located(finding: Finding, game: SiteGame) -> Finding:
     if not finding.sensors:
         return replace(finding, where=_unspoken(game))
     specs = dict(zip((sensor.name for sensor in game.sensors), game.specs, strict=True))
-    stands = [as_numbers(specs[name].at) for name in finding.sensors if specs[name].at is not None]
+    stands = [_stand(specs[name], game) for name in finding.sensors if specs[name].at is not None]
     index = list(specs).index(finding.sensors[0])
     keys: Keys = ("sensors", index)
     if listed := game.written[0].sensor_file:
         beyond_the_list = index - (len(specs) - len(listed.more))
         keys = ("sensors", "more", beyond_the_list) if beyond_the_list >= 0 else ("sensors",)
     return replace(finding, where=_unspoken(game, *keys), places=finding.places or tuple(stands))
+
+
+def _stand(spec: SensorSpec, game: SiteGame) -> Any:
+    """Write where a sensor stands, with its floor if the site has any."""
+    floors = game.layout.floors
+    floor, place = floors.locate(as_numbers(spec.at), floors.number_of(spec.floor))
+    return {"floor": floors.names[floor], "at": place} if floors.names else place
 
 
 def _unspoken(game: SiteGame, *keys: str | int) -> Where:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING, cast
 
 from vedette import findings
 from vedette.errors import InputError
@@ -10,7 +11,7 @@ from vedette.files.documents import Document
 from vedette.layout.layout import Layout
 from vedette.layout.nodes import NodeLayout
 from vedette.loading.sensors import offered_models
-from vedette.loading.site import site_files, site_of, source_files
+from vedette.loading.site import floors_of, site_files, source_files
 from vedette.loading.site_game import SiteGame
 from vedette.readers.cache import LoadCache
 from vedette.scenario import fingerprint, version_1
@@ -18,7 +19,11 @@ from vedette.scenario.builder import Source, read_scenario
 from vedette.scenario.real_cameras import advise_real_cameras
 from vedette.scenario.schema import ScenarioSpec, SensorSpec
 from vedette.scenario.version_1 import rules_of
+from vedette.sites.floors import Floors
 from vedette.sites.site import NodeSite
+
+if TYPE_CHECKING:
+    from vedette.geometry.measured_site import MeasuredSite
 
 
 def load(path: Source) -> SiteGame:
@@ -49,7 +54,8 @@ def game_of(scenario: ScenarioSpec, document: Document, cache: LoadCache | None 
     with findings.collecting() as found:
         layout = _layout_of(scenario, document, cache)
         game = SiteGame.assemble(scenario, layout, document)
-        version_1.advise_an_upgrade(scenario, layout.site, game.specs, document.where("version"))
+        where = document.where("version")
+        version_1.advise_an_upgrade(scenario, layout.floors[0], game.specs, where)
         if rules.is_measured(scenario.site):
             offered = []
             if scenario.placement or not game.sensors:
@@ -67,17 +73,18 @@ def game_of(scenario: ScenarioSpec, document: Document, cache: LoadCache | None 
 
 def _layout_of(scenario: ScenarioSpec, document: Document, cache: LoadCache | None) -> Layout:
     """Choose the kind of layout. Everything after this asks the layout, whichever it is."""
-    site = site_of(scenario, document, cache)
+    floors = floors_of(scenario, document, cache)
 
     def laid_out() -> Layout:
-        if isinstance(site, NodeSite):
+        if isinstance(site := floors[0], NodeSite):
             looks = scenario.site.look_every, scenario.site.look_seconds
             return NodeLayout.of(site, scenario, rules_of(scenario), *looks, document.where)
         from vedette.layout.mesh import MeshLayout
 
-        return MeshLayout.of(site, scenario, document.where, keeps_rows=cache is not None)
+        measured = cast("Floors[MeasuredSite]", floors)
+        return MeshLayout.of(measured, scenario, document.where, keeps_rows=cache is not None)
 
-    key = site, scenario.intruder, scenario.response
+    key = floors, scenario.intruder, scenario.response
     return (cache or LoadCache()).recall("layout", key, laid_out)
 
 

@@ -17,16 +17,17 @@ from vedette.readers.camera_lists.cameras import ListedSensor, listed_sensors, o
 from vedette.scenario import optics
 from vedette.scenario.camera_models import completed, models_of, on_offer
 from vedette.scenario.schema import GameSpec, ModelSpec, OrientationSpec, SensorDefaults, SensorSpec
+from vedette.sites.floors import floor_named_by
 
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
 
 def written_sensors(scenario: GameSpec, layout: Layout, source: Document) -> list[ListedSensor]:
     """List the sensors as they are written, less those of a camera list that are off the site."""
-    listed = listed_sensors(scenario, layout.rules, layout.site, source)
+    listed = listed_sensors(scenario, layout.rules, layout.floors[0], source)
     if file := scenario.sensor_file:
         path = beside(source.path, file.file)
-        listed = on_the_site(path, listed, layout.site)
+        listed = on_the_site(path, listed, layout.floors[0])
         limits.require_at_most(len(listed), limits.SENSORS, f"sensors in {path}", "Split the site.")
     return listed
 
@@ -115,18 +116,21 @@ def place_sensor(listed: ListedSensor, index: int, layout: Layout, dark: bool) -
         )
     if layout.rules.needs_fov:
         require_fov(listed)
-    with blame(where("at")):
-        position = None if spec.at is None else layout.mount(spec.at)
     ways = spec.orientations
     if isinstance(ways, int):
         ways = _evenly_spaced(spec.heading or 0.0, ways)
+    floor = _floor_of(listed, ways, layout)
+    with blame(where("at")):
+        position = (
+            None if spec.at is None else layout.mount(layout.floors.locate(spec.at)[1], floor)
+        )
     with blame(where()):
         orientations = tuple(
             _orientation(way, at, len(ways), spec, layout.intruder.height, dark)
             for at, way in enumerate(ways)
         )
         if position is None and any(way.heading is not None for way in ways):
-            layout.site.require_coordinates()
+            layout.floors[floor].require_coordinates()
             raise InputError("`at` is missing. Say where the sensor stands.")
     if (twice := _first_repeat([way.name for way in orientations])) is not None:
         raise InputError(
@@ -138,17 +142,50 @@ def place_sensor(listed: ListedSensor, index: int, layout: Layout, dark: bool) -
         facing
         if way.covers is None
         else replace(
-            facing, zone=layout.zone(way.covers, partial(where, "orientations", at, "covers"))
+            facing,
+            zone=layout.zone(way.covers, partial(where, "orientations", at, "covers"), floor),
         )
         for at, (way, facing) in enumerate(zip(ways, orientations, strict=True))
     )
-    for at, way in enumerate(ways):
-        if way.watches is not None:
-            with blame(where("orientations", at, "watches")):
-                layout.require_gate(way.watches)
     bounds = bounds_holding(spec.detect, spec.detect_bounds or DEFAULT_DETECT_BOUNDS)
     name = spec.name or f"sensor-{index + 1}"
-    return Sensor(name, orientations, spec.detect, bounds, position, spec.persistence)
+    return Sensor(name, orientations, spec.detect, bounds, position, spec.persistence, floor)
+
+
+def _floor_of(listed: ListedSensor, ways: list[OrientationSpec], layout: Layout) -> int:
+    """Find the one floor on which a sensor stands and sees.
+
+    One that states neither its floor nor its place is on the floor of what it covers or watches.
+    """
+    spec, where = listed
+    floors = layout.floors
+    claims: list[tuple[list[int], tuple[str | int, ...]]] = []  # The floors that each key allows.
+
+    def claim(name: object, *keys: str | int) -> None:
+        if name is not None:
+            with blame(where(*keys)):
+                claims.append(([floors.number_of(name)], keys))
+
+    claim(spec.floor, "floor")
+    claim(floor_named_by(spec.at), "at")
+    if spec.at is not None and not claims:
+        claims.append(([0], ("at",)))
+    for at, way in enumerate(ways):
+        for index, spot in enumerate(way.covers or ()):
+            claim(floor_named_by(spot), "orientations", at, "covers", index)
+        if way.watches is not None:
+            with blame(where(*(keys := ("orientations", at, "watches")))):
+                claims.append((layout.floors_with_gate(way.watches), keys))
+    possible = claims[0][0] if claims else [0]
+    for allowed, keys_at_fault in claims:
+        if not set(possible) & set(allowed):
+            raise InputError(
+                f"this is on floor {floors.names[allowed[0]]!r}, but the sensor is on floor "
+                f"{floors.names[possible[0]]!r}, and sees no other. Set its `floor`.",
+                at=where(*keys_at_fault),
+            )
+        possible = [floor for floor in possible if floor in allowed]
+    return possible[0]
 
 
 @lru_cache(maxsize=64)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -18,10 +18,8 @@ from vedette.readers.camera_lists.cameras import listed_sensors
 from vedette.readers.node_sites import DEFAULT_MARGIN, open_node_site
 from vedette.scenario.schema import Region, ScenarioSpec, SiteSpec
 from vedette.scenario.version_1 import rules_of
-from vedette.sites.site import NodeSite, Site
-
-if TYPE_CHECKING:
-    from vedette.geometry.measured_site import MeasuredSite
+from vedette.sites.floors import Floors
+from vedette.sites.site import Site
 
 # All in metres.
 _ROOM_TO_WALK_ROUND = 10.0
@@ -35,15 +33,15 @@ def source_files(scenario: ScenarioSpec, source: Document) -> tuple[Path, ...]:
     return source.path, *site_files(scenario, source), *_files(source, [*sensors, *mounts])
 
 
-def site_of(
+def floors_of(
     scenario: ScenarioSpec, source: Document, cache: LoadCache | None = None
-) -> "NodeSite | MeasuredSite":
+) -> Floors[Site]:
     """Open a scenario's site. A map of buildings gets a margin that holds all that is on it."""
     rules = rules_of(scenario)
     known = cache or LoadCache()
     known.watch(site_files(scenario, source))
 
-    def opened(spec: SiteSpec) -> "NodeSite | MeasuredSite":
+    def opened(spec: SiteSpec) -> Floors[Site]:
         key = (
             spec,
             rules,
@@ -52,36 +50,39 @@ def site_of(
         )
         return known.recall("site", key, partial(read, spec))
 
-    def read(spec: SiteSpec) -> "NodeSite | MeasuredSite":
+    def read(spec: SiteSpec) -> Floors[Site]:
         if rules.is_measured(spec):
             from vedette.readers.measured_sites import open_measured_site
 
             return open_measured_site(
                 spec, scenario.intruder.width, source.path, source.where, known
             )
-        return open_node_site(
+        site = open_node_site(
             spec, source.path, source.where, rules=rules, needs_sight=needs_sight(scenario)
         )
+        return Floors((site,))
 
     spec = scenario.site
     if spec.buildings is None or spec.margin is not None:
         return opened(spec)
-    site = opened(spec.model_copy(update={"barriers": []}))
-    spots = _stands_to_hold(scenario, site, source)
+    floors = opened(spec.model_copy(update={"barriers": []}))
+    site = floors[0]
+    spots = _stands_to_hold(scenario, floors, source)
     corners = [place for each in spec.barriers for place in each.line or each.polygon or ()]
     beyond = max(
         _overhang([*spots, *scenario.intruder.entries, *scenario.intruder.targets], site),
         _overhang(corners, site, _ROOM_TO_WALK_ROUND),
     )
     if not beyond:
-        return opened(spec) if spec.barriers else site
+        return opened(spec) if spec.barriers else floors
     spare = 0.0 if rules.measures_plans else spec.cell_size or 1.0
     return opened(spec.model_copy(update={"margin": DEFAULT_MARGIN + beyond + spare}))
 
 
-def _stands_to_hold(scenario: ScenarioSpec, site: Site, source: Document) -> list[Any]:
+def _stands_to_hold(scenario: ScenarioSpec, floors: Floors[Site], source: Document) -> list[Any]:
     """List where the cameras stand. Of a whole city's, keep those that could see the site."""
     rules = rules_of(scenario)
+    site = floors[0]
     listed = listed_sensors(scenario, rules, site, source)
     sensors = [sensor.spec for sensor in with_defaults(listed, scenario, source)]
     if scenario.sensor_file is None or not all(isinstance(spec.at, list) for spec in sensors):
@@ -97,8 +98,8 @@ def _stands_to_hold(scenario: ScenarioSpec, site: Site, source: Document) -> lis
 
 
 def site_files(scenario: ScenarioSpec, source: Document) -> list[Path]:
-    site = scenario.site
-    named = site.map, site.graph, site.nodes, site.buildings
+    sites = scenario.site.with_its_floors
+    named = (name for site in sites for name in (site.map, site.graph, site.nodes, site.buildings))
     return _files(source, (name for name in named if name is not None))
 
 

@@ -27,6 +27,7 @@ from vedette.game.plan import (
     PlannedRoute,
 )
 from vedette.game.timing import Timing
+from vedette.sites.site import FloorPlace
 
 _NESTED = (
     "version",
@@ -44,8 +45,14 @@ _ROUNDING = 1e-3
 
 
 def _as_places(nodes: list[Any]) -> tuple[Any, ...]:
-    """Turn JSON's nested lists back into tuples."""
-    return tuple(_as_places(node) if isinstance(node, list) else node for node in nodes)
+    return tuple(map(_as_place, nodes))
+
+
+def _as_place(node: Any) -> Any:
+    """Turn JSON's nested lists back into tuples, also within a place on a floor."""
+    if isinstance(node, dict):
+        return FloorPlace({key: _as_place(value) for key, value in node.items()})
+    return _as_places(node) if isinstance(node, list) else node
 
 
 _Chance = Annotated[float, Field(ge=0, le=1 + _ROUNDING)]

@@ -26,7 +26,7 @@ from vedette.loading.sensors import (
     with_defaults,
 )
 from vedette.loading.site_game import SiteGame
-from vedette.placement.mounts import Mount, faces_of, mounts_of
+from vedette.placement.mounts import Mount, faces_of, keys_of, mounts_of
 from vedette.readers.camera_lists.cameras import ListedSensor
 from vedette.scenario import optics
 from vedette.scenario.schema import (
@@ -123,7 +123,9 @@ class Candidates:
             name = _unused_name(variant.model, taken)
             taken.add(name)
             sensors.append(replace(self.game.sensors[sensor], name=name))
-            specs.append(variant.spec.model_copy(update={"name": name, "at": stand.place}))
+            specs.append(
+                variant.spec.model_copy(update={"name": name, **keys_of(stand, site.layout)})
+            )
         weights = sparse.vstack([site.exposure.weights, site.layout.weights(sensors)], format="csr")
         return replace(
             site,
@@ -145,16 +147,17 @@ def candidates_of(site: SiteGame) -> Candidates:
     layout = site.layout
     assert site.written is not None
     scenario, source = site.written
-    if isinstance(layout.site, GraphSite) and not needs_sight(scenario):
+    if isinstance(layout.floors[0], GraphSite) and not needs_sight(scenario):
         with blame(source.where("site")):
-            layout.site.require_coordinates()
+            layout.floors[0].require_coordinates()
         raise InputError(
             "its edges are not cut into pieces that a camera could see. Add `placement: {}`.",
             at=source.where(),
         )
     spec = scenario.placement or PlacementSpec.model_construct()
-    occupied = {sensor.position for sensor in site.sensors}
-    mounts = [mount for mount in mounts_of(spec, layout, source) if mount.position not in occupied]
+    occupied = {(sensor.floor, sensor.position) for sensor in site.sensors}
+    mounts = mounts_of(spec, layout, source)
+    mounts = [mount for mount in mounts if (mount.floor, mount.position) not in occupied]
     if not mounts:
         raise InputError("no mount is free. Add some.", at=source.where("placement", "mounts"))
     variants = _variants(scenario, mounts[0], layout, source)
@@ -162,7 +165,10 @@ def candidates_of(site: SiteGame) -> Candidates:
     with blame(source.where("placement")):
         limits.require_at_most(views, limits.CANDIDATE_VIEWS, "views to choose from", _FEWER)
         offers = list(_offers(mounts, variants, layout))
-        sensors = [replace(each.variant.sensor, position=each.stand.position) for each in offers]
+        sensors = [
+            replace(variant.sensor, position=stand.position, floor=stand.floor)
+            for _, stand, variant in offers
+        ]
         exposure = replace(site.exposure, weights=_weights_with(site, sensors))
     routes = layout.routes(exposure).without_costs()
     with_all = replace(site, sensors=(*site.sensors, *sensors), routes=routes, disables=0)
@@ -213,7 +219,7 @@ def _variant(
     where: Callable[..., str],
     written: dict[str, Any],
 ) -> Variant:
-    listed = ListedSensor(SensorSpec(**written, at=mount.place), where)
+    listed = ListedSensor(SensorSpec(**written, **keys_of(mount, layout)), where)
     (listed,) = with_defaults([listed], scenario, source)
     require_fov(listed)  # Also in version 1, which would have it see all round.
     sensor = place_sensor(listed, 0, layout, scenario.dark)

@@ -18,38 +18,50 @@ from vedette.sites.site import NodeSite, Position, Site
 
 class Mount(NamedTuple):
     place: Any
-    """As it is written in a scenario."""
+    """As a sensor's `at` is written in a scenario."""
     position: Position
+    floor: int
 
 
 def mounts_of(spec: PlacementSpec, layout: Layout, source: Document) -> list[Mount]:
     """List the mounts that `placement.mounts` names, each once, in the order written."""
-    site = layout.site
-    found = dict[Position, Mount]()
+    floors = layout.floors
+    found = dict[tuple[int, Position], Mount]()
     for index, entry in enumerate(spec.mounts):
         with blame(where := source.where("placement", "mounts", index)):
-            site.require_coordinates()
-            if is_a_file(entry):
-                places = _from_table(beside(source.path, entry), site)
-            elif _is_region(entry, site):
-                places = layout.mounts_in(entry, spec.spacing, where)
-            else:
-                places = [as_numbers(entry)]
-            for place in places:
-                mount = _mount_at(place, layout)
-                found.setdefault(mount.position, mount)
+            named, spot = floors.locate(entry)
+            # Unless it names one, `walls` means those of every floor.
+            for floor in range(len(floors)) if entry == "walls" else [named]:
+                site = floors[floor]
+                site.require_coordinates()
+                if is_a_file(spot):
+                    places = _from_table(beside(source.path, spot), site)
+                elif _is_region(spot, site):
+                    places = layout.mounts_in(spot, spec.spacing, where, floor)
+                else:
+                    places = [as_numbers(spot)]
+                for place in places:
+                    mount = _mount_at(place, floor, layout)
+                    found.setdefault((floor, mount.position), mount)
     return list(found.values())
 
 
 def faces_of(mount: Mount, layout: Layout) -> list[Mount]:
     """Give a mount just off each face, if it lies in a wall with two. Otherwise give itself."""
-    return [_mount_at(place, layout) for place in layout.faces_at(mount.position)] or [mount]
+    faces = layout.faces_at(mount.position, mount.floor)
+    return [_mount_at(place, mount.floor, layout) for place in faces] or [mount]
 
 
-def _mount_at(place: Any, layout: Layout) -> Mount:
-    position = layout.mount(place)
+def keys_of(mount: Mount, layout: Layout) -> dict[str, Any]:
+    """Give the keys that put a sensor on this mount."""
+    name = layout.floors[mount.floor].floor_name
+    return {"at": mount.place} if name is None else {"floor": name, "at": mount.place}
+
+
+def _mount_at(place: Any, floor: int, layout: Layout) -> Mount:
+    position = layout.mount(place, floor)
     assert position is not None
-    return Mount(place, position)
+    return Mount(place, position, floor)
 
 
 def _is_region(entry: Any, site: Site) -> bool:

@@ -16,6 +16,7 @@ from vedette.phrases import sketch
 from vedette.placement.bound import PlacementBound
 from vedette.placement.candidates import Candidates, candidates_of
 from vedette.placement.evaluate import Choice, Evaluator
+from vedette.placement.mounts import keys_of
 from vedette.placement.search import (
     PATIENCE,
     PlacementSearch,
@@ -62,6 +63,8 @@ class Added:
     written: Mapping[str, Any] = field(repr=False)
     tilt: float | None = None
     """Degrees below level, if its height is known."""
+    floor: str | None = None
+    """Its floor's name, on a site with floors."""
 
 
 @displayed
@@ -70,7 +73,7 @@ class Placement:
     """The cameras to add, and the site with them.
 
     Attributes:
-        added: The new cameras, each with `name`, `model`, `at`, `heading` and `price`.
+        added: The new cameras, each with `name`, `model`, `floor`, `at`, `heading` and `price`.
         price: Of them all.
         game: The site with them.
         plan: Its plan, as `solve` gives it for the `miss` objective.
@@ -103,7 +106,7 @@ class Placement:
         return self.plan_before.miss
 
     def to_dict(self) -> dict[str, Any]:
-        keys = "name", "model", "at", "heading", "tilt", "price"
+        keys = "name", "model", "floor", "at", "heading", "tilt", "price"
         return {
             "added": [{key: getattr(camera, key) for key in keys} for camera in self.added],
             "price": self.price,
@@ -436,7 +439,7 @@ def _added(candidates: Candidates, game: SiteGame, sensors: list[int]) -> tuple[
     added = []
     for sensor, named in zip(sensors, game.sensors[candidates.own_count :], strict=True):
         _, stand, variant = candidates.offer_of(sensor)
-        written = {"name": named.name, "at": stand.place} | variant.written
+        written = {"name": named.name, **keys_of(stand, game.layout), **variant.written}
         added.append(
             Added(
                 named.name,
@@ -446,6 +449,7 @@ def _added(candidates: Candidates, game: SiteGame, sensors: list[int]) -> tuple[
                 variant.price,
                 written,
                 variant.spec.tilt,
+                written.get("floor"),
             )
         )
     return tuple(added)

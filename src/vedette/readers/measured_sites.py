@@ -1,9 +1,10 @@
-"""Opening a measured site: picking the reader of its ground, and adding the drawn barriers."""
+"""Opening a measured site: picking each floor's reader, and adding what the user drew."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
@@ -17,33 +18,119 @@ from vedette.geometry.barriers import Barrier
 from vedette.geometry.measured_site import Ground, MeasuredSite
 from vedette.readers.cache import LoadCache
 from vedette.readers.drawings.pictures import read_picture_plan, solids_of
+from vedette.readers.floor_links import linked
 from vedette.readers.node_sites import DEFAULT_MARGIN, read_pixels
 from vedette.scenario.schema import BarrierSpec, SiteSpec
+from vedette.sites.floors import Floors, Link
 from vedette.sites.frames import FlatFrame
 
 _SHORTEST_LINE = 1e-3
 """Metres."""
+_NOT_OF_THE_FILE = {
+    *("barriers", "links", "outline", "voids", "cell_size", "look_every", "look_seconds")
+}
+"""The keys of a site that do not change how its file is read."""
 
 
 def open_measured_site(
     spec: SiteSpec, width: float, scenario: Path, where: Callable[..., str], cache: LoadCache
-) -> MeasuredSite:
+) -> Floors[MeasuredSite]:
     """Open a site for an intruder `width` metres wide. Its files are beside `scenario`."""
-    with blame(where("site", spec.kind)):
-        key = spec.model_dump(exclude={"barriers", "cell_size", "look_every", "look_seconds"})
-        ground = cache.recall("ground", key, partial(_read_ground, spec, scenario))
-    bare = MeasuredSite(replace(ground, barriers=()), width=width)
-    corners = sum(len(barrier.line or barrier.polygon or ()) for barrier in spec.barriers)
-    with blame(where("site", "barriers")):
+    where = partial(where, "site")
+    grounds, imported_links = _read_grounds(spec, scenario, where, cache)
+    bare = Floors(tuple(_without_barriers(ground, width, name) for name, ground in grounds.items()))
+    sites = []
+    for floor, barriers in enumerate(_barriers_by_floor(spec, bare, where)):
+        name = bare[floor].floor_name
+        key = grounds[name], barriers, width
+        build = partial(_with_barriers, grounds[name], bare[floor], barriers)
+        sites.append(cache.recall(f"floor {name}", key, build))
+    return linked(sites, imported_links, spec.links, partial(where, "links"))
+
+
+def _read_grounds(
+    spec: SiteSpec, scenario: Path, where: Callable[..., str], cache: LoadCache
+) -> tuple[dict[str | None, Ground], Sequence[Link]]:
+    """Read each floor's ground, by its name, and the links that come with them."""
+    if spec.floors is None:
+        return {None: _floor_ground(None, spec, scenario, where, cache)}, ()
+    return {
+        floor.name: _floor_ground(floor.name, floor, scenario, partial(where, "floors", at), cache)
+        for at, floor in enumerate(spec.floors)
+    }, ()
+
+
+def _floor_ground(
+    name: str | None, spec: SiteSpec, scenario: Path, where: Callable[..., str], cache: LoadCache
+) -> Ground:
+    with blame(where(spec.kind)):
+        key = spec.model_dump(exclude=_NOT_OF_THE_FILE)
+        ground = cache.recall(f"ground {name}", key, partial(_read_ground, spec, scenario))
+    if spec.outline is None and not spec.voids:
+        return ground
+    outlined = partial(_outlined, ground, spec, where)
+    return cache.recall(f"outline {name}", (ground, spec.outline, spec.voids), outlined)
+
+
+def _outlined(ground: Ground, spec: SiteSpec, where: Callable[..., str]) -> Ground:
+    """Cut the ground down to its `outline`, less its `voids`."""
+    site = _without_barriers(ground, 0.0, None)
+
+    def enclosed(ring: list[Any], *keys: str | int) -> Any:
+        with blame(where(*keys)):
+            corners = [site.metres_of(corner) for corner in ring]
+            if not (shape := _enclosed(corners).intersection(site.extent)).area:
+                raise site.off_site(ring[0])
+            return shape
+
+    area = site.area if spec.outline is None else enclosed(spec.outline, "outline")
+    for at, void in enumerate(spec.voids):
+        area = area.difference(enclosed(void, "voids", at))
+    if not area.area:
+        raise InputError("these leave no ground to walk on.", at=where("voids"))
+    return replace(ground, area=area)
+
+
+def _enclosed(corners: Any) -> Any:
+    shape = shapely.make_valid(shapely.Polygon(corners), method="structure", keep_collapsed=False)
+    if not shape.area:
+        raise InputError("this polygon has no area. Mend it, or give a barrier as a `line`.")
+    return shape
+
+
+def _without_barriers(ground: Ground, width: float, name: str | None) -> MeasuredSite:
+    """Make a site that serves to check places, and is quick to make."""
+    return MeasuredSite(replace(ground, barriers=()), (), width, name)
+
+
+def _barriers_by_floor(
+    spec: SiteSpec, floors: Floors[MeasuredSite], where: Callable[..., str]
+) -> list[list[tuple[BarrierSpec, str]]]:
+    """Sort the barriers of the site and of its floors, each with its place in the file."""
+    lists = [(0, spec.barriers, partial(where, "barriers"))]
+    for at, floor in enumerate(spec.floors or ()):
+        lists.append((at, floor.barriers, partial(where, "floors", at, "barriers")))
+    corners = sum(len(each.line or each.polygon or ()) for _, some, _ in lists for each in some)
+    with blame(where("barriers")):
         limits.require_at_most(
             corners, limits.BARRIER_POINTS, "points of barriers", "Simplify them."
         )
+    by_floor: list[list[tuple[BarrierSpec, str]]] = [[] for _ in floors]
+    for usual, barriers, place_of in lists:
+        for index, barrier in enumerate(barriers):
+            with blame(place := place_of(index)):
+                by_floor[floors.number_of(barrier.floor, usual)].append((barrier, place))
+    return by_floor
+
+
+def _with_barriers(
+    ground: Ground, bare: MeasuredSite, barriers: list[tuple[BarrierSpec, str]]
+) -> MeasuredSite:
     drawn = []
-    for index, barrier in enumerate(spec.barriers):
-        place = where("site", "barriers", index)
+    for barrier, place in barriers:
         with blame(place):
             drawn.append(_drawn_barrier(barrier, bare, place))
-    return MeasuredSite(ground, drawn, width)
+    return MeasuredSite(ground, drawn, bare.width, bare.floor_name)
 
 
 def _read_ground(spec: SiteSpec, scenario: Path) -> Ground:
@@ -80,11 +167,7 @@ def _drawn_barrier(spec: BarrierSpec, site: MeasuredSite, where: str) -> Barrier
     if shape.length < _SHORTEST_LINE:
         raise InputError("this has no length. Give points that differ, or remove it.")
     if spec.polygon and spec.kind == "opening":
-        shape = shapely.make_valid(
-            shapely.Polygon(points), method="structure", keep_collapsed=False
-        )
-        if not shape.area:
-            raise InputError("this polygon has no area. Mend it, or give it as a `line`.")
+        shape = _enclosed(points)
     if not shapely.dwithin(shape, site.extent, _SHORTEST_LINE):
         raise site.off_site(places[0])
     reach = site.extent.buffer(max(10.0, site.extent.length), join_style="mitre")

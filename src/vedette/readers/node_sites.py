@@ -10,7 +10,7 @@ from pathlib import Path
 from vedette.errors import InputError, blame
 from vedette.files import formats
 from vedette.files.text import beside
-from vedette.readers.graphs.links import Link, site_of_links
+from vedette.readers.graphs.links import GraphLink, site_of_links
 from vedette.readers.text_grids import parse_grid, read_moving_ai
 from vedette.scenario.schema import SiteSpec
 from vedette.scenario.version_1 import Rules
@@ -55,7 +55,9 @@ def _listed_graph(spec: SiteSpec) -> GraphSite:
     for edge in spec.edges or ():
         tail = spellings.setdefault(str(edge.tail), edge.tail)
         head = spellings.setdefault(str(edge.head), edge.head)
-        links.append(Link(tail, head, edge.length, two_way=not spec.directed, delay=edge.delay))
+        links.append(
+            GraphLink(tail, head, edge.length, two_way=not spec.directed, delay=edge.delay)
+        )
     return site_of_links(links)
 
 

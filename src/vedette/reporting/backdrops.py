@@ -35,6 +35,8 @@ _MOST_STEPS = 150_000
 
 
 class Backdrop(ABC):
+    """One floor, and what lies on it."""
+
     site: Site
     to_scale = True
     assumption: str
@@ -53,6 +55,9 @@ class Backdrop(ABC):
     @property
     def extent(self) -> float:
         return float(np.ptp(self.box, axis=0).max())
+
+    def floor_in(self, game: SiteGame) -> int:
+        return game.layout.floors.number_of(self.site.floor_name)
 
     @abstractmethod
     def stand(self, game: SiteGame, sensor: int) -> Floats:
@@ -98,7 +103,7 @@ class _Nodes(Backdrop):
             if isinstance(spot, Region) and not spot.boundary:
                 corners = spot.polygon or corners_of(self.site, *spot.rectangle or ())
                 areas.append([np.array([self.site.metres_of(at) for at in [*corners, corners[0]]])])
-                within = game.layout.zone([spot], lambda *_: "")
+                within = game.layout.zone([spot], lambda *_: "", 0)
                 gaps = np.square(self.positions[within] - areas[-1][0][:-1].mean(axis=0)).sum(
                     axis=1
                 )

@@ -76,10 +76,11 @@ class MeasuredBackdrop(Backdrop):
         return straightened(self.site, line, tolerance) if game.cell_size else line
 
     def ends(self, game: SiteGame, *, entries: bool) -> Ends:
-        spot = _layout(game).entries if entries else _layout(game).targets
-        areas = [shape for shape in spot.shapes if shape.area]
-        lines = polylines_of([shape for shape in spot.shapes if not shape.area])[0]
-        marks = [shape for shape in spot.shapes if not shape.length]
+        ends = _layout(game).entries if entries else _layout(game).targets
+        shapes = [end.shape for end in ends.on(self.floor_in(game))]
+        areas = [shape for shape in shapes if shape.area]
+        lines = polylines_of([shape for shape in shapes if not shape.area])[0]
+        marks = [shape for shape in shapes if not shape.length]
         marks += [area.intersection(self.site.extent).point_on_surface() for area in areas]
         marks += list(shapely.line_interpolate_point(lines, 0.5, normalized=True))
         return Ends(
@@ -92,13 +93,14 @@ class MeasuredBackdrop(Backdrop):
         from scipy.spatial import KDTree
 
         layout = _layout(game)
+        laid = layout.site_mesh.floors[self.floor_in(game)]
         response = game.response
         x, y = (np.arange(low, high + layout.cell, layout.cell) for low, high in self.box.T)
         grid = np.stack(np.meshgrid(x, y), axis=-1)
-        gap, nearest = KDTree(layout.mesh.points).query(
+        gap, nearest = KDTree(laid.mesh.points).query(
             grid, distance_upper_bound=2 * layout.cell + self.site.width
         )
-        spare = np.append(layout.time_left - response, np.inf)[nearest]
+        spare = np.append(layout.time_left[laid.nodes] - response, np.inf)[nearest]
         # A step's worth of time, so that the leap at a wall or a door falls midway across it.
         most = 2 * layout.cell / layout.network.race.speed
         spare = np.where(np.isfinite(gap), spare, most).clip(-most, most)
@@ -146,7 +148,10 @@ class MeasuredBackdrop(Backdrop):
 
     def _shape(self, game: SiteGame, view: int) -> Any:
         sensor = game.views.sensor[view]
-        return _layout(game).views.shapes_of(game.sensors[sensor])[view - game.views.starts[sensor]]
+        if game.sensors[sensor].floor != self.floor_in(game):
+            return None
+        views = _layout(game).views[game.sensors[sensor].floor]
+        return views.shapes_of(game.sensors[sensor])[view - game.views.starts[sensor]]
 
     def _polygons(self, shape: Any) -> list[Polygon]:
         if shape is None:

@@ -36,7 +36,7 @@ class Scene:
 
     def __init__(self, game: SiteGame, plan: Plan | None = None) -> None:
         require_game(game)
-        self.backdrop = backdrop_of(game.layout.site)
+        self.backdrop = backdrop_of(game.layout.floors[0])
         self.plan = plan
         self._marginals = game.views.uniform()
         if plan is not None:

@@ -8,13 +8,14 @@ import hashlib
 import json
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from pydantic import BaseModel
 
 from vedette.files.text import read_bytes
 from vedette.scenario.schema import ScenarioSpec
 
-_FILES = {"map", "graph", "nodes", "buildings"}
+_FILES = dict.fromkeys(("map", "graph", "nodes", "buildings"), True)
 _LEFT_OUT = dict.fromkeys(
     ("name", "objective", "sensors", "sensor_defaults", "models", "placement", "schema_link"), True
 )
@@ -22,7 +23,8 @@ _LEFT_OUT = dict.fromkeys(
 
 def of_setting(scenario: ScenarioSpec, site_files: Iterable[Path]) -> str:
     """Of all but the sensors."""
-    stated = scenario.model_dump(exclude={**_LEFT_OUT, "site": _FILES}, exclude_defaults=True)
+    of_the_site: dict[str, Any] = {**_FILES, "floors": {"__all__": _FILES}}
+    stated = scenario.model_dump(exclude={**_LEFT_OUT, "site": of_the_site}, exclude_defaults=True)
     return _digest([stated, *(hashlib.sha256(read_bytes(file)).hexdigest() for file in site_files)])
 
 

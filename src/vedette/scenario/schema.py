@@ -34,19 +34,22 @@ from vedette.scenario.values import (
     ChanceRange,
     Column,
     Falloff,
+    FloorName,
     Fov,
     NodeId,
     Place,
     Point,
+    Ring,
     Scale,
     as_list,
     by_shape,
     from_percent,
 )
+from vedette.sites.floors import LinkKind
 from vedette.sites.site import Side
 
 SCENARIO_VERSION = 2
-SITE_KINDS = ("size", "grid", "map", "edges", "graph", "buildings")
+SITE_KINDS = ("size", "grid", "map", "edges", "graph", "buildings", "floors")
 
 
 def _edge(value: Any) -> Any:
@@ -83,6 +86,7 @@ class BarrierSpec(Model):
     )
     delay: NonNegative | None = Field(None, description="Seconds to get through.")
     height: Positive | None = Field(None, description="Metres. Sight passes over it.")
+    floor: FloorName = None
 
     @model_validator(mode="after")
     def _one_shape(self) -> Self:
@@ -95,29 +99,50 @@ class BarrierSpec(Model):
         return self
 
 
+class LinkEndSpec(Model):
+    floor: FloorName = None
+    at: Point
+
+
+class LinkSpec(Model):
+    """Stairs, a lift, a ladder or a ramp. It joins any two of its ends, and nothing sees inside."""
+
+    kind: LinkKind
+    name: Text | None = Field(None, description="For `watches`, and for the report.")
+    ends: list[LinkEndSpec] = Field(min_length=2, max_length=limits.FLOORS)
+    length: NonNegative = Field(0.0, description="Metres walked from one end to another.")
+    delay: NonNegative = Field(0.0, description="Seconds beyond that walk.")
+
+
 class Region(Model):
     """Every walkable place inside a shape. Give one of the three."""
 
     rectangle: tuple[Point, Point] | None = Field(default=None, description="Two opposite corners.")
-    polygon: Annotated[list[Point], Field(min_length=3, max_length=10_000)] | None = None
+    polygon: Ring | None = None
     boundary: Side | None = Field(None, description="The site's outer edge, or one side of it.")
+    floor: FloorName = None
 
     @model_validator(mode="after")
     def _one_shape(self) -> Self:
-        if len(self.model_fields_set) != 1:
+        if len(self.model_fields_set - {"floor"}) != 1:
             raise ValueError("give exactly one of `rectangle`, `polygon` and `boundary`.")
         return self
 
 
+def _region_or_place(value: Any) -> str:
+    is_a_region = isinstance(value, Region) or (isinstance(value, dict) and "at" not in value)
+    return "<region>" if is_a_region else "<place>"
+
+
 _Spot = Annotated[
     Annotated[Region, Tag("<region>")] | Annotated[Place, Tag("<place>")],
-    Discriminator(lambda value: "<region>" if isinstance(value, dict | Region) else "<place>"),
+    Discriminator(_region_or_place),
 ]
-Spots = Annotated[list[_Spot], BeforeValidator(as_list, list[_Spot] | Region | str | int)]
+Spots = Annotated[list[_Spot], BeforeValidator(as_list, list[_Spot] | Region | Place)]
 
 
 class SiteSpec(Model):
-    """Where the intruder can walk. Give one of size, grid, map, edges, graph and buildings."""
+    """Where the intruder can walk: one of size, grid, map, edges, graph, buildings and floors."""
 
     size: tuple[Positive, Positive] | None = Field(
         None, description="Blank ground: metres east and north."
@@ -129,7 +154,7 @@ class SiteSpec(Model):
         ]
         | None
     ) = Field(None, description="Rows of '#' (blocked) and '.' (free).")
-    map: Text | None = Field(None, description="A picture, PDF, DXF, ROS .yaml or .map.")
+    map: Text | None = Field(None, description="A picture, PDF, DXF, IFC, ROS .yaml or .map.")
     edges: list[Edge] | None = Field(None, description="Each [u, v, length, delay], or its start.")
     graph: Text | None = Field(None, description="GraphML, a table of edges, or a map of lines.")
     buildings: Text | None = Field(None, description="A map of buildings, walls and fences.")
@@ -159,6 +184,12 @@ class SiteSpec(Model):
     )
     units: Literal["mm", "cm", "m", "in", "ft"] | None = Field(None, description="Of a DXF.")
     barriers: list[BarrierSpec] = Field([], description="Walls, doors, glass, fences, openings.")
+    outline: Ring | None = Field(None, description="The ground that can be walked; by default all.")
+    voids: list[Ring] = Field([], description="Holes in that ground.")
+    floors: Annotated[list["FloorSpec"], Field(min_length=1, max_length=limits.FLOORS)] | None = (
+        Field(None, description="Each is a measured site, in coordinates of its own.")
+    )
+    links: list[LinkSpec] = Field([], max_length=limits.LINKS, description="Stairs and lifts.")
 
     @property
     def kind(self) -> str:
@@ -168,7 +199,11 @@ class SiteSpec(Model):
     def has_geometry(self) -> bool:
         """Whether it is a plan or a map of walls, rather than a grid or a graph."""
         pictured = self.map is not None and not self.map.lower().endswith(".map")
-        return pictured or self.kind in ("size", "buildings")
+        return pictured or self.kind in ("size", "buildings", "floors")
+
+    @property
+    def with_its_floors(self) -> list["SiteSpec"]:
+        return [self, *(self.floors or ())]
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -177,6 +212,12 @@ class SiteSpec(Model):
                 f"give exactly one of {', '.join(SITE_KINDS)}. (A grid starts with `grid: |`.)"
             )
         return self
+
+
+class FloorSpec(SiteSpec):
+    """One floor, which takes the keys of any measured site."""
+
+    name: Text
 
 
 class Optics(Model):
@@ -199,7 +240,7 @@ class OrientationSpec(Optics):
 
     name: Text | None = None
     heading: Number | None = Field(None, description="Compass degrees; north is up.")
-    watches: Text | None = Field(None, description="A barrier's name: one look per crossing.")
+    watches: Text | None = Field(None, description="A barrier or a link: one look per crossing.")
     covers: Spots | None = Field(None, description="The places seen, instead of geometry.")
     cost: NonNegative = Field(0.0, description="Added to the `log` payoff.")
     preset: Text | None = Field(None, description="The camera's preset, by name or token.")
@@ -251,6 +292,7 @@ class SensorSpec(SensorDefaults):
 
     name: Text | None = None
     at: Place = Field(None, description="Where it stands.")
+    floor: FloorName = None
 
     @property
     def lacks_fov(self) -> bool:
@@ -418,8 +460,9 @@ class ScenarioSpec(GameSpec):
     def sensor_file(self) -> SensorFile | None:
         """A map that holds its own cameras has one coordinate system."""
         file = super().sensor_file
-        if file and not file.crs and file.file in (self.site.buildings, self.site.graph):
-            return file.model_copy(update={"crs": self.site.crs})
+        for site in self.site.with_its_floors:
+            if file and not file.crs and file.file in (site.buildings, site.graph):
+                return file.model_copy(update={"crs": site.crs})
         return file
 
 

@@ -13,7 +13,7 @@ from pydantic import (
 )
 
 from vedette.files.table_cells import parse_number
-from vedette.files.validation import Model, NonNegative, Positive
+from vedette.files.validation import Model, NonNegative, Positive, Text
 
 
 def from_percent(value: Any) -> Any:
@@ -69,9 +69,17 @@ def by_shape(expected: str) -> Discriminator:
 _ID_SCHEMA = {"type": ["string", "integer"]}
 _POINT_SCHEMA = {"type": "array", "items": {"type": "number"}, "minItems": 2, "maxItems": 2}
 _CHANCE_SCHEMA = {"type": ["number", "string"], "exclusiveMinimum": 0, "exclusiveMaximum": 1}
+_ON_A_FLOOR_SCHEMA = {
+    "type": "object",
+    "properties": {"floor": _ID_SCHEMA, "at": {"anyOf": [_ID_SCHEMA, _POINT_SCHEMA]}},
+    "required": ["at"],
+    "additionalProperties": False,
+}
 
-Place = Annotated[Any, WithJsonSchema({"anyOf": [_ID_SCHEMA, _POINT_SCHEMA]})]
+Place = Annotated[Any, WithJsonSchema({"anyOf": [_ID_SCHEMA, _POINT_SCHEMA, _ON_A_FLOOR_SCHEMA]})]
 Point = Annotated[Any, WithJsonSchema(_POINT_SCHEMA)]
+Ring = Annotated[list[Point], Field(min_length=3, max_length=10_000)]
+FloorName = Annotated[Text | None, Field(description="A floor's name; by default the first.")]
 NodeId = Annotated[Any, AfterValidator(_node_id)]
 Chance = Annotated[
     float, BeforeValidator(from_percent), AfterValidator(_chance), WithJsonSchema(_CHANCE_SCHEMA)
@@ -96,6 +104,8 @@ CameraColumn = Literal[
 
 def as_numbers(place: Any) -> Any:
     """Turn a checked place's coordinates into a list of numbers. YAML gives decimals as text."""
+    if isinstance(place, dict):
+        return {**place, "at": as_numbers(place["at"])}
     if not isinstance(place, list | tuple):
         return place
     try:

@@ -51,10 +51,19 @@ def compass_bearings(east: Floats, north: Floats, turned_by: float = 0.0) -> Flo
     return np.where(bearings < 0, bearings + 360, bearings)
 
 
+class FloorPlace(dict[str, Any]):
+    """A place on a site with floors: `{"floor": name, "at": (x, y)}`. It can be a key."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(tuple(self.items()))
+
+
 class Site(ABC):
-    """Ground, and the coordinates in which the user names places on it."""
+    """Ground on one level, and the coordinates in which the user names places on it."""
 
     frame: Frame
+    floor_name: str | None = None
+    """Its name, if it is one of a scenario's floors."""
     is_measured: ClassVar[bool] = True
     """Whether it is walked at any angle, rather than from node to node."""
 
@@ -71,9 +80,17 @@ class Site(ABC):
         """Whether a place is a whole column and row."""
         return False
 
+    def written(self, metres: Floats) -> list[Any]:
+        """Give points as the user would write them, with their floor if it has a name."""
+        places = self.frame.written(metres)
+        if self.floor_name is None:
+            return places
+        return [FloorPlace(floor=self.floor_name, at=place) for place in places]
+
     def anywhere(self) -> Any:
         """Give an entry or a target that is sure to be on the site."""
-        return {"polygon": [list(corner) for corner in self.frame.written(self.outline())]}
+        region = {"polygon": [list(corner) for corner in self.frame.written(self.outline())]}
+        return region if self.floor_name is None else {"floor": self.floor_name, **region}
 
     @abstractmethod
     def require_coordinates(self) -> None:

@@ -112,7 +112,8 @@ class _Hubs:
         network = self._whole.network
         assert network.positions is not None
         arcs, forward, backward = self._unwatched
-        pace = _PACE_MARGIN / network.race.speed
+        # A link may be a short cut to anywhere, so then a distance promises no time.
+        pace = 0.0 if network.link_edges else _PACE_MARGIN / network.race.speed
         places = np.flatnonzero(path < len(self._kept))
         nodes = self._kept[path[places]].tolist()
         if not nodes:  # It is never seen.

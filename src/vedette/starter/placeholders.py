@@ -17,6 +17,7 @@ from vedette.game.shortest_paths import Arcs, path_to_root
 from vedette.geometry.measured_site import MeasuredSite
 from vedette.geometry.mesh import lattice_mesh
 from vedette.layout.site_mesh import first_cell
+from vedette.sites.floors import Floors
 from vedette.sites.frames import FlatFrame
 from vedette.sites.site import NodeSite, Site
 
@@ -50,7 +51,7 @@ def far_and_near(site: MeasuredSite, stands: Floats) -> list[Any]:
 
     The target is near the middlemost of the cameras' `stands`, and the entry is far from that.
     """
-    rooms = shapely.get_parts(site.floor.buffer(-_CLEARANCE, quad_segs=1))
+    rooms = shapely.get_parts(site.walkable.buffer(-_CLEARANCE, quad_segs=1))
     if not shapely.area(rooms).sum():
         raise InputError("it has no floor to walk on. Check its scale.", at="--map")
     room = rooms[shapely.area(rooms).argmax()]
@@ -89,8 +90,8 @@ def _short_places(site: MeasuredSite, metres: Floats) -> list[Any]:
 
 
 def _walkable_mesh(site: MeasuredSite) -> Walkable:
-    mesh = lattice_mesh(site, first_cell(site, None, "--map"), [], np.empty((0, 2)))
-    roomy = shapely.contains_xy(site.floor.buffer(-_CLEARANCE, quad_segs=1), *mesh.points.T)
+    mesh = lattice_mesh(site, first_cell(Floors((site,)), None, "--map"), [], np.empty((0, 2)))
+    roomy = shapely.contains_xy(site.walkable.buffer(-_CLEARANCE, quad_segs=1), *mesh.points.T)
 
     def places(nodes: Ints) -> list[Any]:
         return _short_places(site, mesh.points[nodes])

@@ -184,7 +184,7 @@ def _open_site(proposal: SiteSettings, cache: LoadCache) -> NodeSite | MeasuredS
     try:
         if spec.has_geometry:
             width = IntruderSpec.model_fields["width"].default
-            return open_measured_site(spec, width, scenario, where, cache)
+            return open_measured_site(spec, width, scenario, where, cache)[0]
         return open_node_site(spec, scenario, where, rules=TODAY)
     except InputError as error:
         if Path(proposal.settings.get("graph", "")).suffix.lower() not in formats.TABLES:

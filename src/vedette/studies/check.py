@@ -12,7 +12,7 @@ from vedette.files.atomic import require_outputs
 from vedette.findings import READ, Finding, collecting, counted, folded
 from vedette.loading.checks import all_findings
 from vedette.loading.load import as_game
-from vedette.loading.site import site_of, source_files
+from vedette.loading.site import floors_of, source_files
 from vedette.loading.site_game import SiteGame
 from vedette.reporting import words
 from vedette.scenario.builder import Source, read_scenario
@@ -158,7 +158,7 @@ def site_alone(scenario: Source) -> "tuple[Backdrop, tuple[Path, ...]] | None":
 
     with suppress(InputError), collecting(quiet=True):
         read = read_scenario(scenario, unfinished=True)
-        return backdrop_of(site_of(*read)), source_files(*read)
+        return backdrop_of(floors_of(*read)[0]), source_files(*read)
     return None
 
 

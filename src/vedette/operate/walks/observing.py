@@ -34,7 +34,7 @@ def observe_walk(
     `offset` seconds are added to each event, and a camera is `blind` for so many after a turn.
     Return the match, and how many of its passes were `added`, `known` or `corrected`.
     """
-    legs = read_track(track, game.layout.site, time_reader)
+    legs = read_track(track, game.layout.floors[0], time_reader)
     names = [sensor.name for sensor in game.sensors]
     recording = read_events(recorded, names, time_reader)
     events = [Event(e.sensor, e.start + offset, e.end + offset) for e in recording.events]

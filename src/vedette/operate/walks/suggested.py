@@ -13,7 +13,7 @@ from vedette.arrays import Ints, owners_of
 from vedette.errors import InputError
 from vedette.files.atomic import replacing
 from vedette.files.table_cells import inert
-from vedette.game.network import Network, Paths
+from vedette.game.network import Network
 from vedette.game.plan import Estimate, Plan, with_estimates
 from vedette.game.shortest_paths import path_to_root
 from vedette.learning.evidence import with_evidence
@@ -114,22 +114,10 @@ def _nodes_in(game: SiteGame, view: int) -> Ints:
 
 def _stops(game: SiteGame, legs: list[tuple[Ints, str]]) -> list[Stop]:
     """Make a stop of each corner of each leg."""
-    site = game.layout.site
-    network = game.exposure.network
-    first = legs[0][0][:1]
-    positions = network.positions
-    if positions is None:
-        start = game.exposure.places(first)
-    else:
-        start = site.frame.written(positions[first])
-    stops = [Stop(start[0], 0.0, "start")]
+    (start,), _ = game.layout.corners(legs[0][0][:1])
+    stops = [Stop(start, 0.0, "start")]
     for path, note in legs:
-        places = game.exposure.places(path)
-        steps = network.steps(Paths.of([path]))[1:]
-        if positions is not None and len(path) > 1:
-            line = game.layout.corners(positions[path])
-            places = site.frame.written(line)
-            steps = np.hypot(*np.diff(line, axis=0).T)
+        places, steps = game.layout.corners(path)
         for place, metres in zip(places[1:], steps.tolist(), strict=True):
             stops.append(Stop(place, stops[-1].metres + metres, note))
         if len(path) == 1 and note:
@@ -139,13 +127,13 @@ def _stops(game: SiteGame, legs: list[tuple[Ints, str]]) -> list[Stop]:
 
 def require_walk_name(game: SiteGame, path: Path) -> None:
     """Raise if the file's name asks for a format that this site's walk cannot have."""
-    if path.suffix.lower() == ".gpx" and not isinstance(game.layout.site.frame, GeoFrame):
+    if path.suffix.lower() == ".gpx" and not isinstance(game.layout.floors[0].frame, GeoFrame):
         raise InputError("GPX needs a site that is tied to the globe. Name a .csv file.", at=path)
 
 
 def save_walk(game: SiteGame, stops: list[Stop], path: Path) -> None:
     """Write a walk as a GPX route, or as a table whose `time` the tester fills in."""
-    site = game.layout.site
+    site = game.layout.floors[0]
     if path.suffix.lower() == ".gpx" and isinstance(site.frame, GeoFrame):
         _save_gpx(site, site.frame, stops, path)
     else:

@@ -6,7 +6,7 @@ from pathlib import Path
 from vedette.errors import InputError, blame
 from vedette.files.table_cells import parse_flag
 from vedette.files.tables import Columns, Row, Table, read_table
-from vedette.readers.graphs.links import LON_LAT, Link, site_of_links
+from vedette.readers.graphs.links import LON_LAT, GraphLink, site_of_links
 from vedette.sites.graph import GraphSite
 
 EDGE_COLUMNS: Columns = {
@@ -58,7 +58,7 @@ def read_edge_table(
         return site_of_links(links, points, crs=crs, spacing=spacing, file=path)
 
 
-def _require_all_lengths_or_none(table: Table, links: list[Link]) -> None:
+def _require_all_lengths_or_none(table: Table, links: list[GraphLink]) -> None:
     if all(link.length is None for link in links):
         return
     for row, link in zip(table, links, strict=True):
@@ -99,7 +99,7 @@ def _read_table(
     )
 
 
-def _link(row: Row, directed: bool | None) -> Link:
+def _link(row: Row, directed: bool | None) -> GraphLink:
     """Read one edge. Where `directed` is None, the row's own flag decides."""
     flag = row.text("directed")
     if directed is None and flag is not None:
@@ -108,7 +108,7 @@ def _link(row: Row, directed: bool | None) -> Link:
     length = row.number("length")
     if length is not None and length < 0:
         raise InputError("a length cannot be negative. Mend it.", at=row.where("length"))
-    return Link(
+    return GraphLink(
         tail=row.required_text("from"),
         head=row.required_text("to"),
         length=length,

@@ -25,7 +25,7 @@ _MOST_WINDING = 1.5
 
 
 @dataclass(frozen=True)
-class Link:
+class GraphLink:
     """An edge as a file lists it, between the user's own ids."""
 
     tail: Hashable
@@ -38,7 +38,7 @@ class Link:
 
 
 def site_of_links(
-    links: Sequence[Link],
+    links: Sequence[GraphLink],
     points: Mapping[Hashable, Sequence[float]] | None = None,
     *,
     lone_nodes: Iterable[Hashable] = (),
@@ -106,7 +106,7 @@ def site_of_networkx(
         with blame(f"edge {tail!r} to {head!r}"):
             length = _number(data.get("length", data.get("weight")))
             delay = _number(data.get("delay")) if delayed else None
-        links.append(Link(tail, head, length, not one_way, data.get("geometry"), delay or 0.0))
+        links.append(GraphLink(tail, head, length, not one_way, data.get("geometry"), delay or 0.0))
     points, in_degrees = _node_points(graph)
     if in_degrees:
         crs = LON_LAT
@@ -151,7 +151,7 @@ def _give_account(file: Path | str, graph: Any, edge_count: int, delayed: bool) 
 
 
 def _with_lengths_checked(
-    edges: list[GraphEdge], links: Sequence[Link], geographic: bool, file: Path | str
+    edges: list[GraphEdge], links: Sequence[GraphLink], geographic: bool, file: Path | str
 ) -> list[GraphEdge]:
     """Compare stated lengths with the map. Convert them to metres, or warn if they disagree."""
     stated_and_drawn = [
@@ -197,7 +197,7 @@ def _number(value: Any) -> float | None:
 
 def _choose_frame(
     points: Floats,
-    links: Sequence[Link],
+    links: Sequence[GraphLink],
     index: Mapping[Hashable, int],
     crs: str | None,
     file: Path | str,
@@ -224,7 +224,7 @@ def _choose_frame(
 
 
 def _lengths_imply_degrees(
-    points: Floats, links: Sequence[Link], index: Mapping[Hashable, int]
+    points: Floats, links: Sequence[GraphLink], index: Mapping[Hashable, int]
 ) -> bool:
     """Tell by the links' lengths whether the points are in degrees, each tens of kilometres."""
     tails = [index[link.tail] for link in links]
