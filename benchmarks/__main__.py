@@ -6,12 +6,12 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from benchmarks import cameras, commands, editor, maps, placing, solving, studies
+from benchmarks import cameras, commands, editor, floors, maps, placing, solving, studies
 from benchmarks.commands import OFFICE
 
 DEFAULT = ["peers", "majority", "scale", "commands"]
 ON_REQUEST = ["measured", "files", "real", "limits", "miss", "weakened", "learning", "cameras"]
-ON_REQUEST += ["placement", "mounts", "editor"]
+ON_REQUEST += ["placement", "mounts", "editor", "floors"]
 
 
 def main():
@@ -54,6 +54,7 @@ def main():
             ),
             "mounts": lambda: placing.as_mounts_grow(given or [OFFICE], arguments.add, folder),
             "editor": lambda: editor.responses(given or [OFFICE], folder),
+            "floors": lambda: floors.as_floors_grow(folder),
             "cameras": lambda: cameras.unattended(folder),
         }
         for section in chosen or DEFAULT:

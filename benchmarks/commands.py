@@ -61,7 +61,7 @@ def measured_sites(paths, folder):
     for path in paths:
         plain = "solve", path, "--out", folder / "plan.json"
         reporting = *plain, "--report", folder / "report.html"
-        peak = _peak_of(reporting)
+        peak = peak_of(reporting)
         seconds = [median_seconds(partial(vedette, *each), 3) for each in (plain, reporting)]
         plan = json.loads((folder / "plan.json").read_text())
         row(
@@ -70,7 +70,7 @@ def measured_sites(paths, folder):
             peak,
             plan["cells"]["size"],
             plan["upper"],
-            f"{_ratio(plan):.4f}",
+            f"{ratio_of(plan):.4f}",
         )
 
 
@@ -80,18 +80,18 @@ def real_files(paths, folder):
         home = folder / f"file-{at}"
         _, starting = timed(vedette, "init", home, "--map", path)
         solving = "solve", home / "scenario.yaml", "--out", home / "plan.json"
-        peak = _peak_of(solving := (*solving, "--report", home / "report.html"))
+        peak = peak_of(solving := (*solving, "--report", home / "report.html"))
         _, seconds = timed(vedette, *solving)
         plan = json.loads((home / "plan.json").read_text())
-        row(path.name, starting, seconds, peak, f"{_ratio(plan):.3f}")
+        row(path.name, starting, seconds, peak, f"{ratio_of(plan):.3f}")
 
 
-def _ratio(plan):
+def ratio_of(plan):
     """Of the bounds that the plan had to bring together."""
     return plan["upper"] / (plan["miss"]["lower"] if plan["timing"] else plan["lower"])
 
 
-def _peak_of(arguments):
+def peak_of(arguments):
     """In megabytes, once the kernels are compiled."""
     vedette(*arguments)
     with subprocess.Popen(

@@ -148,7 +148,7 @@ def test_the_clinic_is_solved_within_one_percent(cli, shared):
     "case",
     [
         *("long-pass", "graze", "one-long-or-two-short", "runner", "four-lanes", "clinic"),
-        *("tilted", "low-wall", "lens"),
+        *("tilted", "low-wall", "lens", "two-stairs", "slow-stairs"),
     ],
 )
 def test_real_cameras(cli, shared, case):

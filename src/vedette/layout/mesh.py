@@ -149,10 +149,12 @@ class MeshLayout(Layout):
 
     def why_apart(self, some: Ints, others: Ints) -> str | None:
         visited = set(self.floor_of(np.append(some, others)).tolist())
-        if len(visited) == 1 or not (cut_off := visited.intersection(self.floors.unreached())):
+        if len(visited) == 1:
             return None
-        names = phrases.some_of([repr(self.floors.names[floor]) for floor in sorted(cut_off)])
-        return f"No link leads to floor {names}: add its stairs or lift under `site.links`."
+        if cut_off := visited.intersection(self.floors.unreached()):
+            names = phrases.some_of([repr(self.floors.names[floor]) for floor in sorted(cut_off)])
+            return f"No link leads to floor {names}: add its stairs or lift under `site.links`."
+        return next((each.message for each in self._walled_in_links()), None)
 
     def mount(self, place: Any, floor: int) -> Position:
         east, north = self.floors[floor].point_at(place).tolist()
@@ -216,7 +218,7 @@ class MeshLayout(Layout):
         return rows
 
     def findings(self, sensors: tuple[Sensor, ...]) -> list[Finding]:
-        found = []
+        found = self._walled_in_links()
         on_all_ground = self.listed is None
         for floor, site in enumerate(self.floors):
             laid = self.site_mesh.floors[floor]
@@ -317,6 +319,9 @@ class MeshLayout(Layout):
         targets = route_ends_of(self.intruder.targets, floors, lambda *_: "targets")
         # The views stay as they are, since whatever can now be passed never blocked sight.
         return replace(self, floors=floors, entries=entries, targets=targets).round_views(sensors)
+
+    def _walled_in_links(self) -> list[Finding]:
+        return mesh_checks.of_links(self.floors, [*self.entries.each, *self.targets.each])
 
     def _located(self, places: Sequence[Any]) -> list[tuple[int, Floats]]:
         """Find each place's floor, and its metres there."""

@@ -18,14 +18,18 @@ from vedette.geometry.lines import pieces_of
 from vedette.geometry.measured_site import MeasuredSite
 from vedette.geometry.timeliness import GateCrossings
 from vedette.geometry.viewpoints import SensorViews
+from vedette.layout.mesh_regions import RouteEnd
 from vedette.layout.site_mesh import FloorMesh
 from vedette.phrases import some_of, written
+from vedette.sites.floors import Floors
 
 _OVERHANG = 1.0
 _PROBE_SPACING = 0.15
 _OVERSHOOT = 0.5
 """Metres by which a door may pass the walls that it hangs between."""
 _SMALLEST_ROOM = 2.0
+_LARGEST_LIFT = 20.0
+"""Square metres, like the room above. A bank of lifts or a stairwell is no larger."""
 _LEAST_STRETCH = 0.5
 _MARGIN = 0.02
 _THRESHOLD = 0.3
@@ -82,6 +86,31 @@ def of_rooms(site: MeasuredSite, ways_in: list[Any]) -> list[Finding]:
         "draw the door under `site.barriers`."
     )
     return [warning("sealed-rooms", None, text, cure, places=places)]
+
+
+def of_links(floors: Floors[MeasuredSite], route_ends: list[RouteEnd]) -> list[Finding]:
+    """Look for links that end in a closet, as in a lift whose doors the plan does not show."""
+    if not floors.links:
+        return []
+    closets = []
+    for floor, site in enumerate(floors):
+        rooms = shapely.get_parts(site.walkable)
+        rooms = rooms[shapely.area(rooms) < _LARGEST_LIFT]
+        used = shapely.GeometryCollection([end.ground for end in route_ends if end.floor == floor])
+        closets.append(rooms[~shapely.dwithin(rooms, used, 1e-6)])
+    found = []
+    for link in floors.links:
+        places = [
+            floors[floor].written(np.array([position]))[0]
+            for floor, position in link.ends
+            if shapely.dwithin(closets[floor], shapely.Point(position), 1e-6).any()
+        ]
+        if places:
+            where = some_of([written(place, rounded=True) for place in places])
+            text = f"The end of the {link.kind} at {where} is walled in, which may hide a route."
+            cure = "Move it out in front of its door, or draw that door."
+            found.append(warning("link-walled-in", link.where, text, cure, places=places))
+    return found
 
 
 def of_contacts(
