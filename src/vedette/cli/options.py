@@ -28,7 +28,7 @@ TimeLimit = Annotated[
     Option(
         metavar="S",
         help="Settle for the best so far. "
-        "[default: none for log; for miss or --fixed, 60, or 25 on a measured site]",
+        "[default: none for log; for miss or --fixed, 60, or from 25 on a measured site]",
     ),
 ]
 Journal = Annotated[Path, Option(metavar="DB", help="The journal; it is started if absent.")]

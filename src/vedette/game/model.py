@@ -131,6 +131,10 @@ class Game:
         return None
 
     @property
+    def floor_count(self) -> int:
+        return 1
+
+    @property
     def race(self) -> Race:
         return Race()
 

@@ -182,6 +182,10 @@ class SiteGame(Game):
         return self.laid_out.cell_size if self.laid_out else None
 
     @property
+    def floor_count(self) -> int:
+        return len(self.laid_out.floors) if self.laid_out else 1
+
+    @property
     def race(self) -> Race:
         return self.laid_out.network.race if self.laid_out else Race()
 

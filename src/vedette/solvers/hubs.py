@@ -31,7 +31,7 @@ class ReducedGame:
         self._hubs = None
         # With nothing watched there would be no arc left, and kernels would take it for no mesh.
         if whole.cell_size and not whole.routes.has_costs and whole.exposure.weights.nnz:
-            self._hubs = _Hubs(whole.exposure)
+            self._hubs = Hubs(whole.exposure)
             routes = AllRoutes(self._hubs.exposure)
             self.game = Game(whole.sensors, routes, disables=whole.disables, timing=whole.timing)
 
@@ -45,7 +45,7 @@ class ReducedGame:
         return lifted.sabotaged(routes.disabled, self.whole.views.sensor)
 
 
-class _Hubs:
+class Hubs:
     """Merges each connected stretch that no view sees into one hub, a free step from its rim.
 
     The nodes of `exposure` are those that touch a watched edge, and then the hubs.

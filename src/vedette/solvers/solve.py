@@ -27,6 +27,7 @@ _MISS_TIME_LIMIT = 60.0
 """The `miss` game is hard in general, so without a limit it might never end."""
 _TIME_LIMIT_ON_CELLS = 25.0
 """There, more time goes on proving a last percent that is within the cells' own error."""
+_TIME_PER_FURTHER_FLOOR = 10.0
 
 
 def solve(
@@ -57,7 +58,7 @@ def solve(
         fixed: Find the best plan in which no sensor turns. `lower` then bounds only such plans.
         time_limit: Seconds, after which the best plan so far comes back with `converged`
             false, as it does on Ctrl-C. By default none for "log", and for "miss" or
-            `fixed`, 60, or 25 on a measured site.
+            `fixed`, 60, or on a measured site 25 and 10 more for each further floor.
         progress: Called with the lower and the upper bound as they move.
 
     Returns:
@@ -93,7 +94,9 @@ def solve(
 
 
 def usual_time_limit(game: Game) -> float:
-    return _TIME_LIMIT_ON_CELLS if game.cell_size else _MISS_TIME_LIMIT
+    if not game.cell_size:
+        return _MISS_TIME_LIMIT
+    return _TIME_LIMIT_ON_CELLS + _TIME_PER_FURTHER_FLOOR * (game.floor_count - 1)
 
 
 def solve_within(

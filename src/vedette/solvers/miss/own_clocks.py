@@ -39,6 +39,8 @@ _TURNING_WORK = 4.0
 _TUNING_WORK = 12.0
 _PROOF_WORK = 8.0
 """Each of these four is in a budget's nominal seconds."""
+_PROOF_SEARCHES = 600
+"""On a large mesh, a proof may take the work of so many shortest paths instead."""
 _LAST_WORK = 0.1
 """For a proof when the time is gone."""
 _CROWDED = 40
@@ -332,7 +334,10 @@ class OwnClocksPlanner:
 
     def _proven(self, aim: Floats, budget: Budget) -> WorstRoute:
         defence = self._defence(aim)
-        allowed = Budget(work=_LAST_WORK) if budget.spent else budget.allow(_PROOF_WORK)
+        work = _PROOF_WORK
+        if self._game.on_a_mesh:
+            work = max(work, _PROOF_SEARCHES * self._game.exposure.search_work)
+        allowed = Budget(work=_LAST_WORK) if budget.spent else budget.allow(work)
         hints = self._pool.weakest(defence, 4)
         slack = self._slack(self._expected(aim))
         worst = worst_route(self._game, defence, allowed, hints=hints, slack=slack)

@@ -15,10 +15,11 @@ from vedette.game.routes import Routes
 from vedette.solvers.bounds import uncrossed
 from vedette.solvers.budget import Budget
 from vedette.solvers.provers.branch_and_cut import branch_and_cut
+from vedette.solvers.provers.clusters import Clusters
 from vedette.solvers.provers.cuts import ByConfiguration, ByView
 from vedette.solvers.provers.labels import search_labels
 from vedette.solvers.provers.useful_looks import certify, flattened
-from vedette.solvers.provers.weak_routes import bad_routes, wander
+from vedette.solvers.provers.weak_routes import bad_routes, climb, wander
 
 MESH_SLACK = 5e-4
 """A mesh has routes without end that nearly tie, so its search must be allowed some."""
@@ -116,11 +117,47 @@ def _against_own_clocks(
     slack: float,
     budget: Budget,
 ) -> WorstRoute:
-    """Prove by branch and cut where weak routes meet few views, and by useful looks elsewhere."""
+    """Prove cluster by cluster if weak routes meet many views, and else the site in one piece."""
     slack = slack or _least_slack(exposure)
     best = _among(known, defence)
-    upper = 0.0
-    views = np.count_nonzero(best.route.looks_at(0) * defence.mean_hazards)
+    if not exposure.network.is_mesh or _views_on(best, defence) <= _FEW_VIEWS:
+        return _in_one_piece(exposure, defence, known, floor, slack, budget)
+    clusters = Clusters(exposure, defence.mean_hazards > 0)
+    budget.spend(10 * exposure.search_work)
+    if (met := clusters.met_by(best.route)) < 2:
+        return _in_one_piece(exposure, defence, known, floor, slack, budget)
+
+    level = max(floor, best.lower)
+
+    def crossing(part: Exposure, left: Budget) -> tuple[Routes, float]:
+        own = left.share(2 / 3)
+        weak = bad_routes(part, defence, best.route, own)
+        found = _in_one_piece(part, defence, weak, level, slack / (met + 1), own, closer=False)
+        return found.route, -found.upper
+
+    gain, looks = clusters.least_gain(crossing, -level - slack, budget.share(3 / 4))
+    if looks is not None:
+        known = known.then(climb(exposure, defence, defence.tangents(looks), budget))
+    return _in_one_piece(exposure, defence, known, floor, slack, budget, upper=-gain)
+
+
+def _in_one_piece(
+    exposure: Exposure,
+    defence: OwnClocks,
+    known: Routes,
+    floor: float,
+    slack: float,
+    budget: Budget,
+    *,
+    upper: float = 0.0,
+    closer: bool = True,
+) -> WorstRoute:
+    """Prove by branch and cut where weak routes meet few views, and by useful looks elsewhere.
+
+    `upper` is what is proven already. If `closer`, an easy proof is taken well within its slack.
+    """
+    best = _among(known, defence)
+    views = _views_on(best, defence)
 
     def is_open() -> bool:
         return upper > max(floor, best.lower) + slack + 2e-7
@@ -128,11 +165,12 @@ def _against_own_clocks(
     if views <= _MANY_VIEWS and is_open():
         own = budget.share(2 / 3).allow(math.inf if views <= _FEW_VIEWS else _DOUBTFUL_WORK)
         began = budget.work_done
-        known, upper = branch_and_cut(exposure, ByView(defence), known, floor, slack, own)
-        if budget.work_done - began < _EASY_WORK and slack > 1e-5:  # Then a closer proof is too.
+        known, searched = branch_and_cut(exposure, ByView(defence), known, floor, slack, own)
+        upper = min(upper, searched)
+        if closer and budget.work_done - began < _EASY_WORK and slack > 1e-5:
             own = budget.allow(2 * _EASY_WORK)
-            known, closer = branch_and_cut(exposure, ByView(defence), known, floor, slack / 20, own)
-            upper = min(upper, closer)
+            known, again = branch_and_cut(exposure, ByView(defence), known, floor, slack / 20, own)
+            upper = min(upper, again)
         best = _among(known, defence)
     if is_open():
         certificate = certify(exposure, defence, budget.share(1 / 2))
@@ -142,6 +180,10 @@ def _against_own_clocks(
         best = _among(known, defence)
         upper = min(upper, certificate.bound())
     return replace(_bounded(best, upper), others=known)
+
+
+def _views_on(worst: WorstRoute, defence: OwnClocks) -> int:
+    return int(np.count_nonzero(worst.route.looks_at(0) * defence.mean_hazards))
 
 
 def _against_frozen_aim(
