@@ -78,8 +78,9 @@ class Table:
     ) -> None:
         """Tell how many rows were read, each a `noun`, and which columns were not.
 
-        An unread column gets a warning if its heading is like an absent `optional` one, or matches
-        a `telling` pattern. A `mappable` table is one for which the user can give `columns`.
+        One warning names each unread column that holds anything, if its heading is like an absent
+        `optional` one or matches a `telling` pattern. The user can give `columns` for a `mappable`
+        table.
         """
         field = "field" if self.places else "column"
         used = dict.fromkeys(
@@ -90,17 +91,27 @@ class Table:
         headings = dict.fromkeys(heading for sheet in self.sheets for heading in sheet.header)
         unread = [heading for heading in headings if heading and heading not in used]
         absent = [column for column in optional if column not in self]
-        harmless = []
-        for heading in unread:
-            cure = _cure_if_it_matters(heading, absent, telling)
-            if cure is None:
-                harmless.append(heading)
-                continue
-            if mappable:
-                cure += ", or name it under `columns`"
-            findings.warn(
-                "ignored-column", self.path, f"the {field} {heading!r} is ignored.", f"{cure}."
-            )
+        filled = {
+            sheet.header[at]
+            for sheet in (self.sheets if unread else ())
+            for _, values in sheet.lines
+            for at, value in enumerate(values)
+            if value
+        }
+        cures = {
+            heading: cure
+            for heading in unread
+            if heading in filled and (cure := _cure_if_it_matters(heading, absent, telling))
+        }
+        harmless = [heading for heading in unread if heading not in cures]
+        if cures:
+            text = f"the {field}s {', '.join(map(repr, cures))} are ignored."
+            cure = "If one matters, rename it"
+            if len(cures) == 1:
+                ((heading, cure),) = cures.items()
+                text = f"the {field} {heading!r} is ignored."
+            cure += ", or name it under `columns`." if mappable else "."
+            findings.warn("ignored-column", self.path, text, cure)
         if harmless:
             cure = "`columns` can name" if mappable else "Rename"
             findings.left_out(
