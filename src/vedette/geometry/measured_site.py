@@ -71,7 +71,7 @@ class MeasuredSite(Site):
         self.frame = ground.frame
         self.width = width
         self.extent = shapely.Polygon(ground.corners)
-        self.area = self.extent if ground.area is None else self.extent.intersection(ground.area)
+        self.area = self.extent if ground.area is None else _within(self.extent, ground.area)
         """Where there is a floor. Its edge is no wall: it stops neither sight nor a shoulder."""
         self.drawn = tuple(drawn)
         """The user's own, which come first among `barriers`."""
@@ -179,3 +179,9 @@ class MeasuredSite(Site):
         """Grow shapes by the intruder's radius, less a hair so that an exact fit stays open."""
         radius = self.width / 2 * (1 - 1e-6)
         return shapely.union_all(shapely.buffer(shapes, radius, quad_segs=ARC_PIECES))
+
+
+def _within(extent: Any, area: Any) -> Any:
+    """Give the part of an area that is inside `extent`, without the lines at which they touch."""
+    parts = shapely.get_parts(shapely.get_parts(extent.intersection(area)))
+    return shapely.union_all(parts[shapely.area(parts) > 0])
