@@ -97,6 +97,23 @@ def mast(at, **more):
     return {"at": at, "detect": 0.1, "range": 99, "fov": 360, "orientations": 1} | more
 
 
+def storeys(sensors=(), names=("ground", "first"), **more):
+    """Corridors 20 m long, one above another. From the west of the first, to the west of the last.
+
+    The stairs are at the east end. `site` and `intruder` add to those sections.
+    """
+    stairs = {"kind": "stairs", "name": "east", "length": 6}
+    site = {
+        "floors": [{"name": name, "size": [20, 4]} for name in names],
+        "links": [stairs | {"ends": [{"floor": name, "at": [19, 2]} for name in names]}],
+        "cell_size": 1,
+    } | more.pop("site", {})
+    intruder = {"entries": [[1, 2]], "targets": [{"floor": names[-1], "at": [1, 2]}]}
+    intruder |= more.pop("intruder", {})
+    sensors = list(sensors) if isinstance(sensors, tuple) else sensors
+    return {"version": 2, "site": site, "sensors": sensors, "intruder": intruder} | more
+
+
 def turned(scenario, degrees):
     """A `size` site turned clockwise, amid wider ground, and walled in where its edge was."""
     scenario = copy.deepcopy(scenario)

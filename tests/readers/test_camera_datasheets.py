@@ -135,11 +135,6 @@ def test_a_reach_within_min_range_is_no_error(load):
     assert finding(game, "too-few-pixels").sensors == ("C1",)
 
 
-def test_several_floors_warn(load):
-    assert finding(load("Level", "1", "-1"), "several-floors").flatters
-    assert "several-floors" not in [each.code for each in load("Floor", "G", "g", "").findings]
-
-
 def test_own_headings_are_mapped_and_a_model_may_give_the_type(load):
     game = load("Höhe (cm);Model", "300;PTZ dome", columns={"height": "Höhe (cm)", "type": "Model"})
     assert game.specs[0].height == 3

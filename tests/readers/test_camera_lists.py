@@ -223,7 +223,7 @@ def test_headings_and_a_coordinate_system_can_be_named(load, write):
 
 
 def test_a_column_that_could_flatter_the_site_is_a_warning_everywhere(load, write, cli, tmp_path):
-    write(csv_of(["name", "lon", "lat", "owner", "status"], ["a", *MAST, "us", "broken"]), "c.csv")
+    write(csv_of(["name", "lon", "lat", "owner", "status"], ["a", *MAST, "us", "B7"]), "c.csv")
     load("c.csv")
     checked = cli("check", tmp_path / "scenario.yaml", "--json").json
     kinds = {
@@ -327,9 +327,6 @@ def test_a_turning_camera_keeps_to_its_listed_directions(load, write):
 @pytest.mark.parametrize(
     ("column", "cell", "words"),
     [
-        ("state", "Offline", "marked with 1 word (offline)"),
-        ("installed", "no", "marked with 1 word (not installed)"),
-        ("model", "Dummy dome", "marked with 1 word (dummy)"),
         ("pan_min", "left", "'pan_min' is ignored"),
         ("notes", "", "another's place and aim"),
     ],

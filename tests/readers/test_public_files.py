@@ -26,6 +26,7 @@ def fault(shared, tmp_path, monkeypatch):
         "door-swing-hides-route",
         "one-way-street-hides-route",
         "geojson-open-ground-blocks",
+        "camera-on-another-floor",
     ],
 )
 def test_an_unseen_route_is_found(fault, name):

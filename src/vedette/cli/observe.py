@@ -24,7 +24,8 @@ def observe(
         Path | None, Argument(metavar="[LOG]", help="A table: time, sensor, looks, detections.")
     ] = None,
     track: Annotated[
-        Path | None, Option(metavar="FILE", help="Instead, a walk: GPX, or times and places.")
+        Path | None,
+        Option(metavar="FILE", help="Instead, a walk: GPX, or times, places and floors."),
     ] = None,
     events: Annotated[
         Path | None, Option(metavar="FILE", help="Its detections: Frigate's JSON, or a table.")

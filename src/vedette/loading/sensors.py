@@ -13,7 +13,7 @@ from vedette.files.text import beside
 from vedette.game.sensors import DEFAULT_DETECT_BOUNDS, Orientation, Sensor, bounds_holding
 from vedette.layout.layout import Layout
 from vedette.phrases import some_of
-from vedette.readers.camera_lists.cameras import ListedSensor, listed_sensors, on_the_site
+from vedette.readers.camera_lists.cameras import ListedSensor, listed_sensors
 from vedette.scenario import optics
 from vedette.scenario.camera_models import completed, models_of, on_offer
 from vedette.scenario.schema import GameSpec, ModelSpec, OrientationSpec, SensorDefaults, SensorSpec
@@ -24,10 +24,9 @@ _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
 def written_sensors(scenario: GameSpec, layout: Layout, source: Document) -> list[ListedSensor]:
     """List the sensors as they are written, less those of a camera list that are off the site."""
-    listed = listed_sensors(scenario, layout.rules, layout.floors[0], source)
+    listed = listed_sensors(scenario, layout.rules, layout.floors, source)
     if file := scenario.sensor_file:
         path = beside(source.path, file.file)
-        listed = on_the_site(path, listed, layout.floors[0])
         limits.require_at_most(len(listed), limits.SENSORS, f"sensors in {path}", "Split the site.")
     return listed
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from vedette import findings
 from vedette.errors import InputError
 from vedette.files.documents import Document
 from vedette.files.formats import is_a_file, with_parts
@@ -29,7 +30,10 @@ _FARTHEST_OVERHANG = 500.0
 
 def source_files(scenario: ScenarioSpec, source: Document) -> tuple[Path, ...]:
     sensors = [file.file] if (file := scenario.sensor_file) else []
-    mounts = filter(is_a_file, scenario.placement.mounts if scenario.placement else ())
+    spots = scenario.placement.mounts if scenario.placement else ()
+    mounts = filter(
+        is_a_file, (spot.get("at") if isinstance(spot, dict) else spot for spot in spots)
+    )
     return source.path, *site_files(scenario, source), *_files(source, [*sensors, *mounts])
 
 
@@ -83,7 +87,8 @@ def _stands_to_hold(scenario: ScenarioSpec, floors: Floors[Site], source: Docume
     """List where the cameras stand. Of a whole city's, keep those that could see the site."""
     rules = rules_of(scenario)
     site = floors[0]
-    listed = listed_sensors(scenario, rules, site, source)
+    with findings.collecting(quiet=True):  # The list is read again, on the site as it will be.
+        listed = listed_sensors(scenario, rules, floors, source, with_far=True)
     sensors = [sensor.spec for sensor in with_defaults(listed, scenario, source)]
     if scenario.sensor_file is None or not all(isinstance(spec.at, list) for spec in sensors):
         return [spec.at for spec in sensors]

@@ -30,6 +30,7 @@ from vedette.game.timing import USUAL_SLOT, USUAL_TURN
 from vedette.geometry.barrier_kinds import Kind
 from vedette.scenario.values import (
     CameraColumn,
+    Cells,
     Chance,
     ChanceRange,
     Column,
@@ -312,6 +313,11 @@ class SensorFile(Model):
     columns: dict[CameraColumn, Text] = Field({}, description="Your headings for its columns.")
     crs: Text | None = Field(None, description="Of its coordinates, if not the site's or its own.")
     more: list[SensorSpec] = Field([], description="Sensors beside those of the file.")
+    floor: Text | None = Field(None, description="The floor of the rows that name none.")
+    floors: dict[Text, Text] = Field({}, description="The site's floor for each of the list's.")
+    only: dict[Text, Cells] = Field(
+        {}, description="For some of its headings, the values of the rows that count, or `any`."
+    )
 
 
 class ModelSpec(SensorDefaults):

@@ -56,6 +56,12 @@ def as_list(value: Any) -> Any:
     return list(value) if hasattr(value, "__iter__") else value
 
 
+def _as_cells(value: Any) -> Any:
+    """List one value or several as the text of a table's cells."""
+    values = value if isinstance(value, list | tuple) else [value]
+    return [str(each).strip() if isinstance(each, str | int | float) else each for each in values]
+
+
 def _shape_of(value: Any) -> str:
     if isinstance(value, dict | Model):
         return "<mapping>"
@@ -94,6 +100,12 @@ Falloff = Annotated[
     list[tuple[NonNegative, Share]], Field(min_length=1, max_length=1000), AfterValidator(_rising)
 ]
 Scale = Annotated[Positive, BeforeValidator(_ratio), WithJsonSchema({"type": ["string", "number"]})]
+Cells = Annotated[
+    list[str],
+    Field(min_length=1),
+    BeforeValidator(_as_cells),
+    WithJsonSchema({"type": ["array", "string", "number", "boolean"]}),
+]
 CameraColumn = Literal[
     "name", "x", "y", "lon", "lat", "node", "detect", "range", "fov", "heading", "direction",
     "orientations", "type", "turns", "pixels", "density", "min_range", "persistence",
@@ -104,7 +116,7 @@ CameraColumn = Literal[
 
 def as_numbers(place: Any) -> Any:
     """Turn a checked place's coordinates into a list of numbers. YAML gives decimals as text."""
-    if isinstance(place, dict):
+    if isinstance(place, dict) and "at" in place:
         return {**place, "at": as_numbers(place["at"])}
     if not isinstance(place, list | tuple):
         return place

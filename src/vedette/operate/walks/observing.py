@@ -9,6 +9,7 @@ from vedette.files.times import TimeReader
 from vedette.loading.site_game import SiteGame
 from vedette.operate.journal import Journal, stamp
 from vedette.operate.walks.events import Event, Recording, read_events
+from vedette.operate.walks.links_taken import steps_of
 from vedette.operate.walks.passes import (
     Aim,
     MatchedWalk,
@@ -34,12 +35,12 @@ def observe_walk(
     `offset` seconds are added to each event, and a camera is `blind` for so many after a turn.
     Return the match, and how many of its passes were `added`, `known` or `corrected`.
     """
-    legs = read_track(track, game.layout.floors[0], time_reader)
+    legs = read_track(track, game.layout.floors, time_reader)
     names = [sensor.name for sensor in game.sensors]
     recording = read_events(recorded, names, time_reader)
     events = [Event(e.sensor, e.start + offset, e.end + offset) for e in recording.events]
     with blame(track):
-        walk = game.layout.walked([(leg.places, leg.times) for leg in legs], game.sensors)
+        walk = steps_of(game, legs)
     start = float(legs[0].times[0])
     end = float(legs[-1].times[-1])
     opened = Journal(journal, create=True)
@@ -50,7 +51,7 @@ def observe_walk(
     in_view = [each for name, own in aims.items() for each in times_in_view(name, own, walk)]
     matched = match_events(in_view, events, (start, end))
     _warn_of_silent(matched, recording, recorded)
-    breaks = {stamp(steps.times[at]) for steps in walk for at in (0, -1)}
+    breaks = {stamp(leg.times[at]) for leg in legs for at in (0, -1)}
     counts = opened.add_passes(matched.passes + matched.void, recording.mentioned, breaks)
     return matched, counts
 

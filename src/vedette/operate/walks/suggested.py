@@ -18,6 +18,9 @@ from vedette.game.plan import Estimate, Plan, with_estimates
 from vedette.game.shortest_paths import path_to_root
 from vedette.learning.evidence import with_evidence
 from vedette.loading.site_game import SiteGame
+from vedette.operate.walks.links_taken import link_between
+from vedette.phrases import barrier
+from vedette.sites.floors import Floors
 from vedette.sites.frames import GeoFrame
 from vedette.sites.site import Site
 from vedette.solvers.plans import marginals_of
@@ -91,21 +94,39 @@ def _legs_through(game: SiteGame, notes: dict[int, str]) -> list[tuple[Ints, str
             continue
         near = int(nodes[distance[nodes].argmin()])
         legs.append((path_to_root(parent, near)[::-1], ""))
-        ground = replace(ground, entries=np.array([near], np.int32))
-        distance, parent = ground.from_entries(no_hazards)
-        far = int(nodes[np.abs(distance[nodes] - _METRES_IN_VIEW).argmin()])
-        legs.append((path_to_root(parent, far)[::-1], notes[view]))
+        if (far := _across_a_link(game, view, near)) is not None:
+            legs.append((np.array([near, far]), notes[view]))
+        else:
+            ground = replace(ground, entries=np.array([near], np.int32))
+            distance, parent = ground.from_entries(no_hazards)
+            far = int(nodes[np.abs(distance[nodes] - _METRES_IN_VIEW).argmin()])
+            legs.append((path_to_root(parent, far)[::-1], notes[view]))
         ground = replace(ground, entries=np.array([far], np.int32))
     return legs
 
 
+def _across_a_link(game: SiteGame, view: int, node: int) -> int | None:
+    """If a view watches a link, find another end of it than `node`."""
+    watched = game.orientation_of(view).watches
+    if watched is None or all(link.name != watched for link in game.layout.floors.links):
+        return None
+    network = game.exposure.network
+    arcs = slice(*network.arcs.start[node : node + 2])
+    seen = np.isin(network.arc_edges_or_empty[arcs], _columns_of(game, view))
+    return int(network.arcs.other[arcs][seen][0])
+
+
+def _columns_of(game: SiteGame, view: int) -> Ints:
+    weights = game.exposure.weights
+    return np.asarray(weights.indices[weights.indptr[view] : weights.indptr[view + 1]])
+
+
 def _nodes_in(game: SiteGame, view: int) -> Ints:
     """List the nodes that a view sees. On a mesh, prefer those whose every edge it sees."""
-    weights = game.exposure.weights
     network = game.exposure.network
-    columns = weights.indices[weights.indptr[view] : weights.indptr[view + 1]]
+    columns = _columns_of(game, view)
     if not network.is_mesh:
-        return np.asarray(columns)
+        return columns
     seen = np.isin(network.arc_edges_or_empty, columns)
     degrees = np.bincount(owners_of(network.arcs.start)[seen], minlength=network.size)
     well_inside = degrees == np.diff(network.arcs.start).clip(1)
@@ -119,7 +140,11 @@ def _stops(game: SiteGame, legs: list[tuple[Ints, str]]) -> list[Stop]:
     for path, note in legs:
         places, steps = game.layout.corners(path)
         for place, metres in zip(places[1:], steps.tolist(), strict=True):
-            stops.append(Stop(place, stops[-1].metres + metres, note))
+            link = link_between(game.layout.floors, stops[-1].place, place)
+            by = f"by {barrier(f'the {link.kind}', link.name, 0)}" if link else ""
+            stops.append(
+                Stop(place, stops[-1].metres + metres, ", ".join(filter(None, (note, by))))
+            )
         if len(path) == 1 and note:
             stops[-1] = stops[-1]._replace(note=note)
     return stops
@@ -127,26 +152,30 @@ def _stops(game: SiteGame, legs: list[tuple[Ints, str]]) -> list[Stop]:
 
 def require_walk_name(game: SiteGame, path: Path) -> None:
     """Raise if the file's name asks for a format that this site's walk cannot have."""
-    if path.suffix.lower() == ".gpx" and not isinstance(game.layout.floors[0].frame, GeoFrame):
+    if path.suffix.lower() != ".gpx":
+        return
+    if len(game.layout.floors) > 1:
+        raise InputError("GPX cannot say which floor a point is on. Name a .csv file.", at=path)
+    if not isinstance(game.layout.floors[0].frame, GeoFrame):
         raise InputError("GPX needs a site that is tied to the globe. Name a .csv file.", at=path)
 
 
 def save_walk(game: SiteGame, stops: list[Stop], path: Path) -> None:
     """Write a walk as a GPX route, or as a table whose `time` the tester fills in."""
-    site = game.layout.floors[0]
-    if path.suffix.lower() == ".gpx" and isinstance(site.frame, GeoFrame):
-        _save_gpx(site, site.frame, stops, path)
+    floors = game.layout.floors
+    if path.suffix.lower() == ".gpx" and isinstance(frame := floors[0].frame, GeoFrame):
+        _save_gpx(floors, frame, stops, path)
     else:
-        _save_table(stops, path, by_coordinates=game.exposure.network.positions is not None)
+        _save_table(floors, stops, path)
 
 
-def _save_gpx(site: Site, frame: GeoFrame, stops: list[Stop], path: Path) -> None:
+def _save_gpx(floors: Floors[Site], frame: GeoFrame, stops: list[Stop], path: Path) -> None:
     root = ElementTree.Element(
         "gpx", version="1.1", creator="Vedette", xmlns="http://www.topografix.com/GPX/1/1"
     )
     route = ElementTree.SubElement(root, "rte")
     for stop in stops:
-        metres = site.metres_of(stop.place)
+        metres = floors[0].metres_of(floors.locate(stop.place)[1])
         lon, lat = frame.lon_lat_of(metres[None])[0]
         point = ElementTree.SubElement(route, "rtept", lat=f"{lat:.7f}", lon=f"{lon:.7f}")
         ElementTree.SubElement(point, "name").text = stop.note
@@ -154,10 +183,18 @@ def _save_gpx(site: Site, frame: GeoFrame, stops: list[Stop], path: Path) -> Non
         ElementTree.ElementTree(root).write(stream, "utf-8", xml_declaration=True)
 
 
-def _save_table(stops: list[Stop], path: Path, *, by_coordinates: bool) -> None:
+def _save_table(floors: Floors[Site], stops: list[Stop], path: Path) -> None:
+    columns = ["time", *(["floor"] if floors.names else []), "x", "y", "node", "metres", "note"]
     with replacing(path) as stream:
-        writer = csv.writer(stream, lineterminator="\n")
-        writer.writerow(["time", "x", "y", "node", "metres", "note"])
-        for place, walked, note in stops:
-            where = [*place, ""] if by_coordinates else ["", "", inert(str(place))]
-            writer.writerow(["", *where, f"{walked:.0f}", inert(note)])
+        writer = csv.DictWriter(stream, columns, lineterminator="\n")
+        writer.writeheader()
+        for spot, walked, note in stops:
+            floor, place = floors.locate(spot)
+            row = {"metres": f"{walked:.0f}", "note": inert(note)}
+            if floors.names:
+                row["floor"] = inert(floors.names[floor])
+            if floors[floor].has_coordinates:
+                row["x"], row["y"] = place
+            else:
+                row["node"] = inert(str(place))
+            writer.writerow(row)

@@ -1,7 +1,7 @@
 """Read where a tester was, and when, from GPX or from a table of times and places."""
 
 import math
-from itertools import pairwise
+from itertools import groupby, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import ParseError
@@ -16,8 +16,10 @@ from vedette.files.formats import first_bytes
 from vedette.files.tables import read_table
 from vedette.files.text import read_bytes
 from vedette.files.times import TIME_COLUMNS, TimeReader, is_to_the_minute
-from vedette.readers.camera_lists.cameras import places_in
+from vedette.readers.camera_lists.floor_cells import floors_of_rows, with_floor_column
+from vedette.readers.camera_lists.places import places_in
 from vedette.readers.camera_lists.vocabulary import PLACES
+from vedette.sites.floors import Floors
 from vedette.sites.frames import GeoFrame
 from vedette.sites.site import Site
 
@@ -37,6 +39,7 @@ class _Point(NamedTuple):
     time: float
     place: Any
     """A list of two coordinates, or a node's id."""
+    floor: int = 0
 
 
 class TrackLeg(NamedTuple):
@@ -44,15 +47,16 @@ class TrackLeg(NamedTuple):
 
     times: Floats
     places: list[Any]
+    """As a scenario writes them, so with their floors if the site has any."""
 
 
-def read_track(path: Path, site: Site, time_reader: TimeReader) -> list[TrackLeg]:
+def read_track(path: Path, floors: Floors[Site], time_reader: TimeReader) -> list[TrackLeg]:
     """Read a track as its unbroken legs, in order of time."""
     is_gpx = path.suffix.lower() == ".gpx" or b"<gpx" in first_bytes(path)
-    segments = _gpx(path, site) if is_gpx else [_table(path, site, time_reader)]
+    segments = _gpx(path, floors) if is_gpx else [_table(path, floors, time_reader)]
     points = sum(map(len, segments))
     limits.require_at_most(points, limits.TABLE_ROWS, f"points in {path}", "Split it.")
-    legs = [each for segment in segments for each in _legs_of(segment, site)]
+    legs = [each for segment in segments for each in _legs_of(segment, floors)]
     if not legs:
         raise InputError(
             "it has no two timed points in a row on the site. Check its coordinates and times.",
@@ -67,12 +71,14 @@ def read_track(path: Path, site: Site, time_reader: TimeReader) -> list[TrackLeg
     return ordered
 
 
-def _table(path: Path, site: Site, time_reader: TimeReader) -> list[_Point]:
+def _table(path: Path, floors: Floors[Site], time_reader: TimeReader) -> list[_Point]:
     """Read a table's points, in order of time."""
     table = read_table(path, {**TIME_COLUMNS, **PLACES}, required=["time"])
     time_reader = time_reader.for_table(table)
     times = [time_reader.of_row(row) for row in table]
-    table.give_account("point", mappable=False)
+    with_floors = with_floor_column(table)
+    numbers = floors_of_rows(with_floors, floors, "Give each row its floor, in a column `floor`.")
+    with_floors.give_account("point", mappable=False)
     if is_to_the_minute(table):
         findings.warn(
             "times-without-seconds",
@@ -80,13 +86,19 @@ def _table(path: Path, site: Site, time_reader: TimeReader) -> list[_Point]:
             "its times have no seconds, so the rates may be far out.",
             "Add them.",
         )
-    places = places_in(table, [], site, None)
-    points = [_Point(time, place) for time, place in zip(times, places, strict=True)]
+    places = places_in(list(table), [], [floors[number] for number in numbers])
+    points = [_Point(*each) for each in zip(times, places, numbers, strict=True)]
     return sorted(points, key=lambda point: point.time)
 
 
-def _gpx(path: Path, site: Site) -> list[list[_Point]]:
+def _gpx(path: Path, floors: Floors[Site]) -> list[list[_Point]]:
     """Read the timed points of each segment of a GPX track."""
+    if len(floors) > 1:  # A receiver's heights are far too rough to tell.
+        raise InputError(
+            "GPX does not say which floor a point is on. Give a table of time, floor, x and y.",
+            at=path,
+        )
+    site = floors[0]
     if not isinstance(site.frame, GeoFrame):
         raise InputError(
             "this site is not tied to the globe. Give a table of time, x and y.", at=path
@@ -110,30 +122,37 @@ def _gpx(path: Path, site: Site) -> list[list[_Point]]:
     return segments
 
 
-def _legs_of(points: list[_Point], site: Site) -> list[TrackLeg]:
+def _legs_of(points: list[_Point], floors: Floors[Site]) -> list[TrackLeg]:
     """Split points into legs, wherever they leave the site or leap in time or place."""
     runs: list[list[_Point]] = [[]]
     last: Floats | None = None
-    for time, place in points:
+    for time, place, floor in points:
+        site = floors[floor]
         here = site.metres_of(place) if isinstance(place, list) else None
         if here is not None and not site.has_room_for(here):
             runs.append([])
             continue
         if runs[-1]:
             gap = time - runs[-1][-1].time
+            last = last if floor == runs[-1][-1].floor else None  # Each has its own coordinates.
             metres = 0.0 if here is None or last is None else float(np.hypot(*(here - last)))
             if -_STEP_BACK <= gap < 0:  # A receiver has corrected its clock.
                 continue
             # A second is allowed for times that are rounded.
             if not 0 <= gap <= _LONGEST_GAP or metres > _FASTEST * (gap + 1):
                 runs.append([])
-        runs[-1].append(_Point(time, place))
+        runs[-1].append(_Point(time, place, floor))
         last = here
-    return [
-        TrackLeg(np.array([time for time, _ in run]), _without_jitter(run, site))
-        for run in runs
-        if len(run) > 1
-    ]
+    return [_leg_of(run, floors) for run in runs if len(run) > 1]
+
+
+def _leg_of(run: list[_Point], floors: Floors[Site]) -> TrackLeg:
+    places: list[Any] = []
+    for floor, points in groupby(run, lambda point: point.floor):
+        name = floors[floor].floor_name
+        steady = _without_jitter(list(points), floors[floor])
+        places += steady if name is None else [{"floor": name, "at": at} for at in steady]
+    return TrackLeg(np.array([point.time for point in run]), places)
 
 
 def _without_jitter(run: list[_Point], site: Site) -> list[Any]:

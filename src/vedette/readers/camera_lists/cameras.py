@@ -2,13 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from vedette import findings, limits
 from vedette.errors import InputError, blame
@@ -21,15 +19,19 @@ from vedette.readers.camera_lists import vocabulary
 from vedette.readers.camera_lists.aims import Aims
 from vedette.readers.camera_lists.datasheet_columns import with_datasheet_columns
 from vedette.readers.camera_lists.datasheets import Datasheets
+from vedette.readers.camera_lists.floor_cells import floor_cell, with_floor_column
+from vedette.readers.camera_lists.places import is_off_the_map
+from vedette.readers.camera_lists.presence import Presence
+from vedette.readers.camera_lists.stands import stands_of, with_a_place
 from vedette.readers.camera_lists.tables import read_camera_table
 from vedette.readers.maps.feature import Feature
 from vedette.scenario.camera_models import completed, models_of
 from vedette.scenario.schema import GameSpec, ModelSpec, SensorDefaults, SensorFile, SensorSpec
 from vedette.scenario.version_1 import Rules
+from vedette.sites.floors import Floors
 from vedette.sites.frames import GeoFrame
 from vedette.sites.site import Site
 
-_AXIS_PAIRS = (("x", "y"), ("easting", "northing"), ("lon", "lat"))
 _COMMENT = re.compile(r"(#+|//)(?!N/A|[A-Z]+[!?]|DIV/0)\s*[^\W\d]")
 """How a commented-out row begins. A spreadsheet's error does not match, nor a name such as #4."""
 
@@ -42,9 +44,17 @@ class ListedSensor(NamedTuple):
 
 
 def listed_sensors(
-    scenario: GameSpec, rules: Rules, site: Site, source: Document
+    scenario: GameSpec,
+    rules: Rules,
+    floors: Floors[Site],
+    source: Document,
+    *,
+    with_far: bool = False,
 ) -> list[ListedSensor]:
-    """List a scenario's sensors: its own, or those of its file and then its `more`."""
+    """List a scenario's sensors: its own, or those of its file and then its `more`.
+
+    Unless `with_far`, those off a geographic site are left out, since a list may be a city's.
+    """
     if isinstance(scenario.sensors, list):
         return [
             ListedSensor(spec, partial(source.where, "sensors", index))
@@ -61,85 +71,143 @@ def listed_sensors(
         models = models_of(scenario)
     with blame(source.where("sensor_defaults", "model")):
         completed(SensorDefaults.model_construct(), models, scenario.sensor_defaults)
-    return read_cameras(path, file, site, scenario.sensor_defaults, rules, models) + more
-
-
-def on_the_site(path: Path, sensors: list[ListedSensor], site: Site) -> list[ListedSensor]:
-    """Leave out the sensors that are off a geographic site, since a list may be a city's.
-
-    If none is on it, keep them all: that is a mistake, which a later check names.
-    """
-    if not isinstance(site.frame, GeoFrame):
+    with blame(source.where("sensors", "floor")):
+        floors.number_of(file.floor)
+    for cell, name in file.floors.items():
+        with blame(source.where("sensors", "floors", cell)):
+            floors.number_of(name)
+    camera_list = _CameraList(path, file, floors, rules)
+    sensors = camera_list.sensors(scenario.sensor_defaults, models) + more
+    if with_far:
         return sensors
-    near = [
-        each
-        for each in sensors
-        if not isinstance(each.spec.at, list) or site.has_room_for(site.metres_of(each.spec.at))
-    ]
-    if near and len(near) < len(sensors):
-        far = findings.counted(len(sensors) - len(near), "camera")
-        findings.left_out(
-            "cameras-off-site",
-            path,
-            f"{far} off the site",
-            "If one can see it, widen `site.margin`.",
-        )
-    return near or sensors
+    near = _on_the_site(sensors, floors)
+    if not (near or camera_list.has_a_row_on_the_site):
+        return sensors  # That is a mistake, which a later check names.
+    if far := len(sensors) - len(near):
+        cameras = findings.counted(far, "camera")
+        cure = "If one can see it, widen `site.margin`."
+        findings.left_out("cameras-off-site", path, f"{cameras} off the site", cure)
+    return near
+
+
+def _on_the_site(sensors: list[ListedSensor], floors: Floors[Site]) -> list[ListedSensor]:
+    near = []
+    for each in sensors:
+        with blame(each.where("floor")):
+            site = floors[floors.number_of(each.spec.floor)]
+        with blame(each.where("at")):
+            near += [] if is_off_the_map(each.spec.at, site) else [each]
+    return near
 
 
 def read_cameras(
     path: Path,
     file: SensorFile,
-    site: Site,
+    site: Floors[Site] | Site,
     defaults: SensorDefaults,
     rules: Rules,
     models: Mapping[str, ModelSpec],
 ) -> list[ListedSensor]:
     """Read a camera list of any format, and tell what was used and what was left out."""
-    number_columns: tuple[str, ...] = vocabulary.NUMBERS
-    if rules.reads_whole_lists:
-        number_columns += vocabulary.OPTICS
-    name_columns = ("name",) if "name" in file.columns else vocabulary.NAMES
-    table, points = _read_list(path, file, (*name_columns, *number_columns), rules)
-    rows = list(table)
-    places = places_in(table, points, site, file.crs)
-    repeats = _repeated_rows(rows, name_columns, places) if rules.reads_whole_lists else set()
-    names = _choose_names(path, rows, name_columns, places)
-    layers = [(point.layer or "").replace("_", " ") for point in points] or [""] * len(rows)
+    floors = site if isinstance(site, Floors) else Floors((site,))
+    return _CameraList(path, file, floors, rules).sensors(defaults, models)
 
-    wider = with_datasheet_columns(table, file.columns) if rules.reads_whole_lists else table
-    wider_rows = list(wider)
-    datasheets = Datasheets(wider_rows, defaults, models)
-    aims = Aims(rules)
-    sensors = []
-    real = []
-    for at, (row, name, layer) in enumerate(zip(rows, names, layers, strict=True)):
-        if vocabulary.is_dummy(row.text("type") or "") or vocabulary.is_dummy(layer):
-            continue
-        real.append((row, layer))
-        if at in repeats:
-            continue
-        if name and rules.reads_whole_lists:
+
+class _CameraList:
+    """A list's rows, which are known by their index, with what decides whether each counts."""
+
+    def __init__(self, path: Path, file: SensorFile, floors: Floors[Site], rules: Rules) -> None:
+        self._path = path
+        self._rules = rules
+        self._numbers: tuple[str, ...] = vocabulary.NUMBERS
+        if rules.reads_whole_lists:
+            self._numbers += vocabulary.OPTICS
+        name_columns = ("name",) if "name" in file.columns else vocabulary.NAMES
+        table, points = _read_list(path, file, (*name_columns, *self._numbers), rules)
+        wider = with_datasheet_columns(table, file.columns) if rules.reads_whole_lists else table
+        self._wider = with_floor_column(wider)
+        self._rows = rows = list(table)
+        self._wider_rows = list(self._wider)
+        self._is_foreign = bool(points) or _is_foreign(table, rules)
+        self._may_be_a_citys = isinstance(floors[0].frame, GeoFrame)
+
+        layers = [(point.layer or "").replace("_", " ") for point in points] or [""] * len(rows)
+        layered = list(zip(self._wider_rows, layers, strict=True))
+        floor_cells = [floor_cell(row, floors.names, layer) for row, layer in layered]
+        self._stands = stands_of(rows, points, floor_cells, file, floors)
+        spots = [(stand.floor, stand.place) for stand in self._stands]
+        self._names = _choose_names(path, rows, name_columns, spots)
+        places = [stand.place for stand in self._stands]
+        self._presence = Presence(self._wider, layers, floor_cells, places, file.only, floors)
+        self._dummies = {
+            at
+            for at, (row, layer) in enumerate(layered)
+            if vocabulary.is_dummy(row.text("type") or "") or vocabulary.is_dummy(layer)
+        }
+        self._repeats = set[int]()
+        if rules.reads_whole_lists:
+            self._repeats = _repeated_rows(rows, name_columns, spots)
+
+    @property
+    def has_a_row_on_the_site(self) -> bool:
+        return any(stand.place is not None and not stand.is_far for stand in self._stands)
+
+    def sensors(
+        self, defaults: SensorDefaults, models: Mapping[str, ModelSpec]
+    ) -> list[ListedSensor]:
+        """Make the cameras that count. Of those off the site, nothing is told or refused."""
+        datasheets, aims = Datasheets(self._wider_rows, defaults, models), Aims(self._rules)
+        untold = Datasheets(self._wider_rows, defaults, models), Aims(self._rules)
+        kept = self._rows_that_count()
+        near = {
+            at: self._cameras_of(at, datasheets, aims) for at in kept if not self._stands[at].is_far
+        }
+        far = {at: self._far_cameras_of(at, *untold) for at in kept if at not in near}
+        self._give_account(near)
+        datasheets.give_account(self._path)
+        aims.give_account(self._path, with_doubts=self._is_foreign)
+        return [camera for _, cameras in sorted((near | far).items()) for camera in cameras]
+
+    def _rows_that_count(self) -> list[int]:
+        left_out = self._dummies | self._repeats | self._presence.unchosen
+        if self._rules.reads_whole_lists:
+            left_out.update(self._presence.doubted)
+        kept = [at for at in range(len(self._rows)) if at not in left_out]
+        return with_a_place(self._path, kept, self._stands) if self._may_be_a_citys else kept
+
+    def _cameras_of(self, at: int, datasheets: Datasheets, aims: Aims) -> list[ListedSensor]:
+        row, stand, name = self._rows[at], self._stands[at], self._names[at]
+        if stand.error:
+            raise stand.error
+        if name and self._rules.reads_whole_lists:
             name = name.replace("\u00a0", " ")
-        numbers = {column: row.number(column) for column in number_columns}
-        plain = {"name": name, "at": places[at], "pixels": None, **numbers}
-        for fields in datasheets.cameras(row, plain, aims, wider_rows[at]):
-            sensors.append(ListedSensor(validate(SensorSpec, fields, row.where), row.where))
+        numbers = {column: row.number(column) for column in self._numbers}
+        plain = {"name": name, "at": stand.place, "floor": stand.floor, "pixels": None, **numbers}
+        return [
+            ListedSensor(validate(SensorSpec, fields, row.where), row.where)
+            for fields in datasheets.cameras(row, plain, aims, self._wider_rows[at])
+        ]
 
-    telling = list(vocabulary.TELLING)
-    if rules.reads_whole_lists:
-        telling += vocabulary.DATASHEET_TELLING
-    if rules.reads_whole_lists and "range" not in table:
-        telling += _might_be_ranges(wider)
-    wider.give_account("camera", number_columns, telling)
-    _warn_of_unknown_types(path, rows)
-    _warn_if_not_working(path, real)
-    if rules.reads_whole_lists:
-        _warn_of_twins(path, [sensor.spec for sensor in sensors])
-    _tell_of_rows_left_out(path, dummies=len(rows) - len(real), repeats=len(repeats))
-    datasheets.give_account(path)
-    aims.give_account(path, with_doubts=bool(points) or _is_foreign(table, rules))
-    return sensors
+    def _far_cameras_of(self, at: int, datasheets: Datasheets, aims: Aims) -> list[ListedSensor]:
+        """Make a row's cameras, whose range may widen the site. A bad row gives just its place."""
+        try:
+            return self._cameras_of(at, datasheets, aims)
+        except InputError:
+            stand = self._stands[at]
+            bare = SensorSpec.model_construct(at=stand.place, floor=stand.floor)
+            return [ListedSensor(bare, self._rows[at].where)]
+
+    def _give_account(self, near: Mapping[int, list[ListedSensor]]) -> None:
+        path, rules = self._path, self._rules
+        read = self._presence.with_its_columns(self._wider)
+        read.give_account("camera", self._numbers, _telling(self._wider, rules))
+        far = {at for at, stand in enumerate(self._stands) if stand.is_far}
+        untold = far | self._dummies | self._repeats
+        self._presence.give_account(self._names, untold, are_counted=not rules.reads_whole_lists)
+        _warn_of_unknown_types(path, [self._rows[at] for at in near])
+        if rules.reads_whole_lists:
+            _warn_of_twins(path, [camera.spec for cameras in near.values() for camera in cameras])
+        _tell_of_rows_left_out(path, dummies=len(self._dummies), repeats=len(self._repeats))
 
 
 def _read_list(
@@ -148,7 +216,9 @@ def _read_list(
     """Read the table, with the point behind each row if it is a map, and check its length."""
     columns = {**dict.fromkeys(more_columns, ()), **vocabulary.COLUMNS}
     headings = {str(column): heading for column, heading in file.columns.items()}
-    if not rules.reads_whole_lists and (newer := headings.keys() & vocabulary.DATASHEET.keys()):
+    if not rules.reads_whole_lists and (
+        newer := headings.keys() & {*vocabulary.DATASHEET, "floor"}
+    ):
         raise InputError(f"version 1 has no column `{min(newer)}`. Set `version: 2`.", at=path)
     table, points = read_camera_table(path, columns, headings, file.crs)
     if rules.reads_whole_lists:
@@ -201,49 +271,31 @@ def _tell_of_rows_left_out(path: Path, *, dummies: int, repeats: int) -> None:
         )
 
 
+def _telling(table: Table, rules: Rules) -> Sequence[str]:
+    """List patterns for the headings that it may flatter the site to ignore."""
+    if not rules.reads_whole_lists:
+        return vocabulary.TELLING
+    ranges = [] if "range" in table else _might_be_ranges(table)
+    return [*vocabulary.TELLING, *vocabulary.DATASHEET_TELLING, *ranges]
+
+
 def _might_be_ranges(table: Table) -> list[str]:
     """Make a pattern for each unread heading, in any language, over nothing but lengths."""
     found = []
     for at in set(range(len(table.header))) - set(table.positions.values()):
-        filled = [values[at] for _, values in table.lines if at < len(values) and values[at]]
+        filled = {values[at] for _, values in table.lines if at < len(values) and values[at]}
         key = heading_key(table.header[at])
         are_lengths = all(re.fullmatch(r"\d{1,3}([.,]\d{1,2})? ?m?", text) for text in filled)
-        if filled and are_lengths and not vocabulary.NO_RANGE.search(key):
+        are_flags = all(re.fullmatch(r"[01]([.,]0+)?", text) for text in filled)
+        if are_lengths and not are_flags and not vocabulary.NO_RANGE.search(key):
             found.append(f"^{re.escape(key)}$")
     return found
-
-
-def places_in(table: Table, points: list[Feature], site: Site, crs: str | None) -> list[Any]:
-    """Find each row's place, in the site's own coordinates."""
-    if points or not any(table):
-        return [_place_of_point(site, point) for point in points]
-    return [at for sheet in table.sheets for at in _places_in_sheet(sheet, site, crs)]
-
-
-def _warn_if_not_working(path: Path, rows: list[tuple[Row, str]]) -> None:
-    """Warn of cameras whose row, or the layer that comes with it, says they do not work."""
-    said = Counter[str]()
-    for row, layer in rows:
-        cells = zip(row.table.header, row.values, strict=False)
-        denied = (f"not {heading}" for heading, cell in cells if cell.lower() in ("no", "false"))
-        text = " | ".join([layer, *row.values, *filter(vocabulary.NOT_WORKING.fullmatch, denied)])
-        found = vocabulary.NOT_WORKING.search(text) or vocabulary.DUMMY.search(text)
-        if found:
-            said[found[0].lower()] += 1
-    if said:
-        findings.warn(
-            "maybe-not-working",
-            path,
-            f"counted as working {findings.counted(said.total(), 'camera')} marked with "
-            f"{findings.listed('word', said)}.",
-            "Remove any that detect nothing.",
-        )
 
 
 def _warn_of_twins(path: Path, specs: list[SensorSpec]) -> None:
     """Warn of fixed cameras that share a place and an aim."""
     fixed = Counter(
-        (str(spec.at), spec.heading, spec.fov)
+        (spec.floor, str(spec.at), spec.heading, spec.fov)
         for spec in specs
         if spec.orientations == 1 and spec.heading is not None
     )
@@ -317,71 +369,3 @@ def _choose_names(
 
 def _all_differ(items: list[Any]) -> bool:
     return len(set(items)) == len(items)
-
-
-def _place_of_point(site: Site, point: Feature) -> list[float]:
-    points = point.points([point.coordinates])
-    with blame(point.where):
-        return _to_site_coordinates(site, points, point.crs)[0]
-
-
-def _places_in_sheet(sheet: Table, site: Site, crs: str | None) -> list[Any]:
-    """Give each row's node, or else its coordinates."""
-    rows = list(sheet.rows)
-    pairs = [(x, y) for x, y in _AXIS_PAIRS if x in sheet and y in sheet]
-    if not pairs and "node" not in sheet:
-        raise InputError(
-            "no columns `x` and `y`, `lon` and `lat`, or `node`. Add them, or name yours: "
-            "`sensors: {file: ..., columns: {lon: Yours, lat: Yours}}`.",
-            at=sheet.path,
-        )
-    if not pairs:
-        return [row.required_text("node") for row in rows]
-    without_node = [row for row in rows if row.text("node") is None]
-    points = iter(_best_reading(without_node, pairs, site, crs) if without_node else ())
-    return [row.text("node") or next(points) for row in rows]
-
-
-def _best_reading(
-    rows: list[Row], pairs: list[tuple[str, str]], site: Site, crs: str | None
-) -> list[list[float]]:
-    """Read coordinates from the pair of columns that puts the most cameras on the site."""
-    readings = []
-    errors = []
-    for pair in pairs:
-        try:
-            readings += _readings(rows, pair, site, crs)
-        except InputError as error:
-            errors.append(error)
-    if not readings:
-        raise errors[0]
-    if len(readings) == 1:
-        return readings[0]
-
-    def count_on_site(places: list[list[float]]) -> int:
-        return sum(map(site.has_room_for, site.frame.to_metres(np.array(places))))
-
-    return max(readings, key=count_on_site)
-
-
-def _readings(
-    rows: list[Row], pair: tuple[str, str], site: Site, crs: str | None
-) -> list[list[list[float]]]:
-    """List the ways in which a pair of columns can be read as the site's coordinates."""
-    points = np.array([[row.required_number(axis) for axis in pair] for row in rows])
-    if "lon" in pair or crs:
-        with blame(rows[0].where(pair[0])):
-            return [_to_site_coordinates(site, points, None if "lon" in pair else crs)]
-    readings = [points.tolist()]
-    # Some lists put longitude and latitude under x and y.
-    is_projected = isinstance(site.frame, GeoFrame) and site.frame.crs
-    if is_projected and (np.abs(points) <= 180).all():
-        readings.append(_to_site_coordinates(site, points, None))
-    return readings
-
-
-def _to_site_coordinates(site: Site, points: Any, crs: str | None) -> list[list[float]]:
-    """Convert points from `crs`, or from longitude and latitude if that is None."""
-    if not isinstance(site.frame, GeoFrame):
-        raise InputError("this site is not tied to the globe. Give `x` and `y` in a table instead.")
-    return list(site.frame.from_crs(points, crs).clip(-limits.MAGNITUDE, limits.MAGNITUDE).tolist())

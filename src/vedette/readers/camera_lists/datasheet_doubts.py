@@ -109,12 +109,6 @@ ALL_BLIND = Doubt(
     "Check the resolution, the lens and `min_range`.",
     flatters=False,
 )
-FLOORS = Doubt(
-    "several-floors",
-    "{cameras} are on different floors, with {values}. Vedette holds one floor, so those of the "
-    "others are taken to guard this one, and the site looks safer than it is.",
-    "Make a list and a scenario for each floor.",
-)
 
 
 @dataclass

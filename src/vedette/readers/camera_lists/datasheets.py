@@ -35,7 +35,6 @@ class Datasheets:
         self._models = dict(models)
         self._model_names = {heading_key(name): name for name in models}
         self._signs = _rule_of_signs(rows)
-        self._floors: list[tuple[str, list[str | None]]] = []
         self._doubts = say.Doubts()
         self._of_this_row: dict[say.Doubt, str] = {}
 
@@ -53,14 +52,9 @@ class Datasheets:
         names = [camera["name"] for camera in cameras]
         for doubt, value in self._of_this_row.items():
             self._doubts.add(doubt, value, names)
-        if names and "floor" in cells:
-            self._floors.append((cells["floor"].text, names))
         return cameras
 
     def give_account(self, path: Path) -> None:
-        if len({"".join(floor.casefold().split()) for floor, _ in self._floors}) > 1:
-            for floor, names in self._floors:
-                self._doubts.add(say.FLOORS, floor, names)
         self._doubts.tell(path)
 
     def _keys(self, cells: Mapping[str, Cell], plain: Fields, *, turns: bool) -> Fields:

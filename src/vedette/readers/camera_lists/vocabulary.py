@@ -1,6 +1,7 @@
 """The usual words in camera lists, for columns and within them."""
 
 import re
+import unicodedata
 from contextlib import suppress
 
 from vedette.errors import InputError
@@ -95,21 +96,20 @@ DATASHEET: Columns = {
     "resolution": ("max_resolution", "camera_resolution", "image_resolution", "megapixels", "mp"),
     "night_range": ("ir_range", "ir_distance", "night_vision_range", "night_vision_distance"),
     "model": ("camera_model", "model_name", "model_number", "model_no"),
-    "floor": ("level", "storey", "story", "floor_level", "floor_no", "floor_number"),
 }
 """The columns for mounting, lens and model, which version 1 does not read."""
 DATASHEET_TELLING = ("tilt", "pitch", "height", "^floor", "storey")
 """More patterns like `TELLING`, for where those columns are read."""
 TELLING = (
-    "direct",
+    "direct(?!or)",
     "azimuth",
     "bearing",
     "heading",
     "range",
     "fov",
-    "angle",
-    "status",
-    "active",
+    "(?<!tri)(?<!rect)angle",
+    "statu[st]|zustand|^(estado|stato|etat)$",
+    "(?<!inter)active",
     "working",
     "dummy",
     "lens",
@@ -117,8 +117,8 @@ TELLING = (
     "ptz",
     "^pan(?!el|oram)",
     "sweep",
-    "operation",
-    "condition",
+    "operation(?!s)",
+    "condition(?!ing|er)",
     "indoor",
     "distance",
     "falloff",
@@ -128,16 +128,58 @@ TELLING = (
     "enabled",
     "online",
     "service",
-    "fault",
+    "(?<!de)fault",
 )
 """Patterns in a heading which suggest that to ignore its column may flatter the site."""
-NO_RANGE = re.compile(r"height|^ele|^alt|level|floor|number|(id|no|^z)$|port|channel|price|cost")
+NO_RANGE = re.compile(
+    r"height|^ele|^alt|level|floor|number|(id|no|^z)$|port|channel|price|cost|speed|lanes|layer|"
+    r"fps|rate|days|year|count|qty|quantity|version|vlan|watt|volt|zone|room|order|index"
+)
 """Headings over small numbers that are not ranges."""
 DUMMY = re.compile(r"(?i)dumm(y|ies)|(?<![a-z])(fake|decoy|imitation)s?(?![a-z])|attrappe|factice")
-NOT_WORKING = re.compile(
-    r"(?i)\b(offline|out of (order|service)|broken|faulty|defective|decommissioned|"
-    r"not (installed|working)|(proposed|planned|removed)(?=\W*(cam|cctv|\||$)))\b"
+BUILDING = re.compile(
+    r"(building|bldg|site|campus|premises|facility|property|branch|block|gebaude|haus|standort|"
+    r"liegenschaft|batiment|edificio|gebouw|byggnad|budynek)(name|n[or]|number|id|code|ref)?"
 )
+"""The headings of a column that says which building or site a camera is in."""
+_NOT_WORKING = re.compile(
+    r"\b(off-?line|out of (order|service|use)|broken|faulty|defective|decommissioned|dismantled|"
+    r"uninstalled|disconnected|inoperative|non-?(operational|functional|working)|"
+    r"(not( yet)?|to be|no longer) "
+    r"(installed|working|fitted|operational|connected|in (use|service))|"
+    r"(proposed|planned|removed|future|retired|inactive|stolen)"
+    r"(?=\W*(cam|cctv|$|\d|(in|on|for|since)\b))|"
+    r"geplant|defekt|demontiert|abgebaut|ausser betrieb|hors service|en panne|fuera de servicio|"
+    r"averiad[ao]|fuori servizio|buiten gebruik)\b"
+)
+"""What says so in any column."""
+_STATUS = re.compile(
+    r"(camera|device|asset|current|operation(al)?|operating|install(ation)?|service|lifecycle)?"
+    r"status|zustand|statut|etat|estado|stato"
+)
+_LIKE_A_STATUS = re.compile(r".*(status|state|condition|phase|stage|health|lifecycle)")
+_BAD_STATUS = re.compile(
+    r"\b(not?|non|off|down|dead|disabled|deactivated|inactive|missing|spare|pending|ordered|"
+    r"on order|cancell?ed|deleted|disposed|disused|abandoned|demolished|damaged|fail(ed|ure)|fault|"
+    r"error|repair|maintenance|proposed|planned|removed|future|retired|inaktiv|prevue?|projete)\b"
+)
+_GOOD_STATUS = re.compile(
+    r"ok(ay)?|on|up|good|normal|healthy|live|on-?line|activ[eoa]|actif|aktiv|attiv[ao]|working|"
+    r"operati(onal|ng|v[eoa])|function(al|ing)|running|recording|connected|installed|existing|"
+    r"commissioned|deployed|enabled|(in|en) (service|use|operation|betrieb|servicio)|bestand"
+)
+_WORKS = re.compile(
+    r"(is)?(active?|aktiv|enabled|installed|working|online|operational|functional|connected|"
+    r"commissioned|in(service|use|betrieb)|exist(s|ing)|present|live)\??"
+)
+"""The headings under which "no" means that a camera is not there."""
+_FAILS = re.compile(
+    r"(is|date)?(offline|outof(order|service)|broken|fault|faulty|defective|decommission(ed)?|"
+    r"remov(ed|al)|retired|deleted|disabled|inactive|planned|proposed|dummy|fake)(date|on|at)?\??"
+)
+"""The headings under which anything but "no" does."""
+_YES = re.compile(r"y(es)?|t(rue)?|1([.,]0)?|x|ja|oui|si|wahr|vrai|✓|✔")
+_NO = re.compile(r"no?|f(alse)?|0([.,]0)?|nein|nee|non|falsch|faux|✗|✘")
 EVERY_WAY = re.compile(r"(?i)all( ?round| directions)?|any|vari(es|ous|able)|ptz|unknown|\?")
 """What is written in place of a direction for a camera that has none."""
 _COMPASS_POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split()  # noqa: SIM905
@@ -163,6 +205,44 @@ def is_a_known_type(word: str) -> bool:
 
 def is_dummy(word: str) -> bool:
     return bool(DUMMY.search(word))
+
+
+def mark_against(heading: str, cell: str) -> str | None:
+    """Find the words by which a cell says that its camera detects nothing, if it does.
+
+    Here and below, `heading` is an unaccented `heading_key`.
+    """
+    said = unaccented(cell).replace("_", " ").strip(" .")
+    if _NO.fullmatch(said):
+        is_denied = _WORKS.fullmatch(heading) or _STATUS.fullmatch(heading)
+        return f"{heading}: {said}" if is_denied else None
+    if said and _FAILS.fullmatch(heading):
+        return heading
+    found = _NOT_WORKING.search(said) or DUMMY.search(said)
+    if _STATUS.fullmatch(heading) or _LIKE_A_STATUS.fullmatch(heading) or _WORKS.fullmatch(heading):
+        return said if found or _BAD_STATUS.search(said) else None
+    return found[0] if found else None
+
+
+def is_about_working(heading: str) -> bool:
+    """Tell whether a column is there to say whether each camera works."""
+    return any(pattern.fullmatch(heading) for pattern in (_STATUS, _WORKS, _FAILS))
+
+
+def says_it_works(heading: str, cell: str) -> bool:
+    """Tell whether a cell of such a column, which has no mark against it, is understood."""
+    if not _STATUS.fullmatch(heading):  # It may be a date, as under "installed".
+        return True
+    said = unaccented(cell).replace("_", " ").strip(" .")
+    return bool(_YES.fullmatch(said) or _GOOD_STATUS.fullmatch(said))
+
+
+def unaccented(text: str) -> str:
+    """Put text in lower case, without its accents."""
+    if text.isascii():
+        return text.lower()
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return unicodedata.normalize("NFC", "".join(c for c in letters if not unicodedata.combining(c)))
 
 
 def bearings(
