@@ -94,6 +94,21 @@ def test_a_scenario_and_a_plan_for_real_cameras(tmp_path):
     assert {key: saved[key] for key in old} == old
 
 
+def test_a_scenario_and_a_plan_with_floors(tmp_path):
+    game = vedette.load(FIXTURES / "scenario-2-floors.yaml")
+    stored = FIXTURES / "plan-1-floors.json"
+    assert [(sensor.name, sensor.floor) for sensor in game.sensors] == [("hall", 1), ("stairs", 0)]
+    plan = vedette.load_plan(stored)
+    assert plan.fingerprint == game.fingerprint
+    assert plan.miss.route[-1] == {"floor": "first", "at": (1, 2)}
+    # One look at the contact, and two metres of the hall, each missed half the time.
+    for figure in (plan.value, vedette.solve(game).value, vedette.audit(game, plan).stated.upper):
+        assert figure == pytest.approx(0.5**3, rel=0.03)
+    vedette.save_plan(plan, tmp_path / "new.json")
+    saved, old = (json.loads(path.read_text()) for path in (tmp_path / "new.json", stored))
+    assert {key: saved[key] for key in old} == old
+
+
 KILLED_MID_MIGRATION = """
 import os, sqlite3, sys
 from pathlib import Path

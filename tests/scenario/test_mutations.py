@@ -11,13 +11,14 @@ import pytest
 from hypothesis import given, settings
 from oracles import seeds
 from PIL import Image
-from samples import ROOT, barrier, doors, ground, mast, room
+from samples import ROOT, barrier, doors, ground, mast, room, storeys
 
 import vedette
 from vedette.operate.cameras.roster import read_roster
 from vedette.operate.plan_files import plan_json
 from vedette.operate.schedule import draw_configuration
 from vedette.operate.walks.counted_tests import read_walk_tests
+from vedette.placement.mounts import mounts_of
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -26,6 +27,12 @@ ODD_VALUES = [
     *("", "x", "all", "boundary", "50%", "a", "in", "\0", ".", "1e999"),
     *([], [[]], [0], [0, 0], [[0, 0]], [1, 2, 3], ["a", "b"], [None, None], {}, {"count": 3}),
     *({"rectangle": [[0, 0], [9, 9]]}, {"polygon": [[0, 0], [0, 0], [0, 0]]}, {"boundary": "all"}),
+]
+ODD_ON_FLOORS = [
+    *("ground", "first", "stairs", "walls", "m.csv", [19, 2], [9, 2], [[0, 0], [20, 0], [20, 4]]),
+    *({"floor": "first"}, {"floor": "attic", "at": [1, 1]}, {"floor": [], "at": [1, 1]}),
+    *({"at": None}, {"at": {"at": [1, 1]}}, {"at": [1, 1], "x": 1}, {"at": "boundary"}),
+    *({"floor": "first", "at": [99, 1]}, {"floor": "first", "boundary": "all"}),
 ]
 ODD_BYTES = [
     b"",
@@ -46,7 +53,7 @@ ODD_BYTES = [
 ]
 
 
-def mutated_tree(content, source):
+def mutated_tree(content, source, values=ODD_VALUES):
     content = copy.deepcopy(content)
     for _ in range(source.randint(1, 2)):
         slots, pending = [], [content]
@@ -60,7 +67,7 @@ def mutated_tree(content, source):
         if source.random() < 0.2:
             del parent[key]
         else:
-            parent[key] = copy.deepcopy(source.choice(ODD_VALUES))
+            parent[key] = copy.deepcopy(source.choice(values))
     return content
 
 
@@ -104,7 +111,34 @@ LISTED = {
     "routes": [{"nodes": ["in", "a", "out"], "cost": 1}],
 }
 COSTLY = {"entries": [[0, 1]], "targets": [{"rectangle": [[4, 0], [4, 2]]}], "step_cost": 0.1}
+ON_FLOORS = storeys(
+    {
+        "file": "c.csv",
+        "floor": "ground",
+        "floors": {"2": "first"},
+        "only": {"status": ["on"]},
+        "more": [
+            mast({"floor": "first", "at": [5, 1]}),
+            {"floor": "first", "orientations": [{"watches": "east"}]},
+            {"orientations": [{"covers": [{"floor": "first", "rectangle": [[4, 0], [5, 2]]}]}]},
+        ],
+    },
+    site={"cell_size": 2, "barriers": [barrier("door", [9, 0], [9, 4], floor="first", delay=2)]},
+    intruder={"entries": [{"floor": "ground", "boundary": "west"}]},
+    sensor_defaults=DEFAULTS,
+    placement={"mounts": [{"floor": "first", "at": "m.csv"}, {"floor": "first", "at": [3, 3]}]},
+    response=1,
+)
+ON_FLOORS["site"]["floors"][1] |= {
+    "outline": [[0, 0], [20, 0], [20, 3], [0, 4]],
+    "voids": [[[12, 0], [14, 0], [14, 1]]],
+}
 SITES = {
+    "floors": {
+        "s.yaml": ON_FLOORS,
+        "c.csv": b"name,level,x,y,status\na,2,2,1,on\nb,,1,1,on\nc,3,1,1,off\n",
+        "m.csv": b"floor,x,y\nground,2,1\n,4,1\n",
+    },
     "grid": {
         "s.yaml": room(
             site={"grid": [".....", ".###.", "....."], "moves": 8, "cell_size": 1, "look_every": 1},
@@ -191,6 +225,21 @@ def test_mutated_scenarios(write, site, seed):
         assert json.loads(plan_json(plan))["stopped"] != "stalled"
 
 
+@pytest.mark.slow
+@settings(max_examples=300)
+@given(seeds)
+def test_mutated_floors(write, seed):
+    for name, content in SITES["floors"].items():
+        write(content, name)
+    content = mutated_tree(ON_FLOORS, random.Random(seed), ODD_VALUES + 3 * ODD_ON_FLOORS)
+    checked = vedette.check(write(json.dumps(content), "s.yaml"))
+    assert checked.valid or checked.findings[0].file
+    json.dumps(checked.to_dict(), allow_nan=False)
+    with suppress(vedette.InputError):
+        if checked.valid and (written := checked.game.written)[0].placement:
+            assert mounts_of(written[0].placement, checked.game.layout, written[1])
+
+
 @settings(max_examples=200)
 @given(seeds)
 def test_mutated_plans_logs_and_camera_files(write, seed):
@@ -212,3 +261,11 @@ def test_mutated_plans_logs_and_camera_files(write, seed):
             write(mutated(roster, source), "c.yaml"), vedette.load(write(doors()))
         )
         assert all(camera.url.startswith("http") for camera in cameras)
+
+
+def test_an_outline_that_touches_the_site_from_outside():
+    hook = [[0, 0], [15, 0], [15, 4], [25, 4], [25, 1], [20, 1], [20, 0], [26, 0], [26, 5], [0, 5]]
+    site = {"outline": hook, "cell_size": 2}
+    door = barrier("door", [9, 0], [9, 4])
+    game = vedette.load(ground((20, 4), [door], ends=([2, 2], [12, 2]), site=site))
+    assert game.layout.floors[0].area.area == 60

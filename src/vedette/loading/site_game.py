@@ -32,6 +32,7 @@ from vedette.scenario import fingerprint
 from vedette.scenario.geometries import without_geometry
 from vedette.scenario.schema import GameSpec, SensorSpec
 from vedette.scenario.version_1 import VERSION_1
+from vedette.sites.floors import floor_named_by
 from vedette.sites.graph import DEFAULT_SPACING
 
 
@@ -227,7 +228,8 @@ class SiteGame(Game):
 
         Args:
             name: The sensor's name.
-            **changes: Its new keys, written as in a scenario: `at=[4, 2], range=12`.
+            **changes: Its new keys, written as in a scenario: `at=[4, 2], range=12`. It stays on
+                its floor unless they name another.
 
         Returns:
             A new game that is otherwise the same.
@@ -243,6 +245,10 @@ class SiteGame(Game):
         at = names.index(name)
         where = partial(Document(Path("with_sensor"), None).where, name)
         written = self.specs[at].model_dump(exclude_none=True)
+        if isinstance(stand := written.get("at"), dict):  # So that either part can change alone.
+            written |= stand | {"floor": layout.floors[self.sensors[at].floor].floor_name}
+        if floor_named_by(changes.get("at")) is not None:
+            written["floor"] = None
         if changes.get("model", written.get("model")) != written.get("model"):
             raise InputError(
                 "a model sets many keys. Change it in the scenario.", at=where("model")

@@ -29,6 +29,8 @@ def without_geometry(content: Any, where: Callable[..., str]) -> Any:
         return [without_geometry(item, partial(where, at)) for at, item in enumerate(content)]
     if not isinstance(content, dict):
         return content
+    with blame(where("outline")):
+        content = _with_plain_outline(content)
     written = {}
     for key, value in content.items():
         with blame(where(key)):
@@ -36,6 +38,8 @@ def without_geometry(content: Any, where: Callable[..., str]) -> Any:
                 value = _expanded(value, places_of)
             elif key == "barriers":
                 value = _expanded(value, barriers_of)
+            elif key == "voids":
+                value = _expanded(value, _rings_of)
             elif key == "nodes" and is_geometry(value):  # A listed route.
                 value = _corners(value)
         written[key] = without_geometry(value, partial(where, key))
@@ -44,6 +48,12 @@ def without_geometry(content: Any, where: Callable[..., str]) -> Any:
 
 def places_of(place: Any) -> list[Any]:
     """List the places and regions that hold exactly the ground of `place`."""
+    if isinstance(place, dict) and "floor" in place:
+        rest = {key: value for key, value in place.items() if key != "floor"}
+        inner = rest["at"] if rest.keys() == {"at"} else rest
+        if (found := places_of(inner)) == [inner] and not is_geometry(inner):
+            return [place]
+        return [on_floor(each, place["floor"]) for each in found]
     if isinstance(place, dict) and len(place) == 1:
         inner = place.get("polygon", place.get("rectangle"))
         if _holds_shapes(inner):
@@ -60,6 +70,17 @@ def places_of(place: Any) -> list[Any]:
             line = _corners(part)
             places.append({"polygon": line + line[-2::-1]})
     return places
+
+
+def on_floor(place: Any, floor: object) -> Any:
+    """Write a place or a region as on this floor, unless that is None."""
+    if floor is None:
+        return place
+    if not isinstance(place, dict):
+        place = {"boundary": "all"} if place == "boundary" else {"at": place}
+    if place.get("floor") not in (None, floor):
+        raise InputError(f"this names both floor {place['floor']!r} and {floor!r}. Keep one.")
+    return {"floor": floor} | place | {"floor": floor}
 
 
 def barriers_of(barrier: Any) -> list[Any]:
@@ -91,6 +112,35 @@ def _shapes_of(part: Any, barrier: dict[str, Any]) -> list[dict[str, Any]]:
             "`.exterior` to delay the intruder once, or its `.boundary` to do so at every ring."
         )
     return [{"polygon": _corners(ring)[:-1]} for ring in (part.exterior, *part.interiors)]
+
+
+def _with_plain_outline(site: dict[str, Any]) -> dict[str, Any]:
+    """Write a polygon under `outline` as its ring, and add its holes to `voids`."""
+    if not is_geometry(site.get("outline")):
+        return site
+    polygon, *others = _areas(site["outline"])
+    if others:
+        raise InputError("an outline is one polygon. Give one round all parts, and `voids` in it.")
+    site = site | {"outline": _outline(polygon)}
+    if holes := [_corners(ring)[:-1] for ring in polygon.interiors]:
+        voids = site.get("voids")
+        site["voids"] = (voids if isinstance(voids, list) else [voids] if voids else []) + holes
+    return site
+
+
+def _rings_of(void: Any) -> list[Any]:
+    """List the rings that hold exactly the area of a void."""
+    if not is_geometry(void):
+        return [void]
+    return [_outline(piece) for part in _areas(void) for piece in _without_holes(part)]
+
+
+def _areas(geometry: Any) -> list[Any]:
+    parts = _filled(geometry)
+    for part in parts:
+        if part.geom_type != "Polygon":
+            raise InputError(f"this needs a Polygon, not a {part.geom_type}.")
+    return parts
 
 
 def _expanded(value: Any, expand: Callable[[Any], list[Any]]) -> Any:

@@ -54,15 +54,24 @@ def with_files(content: dict[str, Any], renamed: Callable[[str], str]) -> dict[s
     """Copy a scenario's content, with each file that it names `renamed`."""
     content = copy.deepcopy(content)
     site, sensors, placement = map(content.get, ("site", "sensors", "placement"))
-    places = [*((site, key) for key in _SITE_FILES), (sensors, "file"), (content, "sensors")]
+    floors = site.get("floors") if isinstance(site, dict) else None
+    sites = [site, *(floors if isinstance(floors, list) else ())]
+    places = [(each, key) for each in sites for key in _SITE_FILES]
+    places += [(sensors, "file"), (content, "sensors")]
     for section, key in places:
         if isinstance(section, dict) and isinstance(section.get(key), str | int | float):
             section[key] = renamed(str(section[key]))
     if isinstance(placement, dict) and (mounts := placement.get("mounts")):
         listed = mounts if isinstance(mounts, list) else [mounts]
-        each = [renamed(mount) if is_a_file(mount) else mount for mount in listed]
+        each = [_with_file(mount, renamed) for mount in listed]
         placement["mounts"] = each if isinstance(mounts, list) else each[0]
     return content
+
+
+def _with_file(mount: Any, renamed: Callable[[str], str]) -> Any:
+    if isinstance(mount, dict) and is_a_file(mount.get("at")):
+        return mount | {"at": renamed(mount["at"])}
+    return renamed(mount) if is_a_file(mount) else mount
 
 
 def text_of(path: Path) -> str:
