@@ -189,6 +189,12 @@ def test_an_outline_and_its_voids_bend_the_way_but_not_sight():
         assert found(scenario)["sees-across-the-outline"].sensors == ("eye",)
 
 
+def test_the_very_edge_of_an_outline_is_within_a_region_that_is_flush_with_it():
+    site = {"outline": [[0, 2], [20, 2], [20, 8], [0, 8]]}
+    mat = {"detect": 0.1, "orientations": [{"covers": [{"rectangle": [[8, 2], [12, 8]]}]}]}
+    assert 3.9 < metres_in_view(ground(sensors=[mat], site=site)) <= 4
+
+
 def test_the_boundary_is_that_of_the_outline():
     site = {"outline": [[4, 0], [20, 0], [20, 10], [4, 10]]}
     scenario = ground(ends=({"boundary": "west"}, [18, 5]), site=site, intruder={"speed": 1})

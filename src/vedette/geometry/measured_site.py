@@ -117,7 +117,7 @@ class MeasuredSite(Site):
     @cached_property
     def walkable(self) -> Any:
         """Give the ground on which the intruder's centre can be. The site's own edge is no wall."""
-        return self.extent.difference(self._grown(self.obstacles))
+        return self.area.difference(self._grown(self.obstacles))
 
     @cached_property
     def walkable_between_gates(self) -> Any:
