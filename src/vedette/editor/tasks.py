@@ -57,7 +57,6 @@ class Tasks:
         headline = words.headline(plan, unseen)
         if not unseen:  # The page shows the figure itself.
             headline = headline[1:]
-        assert scene.weakest is not None
         return {
             "figure": words.stated(plan),
             "miss": plan.miss.upper,
@@ -65,7 +64,7 @@ class Tasks:
             "notes": headline + words.listed_note(game.routes.count) + cliff(game, plan),
             "mix": (game.views.sizes.tolist(), joint or marginals_of(game, plan)),
             "proof": " ".join([words.proof(plan), *words.cells(plan)]),
-            "route": map_data.lines([scene.weakest])[0],
+            "route": map_data.lines([scene.weakest[0].line])[0],
             "chances": [list(ways.values()) for ways in plan.sensors.values()],
         }
 
@@ -92,12 +91,13 @@ class Tasks:
         found = place(game, **asked, progress=progress)
         scene = Scene(found.game, found.plan)
         new = range(len(game.sensors), len(found.game.sensors))
-        assert scene.weakest is not None
         return {
             "notes": proposal.headline(found, asked["add"] is not None)
             + [str(finding) for finding in proposal.findings_of(found)],
             "content": with_placement(content, found),
-            "sensors": [map_data.sensor_drawing(scene.backdrop, found.game, at) for at in new],
+            "sensors": [
+                map_data.sensor_drawing(scene.floors[0].backdrop, found.game, at) for at in new
+            ],
             "chances": [list(found.plan.sensors[camera.name].values()) for camera in found.added],
-            "route": map_data.lines([scene.weakest])[0],
+            "route": map_data.lines([scene.weakest[0].line])[0],
         }
