@@ -17,6 +17,7 @@ from vedette.operate.schedule import Schedule
 from vedette.phrases import sketch
 from vedette.placement.place import Placement
 from vedette.reporting import proposal, words
+from vedette.reporting.floor_words import links_table, sensor_floors, with_floors
 from vedette.reporting.page import templates
 from vedette.reporting.scene import Scene
 from vedette.scenario.builder import Scenario
@@ -68,7 +69,7 @@ def summary(shown: object) -> str:
         case Placement():
             text = f"Placement: {counted(len(shown.added), 'new camera')}; {_figure(shown.plan)}"
         case Audit():
-            cases = appraisal.harder_cases(shown, 0.0).values()
+            cases = appraisal.harder_cases(shown, 0.0, {}).values()
             worst = max(risk.log_upper for risk in (shown.stated, *cases))
             stated = words.between_logs(shown.stated.log_lower, shown.stated.log_upper)
             text = f"Audit: {stated} missed as it stands, up to {words.chance_of_log(worst, +1)}"
@@ -123,6 +124,7 @@ def _of_check(checked: Check) -> _Card:
     game = checked.game
     return _Card(
         [f"The scenario is {checked.verdict()}."],
+        checked.tables(),
         findings=checked.findings,
         sources=game.sources if game else (),
         picture=_map(Scene(game), "The site and its sensors' views") if game else None,
@@ -139,16 +141,18 @@ def _of_game(game: Game) -> _Card:
         ]
         for sensor in game.sensors
     ]
+    sensors = words.TextTable(["Sensor", "Detects per look", "Orientations"], rows)
     card = _Card(
         [f"{game.name or 'Game'}: {_sizes(game)}.", f"Its objective is `{game.objective}`."],
-        [words.TextTable(["Sensor", "Detects per look", "Orientations"], rows)],
+        [with_floors(sensors, sensor_floors(game))],
         words.scope_notes(game),
     )
     if not isinstance(game, SiteGame) or game.laid_out is None:
         return card
     picture = _map(Scene(game), "The site and its sensors' views")
     findings = warnings_among([*game.findings, *layout_findings(game)])
-    return card._replace(picture=picture, findings=findings, sources=game.sources)
+    tables = [*card.tables, links_table(game.layout.floors)]
+    return card._replace(tables=tables, picture=picture, findings=findings, sources=game.sources)
 
 
 @_card.register
@@ -188,7 +192,7 @@ def _of_audit(audit: Audit) -> _Card:
     return _Card(
         ["The plan as it stands, and in harder cases."],
         [
-            words.TextTable(["The plan", column], appraisal.audit_rows(audit, response)),
+            words.TextTable(["The plan", column], appraisal.audit_rows(audit, response, {})),
             words.TextTable(["If the guards need", column], appraisal.curve_table(audit)),
         ],
         [
@@ -277,7 +281,7 @@ def _extent(schedule: Schedule) -> str:
     return f"{counted(len(schedule), 'row')}, {schedule[0].start.isoformat()} to {end.isoformat()}"
 
 
-def _map(subject: "Scene | Backdrop", title: str) -> _Picture:
+def _map(subject: "Scene | Sequence[Backdrop]", title: str) -> _Picture:
     from vedette.reporting.figure import map_figure
 
     return _picture(map_figure(subject), title)

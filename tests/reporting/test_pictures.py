@@ -15,7 +15,9 @@ from vedette.reporting.scene import Scene
 def test_a_views_outline_holds_exactly_the_cells_that_it_covers(write):
     game = vedette.load(write(yard(15, 5)))
     coverage = game.exposure.weights.toarray() > 0
-    for view, covered in zip(Scene(game).views, coverage[coverage.any(axis=1)], strict=True):
+    for view, covered in zip(
+        Scene(game).floors[0].views, coverage[coverage.any(axis=1)], strict=True
+    ):
         shape = shapely.MultiPolygon([(rings[0], rings[1:]) for rings in view.polygons])
         assert all(polygon.exterior.is_ccw for polygon in shape.geoms)
         assert (
@@ -75,17 +77,17 @@ def test_a_measured_view_is_its_true_shape_and_the_route_is_straight():
     wall = barrier("wall", [12, 0], [12, 10])
     game = vedette.load(ground((20, 20), [wall], [mast([2, 10], range=8)], ([3, 11], [17, 18])))
     scene = Scene(game, vedette.solve(game))
-    ((ring,),) = scene.views[0].polygons
+    ((ring,),) = scene.floors[0].views[0].polygons
     cut_off = 64 * np.arccos(2 / 8) - 2 * np.sqrt(60)  # What lies west of the site.
     assert shapely.Polygon(ring).area == pytest.approx(64 * np.pi - cut_off, rel=2e-3)
-    assert len(scene.weakest) <= 8 < len(scene.plan.miss.route)
+    assert len(scene.weakest[0].line) <= 8 < len(scene.plan.miss.route)
 
 
 def test_the_late_ground_is_within_the_response_time_of_the_target():
     game = vedette.load(
         ground((30, 30), ends=([1, 1], [15, 15]), response=9, intruder={"speed": 2, "task": 4})
     )
-    ((ring,),) = Scene(game).too_late
+    ((ring,),) = Scene(game).floors[0].too_late
     assert np.hypot(*(ring - 15).T) == pytest.approx(10, abs=0.25)
 
 

@@ -35,6 +35,7 @@ def learn(
     """Simulate learning the detection rates while playing."""
     from vedette.learning.regret import learn as simulate_learning
     from vedette.loading.load import load
+    from vedette.reporting.floor_words import sensor_floors, with_floors
     from vedette.reporting.words import counted, estimates_table
 
     game = load(scenario)
@@ -67,7 +68,7 @@ def learn(
             f"The `log` game's value is {found.value:.7g}. The first run's estimates:",
             "",
         )
-        say_table(*estimates_table(found.estimates))
+        say_table(*with_floors(estimates_table(found.estimates), sensor_floors(game)))
     if plot is not None:
         from vedette.reporting.figure import regret_figure, save_figure
 

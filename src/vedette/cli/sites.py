@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from vedette.cli import options
-from vedette.cli.terminal import note, say, say_account, say_json, warn_of
+from vedette.cli.terminal import note, say, say_account, say_json, say_table, warn_of
 from vedette.errors import InputError
 
 
@@ -39,6 +39,9 @@ def check(
         raise checked.error
     if not as_json:
         say_account(checked.findings)
+        for table in checked.tables():
+            say_table(*table)
+            say("")
         say(f"{scenario} is {checked.verdict()}.")
 
 

@@ -125,9 +125,9 @@ def _require_drawable(game: "SiteGame", picture: Path | None, geojson: Path | No
 
         require_picture_name(picture)
     if geojson is not None:
-        from vedette.reporting.geojson import geo_frame
+        from vedette.reporting.geojson import geo_frames
 
-        geo_frame(game.layout.floors[0], geojson)
+        geo_frames(game.layout.floors, geojson)
 
 
 def _draw(game: "SiteGame", plan: "Plan", picture: Path | None, geojson: Path | None) -> None:
@@ -151,6 +151,7 @@ def _say_summary(
 ) -> None:
     from vedette.game.plan import with_estimates
     from vedette.reporting import words
+    from vedette.reporting.floor_words import sensor_floors, with_floors
     from vedette.solvers.plans import leaves_a_route_unseen
     from vedette.studies.appraisal import hint_of_miss, weak_spot
 
@@ -163,7 +164,7 @@ def _say_summary(
         *words.listed_note(game.routes.count),
         *words.evidence_notes(plan),
     )
-    header, rows = words.shares_table(plan)
+    header, rows = with_floors(words.shares_table(plan), sensor_floors(game))
     if rows:
         say("")
         say_table(header, rows[:_MOST_SENSORS])

@@ -12,9 +12,12 @@ from scipy import sparse
 from vedette.arrays import Floats, Ints, owners_of
 from vedette.loading.site_game import SiteGame
 from vedette.reporting import palette
+from vedette.reporting.labels import Caption, shortened
 from vedette.reporting.shapes import (
     BarrierLine,
     Ends,
+    HeatMap,
+    LinkMark,
     Polygon,
     Raster,
     Strokes,
@@ -39,12 +42,16 @@ class Backdrop(ABC):
 
     site: Site
     to_scale = True
-    assumption: str
+    assumptions: Sequence[str]
     picture: Raster | None = None
     streets: Strokes | None = None
     solids: Sequence[Polygon] = ()
     barriers: Sequence[BarrierLine] = ()
     node_labels: Sequence[tuple[str, Floats]] = ()
+    room_labels: Sequence[tuple[str, Floats]] = ()
+    no_floor: Sequence[Polygon] = ()
+    """What lies outside the outline, or in a void."""
+    links: Sequence[LinkMark] = ()
 
     @cached_property
     def box(self) -> Floats:
@@ -55,6 +62,15 @@ class Backdrop(ABC):
     @property
     def extent(self) -> float:
         return float(np.ptp(self.box, axis=0).max())
+
+    @property
+    def captions(self) -> list[Caption]:
+        """List its labels, those that matter most first."""
+        return [
+            *(Caption("link", link.label, link.at) for link in self.links),
+            *(Caption("node", text, at) for text, at in self.node_labels),
+            *(Caption("room", shortened(text), at) for text, at in self.room_labels),
+        ]
 
     def floor_in(self, game: SiteGame) -> int:
         return game.layout.floors.number_of(self.site.floor_name)
@@ -80,8 +96,7 @@ class Backdrop(ABC):
     def too_late(self, game: SiteGame) -> list[Polygon]: ...
 
     @abstractmethod
-    def heat(self, game: SiteGame, heat: Heat) -> tuple[Raster | list[Strokes], float]:
-        """With the chance at the top of its scale."""
+    def heat(self, game: SiteGame, heat: Heat) -> HeatMap: ...
 
 
 class _Nodes(Backdrop):
@@ -116,9 +131,9 @@ class _Nodes(Backdrop):
 
 class GridBackdrop(_Nodes):
     site: GridSite
-    assumption = (
+    assumptions = (
         "The intruder steps from cell to cell. What blocks walking also blocks sight, and "
-        "nothing else does."
+        "nothing else does.",
     )
 
     def __init__(self, site: GridSite) -> None:
@@ -137,16 +152,18 @@ class GridBackdrop(_Nodes):
         nodes = self._late_nodes(game)
         return cell_outlines(self.site, nodes) if len(nodes) else []
 
-    def heat(self, game: SiteGame, heat: Heat) -> tuple[Raster, float]:
-        classes, top = palette.heat_classes(heat(game.exposure.weights))
+    def heat(self, game: SiteGame, heat: Heat) -> HeatMap:
+        return HeatMap(heat(game.exposure.weights), self._painted)
+
+    def _painted(self, classes: Ints) -> Raster:
         picture = np.zeros(self.site.free.shape, np.uint8)
         picture[self.site.free] = classes + 1
-        return Raster(indexed(picture, list(palette.HEAT)), self.site.outline()), top
+        return Raster(indexed(picture, list(palette.HEAT)), self.site.outline())
 
 
 class GraphBackdrop(_Nodes):
     site: GraphSite
-    assumption = "The intruder keeps to the site's edges, and nothing blocks sight."
+    assumptions = ("The intruder keeps to the site's edges, and nothing blocks sight.",)
 
     def __init__(self, site: GraphSite) -> None:
         self.site = site
@@ -180,8 +197,10 @@ class GraphBackdrop(_Nodes):
         points = self.positions[self._late_nodes(game)]
         return [disc(at, 1.4 * self._node_radius) for at in points[:: len(points) // 3000 + 1]]
 
-    def heat(self, game: SiteGame, heat: Heat) -> tuple[list[Strokes], float]:
-        classes, top = palette.heat_classes(heat(game.exposure.weights))
+    def heat(self, game: SiteGame, heat: Heat) -> HeatMap:
+        return HeatMap(heat(game.exposure.weights), self._painted)
+
+    def _painted(self, classes: Ints) -> list[Strokes]:
         # Each node colours its own half of every step that touches it.
         halves = np.vstack([self._steps, self._steps[:, ::-1]])
         strokes = []
@@ -189,7 +208,7 @@ class GraphBackdrop(_Nodes):
             ends = self.positions[halves[classes[halves[:, 0]] == level]]
             ends[:, 1] = ends.mean(axis=1)
             strokes.append(Strokes(colour, 9, ends))
-        return strokes, top
+        return strokes
 
     @property
     def _node_radius(self) -> float:

@@ -1,75 +1,141 @@
 """Matplotlib's pictures: the map, in the user's own coordinates, and a learner's regret."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
+from itertools import pairwise
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch, PathPatch
-from matplotlib.path import Path as Shape
-from matplotlib.transforms import Affine2D
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.patches import ConnectionPatch
 
 from vedette.arrays import Floats
 from vedette.errors import InputError
 from vedette.files.atomic import replacing
 from vedette.game.plan import Plan
 from vedette.loading.site_game import SiteGame
-from vedette.reporting import labels, palette
+from vedette.reporting import palette
 from vedette.reporting.backdrops import Backdrop
-from vedette.reporting.scene import MOST_LABELS, Scene
-from vedette.reporting.shapes import Ends, Polygon
+from vedette.reporting.floor_axes import (
+    draw_backdrop,
+    draw_captions,
+    draw_links,
+    draw_marks,
+    draw_routes,
+    draw_too_late,
+    draw_views,
+)
+from vedette.reporting.labels import shortened
+from vedette.reporting.scene import FloorScene, Scene
 from vedette.reporting.words import counted
 
 if TYPE_CHECKING:
     from vedette.learning.regret import Regret
 
 PICTURE_FORMATS = (".png", ".svg", ".pdf")
-_FONT_POINTS = 8
+_PANEL_INCHES = (8.0, 5.5)
+"""A floor's longer side: alone in its row, and beside others."""
+_MOST_INCHES = 36.0
+_LONGEST_TITLE = 50
+_ONWARD: dict[str, Any] = {
+    "color": palette.WEAKEST,
+    "ls": ":",
+    "lw": 1.2,
+    "alpha": 0.7,
+    "arrowstyle": "-|>",
+    "mutation_scale": 14,
+    "shrinkA": 10,
+    "shrinkB": 10,
+    "connectionstyle": "arc3,rad=-0.12",
+}
 
-Shown = Callable[[Floats], Floats]
-"""From metres to the user's coordinates."""
+
+class _Sheet(NamedTuple):
+    """Each floor's axes, and the figure or axes round them that has the title and the legend."""
+
+    frame: Figure | Axes
+    panels: list[Axes]
+
+    def entitle(self, name: str | None, first_floor: str | None) -> None:
+        if not name:
+            return
+        if isinstance(self.frame, Figure):
+            self.frame.suptitle(name, parse_math=False, weight="bold")
+        elif len(self.panels) == 1 and first_floor is not None:
+            self.frame.set_title(f"{name}: {first_floor}", parse_math=False)
+        else:
+            self.frame.set_title(name, parse_math=False)
+
+    def add_legend(self, handles: Sequence[Any]) -> None:
+        once = list({handle.get_label(): handle for handle in handles}.values())
+        if isinstance(self.frame, Figure):
+            self.frame.legend(handles=once, loc="outside right upper", frameon=False)
+        else:
+            self.frame.legend(
+                handles=once, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False
+            )
+
+    def settle(self) -> None:
+        """Lay the panels out, since labels need to know their sizes."""
+        if isinstance(self.frame, Figure):
+            # With many panels that is slow, so it is done once and for all.
+            ConstrainedLayoutEngine().execute(self.frame)
+            self.frame.set_layout_engine("none")
+            for ax in self.panels:
+                ax.apply_aspect()
+        elif figure := self.frame.get_figure(root=True):
+            figure.draw_without_rendering()
 
 
-def draw(game: SiteGame, plan: Plan | None = None, *, ax: Axes | None = None) -> Axes:
+def draw(
+    game: SiteGame, plan: Plan | None = None, *, ax: Axes | None = None, floor: str | None = None
+) -> Axes:
     """Draw the site, its sensors' views and, given a plan, the intruder's best routes.
 
     Args:
         game: One that has a site.
         plan: A plan for it. Without one, every view is drawn alike.
         ax: The Matplotlib axes to draw on; by default, those of a new figure.
+        floor: The name of the one floor to draw. By default each gets a panel, within `ax` if
+            that is given.
 
     Returns:
-        The axes, in the site's own coordinates.
+        The axes, in the site's own coordinates. Of several panels, they are the first floor's.
 
     Example:
         >>> from matplotlib.figure import Figure
         >>> vedette.draw(vedette.load("gallery.yaml"), ax=Figure().add_subplot()).get_title()
         'Gallery'
     """
-    scene = Scene(game, plan)
+    floors = Scene(game, plan).floors
+    if floor is not None:
+        floors = [floors[game.layout.floors.number_of(floor)]]
+    backdrops = [each.backdrop for each in floors]
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.subplots(figsize=_figure_size(scene.backdrop), layout="constrained")[1]
-    draw_scene(scene, ax)
-    return ax
-
-
-def map_figure(subject: Scene | Backdrop) -> Figure:
-    """Draw a scene, or a site alone, on a figure of its own."""
-    backdrop = subject.backdrop if isinstance(subject, Scene) else subject
-    figure = Figure(_figure_size(backdrop), layout="constrained")
-    ax = figure.add_subplot()
-    if isinstance(subject, Scene):
-        draw_scene(subject, ax)
+        sheet = _new_sheet(backdrops, pyplot.figure)
     else:
-        _draw_backdrop(subject, ax)
-        _label(ax, subject.site.frame.from_metres, subject.node_labels, np.empty((0, 2)))
-    return figure
+        sheet = _sheet_within(backdrops, ax)
+    _draw_floors(floors, sheet)
+    return sheet.panels[0]
+
+
+def map_figure(subject: Scene | Sequence[Backdrop]) -> Figure:
+    """Draw a scene, or a site's floors alone, on a figure of its own."""
+    backdrops = [f.backdrop for f in subject.floors] if isinstance(subject, Scene) else subject
+    sheet = _new_sheet(backdrops, Figure)
+    if isinstance(subject, Scene):
+        _draw_floors(subject.floors, sheet)
+    else:
+        _draw_backdrops(backdrops, sheet)
+        sheet.settle()
+        for backdrop, ax in zip(backdrops, sheet.panels, strict=True):
+            draw_captions(backdrop, ax, backdrop.captions, np.empty((0, 2)))
+    return cast(Figure, sheet.panels[0].figure)
 
 
 def regret_figure(curves: Mapping[str, "Regret"]) -> Figure:
@@ -99,8 +165,9 @@ def regret_figure(curves: Mapping[str, "Regret"]) -> Figure:
     return figure
 
 
-def save_map(subject: Scene | Backdrop, path: Path) -> None:
-    save_figure(map_figure(subject), path)
+def save_map(subject: Scene | Sequence[Backdrop], path: Path) -> None:
+    figure = map_figure(subject)
+    save_figure(figure, path, cropped=len(figure.axes) == 1)  # Cropping draws it all again.
 
 
 def require_picture_name(path: Path) -> None:
@@ -108,170 +175,100 @@ def require_picture_name(path: Path) -> None:
         raise InputError(f"a picture's name must end in {', '.join(PICTURE_FORMATS)}.", at=path)
 
 
-def save_figure(figure: Figure, path: Path) -> None:
+def save_figure(figure: Figure, path: Path, *, cropped: bool = True) -> None:
     require_picture_name(path)
     with replacing(path, binary=True) as stream:
-        figure.savefig(stream, format=path.suffix[1:].lower(), dpi=130, bbox_inches="tight")
+        box = "tight" if cropped else None
+        figure.savefig(stream, format=path.suffix[1:].lower(), dpi=130, bbox_inches=box)
 
 
 def draw_scene(scene: Scene, ax: Axes, *, legend: bool = True) -> None:
-    handles = _draw_backdrop(scene.backdrop, ax)
-    shown = scene.backdrop.site.frame.from_metres
-    for view in scene.views:
-        opacity = palette.view_opacity(view.chance if scene.plan else 0.2)
-        edge = "none" if scene.plan else "white"
-        _fill(ax, shown, view.polygons, fc=(palette.VIEW, opacity), ec=edge, lw=0.6, zorder=2)
-    if scene.views:
-        title = "view (darker: used more)" if scene.plan else "view"
-        handles.append(Patch(fc=palette.VIEW, alpha=0.45, label=title))
-    if scene.too_late:
-        hatched: dict[str, Any] = {
-            "fc": (palette.LATE, 0.08),
-            "ec": (palette.LATE, 0.45),
-            "hatch": "///",
-            "lw": 0,
-        }
-        _fill(ax, shown, scene.too_late, **hatched, zorder=2)
-        handles.append(Patch(**hatched, label="too late for the guards"))
-    for line, chance in scene.routes:
-        ax.plot(*shown(line).T, color=palette.ROUTE, lw=1 + 3 * chance, alpha=0.7, zorder=3)
-    if scene.weakest is not None:
-        handles.append(Line2D([], [], color=palette.ROUTE, label="intruder's mix"))
-        dashed: dict[str, Any] = {
-            "color": palette.WEAKEST,
-            "lw": 2,
-            "ls": (0, (3, 1.2)),
-            "zorder": 4,
-        }
-        handles += ax.plot(*shown(scene.weakest).T, label="weakest route", **dashed)
-    handles += _draw_marks(scene, ax)
-    if scene.game.name:
-        ax.set_title(scene.game.name, parse_math=False)
+    """Draw a scene that has one floor."""
+    _draw_floors(scene.floors, _Sheet(ax, [ax]), legend)
+
+
+def _draw_floors(floors: Sequence[FloorScene], sheet: _Sheet, legend: bool = True) -> None:
+    panels = list(zip(floors, sheet.panels, strict=True))
+    handles = _draw_backdrops([floor.backdrop for floor in floors], sheet)
+    for layer in (draw_views, draw_too_late, draw_routes, draw_marks):
+        handles += [handle for floor, ax in panels for handle in layer(floor, ax)]
+    scene = floors[0].scene
+    sheet.entitle(scene.game.name, floors[0].name)
     if legend:
-        ax.legend(handles=handles, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
-    names = list(zip((sensor.name for sensor in scene.game.sensors), scene.sensors, strict=True))
-    marks = np.vstack([ends.marks[:MOST_LABELS] for ends in (scene.entries, scene.targets)])
-    _label(ax, shown, [*names * (len(names) <= MOST_LABELS), *scene.backdrop.node_labels], marks)
+        sheet.add_legend(handles)
+    captions = [floor.captions(legs=True) for floor in floors]
+    if any(captions):
+        sheet.settle()
+    for (floor, ax), its_captions in zip(panels, captions, strict=True):
+        draw_captions(floor.backdrop, ax, its_captions, floor.marks)
+    _join_legs(scene, {floor.number: ax for floor, ax in panels})
 
 
-def _draw_marks(scene: Scene, ax: Axes) -> list[Any]:
-    shown = scene.backdrop.site.frame.from_metres
-    handles = []
-    for ends, marker, colour, label in (
-        (Ends(scene.sensors, [], []), "o", palette.SENSOR, "sensor"),
-        (scene.entries, "^", palette.ENTRY, "entry"),
-        (scene.targets, "s", palette.TARGET, "target"),
-    ):
-        _fill(ax, shown, ends.areas, fc=(colour, 0.3), ec=colour, zorder=3)
-        for line in ends.lines:
-            ax.plot(*shown(line).T, color=colour, lw=3.5, zorder=3, clip_on=False)
-        few = len(ends.marks) <= MOST_LABELS
-        style: dict[str, Any] = {
-            "s": 70 if few else 10,
-            "lw": 0.8 * few,
-            "zorder": 5,
-            "clip_on": False,
-        }
-        x, y = shown(ends.marks).T
-        handles.append(ax.scatter(x, y, marker=marker, c=colour, ec="white", label=label, **style))
-    return handles
+def _draw_backdrops(backdrops: Sequence[Backdrop], sheet: _Sheet) -> list[Any]:
+    panels = list(zip(backdrops, sheet.panels, strict=True))
+    for backdrop, ax in panels:
+        if backdrop.site.floor_name is not None:
+            ax.set_title(shortened(backdrop.site.floor_name, _LONGEST_TITLE), parse_math=False)
+    layers = draw_backdrop, draw_links
+    return [handle for layer in layers for panel in panels for handle in layer(*panel)]
 
 
-def _draw_backdrop(backdrop: Backdrop, ax: Axes) -> list[Any]:
-    """Draw the site itself, and give what the legend should show of it."""
-    site = backdrop.site
-    handles = []
-    shown = site.frame.from_metres
-    if picture := backdrop.picture:
-        origin, right, _, down = shown(picture.corners)
-        placed = Affine2D.from_values(*(right - origin), *(down - origin), *origin) + ax.transData
-        pixels = np.asarray(picture.image.convert("RGBA"))
-        ax.imshow(pixels, extent=(0, 1, 1, 0), alpha=picture.opacity, transform=placed)
-    if streets := backdrop.streets:
-        ends = shown(streets.ends.reshape(-1, 2)).reshape(-1, 2, 2)
-        ax.add_collection(LineCollection(list(ends), colors=streets.colour, linewidths=1, zorder=1))
-    else:
-        ax.fill(*shown(site.outline()).T, fc="none", ec=palette.STREET, lw=0.8, zorder=1)
-    for _, point in backdrop.node_labels:
-        ax.plot(*shown(point[None]).T, ".", color=palette.STREET)
-    _fill(ax, shown, backdrop.solids, fc=palette.WALL, lw=0, zorder=2.5)
-    for style, (colour, width, dashes) in palette.BARRIERS.items():
-        if lines := [
-            shown(line) for b in backdrop.barriers if b.style == style for line in b.lines
-        ]:
-            dashed = (0, [dash / width for dash in dashes]) if dashes else "-"
-            pen: dict[str, Any] = {"color": colour, "linewidth": 0.7 * width, "linestyle": dashed}
-            ax.add_collection(LineCollection(lines, **pen, zorder=2.6))
-            handles.append(
-                Line2D([], [], **pen, label=style.replace("weak wall", "wall with a delay"))
-            )
-    _frame(backdrop, ax)
-    return handles
+def _join_legs(scene: Scene, panels: Mapping[int, Axes]) -> None:
+    """Draw a dotted line from each leg of the weakest route to the next, across the panels."""
+    for leg, onward in pairwise(scene.weakest):
+        if leg.floor in panels and onward.floor in panels:
+            (start,) = scene.game.layout.floors[leg.floor].frame.from_metres(leg.line[-1:])
+            (end,) = scene.game.layout.floors[onward.floor].frame.from_metres(onward.line[:1])
+            here, there = panels[leg.floor], panels[onward.floor]
+            arrow = ConnectionPatch(start, end, here.transData, there.transData, **_ONWARD)
+            arrow.set_in_layout(False)
+            here.figure.add_artist(arrow)
 
 
-def _frame(backdrop: Backdrop, ax: Axes) -> None:
-    frame = backdrop.site.frame
-    ((west, south), (east, north)) = backdrop.box
-    corners = frame.from_metres(
-        np.array([[west, south], [east, south], [west, north], [east, north]])
+def _new_sheet(backdrops: Sequence[Backdrop], new_figure: Callable[..., Figure]) -> _Sheet:
+    """Make a figure with a panel for each of these floors."""
+    rows, columns = _grid(backdrops)
+    figure = new_figure(figsize=_figure_size(backdrops), layout="constrained")
+    panels = [figure.add_subplot(rows, columns, at + 1) for at in range(len(backdrops))]
+    return _Sheet(panels[0] if len(panels) == 1 else figure, panels)
+
+
+def _sheet_within(backdrops: Sequence[Backdrop], ax: Axes) -> _Sheet:
+    """Share out the room of the user's axes among these floors."""
+    if len(backdrops) == 1:
+        return _Sheet(ax, [ax])
+    rows, columns = _grid(backdrops)
+    ax.set_axis_off()
+    panels = []
+    for row, column in (divmod(at, columns) for at in range(len(backdrops))):
+        # The rest of each cell is for its title and its ticks.
+        corner = (column + 0.2) / columns, (rows - row - 0.82) / rows
+        panels.append(ax.inset_axes((*corner, 0.76 / columns, 0.66 / rows)))
+    return _Sheet(ax, panels)
+
+
+def _panel_shape(backdrops: Sequence[Backdrop]) -> Floats:
+    """Find the width and height, neither over 1, that hold the shape of any of these floors."""
+    return np.asarray(np.max([np.ptp(b.box, axis=0) / b.extent for b in backdrops], axis=0))
+
+
+def _grid(backdrops: Sequence[Backdrop]) -> tuple[int, int]:
+    """Choose the rows and columns that make a picture about twice as wide as high."""
+    count = len(backdrops)
+    width, height = _panel_shape(backdrops) + 0.15
+    rows = math.ceil(count / max(1, round(math.sqrt(2.2 * count * height / width))))
+    return rows, math.ceil(count / rows)
+
+
+def _figure_size(backdrops: Sequence[Backdrop]) -> tuple[float, float]:
+    rows, columns = _grid(backdrops)
+    side = _PANEL_INCHES[columns > 1]
+    width, height = (_panel_shape(backdrops) * side).tolist()
+    size = np.array(
+        [
+            columns * (max(width, 3) + 0.7) + 2.5,
+            rows * (max(height, 2.5 if rows == 1 else 1.2) + 0.9),
+        ]
     )
-    (left, bottom) = corners.min(axis=0)
-    (right, top) = corners.max(axis=0)
-    upright = corners[2, 1] > corners[0, 1]
-    ax.set(xlim=(left, right), ylim=(bottom, top) if upright else (top, bottom))
-    ax.set_aspect((north - south) / (top - bottom) * (right - left) / (east - west))
-    if not backdrop.to_scale:
-        ax.set_axis_off()
-        return
-    ax.set(xlabel=frame.axis_names[0], ylabel=frame.axis_names[1])
-    ax.ticklabel_format(useOffset=False, style="plain")
-    ax.locator_params(nbins=6 if abs(left) > 1e4 or right - left < 1 else 12, steps=[1, 2, 5, 10])
-    if (north - south) < (east - west) / 4:
-        ax.locator_params(axis="y", nbins=2)
-    if right - left >= 2:
-        ax.locator_params(integer=True)
-    ax.grid(alpha=0.25, lw=0.5)
-
-
-def _fill(ax: Axes, shown: Shown, polygons: Sequence[Polygon], **style: Any) -> None:
-    if rings := [Shape(shown(ring), closed=True) for polygon in polygons for ring in polygon]:
-        ax.add_artist(PathPatch(Shape.make_compound_path(*rings), **style))
-
-
-def _label(ax: Axes, shown: Shown, names: Sequence[tuple[str, Floats]], others: Floats) -> None:
-    figure = ax.get_figure(root=True)
-    if not names or figure is None:
-        return
-    figure.draw_without_rendering()  # Only then is the axes' size known.
-    font = np.array([1, -1]) * _FONT_POINTS * figure.dpi / 72
-    at = shown(np.array([point for _, point in names]))
-    frame = np.sort(ax.get_window_extent().get_points() / font, axis=0) + np.array(
-        [[0, -2], [0, 0]]
-    )
-    marks, obstacles = (ax.transData.transform(points) / font for points in (at, shown(others)))
-    box = {"boxstyle": "round,pad=0.1", "fc": "white", "ec": "none", "alpha": 0.8}
-    line = {"arrowstyle": "-", "lw": 0.5, "shrinkA": 0, "shrinkB": 3}
-    texts = [text[: labels.LONGEST] for text, _ in names]
-    for text, (x, y), spot in zip(
-        texts, at, labels.placed(texts, marks, obstacles, frame), strict=True
-    ):
-        if spot is not None:
-            ax.annotate(
-                text,
-                (x, y),
-                (spot.x * _FONT_POINTS, -spot.y * _FONT_POINTS),
-                textcoords="offset points",
-                arrowprops=None if spot.leader is None else line,
-                size=_FONT_POINTS,
-                ha="center",
-                va="center",
-                bbox=box,
-                zorder=6,
-                parse_math=False,
-                annotation_clip=False,
-            ).set_in_layout(False)
-
-
-def _figure_size(backdrop: Backdrop) -> tuple[float, float]:
-    width, height = np.ptp(backdrop.box, axis=0) / backdrop.extent * 8
-    return max(float(width), 3) + 3.2, max(float(height), 2.5) + 0.9
+    wide, high = (size * min(1.0, _MOST_INCHES / size.max())).tolist()
+    return wide, high

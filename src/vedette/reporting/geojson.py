@@ -1,27 +1,46 @@
 """A plan on a geographic site, as GeoJSON in longitude and latitude."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from vedette.arrays import Floats
 from vedette.errors import InputError
 from vedette.files.atomic import write_text
-from vedette.reporting.scene import Scene
+from vedette.reporting.scene import DrawnLeg, FloorScene, Scene
+from vedette.reporting.shapes import Polygon
+from vedette.sites.floors import Floors
 from vedette.sites.frames import GeoFrame
 from vedette.sites.site import Site
 
 
-def geo_frame(site: Site | None, path: Path) -> GeoFrame:
-    if site is None or not isinstance(site.frame, GeoFrame):
-        raise InputError(
-            "this site is not tied to the globe. Ask for .png or .svg instead.", at=path
-        )
-    return site.frame
+def geo_frames(floors: Floors[Site], path: Path) -> list[GeoFrame]:
+    """Give each floor's frame. To leave a floor out would hide part of a route, so all need one."""
+    frames = []
+    for site in floors:
+        if not isinstance(site.frame, GeoFrame):
+            which = "this site" if site.floor_name is None else f"floor {site.floor_name!r}"
+            raise InputError(
+                f"{which} is not tied to the globe. Ask for .png or .svg instead.", at=path
+            )
+        frames.append(site.frame)
+    return frames
 
 
 def save_geojson(scene: Scene, path: Path) -> None:
-    frame = geo_frame(scene.backdrop.site, path)
+    frames = geo_frames(scene.game.layout.floors, path)
+    features = [
+        feature
+        for floor, frame in zip(scene.floors, frames, strict=True)
+        for feature in _features(floor, frame)
+    ]
+    write_text(path, json.dumps({"type": "FeatureCollection", "features": features}) + "\n")
+
+
+def _features(floor: FloorScene, frame: GeoFrame) -> list[dict[str, Any]]:
+    scene = floor.scene
+    layout = scene.game.layout
     features = []
 
     def points(metres: Floats) -> Any:
@@ -30,35 +49,40 @@ def save_geojson(scene: Scene, path: Path) -> None:
     def add(shape: str, coordinates: Any, **properties: Any) -> None:
         if shape == "LineString" and len(coordinates) == 1:
             coordinates *= 2
+        if floor.name is not None:
+            properties["floor"] = floor.name
         geometry = {"type": shape, "coordinates": coordinates}
-        features.append({"type": "Feature", "geometry": geometry, "properties": properties})
+        if coordinates:
+            features.append({"type": "Feature", "geometry": geometry, "properties": properties})
 
-    names = [sensor.name for sensor in scene.game.sensors]
-    for view in scene.views:
-        shape = [[points(ring) for ring in polygon] for polygon in view.polygons]
-        about = {"sensor": names[view.sensor], "orientation": view.orientation}
-        add("MultiPolygon", shape, kind="view", **about, probability=view.chance)
-    for line, chance in scene.routes:
-        add("LineString", points(line), kind="route", probability=chance)
-    if scene.plan and scene.weakest is not None:
-        add(
-            "LineString",
-            points(scene.weakest),
-            kind="weakest route",
-            miss=scene.plan.miss.lower,
-            miss_upper=scene.plan.miss.upper,
-            response=scene.plan.response,
-        )
-    for name, point in zip(names, points(scene.sensors), strict=True):
+    def add_area(polygons: Sequence[Polygon], **properties: Any) -> None:
+        add("MultiPolygon", [[points(ring) for ring in each] for each in polygons], **properties)
+
+    def add_legs(legs: list[DrawnLeg], route: int | None, **properties: Any) -> None:
+        for leg in legs:
+            order = {"route": route, "leg": leg.number} if layout.floors.links else {}
+            if leg.floor == floor.number:
+                add("LineString", points(leg.line), **properties, **order)
+
+    for view in floor.views:
+        about = {"sensor": scene.game.sensors[view.sensor].name, "orientation": view.orientation}
+        add_area(view.polygons, kind="view", **about, probability=view.chance)
+    for number, (legs, chance) in enumerate(scene.routes, start=1):
+        add_legs(legs, number, kind="route", probability=chance)
+    if plan := scene.plan:
+        figures = {"miss": plan.miss.lower, "miss_upper": plan.miss.upper}
+        add_legs(scene.weakest, None, kind="weakest route", **figures, response=plan.response)
+    for name, point in zip(floor.sensor_names, points(floor.sensors), strict=True):
         add("Point", point, kind="sensor", sensor=name)
-    if scene.too_late:
-        add(
-            "MultiPolygon",
-            [[points(r) for r in polygon] for polygon in scene.too_late],
-            kind="too late",
-        )
+    add_area(floor.too_late, kind="too late")
     network = scene.game.exposure.network
     assert network.positions is not None
-    add("MultiPoint", points(network.positions[network.entries]), kind="entries")
-    add("MultiPoint", points(network.positions[network.targets]), kind="targets")
-    write_text(path, json.dumps({"type": "FeatureCollection", "features": features}) + "\n")
+    for kind, nodes in (("entries", network.entries), ("targets", network.targets)):
+        here = nodes[layout.floor_of(nodes) == floor.number]
+        add("MultiPoint", points(network.positions[here]), kind=kind)
+    add_area(floor.backdrop.no_floor, kind="no floor")
+    for link in floor.backdrop.links:
+        add("Point", points(link.at[None])[0], kind="link", link=link.kind, title=link.title)
+    for text, at in floor.backdrop.room_labels:
+        add("Point", points(at[None])[0], kind="room", title=text)
+    return features

@@ -13,6 +13,16 @@ _HEIGHT = 1.25
 _MARK = 0.75
 _WAYS = np.array([(1, -1), (1, 1), (-1, -1), (-1, 1), (1, 0), (-1, 0), (0, -1), (0, 1)])
 _GAPS = (0.8, 2.0, 3.4, 5.0)
+_IN_A_ROOM = np.array([(0, 0), (0, 1.4), (0, -1.4)])
+
+
+class Caption(NamedTuple):
+    """A text that belongs at a place."""
+
+    kind: str
+    """`moment`, `leg`, `sensor`, `link`, `node` or `room`. A room has no mark."""
+    text: str
+    at: Floats
 
 
 class Label(NamedTuple):
@@ -24,20 +34,31 @@ class Label(NamedTuple):
     """Where a line from the mark should end, if the label had to stand off."""
 
 
-def placed(texts: Sequence[str], at: Floats, others: Floats, frame: Floats) -> list[Label | None]:
-    """None where there is no room. All is in font sizes, y downward.
+def shortened(text: str, most: int = LONGEST) -> str:
+    """Put a text on one line of at most so many letters."""
+    line = " ".join(text.split())
+    return line if len(line) <= most else line[: most - 1] + "\u2026"
 
-    `at` [label, 2] are the marks to label, `others` more marks to keep clear of, and `frame`
-    the two corners of the picture.
+
+def placed(
+    captions: Sequence[Caption], at: Floats, others: Floats, frame: Floats
+) -> list[Label | None]:
+    """Find a spot for each caption in turn, or None where there is no room.
+
+    `at` [caption, 2] are their places, `others` more marks to keep clear of, and `frame`
+    the two corners of the picture. All is in font sizes, y downward.
     """
-    marks = np.vstack([at, others])
-    middles = marks
-    halves = np.full(marks.shape, _MARK)
+    has_a_mark = np.array([caption.kind != "room" for caption in captions], bool)
+    middles = np.vstack([at[has_a_mark], others])
+    halves = np.full(middles.shape, _MARK)
     labels: list[Label | None] = []
-    for text, point in zip(texts, at, strict=True):
+    for (kind, text, _), point in zip(captions, at, strict=True):
         half = np.array([_width(text[:LONGEST]), _HEIGHT]) / 2
-        corners = np.vstack([_WAYS * gap for gap in _GAPS])
-        offsets = corners + np.sign(corners) * half
+        if kind == "room":  # Further off, it would seem to name the next room.
+            corners = offsets = _IN_A_ROOM
+        else:
+            corners = np.vstack([_WAYS * gap for gap in _GAPS])
+            offsets = corners + np.sign(corners) * half
         tried = point + offsets
         free = (np.abs(tried[:, None] - middles) >= half + halves).any(axis=2).all(axis=1)
         free &= ((tried - half >= frame[0]) & (tried + half <= frame[1])).all(axis=1)

@@ -11,7 +11,7 @@ from PIL import Image, ImageDraw
 from scipy import sparse
 
 from vedette import phrases
-from vedette.arrays import Floats, starts_of
+from vedette.arrays import Floats, Ints, starts_of
 from vedette.geometry.barriers import Barrier
 from vedette.geometry.lines import polylines_of
 from vedette.geometry.measured_site import MeasuredSite
@@ -20,27 +20,46 @@ from vedette.layout.mesh import MeshLayout
 from vedette.loading.site_game import SiteGame
 from vedette.reporting import palette
 from vedette.reporting.backdrops import Backdrop, Heat
-from vedette.reporting.shapes import BarrierLine, Ends, Polygon, Raster, Strokes, indexed
-from vedette.sites.site import Site
+from vedette.reporting.shapes import (
+    BarrierLine,
+    Ends,
+    HeatMap,
+    LinkMark,
+    Polygon,
+    Raster,
+    Strokes,
+    indexed,
+)
+from vedette.sites.site import Position, Site
 
 _PICTURE_PIXELS = 2000
 _HEAT_PIXELS = 1200
 _MOST_HEAT_PIXELS = 20_000_000
+_BESIDE_A_LINK = 0.025
+"""Of the floor's longer side."""
 
 
 class MeasuredBackdrop(Backdrop):
     site: MeasuredSite
 
-    def __init__(self, site: MeasuredSite) -> None:
+    def __init__(self, site: MeasuredSite, links: Sequence[LinkMark], detail: float) -> None:
+        """`detail` is the share of the usual pixels that its pictures get along each side."""
         self.site = site
-        self.assumption = (
+        self.links = links
+        self._detail = detail
+        self.assumptions = [
             f"The intruder is {site.width:g} m wide, walks at any angle, and is seen when its "
             "centre is. Walls and doors block sight; glass and fences do not."
-        )
+        ]
         if len(site.low_screens[0]):
-            self.assumption += " A camera with a height may see over a wall or door that has one."
+            self.assumptions += ["A camera with a height may see over a wall or door that has one."]
+        if site.ground.area is not None:
+            self.no_floor = self._polygons(site.extent.difference(site.area))
+        if self.no_floor:
+            self.assumptions += ["Where there is no floor nobody walks, but sight passes."]
+        self.room_labels = [(text, np.array(at)) for text, at in site.ground.labels if text.strip()]
         if site.ground.picture is not None:
-            image = site.ground.picture(_PICTURE_PIXELS)
+            image = site.ground.picture(round(_PICTURE_PIXELS * detail))
             self.picture = Raster(image, site.outline(), 0.4, smooth=True)
         if site.ground.sketch is not None:
             self.streets = Strokes(palette.SKETCH, 0.7, site.ground.sketch)
@@ -52,8 +71,8 @@ class MeasuredBackdrop(Backdrop):
         ]
 
     @classmethod
-    def of(cls, site: Site) -> Self:
-        return cls(cast(MeasuredSite, site))
+    def of(cls, site: Site, links: Sequence[LinkMark], detail: float) -> Self:
+        return cls(cast(MeasuredSite, site), links, detail)
 
     def stand(self, game: SiteGame, sensor: int) -> Floats:
         ways = game.sensors[sensor].orientations
@@ -61,6 +80,9 @@ class MeasuredBackdrop(Backdrop):
         shapes = [b.shape for b in self.site.drawn if b.name in watched] + [
             way.zone for way in ways
         ]
+        links = [link for link in game.layout.floors.links if link.name in watched]
+        ends = [end for link in links for end in link.ends if end.floor == self.floor_in(game)]
+        shapes += [shapely.Point(self._beside(end.position)) for end in ends[:1]]
         middle = shapely.union_all(shapes).centroid
         return self.box[0] if middle.is_empty else np.array(middle.coords[0])
 
@@ -109,12 +131,15 @@ class MeasuredBackdrop(Backdrop):
         for points, offsets in zip(*contours.filled(-2 * most, 0), strict=True):
             outer, *holes = np.split(np.asarray(points), np.asarray(offsets)[1:-1])
             late.append(shapely.Polygon(outer, holes).buffer(0).simplify(layout.cell / 3))
-        return self._polygons(shapely.union_all(late))
+        return self._polygons(self._with_a_floor(shapely.union_all(late)))
 
-    def heat(self, game: SiteGame, heat: Heat) -> tuple[Raster, float]:
+    def heat(self, game: SiteGame, heat: Heat) -> HeatMap:
         shapes = [self._shape(game, view) for view in range(len(game.views))]
         covered = sum(shape.area for shape in shapes if shape)
+        if not covered and len(game.layout.floors) > 1:
+            return HeatMap(np.zeros(1), lambda _: [])
         pixel = max(self.extent / _HEAT_PIXELS, math.sqrt(covered / _MOST_HEAT_PIXELS))
+        pixel /= self._detail
         (west, south), (east, north) = self.box
         width = math.ceil((east - west) / pixel)
         height = math.ceil((north - south) / pixel)
@@ -137,21 +162,32 @@ class MeasuredBackdrop(Backdrop):
             np.concatenate(pixels),
             starts_of([len(p) for p in pixels[1:]]),
         )
-        classes, top = palette.heat_classes(
-            heat(sparse.csr_array(contents, shape=(len(shapes), width * height)))
-        )
+        chances = heat(sparse.csr_array(contents, shape=(len(shapes), width * height)))
         right = west + width * pixel
         bottom = north - height * pixel
         corners = np.array([[west, north], [right, north], [right, bottom], [west, bottom]])
-        image = indexed((classes + 1).reshape(height, width), list(palette.HEAT))
-        return Raster(image, corners, 0.8, smooth=True), top
+
+        def painted(classes: Ints) -> Raster:
+            image = indexed((classes + 1).reshape(height, width), list(palette.HEAT))
+            return Raster(image, corners, 0.8, smooth=True)
+
+        return HeatMap(chances, painted)
 
     def _shape(self, game: SiteGame, view: int) -> Any:
         sensor = game.views.sensor[view]
         if game.sensors[sensor].floor != self.floor_in(game):
             return None
         views = _layout(game).views[game.sensors[sensor].floor]
-        return views.shapes_of(game.sensors[sensor])[view - game.views.starts[sensor]]
+        shapes = views.shapes_of(game.sensors[sensor])
+        return self._with_a_floor(shapes[view - game.views.starts[sensor]])
+
+    def _beside(self, position: Position) -> Floats:
+        """Step toward the floor's middle, so that a contact does not hide its link's symbol."""
+        inward = np.where(position < self.box.mean(axis=0), 1, -1)
+        return np.asarray(position + _BESIDE_A_LINK * self.extent * inward)
+
+    def _with_a_floor(self, shape: Any) -> Any:
+        return shape.intersection(self.site.area) if self.no_floor and shape else shape
 
     def _polygons(self, shape: Any) -> list[Polygon]:
         if shape is None:

@@ -15,7 +15,7 @@ function select(sensor) {
     part.classList.add("selected");
   }
   const { cells } = /** @type {HTMLTableRowElement} */ (document.querySelector("tr.selected"));
-  caption.textContent = `${cells[0].textContent}: ${cells[2].textContent}`;
+  caption.textContent = `${cells[0].textContent}: ${cells[cells.length - 2].textContent}`;
 }
 
 for (const row of document.querySelectorAll("tr")) {
@@ -23,7 +23,7 @@ for (const row of document.querySelectorAll("tr")) {
   if (sensor === undefined) continue;
   const choose = () => {
     select(sensor);
-    if (selected !== null) document.querySelector(".map")?.scrollIntoView({ block: "nearest" });
+    document.querySelector(".map .selected")?.closest(".map")?.scrollIntoView({ block: "nearest" });
   };
   row.addEventListener("click", choose);
   row.addEventListener("keydown", (event) => event.key === "Enter" && choose());

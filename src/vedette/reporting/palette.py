@@ -16,6 +16,20 @@ WEAKEST = "#d1261b"
 ENTRY = "#0a8554"
 TARGET = "#f2b705"
 LATE = "#d9541e"
+NO_FLOOR = "#dde1e6"
+NO_FLOOR_OPACITY = 0.75
+ROOM = "#5f6b78"
+LINK = "#00666b"
+LINK_SYMBOLS: dict[str, list[list[tuple[int, int]]]] = {
+    "stairs": [[(-6, -6), (6, -6), (6, 6), (2, 6), (2, 2), (-2, 2), (-2, -2), (-6, -2)]],
+    "lift": [[(-5, 1), (5, 1), (0, 6)], [(-5, -1), (0, -6), (5, -1)]],
+    "ladder": [
+        *([(x, -6), (x + 2, -6), (x + 2, 6), (x, 6)] for x in (-5, 3)),
+        *([(-3, y), (3, y), (3, y + 2), (-3, y + 2)] for y in (-5, -1, 3)),
+    ],
+    "ramp": [[(-6, -4), (6, -4), (6, 4)]],
+}
+"""Each kind's polygons, with y upward. They are white, on a square that runs from -8 to 8."""
 BARRIERS: dict[str, tuple[str, float, tuple[float, ...]]] = {
     "wall": ("#2b333d", 2.2, ()),
     "weak wall": ("#2b333d", 2.2, (5, 2.5)),
@@ -34,7 +48,11 @@ def view_opacity(chance: float) -> float:
     return round(0.08 + 0.52 * chance, 3)
 
 
-def heat_classes(heat: Floats) -> tuple[Ints, float]:
-    """Each point's index into HEAT, -1 where unwatched; and the chance at the top of the scale."""
-    top = float(np.ceil(heat.max(initial=0) * 10 - 1e-9) / 10) or 0.1
-    return np.ceil(heat / top * len(HEAT) - 1e-3).astype(int).clip(0, len(HEAT)) - 1, top
+def heat_top(hottest: float) -> float:
+    """Choose the chance at the top of the heat scale."""
+    return float(np.ceil(hottest * 10 - 1e-9) / 10) or 0.1
+
+
+def heat_classes(heat: Floats, top: float) -> Ints:
+    """Give each point's index into HEAT, or -1 where it is unwatched."""
+    return np.asarray(np.ceil(heat / top * len(HEAT) - 1e-3).astype(int).clip(0, len(HEAT)) - 1)

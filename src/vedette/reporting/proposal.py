@@ -2,14 +2,14 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from vedette.findings import Finding, warning
 from vedette.phrases import written
-from vedette.placement.place import Placement
+from vedette.placement.place import Added, Placement
 from vedette.reporting import words
+from vedette.reporting.floor_words import sensor_floors, with_floors
 from vedette.reporting.scene import Scene
 from vedette.scenario.rewriting import needs_miss_objective
 
@@ -41,8 +41,26 @@ class Proposal:
         return headline(self.placement, self.by_count)
 
     @property
-    def rows(self) -> Sequence[Sequence[str]]:
-        return table(self.placement).rows
+    def mounts(self) -> words.TextTable:
+        """Where each new camera goes, for its installer, with the names of its floor's axes."""
+        placement = self.placement
+        floors = placement.game.layout.floors
+        axes = [floors[floors.number_of(each.floor)].frame.axis_names for each in placement.added]
+        alike = len(set(axes)) == 1
+        rows = [
+            [
+                each.name,
+                written(each.at) + ("" if alike else f" as {written(names)}"),
+                _faces(placement, each),
+            ]
+            for each, names in zip(placement.added, axes, strict=True)
+        ]
+        header = [
+            "Camera",
+            f"At {written(axes[0])}" if alike else "At",
+            "Faces, clockwise from north",
+        ]
+        return with_floors(words.TextTable(header, rows), sensor_floors(placement.game))
 
     @property
     def parts(self) -> list[list[str]]:
@@ -175,14 +193,15 @@ def findings_of(found: Placement, add: int | None = None) -> list[Finding]:
 
 
 def table(found: Placement) -> words.TextTable:
-    """List each new camera's name, place, heading and price."""
-    rows = []
-    for camera in found.added:
-        if camera.heading is None:
-            faces = f"turns: {words.shares(found.plan.sensors[camera.name])}"
-        else:
-            faces = f"{camera.heading:g}°"
-        if camera.tilt is not None:
-            faces += f", {camera.tilt:g}° down"
-        rows.append([camera.name, written(camera.at), faces, price(camera.price)])
-    return words.TextTable(["Camera", "At", "Faces", "Price"], rows)
+    """List each new camera's name, floor, place, heading and price."""
+    rows = [[c.name, written(c.at), _faces(found, c), price(c.price)] for c in found.added]
+    cameras = words.TextTable(["Camera", "At", "Faces", "Price"], rows)
+    return with_floors(cameras, sensor_floors(found.game))
+
+
+def _faces(found: Placement, camera: Added) -> str:
+    if camera.heading is None:
+        faces = f"turns: {words.shares(found.plan.sensors[camera.name])}"
+    else:
+        faces = f"{camera.heading:g}°"
+    return faces if camera.tilt is None else f"{faces}, {camera.tilt:g}° down"

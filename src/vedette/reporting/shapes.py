@@ -1,5 +1,6 @@
 """The shapes that both the pictures and the page can draw. All is in metres."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 import contourpy
@@ -38,6 +39,25 @@ class BarrierLine(NamedTuple):
     lines: list[Floats]
     drawn: bool
     """By the user, and not read from the map."""
+
+
+class LinkMark(NamedTuple):
+    """One end of a link."""
+
+    kind: str
+    """A key of `palette.LINK_SYMBOLS`."""
+    label: str
+    title: str
+    """What `label` says, in full."""
+    at: Floats
+
+
+class HeatMap(NamedTuple):
+    """The chance that one look detects at each point of a floor, before a scale is chosen."""
+
+    chances: Floats
+    painted: Callable[[Ints], Raster | list[Strokes]]
+    """Draws it, given each point's class."""
 
 
 class Ends(NamedTuple):

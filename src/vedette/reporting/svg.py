@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from vedette.arrays import Floats, Ints
-from vedette.reporting import labels
-from vedette.reporting.scene import Scene
+from vedette.reporting import labels, palette
+from vedette.reporting.scene import FloorScene
 from vedette.reporting.shapes import Polygon, Raster
 
 SIDE = 10_000
@@ -17,19 +17,23 @@ SIDE = 10_000
 MARGIN = 200
 FONT_PIXELS = 11
 _USUAL_PIXELS = (820, 640)
+_HALVED_PIXELS = (410, 560)
 _MOST_MARKS = 400
 
 
 class Canvas:
-    def __init__(self, scene: Scene) -> None:
-        self._to_scale = scene.backdrop.to_scale
-        drawn = np.vstack([scene.backdrop.box, scene.sensors])
+    """One floor's map. It is `halved` if it has half the page's width."""
+
+    def __init__(self, floor: FloorScene, halved: bool) -> None:
+        self._to_scale = floor.backdrop.to_scale
+        drawn = np.vstack([floor.backdrop.box, floor.sensors])
         (west, south) = drawn.min(axis=0)
         (east, north) = drawn.max(axis=0)
         self._origin = np.array([west, north])
         self._scale = SIDE / max(east - west, north - south)
         self.width, self.height = self.points(np.array([[east, south]]))[0].tolist()
-        self.unit = round(max(np.add((self.width, self.height), 2 * MARGIN) / _USUAL_PIXELS), 1)
+        pixels = _HALVED_PIXELS if halved else _USUAL_PIXELS
+        self.unit = round(max(np.add((self.width, self.height), 2 * MARGIN) / pixels), 1)
         """SVG units to a pixel, on the smallest map whose labels keep their full size."""
         self.above = 600 if self.height < 2000 else MARGIN
         """A flat site leaves its labels no room of its own."""
@@ -60,13 +64,16 @@ class Canvas:
 
     def marks(self, metres: Floats) -> list[list[int]]:
         """At most a few hundred, evenly picked: a boundary may hold many thousands."""
-        return list(self.points(metres[:: math.ceil(len(metres) / _MOST_MARKS)]).tolist())
+        return list(self.points(metres[:: math.ceil(len(metres) / _MOST_MARKS) or 1]).tolist())
 
-    def labels(self, texts: Sequence[str], at: Floats, others: Floats) -> list[labels.Label | None]:
+    def labels(
+        self, captions: Sequence[labels.Caption], others: Floats
+    ) -> list[labels.Label | None]:
         font = self.unit * FONT_PIXELS
         frame = np.array([[-MARGIN, -self.above], [self.width + MARGIN, self.height + MARGIN / 2]])
+        at = np.reshape([caption.at for caption in captions], (-1, 2))
         return labels.placed(
-            texts, self.points(at) / font, self.points(others) / font, frame / font
+            captions, self.points(at) / font, self.points(others) / font, frame / font
         )
 
     def matrix(self, corners: Floats) -> str:
@@ -81,6 +88,12 @@ class Canvas:
         power = 10.0 ** math.floor(math.log10(fifth))
         metres = max(step * power for step in (1, 2, 5) if step * power <= fifth * (1 + 1e-9))
         return round(metres * self._scale), f"{metres:g} m"
+
+
+def link_symbol(kind: str) -> str:
+    """Give the path of the symbol for a kind of link."""
+    polygons = palette.LINK_SYMBOLS[kind]
+    return "".join("M" + " ".join(f"{x} {-y}" for x, y in ring) + "z" for ring in polygons)
 
 
 def png(raster: Raster) -> str:

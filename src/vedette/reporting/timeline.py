@@ -54,6 +54,8 @@ def timeline(game: SiteGame, plan: Plan) -> list[Moment]:
     alive = np.array([sensor.name != plan.miss.disabled for sensor in game.sensors], bool)
     looks, timely = (sparse.csr_array(each * alive[game.views.sensor]) for each in (looks, timely))
     start = f"Knocks out {plan.miss.disabled}, and starts" if plan.miss.disabled else "Starts"
+    if floor_names := layout.floors.names:
+        start += f" on floor {floor_names[layout.floor_of(path[:1])[0]]!r}"
     events = [(0, start, "end"), *((step - 1, text, "barrier") for step, text in crossed)]
     deadline = int((~race.in_time(left)).argmax())
     if race.can_be_lost:

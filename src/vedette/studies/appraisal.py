@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from vedette.game.model import Game
 from vedette.game.plan import Plan
 from vedette.reporting import words
+from vedette.reporting.floor_words import sensor_floors, sensor_on_floor
 from vedette.solvers.budget import Budget
 from vedette.solvers.cliffs import LATE, cliff_words, is_a_cliff
 from vedette.studies.audit import RUNNING_SPEED, Audit, Auditor, Risk
@@ -21,7 +22,7 @@ _CLEARLY_BETTER = math.log(0.8)
 def audit_table(game: Game, found: Audit) -> tuple[list[list[str]], list[str]]:
     """Give each case's title and figure, and notes on what to do about them."""
     notes = cliff_notes(found, game.response) + cures(found, game.disables)
-    return audit_rows(found, game.response), words.scope_notes(game) + notes
+    return audit_rows(found, game.response, sensor_floors(game)), words.scope_notes(game) + notes
 
 
 def response_of(found: Audit) -> float:
@@ -29,8 +30,8 @@ def response_of(found: Audit) -> float:
     return found.curve[-1].response / 2 if found.curve else 0.0
 
 
-def audit_rows(found: Audit, response: float) -> list[list[str]]:
-    cases = {"As it stands": found.stated} | harder_cases(found, response)
+def audit_rows(found: Audit, response: float, floors: Mapping[str, str]) -> list[list[str]]:
+    cases = {"As it stands": found.stated} | harder_cases(found, response, floors)
     return [[title, words.between_logs(r.log_lower, r.log_upper)] for title, r in cases.items()]
 
 
@@ -49,13 +50,17 @@ def allowance(game: Game) -> Budget:
     return Budget(work=max(usual, min(100 * game.routes.search_work, 3.0)))
 
 
-def harder_cases(found: Audit, response: float) -> dict[str, Risk]:
-    """Title an audit's cases, and leave out those that are the site as it stands."""
+def harder_cases(found: Audit, response: float, floors: Mapping[str, str]) -> dict[str, Risk]:
+    """Title an audit's cases, and leave out those that are the site as it stands.
+
+    `floors` names each sensor's floor, where that is known.
+    """
+    dead = sensor_on_floor(found.one_down.sensor, floors)
     cell_size = found.finer and found.finer.cell_size
     cases = {
         f"On cells of {words.length(cell_size)}" if cell_size else "On finer cells": found.finer,
         "With real cameras, whose misses persist and turns take time": found.real_cameras,
-        f"With {found.one_down.sensor!r} dead, the worst to lose": found.one_down,
+        f"With {dead} dead, the worst to lose": found.one_down,
         f"With guards 10% later, at {LATE * response:.4g} s": found.late,
         f"Against an intruder who runs, at {RUNNING_SPEED:g} m/s": found.running,
         "If every fence and pane of glass can be passed": found.climbed,
@@ -106,4 +111,5 @@ def weak_spot(game: Game, plan: Plan) -> list[str]:
     sensor = Auditor(game, plan).single_point_of_failure(Budget(work=_QUICK_WORK))
     if sensor is None:
         return []
-    return [f"If {sensor!r} fails, this plan leaves a route wholly unseen: see `vedette audit`."]
+    named = sensor_on_floor(sensor, sensor_floors(game))
+    return [f"If {named} fails, this plan leaves a route wholly unseen: see `vedette audit`."]

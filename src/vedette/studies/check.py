@@ -14,7 +14,7 @@ from vedette.loading.checks import all_findings
 from vedette.loading.load import as_game
 from vedette.loading.site import floors_of, source_files
 from vedette.loading.site_game import SiteGame
-from vedette.reporting import words
+from vedette.reporting import floor_words, words
 from vedette.scenario.builder import Source, read_scenario
 
 if TYPE_CHECKING:
@@ -70,6 +70,7 @@ class Check:
             return "not valid"
         cells = f" on cells of {words.length(self.cell_size)}" if self.cell_size else ""
         sizes = (
+            *(counted(count, noun[:-1]) for noun, count in self._floors_and_links().items()),
             counted(self.nodes, "node") + cells,
             counted(self.sensors or 0, "sensor"),
             counted(self.orientations or 0, "orientation"),
@@ -77,6 +78,19 @@ class Check:
         )
         shown = sum(finding.severity == "warning" for finding in self.findings)
         return f"valid: {', '.join(sizes)}. {counted(shown, 'warning')}"
+
+    def tables(self) -> list[words.TextTable]:
+        """List the floors and the links, of a site that has any."""
+        if self.game is None:
+            return []
+        both = floor_words.floors_table(self.game), floor_words.links_table(self.game.layout.floors)
+        return [table for table in both if table.rows]
+
+    def _floors_and_links(self) -> dict[str, int]:
+        floors = self.game.layout.floors if self.game else None
+        if floors is None or not (floors.names or floors.links):
+            return {}
+        return {"floors": len(floors), "links": len(floors.links)}
 
     def to_dict(self) -> dict[str, Any]:
         """Give what `vedette check --json` prints."""
@@ -86,6 +100,7 @@ class Check:
         sizes = "nodes", "sensors", "orientations", "routes", "cell_size"
         accounted = [f for f in self.game.findings if f.flatters or f.severity == "note"]
         return {name: getattr(self, name) for name in sizes} | {
+            **self._floors_and_links(),
             "warnings": self.warnings,
             "account": [_account_entry(each) for each in accounted],
             "findings": findings,
@@ -152,13 +167,21 @@ def check(
     )
 
 
-def site_alone(scenario: Source) -> "tuple[Backdrop, tuple[Path, ...]] | None":
+def site_alone(scenario: Source) -> "tuple[list[Backdrop], tuple[Path, ...]] | None":
     """Open just the site of a scenario that cannot be loaded, and list the scenario's files."""
-    from vedette.reporting.scene import backdrop_of
+    from vedette.reporting.scene import backdrops_of
 
     with suppress(InputError), collecting(quiet=True):
-        read = read_scenario(scenario, unfinished=True)
-        return backdrop_of(floors_of(*read)[0]), source_files(*read)
+        spec, source = read_scenario(scenario, unfinished=True)
+        try:
+            floors = floors_of(spec, source)
+        except InputError:
+            if not spec.site.links:
+                raise
+            # The fault may be a link that ends in a wall.
+            unlinked = spec.site.model_copy(update={"links": []})
+            floors = floors_of(spec.model_copy(update={"site": unlinked}), source)
+        return backdrops_of(floors), source_files(spec, source)
     return None
 
 
@@ -168,10 +191,10 @@ def _draw_site_alone(scenario: Source | SiteGame, preview: Path) -> Path | None:
 
     if isinstance(scenario, SiteGame) or (opened := site_alone(scenario)) is None:
         return None
-    backdrop, sources = opened
+    backdrops, sources = opened
     with suppress(InputError):
         require_outputs([preview], sources)
-        save_map(backdrop, preview)
+        save_map(backdrops, preview)
         return preview
     return None
 

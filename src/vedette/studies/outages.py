@@ -9,6 +9,7 @@ from vedette.displayed import displayed
 from vedette.game.model import Game, Objective
 from vedette.game.plan import Cells, Plan
 from vedette.reporting import words
+from vedette.reporting.floor_words import sensor_floors, with_floors
 from vedette.solvers.bounds import probability
 from vedette.solvers.budget import Budget
 from vedette.solvers.miss_plans import TOLERANCE
@@ -48,6 +49,7 @@ class Outages(list[Outage]):
         self._objective = objective
         self._response = game.response
         self._scope = words.scope_notes(game)
+        self._floors = sensor_floors(game)
         self._tolerance = tolerance or TOLERANCE
 
     def to_dict(self) -> dict[str, Any]:
@@ -68,7 +70,7 @@ class Outages(list[Outage]):
             rows.append([each.sensor or "(none)", f"{each.value:.5g}", f"{loss:.3g}", miss])
         value = f"Value ({self._objective})"
         header = ["Failed sensor", value, "Worse by", "Chance of a miss after re-planning"]
-        return words.TextTable(header, rows)
+        return with_floors(words.TextTable(header, rows), self._floors)
 
     def doubts(self) -> list[str]:
         if all(each.converged for each in self):

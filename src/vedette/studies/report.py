@@ -18,6 +18,7 @@ from vedette.loading.site_game import SiteGame
 from vedette.operate.plan_files import as_plan
 from vedette.placement.place import Placement
 from vedette.reporting import proposal
+from vedette.reporting.floor_words import sensor_floors
 from vedette.reporting.page import Appraisal, report_page
 from vedette.reporting.scene import Scene
 from vedette.scenario.builder import Source
@@ -155,7 +156,7 @@ def appraise(game: Game, plan: Plan) -> Appraisal:
         climbed=auditor.climbed(allowance(game)),
         curve=(),
     )
-    risks = harder_cases(found, game.response)
+    risks = harder_cases(found, game.response, sensor_floors(game))
     return Appraisal(
         {title: (b.log_lower, b.log_upper) for title, b in _baselines(game, plan).items()},
         {title: (risk.log_lower, risk.log_upper) for title, risk in risks.items()},

@@ -1,0 +1,90 @@
+"""One floor's part in each of the report's maps."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from vedette.arrays import Ints
+from vedette.reporting import labels, svg
+from vedette.reporting.labels import Caption
+from vedette.reporting.scene import MOST_LABELS, DrawnView, FloorScene, Scene
+from vedette.reporting.shapes import Raster, Strokes
+from vedette.reporting.timeline import Moment
+
+_FLATTEST_IN_PAIRS = 2.0
+"""Width over height. A flatter floor needs the page's whole width."""
+
+
+class PlacedCaption(NamedTuple):
+    text: str
+    at: Ints
+    """On the canvas."""
+    spot: labels.Label | None
+
+
+class Panel:
+    """A floor on its canvas, with its heat map and its moments of the timeline."""
+
+    def __init__(
+        self,
+        floor: FloorScene,
+        canvas: svg.Canvas,
+        heat: Raster | list[Strokes],
+        moments: Sequence[Caption],
+    ) -> None:
+        self.floor = floor
+        self.backdrop = floor.backdrop
+        self.canvas = canvas
+        self.heat_picture = heat if isinstance(heat, Raster) else None
+        self.heat_strokes = [] if isinstance(heat, Raster) else heat
+        self.suffix = f"-{floor.number}" if floor.number else ""
+        """It keeps the ids of this floor's shapes apart from the others'."""
+        self._moments = moments
+
+    @property
+    def views(self) -> dict[int, list[DrawnView]]:
+        by_sensor = defaultdict(list)
+        for view in self.floor.views:
+            by_sensor[view.sensor].append(view)
+        return by_sensor
+
+    def captions(
+        self, floor: FloorScene, *, legs: bool = False, moments: bool = False
+    ) -> dict[str, list[PlacedCaption]]:
+        """Place the labels of this floor, as it is or as it was before. Sort them by kind."""
+        wanted = [*(self._moments if moments else ()), *floor.captions(legs=legs)]
+        spots = self.canvas.labels(wanted, floor.marks)
+        found = defaultdict(list)
+        for (kind, text, at), spot in zip(wanted, spots, strict=True):
+            found[kind].append(PlacedCaption(text, self.canvas.points(at[None])[0], spot))
+        if len(floor.sensors) > MOST_LABELS:
+            marks = zip(floor.sensor_names, self.canvas.points(floor.sensors), strict=True)
+            found["sensor"] = [PlacedCaption(text, at, None) for text, at in marks]
+        return found
+
+
+def in_pairs(scene: Scene) -> bool:
+    """Tell whether the floors' maps stand two abreast."""
+    sizes = [np.ptp(floor.backdrop.box, axis=0) for floor in scene.floors]
+    return len(sizes) > 1 and all(wide < _FLATTEST_IN_PAIRS * high for wide, high in sizes)
+
+
+def panels_of(scene: Scene, moments: Sequence[Moment]) -> tuple[list[Panel], float]:
+    """Make each floor's panel, and give the chance at the top of the heat scale that they share."""
+    assert scene.plan is not None
+    stops = defaultdict(list)
+    floors = scene.game.layout.floors
+    for number, moment in enumerate(moments, start=1):
+        place = scene.plan.miss.route[moment.step]
+        floor, place = floors.locate(place) if floors.names else (0, place)
+        (at,) = scene.floors[floor].backdrop.points([place])
+        stops[floor].append(Caption("moment", str(number), at))
+    heats, hottest = scene.heat_maps()
+    halved = in_pairs(scene)
+    panels = [
+        Panel(floor, svg.Canvas(floor, halved), heat, stops[floor.number])
+        for floor, heat in zip(scene.floors, heats, strict=True)
+    ]
+    return panels, hottest
