@@ -70,6 +70,12 @@ def test_height_tilt_and_darkness_cut_the_view_and_its_zones(live):
     )
 
 
+def test_a_models_pixels_limit_an_orientation_that_has_its_own_range(live):
+    way = view(live, yard({"model": "own", "orientations": [{"heading": 90, "range": 70}]}))
+    assert way["limits"] == pytest.approx({"range": 70, "pixels": 40})
+    assert way["range"] == pytest.approx(40)
+
+
 @pytest.mark.parametrize("tilt", [-90, -40])
 def test_a_camera_that_sees_no_ground_is_still_drawn(live, tilt):
     way = view(live, yard({"model": "own", "height": 3, "tilt": tilt}))

@@ -39,11 +39,9 @@ def limits_of(sensor: SensorSpec, turn: int, seen: Orientation, dark: bool) -> d
     if seen.fov is None:
         return {}
     way = _written(sensor, turn)
-    reach = way if way.range or way.pixels else sensor
-    found = {"range": reach.range, "night": sensor.night_range if dark else None}
-    if reach.pixels:
-        pixels_alone = way.model_copy(update={"range": None, "pixels": reach.pixels})
-        found["pixels"] = optics.reach_of(pixels_alone, sensor, seen.fov)
+    found = optics.reaches_of(way, sensor, seen.fov)
+    if dark and sensor.night_range:
+        found["night"] = sensor.night_range
     if seen.sight_line:
         height, intruder = seen.sight_line
         vfov = optics.vfov_of(way, sensor, seen.fov)

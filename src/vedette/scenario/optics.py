@@ -37,18 +37,22 @@ def fov_of_lens(focal: float, sensor_width: float) -> float:
 
 def reach_of(way: OrientationSpec, sensor: SensorSpec, fov: float) -> float:
     """Work out a view's range by day. Given both a range and pixels, the shorter holds."""
+    if not (reaches := reaches_of(way, sensor, fov)):
+        raise InputError("`range` is missing. Give it in metres, here or under `sensor_defaults`.")
+    return min(reaches.values())
+
+
+def reaches_of(way: OrientationSpec, sensor: SensorSpec, fov: float) -> dict[str, float]:
+    """Give the metres at which each of `range` and `pixels` would end a view, if it applies."""
     stated = way if way.range or way.pixels else sensor
+    reaches = {} if stated.range is None else {"range": stated.range}
     pixels = stated.pixels
     if pixels is None and sensor.model:  # No range takes a model further than its pixels.
         pixels = sensor.pixels
-    if pixels is None:
-        if stated.range is None:
-            raise InputError(
-                "`range` is missing. Give it in metres, here or under `sensor_defaults`."
-            )
-        return stated.range
-    density = way.density or sensor.density or DENSITY
-    return min(stated.range or math.inf, pixels / (density * width_at_a_metre(sensor, fov)))
+    if pixels is not None:
+        density = way.density or sensor.density or DENSITY
+        reaches["pixels"] = pixels / (density * width_at_a_metre(sensor, fov))
+    return reaches
 
 
 def width_at_a_metre(sensor: SensorDefaults, fov: float) -> float:
