@@ -49,6 +49,16 @@ class Hand:
     def tool(self, name):
         self.page.click(f"#tools [data-tool={name}]")
 
+    def floor(self, name):
+        self.page.click(f"#tabs span:text-is('{name}')")
+        self.await_floor(name)
+
+    def await_floor(self, name):
+        """Its tools can be used once its drawing has come."""
+        self.page.wait_for_selector(f"#tabs [aria-selected=true] span:text-is('{name}')")
+        self.page.wait_for_selector("#tools [data-tool=wall]:enabled")
+        self._await_the_panel()
+
     def point(self, place):
         self.page.mouse.move(*self.screen(place), steps=2)
 

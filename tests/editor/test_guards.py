@@ -98,6 +98,8 @@ def test_uploads_are_limited_and_take_no_files_place(served):
         {"sensors": {"file": 7}},
         {"site": {"graph": "private.csv"}},
         {"site": {"map": "../plan.png"}},
+        {"site": {"floors": [{"name": "a", "map": "../plan.png"}]}},
+        {"site": {"floors": [{"name": "a", "buildings": "private.csv"}]}},
         {"placement": {"mounts": ["private.csv"]}},
     ],
 )
@@ -105,9 +107,9 @@ def test_only_the_scenarios_own_files_are_read(served, change):
     for call in ("answer", "keep", "save", "task"):
         answer = served[0].post(call, json={"content": YARD | change, "kind": "prove"})
         assert "not one of this scenario's files" in answer.json()["error"]
-    assert (
-        served[0].post("change", json={"kind": "start", "file": "private.csv"}).status_code == 400
-    )
+    for kind in ("start", "add-floor"):
+        asked = {"kind": kind, "file": "private.csv", "name": "up", "content": YARD}
+        assert "not one of this" in served[0].post("change", json=asked).json()["error"]
     assert served[0].get("static/%2e%2e/server.py").status_code == 404
 
 
@@ -145,9 +147,11 @@ def test_a_file_that_is_broken_for_a_while_or_deleted_keeps_its_comments(write):
 
 def test_an_upload_that_cannot_be_used_is_refused_and_taken_back(served):
     client, _, folder = served
-    for kind in ("start", "list"):
+    for kind in ("start", "list", "add-floor"):
         client.post("upload", params={"name": "junk.csv"}, content=b"a,b\n1,2\n")
-        answer = client.post("change", json={"kind": kind, "file": "junk.csv", "content": YARD})
+        answer = client.post(
+            "change", json={"kind": kind, "file": "junk.csv", "name": "up", "content": YARD}
+        )
         assert (answer.status_code, (folder / "junk.csv").exists()) == (400, False)
 
 
@@ -177,7 +181,7 @@ def test_an_error_points_at_its_thing_and_the_site_is_still_drawn(tmp_path):
         ({"intruder": YARD["intruder"] | {"targets": [[9, 9]]}}, "target"),
         ({"sensors": [{"at": [1, 1]}]}, "sensor"),
     ):
-        assert live.site(YARD | change, None)["site"]["box"] == [[0, 0], [6, 3]]
+        assert live.site(YARD | change, [])["floors"][0]["box"] == [[0, 0], [6, 3]]
         (error,) = live.answer(YARD | {"sensor_defaults": {"persistence": 2}} | change)["remarks"]
         assert (error["level"], error["things"]) == ("error", [{"type": thing, "index": 0}])
         assert "site.yaml" not in error["text"]
@@ -194,7 +198,7 @@ def test_a_graph_opens_and_its_estimate_is_the_hand_worked_value(tmp_path, objec
         "intruder": {"entries": "a", "targets": "b"},
     }
     live = LiveView(tmp_path / "site.yaml")
-    assert len(live.site(content, None)["site"]["labels"]) == 4
+    assert len(live.site(content, [])["floors"][0]["labels"]) == 4
     assert live.answer(content)["figure"] == "75%"
 
 

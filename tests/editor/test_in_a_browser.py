@@ -24,6 +24,25 @@ sensors:
   - {name: <b>mast, at: [3, 3], heading: 90, fov: 60, range: 8, detect: 0.3, orientations: 1}
 intruder: {entries: [[1, 1]], targets: [[11, 1]]}
 """
+HOUSE = """\
+version: 2
+site:
+  cell_size: 0.5
+  floors:
+    - {name: ground, size: [12, 6]}  # The shop.
+    - name: first
+      size: [12, 6]
+      barriers:
+        - {kind: wall, line: [[6, 0], [6, 4]]}
+    - {name: attic, size: [12, 6]}
+  links:
+    - {kind: lift, ends: [{at: [11, 5]}, {floor: first, at: [11, 5]}]}
+sensor_defaults: {fov: 360, range: 3, detect: 0.1, orientations: 1, persistence: 2}
+sensors:
+  - {name: till, at: [8, 3]}
+  - {name: landing, at: {floor: first, at: [4, 4]}}
+intruder: {entries: [[1, 1]], targets: [{floor: first, at: [1, 1]}]}
+"""
 expect.set_options(timeout=60_000)
 
 
@@ -309,3 +328,173 @@ def test_a_drag_keeps_the_pixels_of_the_cameras_in_general(edit, write):
     (camera,) = saved(page, path)["sensors"]
     assert camera.keys() == {"name", "at", "heading", "range", "pixels"}
     assert (camera["range"], camera["pixels"]) == pytest.approx((6, 1920), abs=0.11)
+
+
+def test_from_an_empty_folder_to_two_floors_with_stairs(edit, cli, tmp_path):
+    page, hand, _ = edit(path := tmp_path / "new/site.yaml")
+    page.fill("#blank [name=east]", "12")
+    page.fill("#blank [name=north]", "6")
+    page.click("#blank button")
+    hand.tool("wall")
+    hand.click([4, 0], [4, 4])
+    hand.tool("entry")
+    hand.click([1, 1])
+    hand.tool("camera")
+    hand.drag([6, 1], [5, 6.5])
+
+    page.click("#add-floor")
+    page.click("dialog >> text='Add'")
+    hand.await_floor("first")
+    expect(page.locator("#things [data-type]")).to_have_count(0)
+    wall_below = page.locator("#below path").last.get_attribute("d").split("M")[1]
+    assert [float(number) for number in re.split("[,L]", wall_below)] == near(4, 0, 4, 4)
+    hand.tool("wall")
+    hand.click([7, 6], [7, 2])
+    hand.tool("void")
+    hand.click([3, 3], [5, 3], [5, 5], [3, 5])
+    hand.tool("target")
+    hand.click([1, 5])
+    expect(page.locator("#answer")).to_contain_text("no figure")
+    hand.tool("camera")
+    hand.drag([6, 1], [2, 2])
+
+    hand.floor("ground")
+    hand.tool("link")
+    hand.click([10, 5])
+    hand.await_floor("first")
+    expect(page.locator("#hint")).to_contain_text("where it arrives")
+    hand.click([10, 3])
+    page.fill("#panel [name=length]", "6")
+    page.keyboard.press("Tab")
+    hand.drag([10, 3], [11, 4])
+    figure = hand.figure()
+    expect(page.locator("#tabs .visited")).to_have_count(2)
+    expect(page.locator(".onward")).to_have_text(["comes from ground"])
+    expect(page.locator("#views .view")).to_have_count(1)
+
+    content = saved(page, path)
+    site = content["site"]
+    assert [(floor["name"], floor["size"]) for floor in site["floors"]] == [
+        ("ground", [12, 6]),
+        ("first", [12, 6]),
+    ]
+    assert [len(ring) for ring in site["floors"][1]["voids"]] == [4]
+    for things in site["barriers"], content["sensors"]:
+        assert [thing.get("floor") for thing in things] == [None, "first"]
+    assert content["intruder"]["targets"] == [{"floor": "first", "at": near(1, 5)}]
+    ends = [{"floor": "ground", "at": near(10, 5)}, {"floor": "first", "at": near(11, 4)}]
+    assert site["links"] == [{"kind": "stairs", "ends": ends, "length": 6}]
+    assert figure != "100%"
+    assert f"is {figure}." in cli("solve", path).out.splitlines()[0]
+
+    page.click("text=Add a contact")
+    expect(page.locator("#panel h2")).to_have_text("Sensor")
+    assert float(hand.figure()[:-1]) < float(figure[:-1]) / 2
+    page.click("#suggest")
+    page.keyboard.press("Control+a")
+    page.keyboard.type("1\n")
+    expect(page.locator(".sensor.new")).to_have_count(1)
+    expect(page.locator("#tabs [aria-selected=true] small")).to_have_text("+1")
+    page.click("#dock >> text=Accept")
+    better = hand.figure()
+    page.click("#audit")
+    expect(page.locator("dialog tr", has_text="As it stands")).to_contain_text(better)
+
+
+def near(*place):
+    return pytest.approx(place, abs=0.05)
+
+
+def test_a_floor_is_renamed_deleted_and_brought_back(edit, write):
+    page, hand, _ = edit(path := write(HOUSE))
+    figure = hand.figure()
+    hand.floor("first")
+    hand.drag([6, 2], [7, 2])
+    hand.drag([4, 4], [3, 4])
+    page.keyboard.press("Escape")
+    page.check("[name='Enters at any edge of this floor']")
+    page.fill("#panel [name=floor]", "attic")
+    page.keyboard.press("Tab")
+    expect(page.locator("#banners")).to_contain_text("Another floor is named 'attic'")
+    page.fill("#panel [name=floor]", "<i>flat")
+    page.keyboard.press("Tab")
+    hand.await_floor("<i>flat")
+    content = saved(page, path)
+    assert "first" not in path.read_text()
+    assert content["site"]["floors"][1]["barriers"][0]["line"] == [near(7, 0), near(7, 4)]
+    assert content["sensors"][1]["at"] == {"floor": "<i>flat", "at": near(3, 4)}
+    assert content["intruder"]["entries"] == [[1, 1], {"boundary": "all", "floor": "<i>flat"}]
+
+    hand.floor("ground")
+    expect(page.locator("[name='Enters at any edge of this floor']")).not_to_be_checked()
+    page.click("text=Delete this floor")
+    expect(page.locator("#tabs span")).to_have_text(["<i>flat", "attic"])
+    expect(page.locator("[data-type=sensor]")).to_have_text(["landing"])
+    assert hand.figure() == "100%"
+    hand.floor("attic")
+    page.click("#banner-deleted >> text=Undo")
+    hand.await_floor("ground")
+    for _ in range(4):
+        page.keyboard.press("Control+z")
+    hand.await_floor("first")
+    assert saved(page, path) == yaml.safe_load(HOUSE)
+    assert "# The shop." in path.read_text()
+    assert hand.figure() == figure
+
+
+def test_a_lift_gains_and_loses_ends_and_a_finding_leads_to_its_floor(edit, write):
+    page, hand, _ = edit(path := write(HOUSE))
+    expect(page.locator("#remarks")).to_contain_text("leads to 1 floor ('attic')")
+    hand.click([11, 5])
+    page.select_option("#panel [name='Add an end on']", "attic")
+    hand.await_floor("attic")
+    page.click("text=Add a contact")
+    hand.floor("first")
+    hand.drag([11, 5], [6, 2])
+    hand.floor("ground")
+    page.click("#remarks >> text=is in a wall")
+    hand.await_floor("first")
+    expect(page.locator("#panel h2")).to_have_text("Lift")
+    expect(page.locator(".flag.error")).to_have_count(1)
+    page.click("text=Delete this end")
+    content = saved(page, path)
+    assert content["site"]["links"][0]["ends"] == [
+        {"at": [11, 5]},
+        {"floor": "attic", "at": [11, 5]},
+    ]
+    assert content["sensors"][2]["orientations"] == [{"watches": "lift-1"}]
+    hand.floor("ground")
+    hand.click([11, 5])
+    page.keyboard.press("Delete")
+    content = saved(page, path)
+    assert (content["site"]["links"], len(content["sensors"])) == ([], 2)
+
+
+def test_floors_from_a_pdfs_pages_each_get_a_scale(edit, tmp_path):
+    pages = [Image.new("L", (300, 200), 255) for _ in range(2)]
+    for at, sheet in enumerate(pages):
+        ImageDraw.Draw(sheet).rectangle((100 + 60 * at, 20, 106 + 60 * at, 150), 0)
+    pages[0].save(tmp_path / "plans.pdf", save_all=True, append_images=pages[1:], resolution=150)
+    page, hand, _ = edit(path := tmp_path / "new/site.yaml")
+
+    def set_the_scale(metres):
+        expect(page.locator("[data-tool=scale][aria-pressed=true]")).to_have_count(1)
+        hand.click([50, 180], [250, 180])
+        page.keyboard.type(f"{metres}\n")
+        expect(page.locator("#answer")).to_contain_text("Mark an entry")
+
+    page.set_input_files("#picker", tmp_path / "plans.pdf")
+    set_the_scale(10)
+    page.click("#add-floor")
+    page.fill("dialog [name=page]", "3")
+    page.click("dialog >> text='Add'")
+    expect(page.locator("#banners")).to_contain_text("only 2 pages")
+    page.click("#add-floor")
+    page.click("dialog >> text='Add'")
+    expect(page.locator("#answer")).to_contain_text("Set the scale of floor 'first'")
+    set_the_scale(8)
+    floors = saved(page, path)["site"]["floors"]
+    assert [(floor["map"], floor.get("page"), floor["pixel_size"]) for floor in floors] == [
+        ("plans.pdf", None, pytest.approx(0.05, rel=0.01)),
+        ("plans.pdf", 2, pytest.approx(0.04, rel=0.01)),
+    ]

@@ -23,6 +23,7 @@ def test_barriers_sensors_and_places_are_picked_out():
         "things": [{"type": "barrier", "index": 2}],
         "sensors": ("a",),
         "places": [(1, 2)],
+        "floor": None,
     }
 
 
@@ -35,6 +36,23 @@ def test_folded_findings_keep_all_that_each_was_about():
     things = [(thing["type"], thing["index"]) for thing in found["things"]]
     assert things == [("barrier", 0), ("barrier", 3), ("sensor", 1)]
     assert (found["sensors"], found["places"]) == (("s0", "s1", "s2"), [(0, 0), (1, 0), (2, 0)])
+
+
+def test_a_thing_of_a_floor_or_a_link_says_which():
+    def things(*keys):
+        return remark(warning("odd", at("site", *keys), "it is odd."), SCENARIO)["things"]
+
+    assert things("floors", 1, "barriers", 2) == [{"type": "barrier", "index": 2, "within": 1}]
+    assert things("floors", 1, "outline") == [{"type": "outline", "index": 0, "within": 1}]
+    assert things("links", 3, "ends", 1) == [{"type": "link", "index": 1, "within": 3}]
+    assert things("links", 3, "delay") == [{"type": "link", "index": 0, "within": 3}]
+    assert things("links") == things("floors", 1, "map") == []
+
+
+def test_a_finding_in_a_plan_is_on_the_one_floor_that_reads_it():
+    finding = warning("faint", plan := SCENARIO.with_name("up.png"), "it is faint.")
+    assert remark(finding, SCENARIO, ["", str(plan)])["floor"] == 1
+    assert remark(finding, SCENARIO, [str(plan)] * 2)["floor"] is None
 
 
 def test_rows_of_other_files_and_ids_of_nodes_are_not_on_the_map():

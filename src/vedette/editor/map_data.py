@@ -2,23 +2,30 @@
 
 import io
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import groupby
 from typing import Any
 
 import numpy as np
+import shapely
 
 from vedette.arrays import Floats
 from vedette.editor.side_view import limits_of, side_view
+from vedette.errors import Where
+from vedette.geometry.measured_site import MeasuredSite
 from vedette.loading.site_game import SiteGame
 from vedette.reporting import palette
 from vedette.reporting.backdrops import Backdrop
 from vedette.reporting.shapes import Polygon
+from vedette.sites.floors import Floors
 from vedette.sites.site import Site
 
 _FINEST = 0.01
 """Metres, to which the page rounds a place."""
 _MOST_MARKS = 400
 """Entries, or targets, that the page marks one by one."""
+_BESIDE_A_LINK = (-0.7, -0.7)
+"""Metres from a link's end to where its contact is drawn, so that both can be picked."""
 
 
 def lines(each: Iterable[Floats]) -> list[Any]:
@@ -31,8 +38,8 @@ def rings(polygons: Iterable[Polygon]) -> list[Any]:
     return lines(ring for polygon in polygons for ring in polygon)
 
 
-def site_drawing(backdrop: Backdrop) -> dict[str, Any]:
-    """Describe a site, without the user's own barriers, which the page draws as they are edited."""
+def floor_drawing(backdrop: Backdrop) -> dict[str, Any]:
+    """Describe a floor, less the user's own barriers, which the page draws as they are edited."""
     site = backdrop.site
     axes, shift = _affine_frame(backdrop)
     outline = None
@@ -40,6 +47,7 @@ def site_drawing(backdrop: Backdrop) -> dict[str, Any]:
         (outline,) = lines([site.outline()])
     picture = backdrop.picture
     return {
+        "name": site.floor_name,
         "box": backdrop.box.tolist(),
         "outline": outline,
         "toMetres": [*axes.ravel().tolist(), *shift.tolist()],
@@ -54,7 +62,41 @@ def site_drawing(backdrop: Backdrop) -> dict[str, Any]:
         ],
         "labels": [[text, at.tolist()] for text, at in backdrop.node_labels],
         "styles": palette.BARRIERS,
+    } | _floor_and_rooms(site)
+
+
+def _floor_and_rooms(site: Site) -> dict[str, Any]:
+    """Give the rings of the `area` that has a floor, unless all of it has, and the rooms' names."""
+    if not isinstance(site, MeasuredSite):
+        return {"area": None, "rooms": []}
+    edges = shapely.get_rings(shapely.get_parts(site.area))
+    return {
+        "area": None if site.ground.area is None else lines(map(shapely.get_coordinates, edges)),
+        "rooms": site.ground.labels,
     }
+
+
+def imported_links(floors: Floors[Site]) -> list[dict[str, Any]]:
+    """Describe the links that a model brought. The page draws the user's own as they are edited."""
+    return [
+        {
+            "kind": link.kind,
+            "name": link.name,
+            "ends": [{"floor": end.floor, "at": end.position} for end in link.ends],
+        }
+        for link in floors.links
+        if Where.at(link.where).keys[:2] != ("site", "links")
+    ]
+
+
+def legs(backdrops: Sequence[Backdrop], game: SiteGame, route: Sequence[Any]) -> list[Any]:
+    """Split a route into one line for each stay on a floor, in the order walked."""
+    located = map(game.layout.floors.locate, route)
+    found = []
+    for floor, stay in groupby(located, key=lambda each: each[0]):
+        walked = backdrops[floor].walked(game, [place for _, place in stay])
+        found.append({"floor": floor, "line": lines([walked])[0]})
+    return found
 
 
 def _affine_frame(backdrop: Backdrop) -> tuple[Floats, Floats]:
@@ -83,14 +125,16 @@ def png(backdrop: Backdrop) -> bytes:
     return stream.getvalue()
 
 
-def sensor_drawing(backdrop: Backdrop, game: SiteGame, at: int) -> dict[str, Any]:
+def sensor_drawing(backdrops: Sequence[Backdrop], game: SiteGame, at: int) -> dict[str, Any]:
     """Describe the sensor with the index `at`: where it stands, and what each of its views sees."""
     sensor = game.sensors[at]
     spec = game.specs[at]
     first = int(game.views.starts[at])
-    stand = backdrop.stand(game, at) if sensor.position is None else np.array(sensor.position)
+    backdrop = backdrops[sensor.floor]
+    stand = _stand(backdrop, game, at)
     return {
         "name": sensor.name,
+        "floor": sensor.floor,
         "at": stand.tolist(),
         "detect": sensor.detect,
         "ways": [
@@ -105,8 +149,18 @@ def sensor_drawing(backdrop: Backdrop, game: SiteGame, at: int) -> dict[str, Any
     }
 
 
+def _stand(backdrop: Backdrop, game: SiteGame, at: int) -> Floats:
+    sensor = game.sensors[at]
+    if sensor.position is not None:
+        return np.array(sensor.position)
+    watched = {way.watches for way in sensor.orientations} - {None}
+    ends = [end for link in game.layout.floors.links if link.name in watched for end in link.ends]
+    here = [end.position for end in ends if end.floor == sensor.floor]
+    return np.array(here[0]) + _BESIDE_A_LINK if here else backdrop.stand(game, at)
+
+
 def ends_drawing(backdrop: Backdrop, game: SiteGame) -> dict[str, Any]:
-    """Describe where the entries and the targets are."""
+    """Describe where one floor's entries and targets are."""
     found = {
         "entry": backdrop.ends(game, entries=True),
         "target": backdrop.ends(game, entries=False),

@@ -1,6 +1,7 @@
 """Turn findings into the page's remarks, each with the things on the map that it is about."""
 
 import re
+from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,8 @@ from vedette.findings import Finding, Keys
 
 _TYPES = {
     "barriers": "barrier",
+    "voids": "void",
+    "ends": "link",
     "entries": "entry",
     "targets": "target",
     "sensors": "sensor",
@@ -19,10 +22,12 @@ _STARTS_WITH_A_NAME = re.compile(r"\S*[._]\w")
 """Matches the name of a file or a key, which must keep its case."""
 
 
-def remark(finding: Finding, scenario: Path) -> dict[str, Any]:
+def remark(finding: Finding, scenario: Path, plans: Sequence[str] = ()) -> dict[str, Any]:
     """Describe a finding for the page.
 
     `things` are in the scenario's lists, `sensors` are named, and `places` are coordinates.
+    `floor` is the number of the floor that it is about, if that is plain. `plans` has the path of
+    each floor's file.
     """
     wheres = [where for where in (finding.where, *finding.others) if where.file == str(scenario)]
     return {
@@ -30,8 +35,14 @@ def remark(finding: Finding, scenario: Path) -> dict[str, Any]:
         "level": finding.severity,
         "things": [thing for where in wheres for thing in _things(where.keys)],
         "sensors": finding.sensors,
-        "places": [place for place in finding.places if isinstance(place, list | tuple)],
+        "places": [place for place in finding.places if isinstance(place, list | tuple | dict)],
+        "floor": _floor_of(finding, plans),
     }
+
+
+def _floor_of(finding: Finding, plans: Sequence[str]) -> int | None:
+    readers = [floor for floor, plan in enumerate(plans) if plan == finding.file]
+    return readers[0] if len(readers) == 1 else _index_under("floors", finding.keys)
 
 
 def _text(finding: Finding, scenario: Path) -> str:
@@ -40,7 +51,7 @@ def _text(finding: Finding, scenario: Path) -> str:
     if finding.where and finding.file == str(scenario):
         # The map shows which thing is meant, so its place in the file need not be spelled out.
         key = finding.keys[-1] if finding.keys else None
-        is_a_setting = isinstance(key, str) and key not in ("targets", "map")
+        is_a_setting = isinstance(key, str) and key not in ("targets", "map", "links")
         text = f"{key}: {finding.message}" if is_a_setting else finding.message
     if scenario.parent.name:
         text = text.replace(f"{scenario.parent}/", "")
@@ -48,9 +59,23 @@ def _text(finding: Finding, scenario: Path) -> str:
 
 
 def _things(keys: Keys) -> list[dict[str, Any]]:
-    """Pick out the barriers, entries, targets and sensors that these keys lead through."""
-    return [
+    """Pick out the things that these keys lead through.
+
+    One that is in a floor's own list, or is a link's end, is `within` that floor or link.
+    """
+    things = [
         {"type": _TYPES[key], "index": index}
         for key, index in pairwise(keys)
         if isinstance(key, str) and key in _TYPES and isinstance(index, int)
     ]
+    if "outline" in keys:
+        things = [{"type": "outline", "index": 0}]
+    if (within := _index_under("links", keys)) is not None:
+        things = things or [{"type": "link", "index": 0}]
+    elif (within := _index_under("floors", keys)) is None:
+        return things
+    return [thing | {"within": within} for thing in things]
+
+
+def _index_under(name: str, keys: Keys) -> int | None:
+    return next((at for key, at in pairwise(keys) if key == name and isinstance(at, int)), None)

@@ -17,7 +17,7 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp
 
 from vedette import limits
-from vedette.editor import starting
+from vedette.editor import floor_changes, starting
 from vedette.editor.guards import Guards, TooLarge, body_of
 from vedette.editor.live import LiveView
 from vedette.editor.remarks import remark
@@ -85,7 +85,7 @@ class Editor:
     def warm_up(self) -> None:
         """Begin to read the site, while the browser starts."""
         content = self._store.opened()["content"]
-        self._live_thread.submit(lambda: content and self._live.site(content, None))
+        self._live_thread.submit(lambda: content and self._live.site(content, []))
 
     def close(self) -> None:
         self._tasks.cancel()
@@ -117,7 +117,7 @@ class Editor:
 
     async def site(self, asked: Json) -> Json:
         return await self._on_live_thread(
-            lambda: self._live.site(asked["content"], asked.get("known"))
+            lambda: self._live.site(asked["content"], asked.get("known") or [])
         )
 
     async def answer(self, asked: Json) -> Json:
@@ -151,31 +151,66 @@ class Editor:
         return await self._on_live_thread(lambda: self._changed(asked))
 
     def _changed(self, asked: Json) -> Json:
-        kind = asked["kind"]
-        require_choice("change", kind, ("blank", "start", "list", "upgrade", "inline", "real"))
-        if kind == "blank":
-            return {"content": starting.blank_scenario(asked["size"])}
-        if kind == "real":
-            return {"content": with_real_cameras(asked["content"])}
-        if kind == "upgrade":
-            return {"content": version_1.upgraded(asked["content"])}
-        if kind == "inline":
-            sensors = self._live.listed_sensors(asked["content"])
-            return {"content": asked["content"] | {"sensors": sensors}}
-        return self._with_upload(asked, is_camera_list=kind == "list")
+        changes: dict[str, Callable[[Json], Json]] = {
+            "blank": lambda asked: {"content": starting.blank_scenario(asked["size"])},
+            "real": lambda asked: {"content": with_real_cameras(asked["content"])},
+            "upgrade": lambda asked: {"content": version_1.upgraded(asked["content"])},
+            "start": self._started,
+            "list": self._with_camera_list,
+            "inline": self._with_list_copied_in,
+            "add-floor": self._with_floor,
+            "rename-floor": self._with_floor_renamed,
+            "delete-floor": self._without_floor,
+        }
+        require_choice("change", asked["kind"], tuple(changes))
+        return changes[asked["kind"]](asked)
 
-    def _with_upload(self, asked: Json, *, is_camera_list: bool) -> Json:
-        """Bring an uploaded file in as the cameras or the site, or delete it if it is no use."""
+    def _started(self, asked: Json) -> Json:
+        return self._with_upload(asked, starting.first_scenario)
+
+    def _with_camera_list(self, asked: Json) -> Json:
+        return self._with_upload(
+            asked, lambda file: starting.with_camera_list(asked["content"], file.name)
+        )
+
+    def _with_list_copied_in(self, asked: Json) -> Json:
+        sensors = self._live.listed_sensors(asked["content"])
+        return {"content": asked["content"] | {"sensors": sensors}}
+
+    def _with_floor(self, asked: Json) -> Json:
+        """Add a floor: blank ground of a `size`, or a `file` and perhaps its `page`."""
+
+        def added(ground: Json, notes: list[str]) -> Json:
+            name, first = str(asked["name"]), str(asked.get("first"))
+            content = floor_changes.with_floor(asked["content"], name, ground, first)
+            return {"content": content, "notes": notes}
+
+        if "file" not in asked:
+            return added({"size": asked["size"]}, [])
+        return self._with_upload(
+            asked, lambda file: added(*starting.floor_from(file, asked.get("page")))
+        )
+
+    def _with_floor_renamed(self, asked: Json) -> Json:
+        content, old, new = asked["content"], str(asked["floor"]), str(asked["name"])
+        listed = self._live.cameras_of_the_list(content)
+        return {"content": floor_changes.with_floor_renamed(content, old, new, listed)}
+
+    def _without_floor(self, asked: Json) -> Json:
+        content = asked["content"]
+        listed = self._live.cameras_of_the_list(content)
+        return {"content": floor_changes.without_floor(content, str(asked["floor"]), listed)}
+
+    def _with_upload(self, asked: Json, bring_in: Callable[[Path], Json]) -> Json:
+        """Bring an uploaded file into the scenario, or delete it if it is no use."""
         name = self._store.require_own(str(asked["file"]))
         try:
-            if is_camera_list:
-                found = starting.with_camera_list(asked["content"], name)
-            else:
-                found = starting.first_scenario(self._store.path.parent / name)
+            found = bring_in(self._store.path.parent / name)
             self._live.require_readable(found["content"], name)
         except InputError as error:
             self._store.take_back(name)
             raise InputError(str(error).removeprefix("--map: ")) from None
+        self._store.hold(name)
         return found
 
     async def _on_live_thread(self, work: Callable[[], Result]) -> Result:
@@ -212,8 +247,10 @@ class Editor:
         name = self._store.upload(request.query_params.get("name", ""), await body_of(request))
         return JSONResponse({"name": name})
 
-    async def _picture(self, _: Request) -> Response:
-        return Response(self._live.picture, media_type="image/png")
+    async def _picture(self, request: Request) -> Response:
+        edition = request.query_params.get("edition", "")
+        png = self._live.floors.png(edition)
+        return Response(png, 200 if png else 404, media_type="image/png")
 
     async def _shown_report(self, _: Request) -> Response:
         return HTMLResponse(self._report, headers={"Content-Security-Policy": _REPORT_POLICY})

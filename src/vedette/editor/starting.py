@@ -1,13 +1,15 @@
-"""Changes that need the scenario format's rules: a first scenario, and a camera list."""
+"""Changes that need the scenario format's rules: a first scenario, a floor, a camera list."""
 
 from pathlib import Path
 from typing import Any
 
 from vedette.editor.store import Content
+from vedette.errors import InputError
+from vedette.files import formats
 from vedette.findings import collecting
 from vedette.scenario.real_cameras import with_real_cameras
 from vedette.scenario.schema import SCENARIO_VERSION
-from vedette.starter.site_settings import propose
+from vedette.starter.site_settings import SiteSettings, propose
 
 _GUESSED_DEFAULTS = {"detect": 0.2, "range": 15, "fov": 90, "orientations": 4}
 
@@ -16,6 +18,26 @@ def first_scenario(file: Path) -> dict[str, Any]:
     """Propose a scenario for a site's file. Give its `content`, and `notes` of what is in doubt."""
     with collecting(quiet=True):
         proposal = propose(file, {})
+    site, notes = _site_and_notes(proposal)
+    content = with_real_cameras({"version": SCENARIO_VERSION, "name": file.stem, "site": site})
+    if not proposal.has_cameras:
+        return {"content": content, "notes": notes}
+    with_cameras = with_camera_list(content, file.name)
+    return {"content": with_cameras["content"], "notes": notes + with_cameras["notes"]}
+
+
+def floor_from(file: Path, page: Any) -> tuple[Content, list[str]]:
+    """Propose a floor's keys for a plan, or a `page` of one, with notes of what is in doubt."""
+    if formats.format_of(file) in formats.IFC:
+        raise InputError("a model brings its own floors. Start a new scenario from it.", at=file)
+    with collecting(quiet=True):
+        proposal = propose(file, {} if page is None else {"page": page})
+    if not proposal.spec().has_geometry:
+        raise InputError("a floor needs a plan, or a map of buildings.", at=file)
+    return _site_and_notes(proposal)
+
+
+def _site_and_notes(proposal: SiteSettings) -> tuple[Content, list[str]]:
     # A scale that is only a guess is left out, so that nobody relies on it.
     left_out = proposal.guesses.keys() & {"pixel_size", "scale"}
     site = {
@@ -23,7 +45,6 @@ def first_scenario(file: Path) -> dict[str, Any]:
         for key, value in proposal.settings.items()
         if key not in left_out
     }
-    content = with_real_cameras({"version": SCENARIO_VERSION, "name": file.stem, "site": site})
     notes = [
         f"Its {key} are a guess: {why}."
         for key, why in proposal.guesses.items()
@@ -31,10 +52,7 @@ def first_scenario(file: Path) -> dict[str, Any]:
     ]
     if site.get("walls") == "none":
         notes.append("Its walls cannot be told from its other ink, so trace them.")
-    if not proposal.has_cameras:
-        return {"content": content, "notes": notes}
-    with_cameras = with_camera_list(content, file.name)
-    return {"content": with_cameras["content"], "notes": notes + with_cameras["notes"]}
+    return site, notes
 
 
 def blank_scenario(size: Any) -> Content:

@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from vedette.editor.first_floor_text import nested
 from vedette.errors import InputError
 from vedette.files import formats
 from vedette.files.atomic import replacing, require_writable, write_text
@@ -119,7 +120,7 @@ class Store:
 
     def save(self, content: Content) -> None:
         """Write the scenario, or raise `Conflict` if the file has changed on disk."""
-        text = rewritten(self._text, content, self.path)
+        text = self._text_of(content, self.path)
         with replacing(self.path) as stream:
             stream.write(text)
             if self.changed_on_disk:  # As late as can be, and the file stays as it is.
@@ -130,8 +131,11 @@ class Store:
 
     def _save_copy(self, content: Content) -> str:
         copy = next(path for path in _numbered(self.path, "-mine") if not path.exists())
-        write_text(copy, rewritten(self._text, content, copy))
+        write_text(copy, self._text_of(content, copy))
         return copy.name
+
+    def _text_of(self, content: Content, path: Path) -> str:
+        return rewritten(nested(self._text, content), content, path)
 
     def upload(self, name: str, data: bytes) -> str:
         """Put a file beside the scenario, in no other's place, and return its name there."""
@@ -154,9 +158,13 @@ class Store:
                 return self._admit(path.name)
         raise AssertionError
 
+    def hold(self, name: str) -> None:
+        """Keep an upload for good, even if a later use of it fails, as of a page that it lacks."""
+        self._uploaded.discard(self.path.parent / name)
+
     def take_back(self, name: str) -> None:
         """Delete an upload that is of no use. A file that was there before stays."""
-        if (path := self.path.with_name(name)) in self._uploaded:
+        if (path := self.path.parent / name) in self._uploaded:
             path.unlink(missing_ok=True)
 
     def checked(self, content: Any) -> Content:

@@ -14,11 +14,13 @@ from vedette.loading.site_game import SiteGame
 from vedette.placement.place import place
 from vedette.readers.cache import LoadCache
 from vedette.reporting import proposal, words
-from vedette.reporting.scene import Scene
+from vedette.reporting.backdrops import Backdrop
+from vedette.reporting.scene import backdrop_of
 from vedette.scenario.parsing import check_scenario
 from vedette.scenario.rewriting import with_placement
 from vedette.solvers.cliffs import cliff
 from vedette.solvers.plans import configurations_of, leaves_a_route_unseen, marginals_of
+from vedette.solvers.refinement import on_cells
 from vedette.solvers.solve import solve
 from vedette.studies.appraisal import audit_table, curve_table
 from vedette.studies.audit import audit
@@ -51,9 +53,9 @@ class Tasks:
         self._tell("proving the plan")
 
     def _proven(self, game: SiteGame, plan: Plan) -> dict[str, Any]:
-        scene = Scene(game, plan)
+        solved = on_cells(game, plan.cells)
         joint = configurations_of(game, plan)
-        unseen = leaves_a_route_unseen(scene.game, plan)
+        unseen = leaves_a_route_unseen(solved, plan)
         headline = words.headline(plan, unseen)
         if not unseen:  # The page shows the figure itself.
             headline = headline[1:]
@@ -64,7 +66,7 @@ class Tasks:
             "notes": headline + words.listed_note(game.routes.count) + cliff(game, plan),
             "mix": (game.views.sizes.tolist(), joint or marginals_of(game, plan)),
             "proof": " ".join([words.proof(plan), *words.cells(plan)]),
-            "route": map_data.lines([scene.weakest[0].line])[0],
+            "route": map_data.legs(_backdrops(solved), solved, plan.miss.route),
             "chances": [list(ways.values()) for ways in plan.sensors.values()],
         }
 
@@ -89,15 +91,18 @@ class Tasks:
 
         asked: dict[str, Any] = {key: options.get(key) for key in ("add", "budget", "goal")}
         found = place(game, **asked, progress=progress)
-        scene = Scene(found.game, found.plan)
+        solved = on_cells(found.game, found.plan.cells)
+        backdrops = _backdrops(solved)
         new = range(len(game.sensors), len(found.game.sensors))
         return {
             "notes": proposal.headline(found, asked["add"] is not None)
             + [str(finding) for finding in proposal.findings_of(found)],
             "content": with_placement(content, found),
-            "sensors": [
-                map_data.sensor_drawing(scene.floors[0].backdrop, found.game, at) for at in new
-            ],
+            "sensors": [map_data.sensor_drawing(backdrops, found.game, at) for at in new],
             "chances": [list(found.plan.sensors[camera.name].values()) for camera in found.added],
-            "route": map_data.lines([scene.weakest[0].line])[0],
+            "route": map_data.legs(backdrops, solved, found.plan.miss.route),
         }
+
+
+def _backdrops(game: SiteGame) -> list[Backdrop]:
+    return [backdrop_of(site) for site in game.layout.floors]

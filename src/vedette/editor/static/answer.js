@@ -1,7 +1,9 @@
 /** The figure, and the warnings beside it. */
 
 import { byId, fill, html } from "./dom.js";
+import { goToFloor } from "./floors.js";
 import { spotsOf, thingsOf } from "./paint_things.js";
+import { floorOf } from "./scenario.js";
 import { on, pick, state, useTool } from "./state.js";
 import { centreOn } from "./viewport.js";
 
@@ -35,11 +37,12 @@ function figure() {
 /** @param {Remark} remark */
 function show(remark) {
   const [[thing], [spot]] = [thingsOf(remark), spotsOf(remark)];
+  goToFloor(thing ? floorOf(thing) : (spot?.floor ?? remark.floor ?? state.floor));
   if (thing) {
     useTool("select");
     pick(thing);
   }
-  if (spot) centreOn(spot);
+  if (spot?.floor === state.floor) centreOn(spot.at);
 }
 
 on(["answer", "file"], () => {

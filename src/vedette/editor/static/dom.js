@@ -49,6 +49,11 @@ export function button(text, click, main = false) {
   return html("button", { type: "button", class: main && "main", click }, text);
 }
 
+export const heading = (/** @type {string} */ text) => html("h2", {}, text);
+export const note = (/** @type {string} */ text) => html("p", { class: "quiet" }, text);
+export const buttons = (/** @type {Child[]} */ ...each) =>
+  html("div", { class: "buttons" }, ...each);
+
 /** @param {string} id */
 export function byId(id) {
   return /** @type {HTMLElement} */ (document.getElementById(id));

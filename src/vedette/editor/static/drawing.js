@@ -2,17 +2,19 @@
 
 import { newCamera } from "./cameras.js";
 import { byId, fill, html, pathOf, svg } from "./dom.js";
+import { groundOf, lacksScale } from "./floors.js";
 import { bearing, distance, shownLength, toward } from "./geometry.js";
 import { commit, edit, preview } from "./history.js";
+import { putLinkEnd } from "./links.js";
 import { moveHandle } from "./moving.js";
 import { ask, field } from "./notices.js";
 import { label } from "./paint_things.js";
-import { append, itemOf, replace, toPlace, withPlaces } from "./scenario.js";
+import { append, isRing, itemOf, replace, toPlace, withPlaces } from "./scenario.js";
 import { mount, snap } from "./snapping.js";
 import { on, pick, state, useTool } from "./state.js";
 import { metresIn, onScreen } from "./viewport.js";
 
-/** @import { Point, Thing } from "./types.js" */
+/** @import { Point, Thing, Type } from "./types.js" */
 /** @import { Drag } from "./moving.js" */
 
 const ONE_STROKE = ["door", "glass", "opening", "scale"];
@@ -26,13 +28,15 @@ let cursor = null;
 let typed = "";
 
 const isEnd = () => state.tool === "entry" || state.tool === "target";
+const isArea = () => isEnd() || isRing(state.tool);
 export const isDrawing = () => points.length > 0;
 
 /** @param {Point | null} metres Null when the pointer has left. @param {boolean} free */
 export function hover(metres, free = false) {
   if (!metres || state.tool === "select") cursor = null;
   else if (state.tool === "camera") cursor = mount(metres, free);
-  else cursor = snap(metres, { from: points.at(-1), free: free || isEnd() });
+  else
+    cursor = snap(metres, { from: points.at(-1), free: free || isEnd() || state.tool === "link" });
   paint();
 }
 
@@ -54,11 +58,11 @@ function addPoint(point) {
   if (last && !typed && distance(last, point) < metresIn(3)) return finish(); // A double click.
   points.push(point);
   typed = "";
-  const line = points.map(toPlace);
+  const line = points.map((each) => toPlace(each));
   if (state.tool === "scale" && line.length === 2) measure(distance(points[0], points[1]));
-  else if (line.length > (isEnd() ? 2 : 1)) {
-    const type = isEnd() ? /** @type {"entry" | "target"} */ (state.tool) : "barrier";
-    const item = isEnd() ? { polygon: line } : { kind: state.tool, line };
+  else if (line.length > (isArea() ? 2 : 1)) {
+    const type = isArea() ? /** @type {Type} */ (state.tool) : "barrier";
+    const item = isArea() ? { polygon: line } : { kind: state.tool, line };
     edit((content) =>
       growing
         ? replace(content, growing, withPlaces(itemOf(growing, content) ?? item, line))
@@ -84,10 +88,13 @@ async function measure(drawn) {
     return;
   const pixel =
     (Math.abs(state.site?.toMetres[0] ?? 0) * input.valueAsNumber * Number(unit.value)) / drawn;
-  edit(({ site }) =>
-    Object.assign(site, { pixel_size: Number(pixel.toPrecision(4)), scale: undefined }),
+  edit((content) =>
+    Object.assign(groundOf(content), {
+      pixel_size: Number(pixel.toPrecision(4)),
+      scale: undefined,
+    }),
   );
-  useTool(state.content?.site.walls === "none" ? "wall" : "select");
+  useTool(groundOf().walls === "none" ? "wall" : "select");
 }
 
 /** Whether the key was part of a typed length. @param {string} key */
@@ -106,6 +113,7 @@ export function typeLength(key) {
 export function press(at, event) {
   hover(at, event.altKey);
   if (state.tool === "camera") return placeCamera(/** @type {Point} */ (next()));
+  if (state.tool === "link") return { move() {}, end: () => putLinkEnd(at) };
   if (isEnd() && !isDrawing() && !event.shiftKey)
     return markEnd(/** @type {"entry" | "target"} */ (state.tool), at);
   addPoint(/** @type {Point} */ (next()));
@@ -148,8 +156,8 @@ function paint() {
   const [cx, cy] = point ? onScreen(point) : [0, 0];
   const text = typed
     ? `${typed}▏m`
-    : last && point && state.lack?.needs !== "scale" && shownLength(distance(last, point));
-  const line = [...(growing && !isEnd() ? points.slice(-1) : points), ...(point ? [point] : [])];
+    : last && point && !lacksScale() && shownLength(distance(last, point));
+  const line = [...(growing && !isArea() ? points.slice(-1) : points), ...(point ? [point] : [])];
   fill(byId("sketch"), [
     last && svg("path", { class: "guide", d: pathOf([line.map(onScreen)]) }),
     point &&
@@ -164,7 +172,7 @@ function paint() {
   ]);
 }
 
-on(["tool"], () => {
+on(["tool", "floor"], () => {
   cursor = null;
   finish();
 });

@@ -4,9 +4,11 @@ import { state, tell } from "./state.js";
 
 /** @import { Content } from "./types.js" */
 
-/** @type {string[]} */
+/** @typedef {{ content: string, floor: number }} Step With the floor on which it was changed. */
+
+/** @type {Step[]} */
 let past = [];
-/** @type {string[]} */
+/** @type {Step[]} */
 let future = [];
 let present = "null";
 let locks = 0;
@@ -48,7 +50,7 @@ export function preview(change) {
 export function commit(content = state.content) {
   const next = JSON.stringify(content);
   if (next === present || isLocked()) return;
-  if (present !== "null") past.push(present);
+  if (present !== "null") past.push({ content: present, floor: state.floor });
   future = [];
   show(next);
 }
@@ -62,13 +64,14 @@ export function edit(change) {
 export const undo = () => travel(past, future);
 export const redo = () => travel(future, past);
 
-/** @param {string[]} from @param {string[]} to */
+/** @param {Step[]} from @param {Step[]} to */
 function travel(from, to) {
   if (!from.length || isLocked()) return;
-  to.push(present);
-  state.picked = null;
-  show(/** @type {string} */ (from.pop()));
-  tell("tool");
+  const { content, floor } = /** @type {Step} */ (from.pop());
+  to.push({ content: present, floor });
+  Object.assign(state, { picked: null, floor });
+  show(content);
+  tell("tool", "floor");
 }
 
 /** @param {string} content */

@@ -11,7 +11,7 @@ import { on, pick, state } from "./state.js";
 const picker = /** @type {HTMLInputElement} */ (byId("picker"));
 
 /** Of files that come together, the one that names the others. @param {File[]} files */
-async function uploaded(files) {
+export async function uploaded(files) {
   const names = [];
   for (const file of files) {
     names.push(await upload(file));

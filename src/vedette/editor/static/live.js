@@ -2,12 +2,12 @@
 
 import { Refusal, call, latestOnly } from "./api.js";
 import { complain, keep } from "./files.js";
+import { lacksScale, showFloor } from "./floors.js";
 import { committed } from "./history.js";
 import { listOf } from "./scenario.js";
 import { on, state, tell, useTool } from "./state.js";
-import { fit, rescale } from "./viewport.js";
 
-/** @import { Site } from "./types.js" */
+/** @import { Link, Site } from "./types.js" */
 
 /** A pause in the work, after which a proof is worth starting. */
 const SETTLE = 500;
@@ -19,37 +19,42 @@ const refresh = latestOnly(async () => {
   if (!content) return;
   const about = JSON.stringify([content.site, content.version, content.intruder?.width]);
   if (about !== drawnFrom || content.site?.buildings) {
-    const { site } = await call("site", { content, known: state.site?.edition });
+    const known = state.drawings.map((drawing) => drawing.edition);
+    const { floors, links } = await call("site", { content, known });
     drawnFrom = about;
-    if (site) adopt(site);
+    if (floors) adopt(floors, links);
   }
   if (edition !== state.edition) return;
   const found = await call("answer", { content });
   if (edition !== state.edition) return;
   state.sensors = found.sensors ?? state.sensors.slice(0, state.listedCount);
   if (found.sensors) state.listedCount = found.sensors.length - listOf("sensor", content).length;
-  if (found.needs === "scale" && state.lack?.needs !== "scale") useTool("scale");
+  const lackedScale = lacksScale();
   Object.assign(state, {
     models: found.models,
     remarks: found.remarks,
-    lack: found.needs && found,
-    ends: found.ends ?? {},
+    lack: found.lack,
+    ends: found.ends ?? [],
   });
+  if (!lackedScale) offerScale();
   Object.assign(state, { answer: found.figure ? found : null, standing: "estimate" });
   if (!state.answer) state.late = [];
   tell("answer", "views");
   if (state.answer) timer = setTimeout(() => finish(edition).catch(complain), SETTLE);
 });
 
-/** @param {Site} site */
-function adopt(site) {
-  const before = state.site;
-  state.site = site;
-  tell("site");
-  const width = (/** @type {Site} */ { box }) => box[1][0] - box[0][0];
-  const growth = before ? site.toMetres[0] / before.toMetres[0] : 0;
-  if (!before || Math.abs(width(site) / width(before) / growth - 1) > 0.5) fit();
-  else rescale(growth);
+/** @param {Site[]} floors One that the page has already is only its edition. @param {Link[]} links */
+function adopt(floors, links) {
+  const known = new Map(state.drawings.map((drawing) => [drawing.edition, drawing]));
+  state.drawings = floors.map((floor) => known.get(floor.edition) ?? floor);
+  state.importedLinks = links;
+  const shown = state.site;
+  showFloor();
+  if (state.site === shown) tell("site"); // The floor below may have changed.
+}
+
+function offerScale() {
+  if (lacksScale()) useTool("scale");
 }
 
 /** @param {number} edition */
@@ -82,6 +87,7 @@ export async function prove() {
   tell("answer", "views");
 }
 
+on(["floor"], offerScale);
 on(["sources"], () => (drawnFrom = ""));
 on(["committed", "sources"], () => {
   clearTimeout(timer);

@@ -1,8 +1,10 @@
 /** Each module listens for what concerns it, so all that is left is to open the file. */
 
 import "./answer.js";
+import "./floor_tabs.js";
 import "./importing.js";
 import "./live.js";
+import "./paint_below.js";
 import "./panel.js";
 import "./studies.js";
 import "./toolbar.js";

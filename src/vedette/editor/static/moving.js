@@ -1,10 +1,20 @@
 /** Dragging what is already there. */
 
 import { aimedAt, follow } from "./cameras.js";
+import { takingContacts } from "./contacts.js";
 import { bearing } from "./geometry.js";
 import { commit, edit, preview } from "./history.js";
 import { standOf } from "./paint_things.js";
-import { itemOf, placesOf, replace, sensorOf, toMetres, toPlace, withPlaces } from "./scenario.js";
+import {
+  isRing,
+  itemOf,
+  placesOf,
+  replace,
+  sensorOf,
+  toMetres,
+  toPlace,
+  withPlaces,
+} from "./scenario.js";
 import { mount, snap } from "./snapping.js";
 import { pick, state } from "./state.js";
 
@@ -28,7 +38,7 @@ function changing(thing, itemAt) {
 
 /** @param {any} item @param {number} east @param {number} north */
 function shifted(item, east, north) {
-  const points = placesOf(item).map(toMetres);
+  const points = placesOf(item).map((place) => toMetres(place));
   return withPlaces(
     item,
     points.map(([x, y]) => toPlace([x + east, y + north])),
@@ -42,7 +52,7 @@ export function moveWhole(thing, from) {
   return changing(thing, ([x, y], free) => {
     const [east, north] = [x - from[0], y - from[1]];
     if (stand)
-      return { ...item, at: toPlace(mount([stand[0] + east, stand[1] + north], free).point) };
+      return withPlaces(item, [toPlace(mount([stand[0] + east, stand[1] + north], free).point)]);
     return placesOf(item).length ? shifted(item, east, north) : item;
   });
 }
@@ -60,8 +70,8 @@ export function moveHandle(thing, handle) {
       const turn = Math.abs(((bearing(at, to) - heading + 540) % 360) - 180);
       return { ...item, fov: Math.max(2, Math.round(2 * turn)) };
     }
-    const isLine = thing.type === "barrier";
-    const { point } = snap(to, { except: thing.index, free: free || !isLine });
+    const isLine = thing.type === "barrier" || isRing(thing.type);
+    const { point } = snap(to, { except: thing, free: free || !isLine });
     return withPlaces(item, placesOf(item).with(Number(handle), toPlace(point)));
   });
 }
@@ -84,5 +94,5 @@ export function removePicked() {
   if (!thing || thing.type === "listed") return;
   pick(null);
   if (thing.type === "sensor") state.sensors.splice(state.listedCount + thing.index, 1);
-  edit((content) => replace(content, thing, null));
+  edit((content) => takingContacts(content, () => replace(content, thing, null)));
 }

@@ -20,8 +20,8 @@ export function strokeOf(style) {
 let picture = svg("image");
 
 function paintGround() {
-  if (!state.site) return;
-  const { outline, streets, solids, barriers, picture: plan } = state.site;
+  if (!state.site) return ["ground", "structure"].forEach((id) => fill(byId(id), []));
+  const { outline, area, streets, solids, barriers, picture: plan } = state.site;
   if (plan) {
     const [[x, y], right, , below] = plan.corners;
     const href = new URL(plan.address, base).href;
@@ -37,6 +37,7 @@ function paintGround() {
   fill(byId("ground"), [
     outline && svg("path", { class: "floor", d: pathOf([outline], true) }),
     plan && picture,
+    outline && area && svg("path", { class: "no-floor", d: pathOf([outline, ...area], true) }),
     svg("path", {
       class: "streets",
       "stroke-opacity": state.site.measured ? 0.5 : 1,
@@ -50,7 +51,8 @@ function paintGround() {
 }
 
 /** @param {Sensor} sensor @param {number[] | undefined} chances @param {string} kind */
-function viewsOf({ ways }, chances, kind) {
+function viewsOf({ floor, ways }, chances, kind) {
+  if (floor !== state.floor) return [];
   return ways.map(({ rings }, at) => {
     const chance = chances?.length === ways.length ? chances[at] : 1 / ways.length;
     const opacity = chance < 0.005 && kind !== "picked" ? 0.015 : 0.04 + 0.18 * chance;
@@ -65,7 +67,7 @@ const circle = ([x, y], radius) =>
 /** The zones of pixel density, cut to what each view sees. @param {Sensor | undefined} sensor */
 function zonesOf(sensor) {
   return (sensor?.ways ?? []).flatMap(({ rings, side }, turn) => {
-    if (!sensor || !side?.zones.length) return [];
+    if (sensor?.floor !== state.floor || !side?.zones.length) return [];
     const bands = side.zones.map(({ name, near, far }) =>
       svg("path", { class: `zone ${name}`, d: circle(sensor.at, far) + circle(sensor.at, near) }),
     );
@@ -90,8 +92,10 @@ function paintViews() {
 }
 
 function paintRoute() {
-  const { answer, suggestion, standing, late, ends } = state;
-  const d = pathOf([(suggestion ?? answer)?.route ?? []].filter((line) => line.length));
+  const { answer, suggestion, standing, floor } = state;
+  const [late, ends] = [state.late[floor] ?? [], state.ends[floor] ?? {}];
+  const legs = (suggestion ?? answer)?.route.filter((leg) => leg.floor === floor) ?? [];
+  const d = pathOf(legs.map(({ line }) => line));
   byId("world").classList.toggle("stale", standing === "stale");
   byId("too-late").hidden = !late.length;
   fill(byId("late"), [
@@ -109,4 +113,4 @@ function paintRoute() {
 
 on(["site"], paintGround);
 on(["views", "picked"], paintViews);
-on(["answer"], paintRoute);
+on(["answer", "floor"], paintRoute);

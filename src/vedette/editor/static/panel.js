@@ -1,17 +1,18 @@
 /** The side panel: the picked thing's settings, or else the site's. */
 
 import { mainFields, moreFields } from "./camera_fields.js";
-import { button, byId, fill, html } from "./dom.js";
+import { addContact, followedByContacts } from "./contacts.js";
+import { button, buttons, byId, fill, heading, html, note } from "./dom.js";
 import { choice, fieldsOf, tick } from "./fields.js";
 import { changed, complain } from "./files.js";
+import { floorPanel, linkPanel, planFields } from "./floor_panels.js";
+import { floorNamedBy, floorNames, onFloor } from "./floors.js";
 import { lengthOf, shownLength } from "./geometry.js";
 import { commit, edit } from "./history.js";
 import { chooseFiles, copyListIn } from "./importing.js";
 import { removePicked } from "./moving.js";
 import { hasSetWidth, inheritedBy, keepingLimits, statedFor } from "./optics.js";
 import {
-  append,
-  freshName,
   itemOf,
   listFile,
   listOf,
@@ -27,8 +28,13 @@ import { on, state } from "./state.js";
 
 const panel = byId("panel");
 const KINDS = { wall: "Wall", door: "Door", glass: "Glass", fence: "Fence", opening: "Opening" };
-const UNITS = { mm: "mm", cm: "cm", m: "m", in: "inches", ft: "feet" };
-const WALLS = { "": "Read from it", dark: "Dark ink", light: "Light ink", none: "I trace them" };
+/** The things that have no settings: each one's name, and what it means. */
+const PLAIN = {
+  entry: ["Entry", "The intruder may start at any entry."],
+  target: ["Target", "The intruder may end at any target."],
+  outline: ["Outline", "Nobody can walk outside it. It is no wall, so cameras see across it."],
+  void: ["Void", "Nobody can walk in it. It is no wall, so cameras see across it."],
+};
 const CAUSES = {
   range: "its range",
   pixels: "as far as its pixels allow",
@@ -36,10 +42,6 @@ const CAUSES = {
   tilt: "where the intruder leaves its picture",
 };
 
-const heading = (/** @type {string} */ text) => html("h2", {}, text);
-const note = (/** @type {string} */ text) => html("p", { class: "quiet" }, text);
-const buttons = (/** @type {import("./dom.js").Child[]} */ ...each) =>
-  html("div", { class: "buttons" }, ...each);
 const remove = () => button("Delete", removePicked);
 
 /** What ends the view, if anything but its range could. @param {Way | undefined} way */
@@ -111,33 +113,10 @@ function listedCamera(picked) {
   ];
 }
 
-/** @param {Content} content @param {string} old @param {string} name */
-function followedByContacts(content, old, name) {
-  if (listOf("barrier", content).some((each) => each?.name === old)) return;
-  for (const way of listOf("sensor", content).flatMap((sensor) => sensor?.orientations)) {
-    if (way?.watches === old) way.watches = name;
-  }
-}
-
 /** @param {Thing} thing */
 function barrier(thing) {
-  const { held, set, text, number } = fieldsOf((content) => itemOf(thing, content));
-  const addContact = () =>
-    edit((content) => {
-      const name = (itemOf(thing, content).name ??= freshName(
-        "door",
-        listOf("barrier").map((each) => each?.name),
-      ));
-      const own = freshName(
-        "contact",
-        state.sensors.map((sensor) => sensor.name),
-      );
-      state.picked = append(content, "sensor", {
-        name: own,
-        detect: 0.9,
-        orientations: [{ watches: name }],
-      });
-    });
+  const section = (/** @type {Content} */ content) => itemOf(thing, content);
+  const { held, set, text, number } = fieldsOf(section);
   const passable = held.kind === "door" || held.kind === "opening";
   const opaque = held.kind === "wall" || held.kind === "door";
   const blocks =
@@ -156,23 +135,9 @@ function barrier(thing) {
     note(
       `${opaque ? blocks : "Cameras see through it."} A delay counts only against the guards' response time.`,
     ),
-    buttons(remove(), held.kind === "door" && button("Add a door contact", addContact)),
-  ];
-}
-
-function plan() {
-  const { held, set, number } = fieldsOf((content) => content.site);
-  if (/\.dxf$/i.test(held.map ?? ""))
-    return [
-      choice("Drawn in", { "": "As it says", ...UNITS }, held.units ?? "", (units) =>
-        set({ units: units || undefined }),
-      ),
-    ];
-  if (!state.site?.measured || !state.site.picture) return [];
-  return [
-    held.scale == null && number("A pixel is", "pixel_size", "m", { min: 1e-6, usual: "not set" }),
-    choice("Walls", WALLS, held.walls ?? "", (walls) =>
-      set({ walls: walls || undefined, threshold: undefined }),
+    buttons(
+      remove(),
+      held.kind === "door" && button("Add a door contact", () => addContact(section)),
     ),
   ];
 }
@@ -202,21 +167,29 @@ function camerasInGeneral() {
   return [...mainFields(fields, usual), moreFields(fields, usual)];
 }
 
+/** Whether an entry is the whole edge of the floor that is shown. @param {any} entry */
+const isTheEdge = (entry) =>
+  (entry === "boundary" || entry?.at === "boundary" || entry?.boundary === "all") &&
+  floorNamedBy(entry) === state.floor;
+
 function site() {
+  const hasFloors = floorNames().length > 0;
   const [whole, intruder] = [
     fieldsOf((content) => content),
     fieldsOf((content) => (content.intruder ??= {})),
   ];
   const fromTheEdge = (/** @type {boolean} */ wanted) =>
     edit((content) => {
-      const others = listOf("entry", content).filter((entry) => entry !== "boundary");
-      setList(content, "entry", wanted ? [...others, "boundary"] : others);
+      const others = listOf("entry", content).filter((entry) => !isTheEdge(entry));
+      const edge = hasFloors ? onFloor({ boundary: "all" }) : "boundary";
+      setList(content, "entry", wanted ? [...others, edge] : others);
     });
   const modern = Number(whole.held.version) > 1;
   return [
+    ...floorPanel(),
     heading("Site"),
     whole.text("Name", "name"),
-    ...plan(),
+    ...(hasFloors ? [] : planFields()),
     modern && whole.number("Guards arrive in", "response", "s", { usual: 0 }),
     modern &&
       tick("Dark", [true, "true"].includes(whole.held.dark), (dark) =>
@@ -224,7 +197,11 @@ function site() {
       ),
     heading("Intruder"),
     state.site?.toScale &&
-      tick("Enters at any edge", listOf("entry").includes("boundary"), fromTheEdge),
+      tick(
+        `Enters at any edge${hasFloors ? " of this floor" : ""}`,
+        listOf("entry").some(isTheEdge),
+        fromTheEdge,
+      ),
     modern && intruder.number("Speed", "speed", "m/s", { usual: 1.4, min: 0.01 }),
     modern && intruder.number("Height in view", "height", "m", { usual: 1 }),
     modern && intruder.number("Time at the target", "task", "s", { usual: 0 }),
@@ -246,12 +223,9 @@ function parts() {
   if (!picked || itemOf(picked) == null) return site();
   if (picked.type === "sensor") return camera(picked);
   if (picked.type === "barrier") return barrier(picked);
-  const entry = picked.type === "entry";
-  return [
-    heading(entry ? "Entry" : "Target"),
-    note(`The intruder may ${entry ? "start at any entry" : "end at any target"}.`),
-    buttons(remove()),
-  ];
+  if (picked.type === "link") return linkPanel(picked);
+  const [name, meaning] = PLAIN[picked.type];
+  return [heading(name), note(meaning), buttons(remove())];
 }
 
 let shown = "";
@@ -264,8 +238,9 @@ function paint() {
     panel.contains(focused) &&
     focused.value !== focused.defaultValue &&
     focused.matches("input:is([type=text], [type=number])");
-  const key = JSON.stringify(state.picked) + fresh.innerHTML;
-  if (key === shown || (typing && shown.startsWith(JSON.stringify(state.picked)))) return;
+  const subject = JSON.stringify([state.picked, state.floor]);
+  const key = subject + fresh.innerHTML;
+  if (key === shown || (typing && shown.startsWith(subject))) return;
   shown = key;
   const name = panel.contains(focused) && focused.name;
   fill(panel, [...fresh.children]);

@@ -35,7 +35,7 @@ function panning(start, clicked = () => {}) {
 function dragFrom(event) {
   if (event.button !== 0 || spaceIsDown || state.frozen || state.suggestion || !state.site)
     return panning(event);
-  const { handle, type, index } =
+  const { handle, type, index, within } =
     /** @type {HTMLElement | null} */ (
       /** @type {Element} */ (event.target).closest("[data-handle], [data-type]")
     )?.dataset ?? {};
@@ -47,7 +47,11 @@ function dragFrom(event) {
   if (tool !== "select" && !(tool === "camera" && (type === "sensor" || type === "listed")))
     return press(metresAt(event), event);
   if (!type) return panning(event, () => pick(null));
-  const thing = /** @type {Pick} */ ({ type, index: Number(index) });
+  const thing = /** @type {Pick} */ ({
+    type,
+    index: Number(index),
+    within: within ? Number(within) : undefined,
+  });
   pick(thing);
   return thing.type === "listed" ? panning(event) : moveWhole(thing, metresAt(event));
 }
@@ -73,8 +77,8 @@ for (const ending of ["pointerup", "pointercancel", "lostpointercapture"]) {
     was?.drag.end(was.moved);
   });
 }
-// A drag belongs to the content that it began on.
-on(["tool"], () => (held = null));
+// A drag belongs to the content and the floor that it began on.
+on(["tool", "floor"], () => (held = null));
 map.addEventListener("pointerleave", () => held || hover(null));
 // Or the press would take the focus back from a dialog that it has just opened.
 map.addEventListener("mousedown", (event) => event.preventDefault());

@@ -1,23 +1,28 @@
 /** Where a click is taken to be: on a corner, on a line, or square to the last point. */
 
 import { bearing, distance, nearestOn, toward } from "./geometry.js";
-import { listOf, outlineOf } from "./scenario.js";
+import { isSame, itemOf, outlineOf, thingsOn } from "./scenario.js";
 import { state } from "./state.js";
 import { metresIn } from "./viewport.js";
 
-/** @import { Point } from "./types.js" */
+/** @import { Point, Thing } from "./types.js" */
 /** @typedef {{ point: Point, snapped: boolean }} Snap */
 
 const TO_CORNER = 9;
 const TO_LINE = 7;
 const STANDOFF = 0.1;
 
-/** @param {number} except A barrier's index. @returns {Point[][]} */
+/** @param {Thing} [except] @returns {Point[][]} */
 function lines(except) {
   const { solids = [], barriers = [], outline = null, measured = false } = state.site ?? {};
-  const own = listOf("barrier").filter((_, at) => at !== except);
+  const own = thingsOn(state.floor, "barrier").filter((thing) => !isSame(except, thing));
   const edge = outline && measured ? [[...outline, outline[0]]] : [];
-  return [...own.map(outlineOf), ...solids, ...barriers.flatMap((each) => each.lines), ...edge];
+  return [
+    ...own.map((thing) => outlineOf(itemOf(thing))),
+    ...solids,
+    ...barriers.flatMap((each) => each.lines),
+    ...edge,
+  ];
 }
 
 /** @param {Point} point @param {Point[]} candidates @param {number} pixels */
@@ -36,10 +41,10 @@ function onALine(point, all) {
 
 /**
  * @param {Point} point
- * @param {{ from?: Point, except?: number, free?: boolean }} options
+ * @param {{ from?: Point, except?: Thing, free?: boolean }} options
  * @returns {Snap}
  */
-export function snap(point, { from, except = -1, free = false }) {
+export function snap(point, { from, except, free = false }) {
   if (free) return { point, snapped: false };
   const all = lines(except);
   const corner = nearest(point, all.flat(), TO_CORNER);
@@ -60,7 +65,7 @@ export function snap(point, { from, except = -1, free = false }) {
  * @returns {Snap}
  */
 export function mount(point, free = false) {
-  const foot = free ? undefined : onALine(point, lines(-1));
+  const foot = free ? undefined : onALine(point, lines());
   if (!foot || distance(foot, point) < 1e-9) return { point, snapped: false };
   return { point: toward(foot, bearing(foot, point), STANDOFF), snapped: true };
 }

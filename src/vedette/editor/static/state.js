@@ -1,6 +1,6 @@
 /** All that the page knows, and word of its changes. */
 
-/** @import { Answer, Content, Model, Pick, Point, Remark, Sensor, Site, Suggestion } from "./types.js" */
+/** @import { Answer, Content, Link, Model, Pick, Point, Remark, Sensor, Site, Suggestion } from "./types.js" */
 
 export const state = {
   name: "",
@@ -13,8 +13,15 @@ export const state = {
   tool: "select",
   /** @type {Pick | null} */
   picked: null,
-  /** @type {Site | null} */
+  /** The number of the floor that is shown. */
+  floor: 0,
+  /** Of each floor, as the server last drew them. @type {Site[]} */
+  drawings: [],
+  /** The drawing of the floor that is shown. @type {Site | null} */
   site: null,
+  showsBelow: true,
+  /** Those that a model brought. @type {Link[]} */
+  importedLinks: [],
   /** Those of a camera list come first, and then the scenario's own. @type {Sensor[]} */
   sensors: [],
   listedCount: 0,
@@ -24,22 +31,22 @@ export const state = {
   answer: null,
   /** @type {"stale" | "estimate" | "proven"} */
   standing: "stale",
-  /** What the user has yet to give, if anything. @type {{ needs: string, prompt: string } | null} */
+  /** What the user has yet to give, if anything. @type {{ prompt: string, unscaled: number[] } | null} */
   lack: null,
   progress: "",
   /** @type {Remark[]} */
   remarks: [],
-  /** @type {Point[][]} */
+  /** By floor. @type {Point[][][]} */
   late: [],
-  /** @type {Record<string, { marks: Point[], lines: Point[][] }>} */
-  ends: {},
+  /** By floor. @type {Record<string, { marks: Point[], lines: Point[][] }>[]} */
+  ends: [],
   /** @type {Suggestion | null} */
   suggestion: null,
   /** While true, nothing may be changed, since the change could not be kept. */
   frozen: false,
 };
 
-/** @typedef {"committed" | "sources" | "content" | "site" | "answer" | "views" | "picked" | "tool" | "viewport" | "file"} Topic */
+/** @typedef {"committed" | "sources" | "content" | "site" | "floor" | "hint" | "answer" | "views" | "picked" | "tool" | "viewport" | "file"} Topic */
 
 const bus = new EventTarget();
 

@@ -4,6 +4,7 @@ import { base, call } from "./api.js";
 import { button, byId, fill, html } from "./dom.js";
 import { choice } from "./fields.js";
 import { complain, keep } from "./files.js";
+import { goToFloor } from "./floors.js";
 import { commit, committed } from "./history.js";
 import { prove } from "./live.js";
 import { ask, banner, closeDialog, field, paragraphs } from "./notices.js";
@@ -90,6 +91,8 @@ async function suggest() {
   if (!found) return;
   useTool("select");
   pick(null);
+  if (!found.sensors.some(({ floor }) => floor === state.floor))
+    goToFloor(found.sensors[0]?.floor ?? state.floor);
   fit();
   const end = (/** @type {boolean} */ accepted) => {
     state.suggestion = null;

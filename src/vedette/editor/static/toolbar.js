@@ -3,12 +3,15 @@
 import { byId, fill, html, svg } from "./dom.js";
 import { finish, isDrawing, typeLength } from "./drawing.js";
 import { complain, save } from "./files.js";
+import { floorNames, goToFloor, groundOf, isModel } from "./floors.js";
 import { canRedo, canUndo, isSaved, redo, undo } from "./history.js";
+import { isArriving } from "./links.js";
 import { nudge, removePicked } from "./moving.js";
 import { dialogIsOpen } from "./notices.js";
 import { strokeOf } from "./paint_site.js";
-import { MARKS } from "./paint_things.js";
+import { MARKS, linkMark } from "./paint_things.js";
 import { isDragging } from "./pointer.js";
+import { isRing } from "./scenario.js";
 import { on, pick, state, useTool } from "./state.js";
 import { fit, zoom } from "./viewport.js";
 
@@ -17,6 +20,7 @@ const CHAIN =
 const STROKE =
   "Click both ends, or click one and type a length. It replaces the wall that it lies on.";
 const END = "Click a place, or drag a rectangle. Shift-click starts a polygon.";
+const ARRIVAL = "Click where it arrives, on this floor or another. Esc leaves it at the same spot.";
 
 /** Each one's name, key and hint. @type {Record<string, [string, string, string]>} */
 const TOOLS = {
@@ -27,6 +31,9 @@ const TOOLS = {
   glass: ["Glass", "g", STROKE],
   fence: ["Fence", "f", CHAIN],
   opening: ["Opening", "o", STROKE],
+  link: ["Stairs, lift", "l", "Click where stairs, a lift, a ladder or a ramp leave this floor."],
+  outline: ["Outline", "u", "Click each corner of the ground that can be walked. Esc ends it."],
+  void: ["Void", "h", "Click each corner of a hole in the floor. Esc ends it."],
   entry: ["Entry", "e", END],
   target: ["Target", "t", END],
   camera: [
@@ -39,10 +46,12 @@ const BARRIERS = ["wall", "door", "glass", "fence", "opening"];
 
 /** @param {string} tool */
 function isUsable(tool) {
-  const { site, content, frozen } = state;
+  const { site, frozen } = state;
   if (tool === "select") return true;
   if (!site || frozen) return false;
-  if (tool === "scale") return /\.(?!map$|dxf$|ya?ml$)\w+$/i.test(content?.site?.map ?? "");
+  if (tool === "scale") return /\.(?!map$|dxf$|ifc$|ya?ml$)\w+$/i.test(groundOf().map ?? "");
+  if (tool === "link") return floorNames().length > 1;
+  if (isRing(tool)) return site.measured && !isModel();
   return BARRIERS.includes(tool) ? site.measured : site.toScale;
 }
 
@@ -50,6 +59,9 @@ function isUsable(tool) {
 function icon(tool) {
   if (BARRIERS.includes(tool)) return svg("path", { ...strokeOf(tool), d: "M-8 0h16" });
   if (tool === "entry" || tool === "target") return svg("path", { class: tool, d: MARKS[tool] });
+  if (tool === "link") return linkMark("stairs");
+  if (tool === "outline") return svg("path", { class: "floor", d: "M-8 -7h9v6h7v8h-16z" });
+  if (tool === "void") return svg("path", { class: "no-floor", d: "M-7 -6h14v12h-14z" });
   if (tool === "camera")
     return svg(
       "g",
@@ -80,7 +92,11 @@ function paintTools() {
   );
   fill(byId("tools"), buttons);
   byId("map").dataset.tool = state.tool;
-  byId("hint").textContent = TOOLS[state.tool][2];
+  paintHint();
+}
+
+function paintHint() {
+  byId("hint").textContent = isArriving() ? ARRIVAL : TOOLS[state.tool][2];
 }
 
 function escape() {
@@ -103,6 +119,8 @@ const KEYS = {
   "=": zoomIn,
   "-": zoomOut,
   home: fit,
+  pageup: () => goToFloor(state.floor + 1),
+  pagedown: () => goToFloor(state.floor - 1),
   arrowleft: () => nudge(-1, 0),
   arrowright: () => nudge(1, 0),
   arrowup: () => nudge(0, 1),
@@ -140,6 +158,7 @@ for (const [id, click] of Object.entries({
 }
 
 on(["site", "tool"], paintTools);
+on(["hint"], paintHint);
 on(["file"], () => {
   const usable = { undo: canUndo(), redo: canRedo(), save: Boolean(state.content) && !isSaved() };
   for (const [id, enabled] of Object.entries(usable))

@@ -1,13 +1,16 @@
 /**
  * @typedef {[number, number]} Point Metres east and north, unless it is said to be on the screen.
  * @typedef {Record<string, any>} Content A scenario, or a part of one. Its decimals may be text.
- * @typedef {"barrier" | "sensor" | "entry" | "target"} Type
- * @typedef {{ type: Type, index: number }} Thing An item of one of the scenario's lists.
- * @typedef {Thing | { type: "listed", index: number }} Pick Or else a sensor from a camera list.
+ * @typedef {"barrier" | "sensor" | "entry" | "target" | "link" | "outline" | "void"} Type
+ * @typedef {{ type: Type, index: number, within?: number }} Thing An item of one of the scenario's lists.
+ *   `within` is the floor whose own list it is in. A "link" is one end, `within` its link.
+ * @typedef {Thing | { type: "listed", index: number, within?: undefined }} Pick Or else a sensor from a camera list.
+ * @typedef {{ floor: number, at: Point }} Spot
+ * @typedef {{ kind: string, name?: string | null, ends: Spot[] }} Link
  * @typedef {{ name: string, states: Content, inherits: Content }} Model
- * @typedef {{ name: string, at: Point, detect: number | null, ways: Way[] }} Sensor
- * @typedef {{ text: string, level: string, things: Thing[], sensors: string[], places: Point[] }} Remark
- * @typedef {{ route: Point[], chances: number[][] }} Outcome
+ * @typedef {{ name: string, floor: number, at: Point, detect: number | null, ways: Way[] }} Sensor
+ * @typedef {{ text: string, level: string, things: Thing[], sensors: string[], places: any[], floor?: number | null }} Remark
+ * @typedef {{ route: { floor: number, line: Point[] }[], chances: number[][] }} Outcome
  * @typedef {Outcome & { figure: string, of: string, notes?: string[], proof?: string }} Answer
  * @typedef {Outcome & { sensors: Sensor[], notes: string[], content: Content }} Suggestion
  */
@@ -33,10 +36,13 @@
  */
 
 /**
- * @typedef {object} Site
+ * @typedef {object} Site One floor's drawing.
+ * @property {string | null} name
  * @property {number} edition
  * @property {[Point, Point]} box
  * @property {Point[] | null} outline
+ * @property {Point[][] | null} area The rings of the part that has a floor, unless all of it has.
+ * @property {[string, Point][]} rooms
  * @property {number[]} toMetres A matrix, as in SVG, from the scenario's own coordinates.
  * @property {number} decimals
  * @property {boolean} measured

@@ -82,7 +82,7 @@ on(["viewport", "answer"], () => {
     ...[1, 2, 5].map((step) => step * power).filter((each) => each <= metresIn(140)),
   );
   const ruler = byId("ruler");
-  ruler.hidden = !state.site?.toScale || state.lack?.needs === "scale";
+  ruler.hidden = !state.site?.toScale || Boolean(state.lack?.unscaled.includes(state.floor));
   /** @type {HTMLElement} */ (ruler.children[0]).style.width = `${metres * view.pixelsPerMetre}px`;
   ruler.children[1].textContent = `${Number(metres.toPrecision(1))} m`;
 });

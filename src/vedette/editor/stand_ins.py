@@ -1,0 +1,86 @@
+"""Find what a scenario still lacks, and stand in for it, so that the rest can be drawn."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from vedette.editor.store import Content
+from vedette.files import formats
+
+_UNTIL_MEASURED = {"pixel_size": 0.05, "scale": 100}
+"""Stand-ins for a plan's scale: metres a pixel for a picture, and 1 to so many for a PDF."""
+_PROMPTS = {
+    "scale": "Set the scale{}: click both ends of something whose length you know.",
+    "entries": "Mark an entry: where an intruder can come in.",
+    "targets": "Mark a target: what the intruder is after.",
+}
+_DRAWN_BY_HAND = ("barriers", "links", "outline", "voids")
+
+
+def lack(content: Content) -> dict[str, Any] | None:
+    """Describe the first thing that the user has yet to give, if there is any.
+
+    `unscaled` has the numbers of the floors that need a scale.
+    """
+    grounds = _grounds(content.get("site"))
+    if unscaled := [floor for floor, ground in enumerate(grounds) if _scale_key(ground)]:
+        name = grounds[unscaled[0]].get("name")
+        of_which = "" if name is None else f" of floor {str(name)!r}"
+        return {"prompt": _PROMPTS["scale"].format(of_which), "unscaled": unscaled}
+    missing = _missing_ends(content.get("intruder") or {})
+    return {"prompt": _PROMPTS[missing[0]], "unscaled": []} if missing else None
+
+
+def filled_in(content: Content, place: Any) -> Content:
+    """Fill in each missing scale, and put missing entries and targets at `place`."""
+
+    def scaled(ground: Content) -> Content:
+        return ground | {key: _UNTIL_MEASURED[key]} if (key := _scale_key(ground)) else ground
+
+    content = _with_each_ground(content, scaled)
+    intruder = content.get("intruder") or {}
+    if not isinstance(intruder, dict):
+        return content
+    lacking = {key: [place] for key in _missing_ends(intruder)}
+    return content | {"intruder": intruder | lacking}
+
+
+def undrawn(content: Content) -> Content:
+    """Take off the site all that the user has drawn on it."""
+
+    def bare(ground: Content) -> Content:
+        return {key: value for key, value in ground.items() if key not in _DRAWN_BY_HAND}
+
+    return _with_each_ground(content, bare)
+
+
+def _grounds(site: Any) -> list[Any]:
+    """List a site's floors as they are written, or else the site alone."""
+    floors = site.get("floors") if isinstance(site, dict) else None
+    return floors if isinstance(floors, list) else [site]
+
+
+def _with_each_ground(content: Content, change: Callable[[Content], Content]) -> Content:
+    """Change the site and each of its floors. What is no mapping is left for the format's check."""
+    if not isinstance(site := content.get("site"), dict):
+        return content
+    if isinstance(floors := site.get("floors"), list):
+        site = site | {"floors": [change(f) if isinstance(f, dict) else f for f in floors]}
+    return content | {"site": change(site)}
+
+
+def _missing_ends(intruder: Any) -> list[str]:
+    """List which of `entries` and `targets` have yet to be given."""
+    if not isinstance(intruder, dict):
+        return []
+    return [key for key in ("entries", "targets") if intruder.get(key) in (None, [])]
+
+
+def _scale_key(ground: Any) -> str | None:
+    """Name the key that a floor plan still needs for its scale, if any."""
+    if not isinstance(ground, dict) or ground.get("pixel_size") or ground.get("scale"):
+        return None
+    suffix = Path(str(ground.get("map"))).suffix.lower()
+    if suffix in formats.PDF:
+        return "scale"
+    return "pixel_size" if suffix in formats.PICTURES else None
