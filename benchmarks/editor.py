@@ -43,6 +43,11 @@ def responses(paths, folder):
             )
 
 
+def _cameras_on_the_first_floor(content):
+    shown = None, content["site"].get("floors", [{}])[0].get("name")
+    return [s["at"] for s in content["sensors"] if "at" in s and s.get("floor") in shown]
+
+
 def _session(browser, path, drops):
     page = browser.new_page(viewport=LAPTOP)
     random = np.random.default_rng(0)
@@ -57,9 +62,7 @@ def _session(browser, path, drops):
             )
             page.wait_for_function(_PICTURE_IS_IN)
             times.append(time.perf_counter() - began)
-        places = [
-            sensor["at"] for sensor in read_document(path).content["sensors"] if "at" in sensor
-        ]
+        places = _cameras_on_the_first_floor(read_document(path).content)
         spots = [np.array(hand.screen(place)) for place in places]
         for drop in range(drops):
             spot = spots[drop % len(spots)]

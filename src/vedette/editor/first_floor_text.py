@@ -27,7 +27,7 @@ def nested(text: str, content: dict[str, Any]) -> str:
 
 
 def _moved(text: str, name: str) -> str:
-    root = yaml.compose(text, yaml.SafeLoader)
+    root: Any = yaml.compose(text, yaml.SafeLoader)
     heading, site = {key.value: (key, value) for key, value in root.value}["site"]
     lines = text.split("\n")
     top = start = heading.start_mark.line + 1
