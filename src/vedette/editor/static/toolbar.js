@@ -90,7 +90,9 @@ function paintTools() {
       html("kbd", { "aria-hidden": "true" }, key.toUpperCase()),
     ),
   );
-  fill(byId("tools"), buttons);
+  // Buttons that were replaced for nothing would lose a click that is under way.
+  const markup = buttons.map((each) => each.outerHTML).join("");
+  if (markup !== byId("tools").innerHTML) fill(byId("tools"), buttons);
   byId("map").dataset.tool = state.tool;
   paintHint();
 }
