@@ -198,7 +198,7 @@ def test_lines_that_cross_make_a_street_graph(write):
         ("plan.dwg", "", "Save it as DXF"),
         ("plan.dxf", "AC1032", "Save it as DXF from"),
         ("plan.svg", "<svg/>", "PDF or PNG"),
-        ("plan.ifc", "ISO-10303-21;", "as DXF or PDF"),
+        ("plan.ifcxml", "<ifcXML/>", "ends in .ifc"),
         ("map.gpkg", "<OGRVRTDataSource/>", "neither a GeoPackage"),
     ],
 )

@@ -97,19 +97,22 @@ def edit(
 
 def init(
     folder: Annotated[Path, Argument(metavar="DIR", help="Where to write scenario.yaml.")],
-    site_file: Annotated[
-        Path | None,
+    site_files: Annotated[
+        list[Path] | None,
         Option(
             "--map",
             metavar="FILE",
-            help="A floor plan (picture, PDF, DXF), a map (GeoJSON, OpenStreetMap, GeoPackage, "
-            "shapefile, KML, ROS, Moving AI) or a graph. [default: the nine-room example]",
+            help="A floor plan (picture, PDF, DXF), an IFC model, a map (GeoJSON, OpenStreetMap, "
+            "GeoPackage, shapefile, KML, ROS, Moving AI) or a graph. Repeat it for each floor's "
+            "plan. [default: the nine-room example]",
         ),
     ] = None,
     sensors: Annotated[Path | None, Option(metavar="FILE", help="A list of cameras.")] = None,
     pixel_size: Annotated[float | None, Option(help="Metres per pixel of a floor plan.")] = None,
     scale: Annotated[str | None, Option(metavar="1:N", help="A PDF's scale.")] = None,
-    page: Annotated[int | None, Option(help="A PDF's page. [default: 1]")] = None,
+    page: Annotated[
+        list[int] | None, Option(help="A PDF's page. Repeat it for each floor. [default: 1]")
+    ] = None,
     units: Annotated[str | None, Option(metavar="mm|cm|m|in|ft", help="A DXF's units.")] = None,
     nodes: Annotated[Path | None, Option(metavar="FILE", help="An edge table's nodes.")] = None,
     crs: Annotated[str | None, Option(metavar="CRS", help="Such as EPSG:32632.")] = None,
@@ -138,16 +141,17 @@ def init(
     chosen = {
         "pixel_size": pixel_size,
         "scale": scale,
-        "page": page,
         "units": units,
         "nodes": nodes,
         "crs": crs,
     }
     given = {key: value for key, value in chosen.items() if value is not None}
     with findings.collecting() as entries:
-        if site_file is not None:
-            text, game = starter_scenario(site_file, folder, given, sensors, columns or [])
-        elif given or sensors or columns:
+        if site_files:
+            text, game = starter_scenario(
+                site_files, folder, given, sensors, columns or [], page or ()
+            )
+        elif given or page or sensors or columns:
             raise InputError("these options describe a site. Name its file with --map.")
         else:
             from vedette.loading.load import load
@@ -159,7 +163,7 @@ def init(
     save_map(Scene(game), preview)
     say_account(entries)
     say(f"Wrote {scenario} and {preview}.")
-    if site_file is not None:
+    if site_files:
         say("It solves as it stands. Lines marked PLACEHOLDER are made up: put your own there.")
     say(f"Next: vedette solve {shlex.quote(str(scenario))} --report report.html")
 

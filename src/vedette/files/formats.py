@@ -15,7 +15,7 @@ PICTURES = (
 )
 PDF = (".pdf",)
 DXF = (".dxf",)
-IFC = (".ifc",)
+IFC = (".ifc", ".ifczip")
 ROS_MAPS = (".yaml", ".yml")
 GRAPHML = (".graphml", ".xml")
 TABLES = (".csv", ".tsv", ".txt", ".xlsx")
@@ -32,21 +32,21 @@ DRAWINGS = PICTURES + PDF + DXF + ROS_MAPS
 FEATURES = GEOJSON + KML + OSM + GDAL
 GRAPHS = GRAPHML + TABLES
 
-READABLE = DRAWINGS + FEATURES + GRAPHS + MOVING_AI + SIDECARS
+READABLE = DRAWINGS + IFC + FEATURES + GRAPHS + MOVING_AI + SIDECARS
 """The suffix of every file that a scenario's site or sensors can be read from."""
 
 _EXPORT = "Export a floor plan from it as DXF or PDF."
 _NOT_READ = {
     ".dwg": "Save it as DXF from your CAD program, or with the free ODA File Converter.",
     ".svg": "Export it as PDF or PNG, as with `inkscape plan.svg -o plan.pdf`.",
-    ".ifc": f"{_EXPORT} Any BIM viewer, or IfcOpenShell, can.",
-    **dict.fromkeys((".rvt", ".skp", ".dgn", ".dwf", ".vsdx", ".3dm"), _EXPORT),
+    **dict.fromkeys((".ifcxml", ".rvt", ".pln"), "Export it as IFC, in a file that ends in .ifc."),
+    **dict.fromkeys((".skp", ".dgn", ".dwf", ".vsdx", ".3dm"), _EXPORT),
     **dict.fromkeys((".shx", ".dbf", ".prj"), "Name the .shp file beside it."),
     **dict.fromkeys((".zip", ".gz", ".bz2"), "Unpack it, and name the file inside."),
 }
 """The cure for each format that is known but has no reader."""
 _SIGNATURES = {b"AC10": ".dwg", b"ISO-10303-21": ".ifc", b"<svg": ".svg"}
-"""How files of those formats begin, whatever they are named."""
+"""How files of some formats begin, whatever they are named."""
 
 
 def format_of(path: Path) -> str:
@@ -61,7 +61,7 @@ def format_of(path: Path) -> str:
     found = next((kind for start, kind in _SIGNATURES.items() if head.startswith(start)), suffix)
     if found in _NOT_READ:
         raise InputError(f"{found[1:].upper()} files are not read. {_NOT_READ[found]}", at=path)
-    return suffix
+    return found
 
 
 def first_bytes(path: Path) -> bytes:

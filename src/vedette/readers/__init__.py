@@ -3,6 +3,6 @@
 Two modules pick the reader for a scenario's `site`: `measured_sites` for ground that is walked
 at any angle, and `node_sites` for grids and graphs. `cache` keeps what they read.
 
-The readers are in `drawings/` (floor plans), `maps/` (geographic files), `graphs/`, `text_grids`
-and `camera_lists/`. Each folder's docstring says where a new format goes.
+The readers are in `drawings/` (floor plans), `ifc/` (building models), `maps/` (geographic files),
+`graphs/`, `text_grids` and `camera_lists/`. Each folder's docstring says where a new format goes.
 """

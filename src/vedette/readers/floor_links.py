@@ -27,10 +27,14 @@ def linked(
     specs: Sequence[LinkSpec],
     where: Callable[..., str],
 ) -> Floors[MeasuredSite]:
-    """Join floors by the links that the user wrote, and those that their model brought."""
+    """Join floors by the links that the user wrote, and those that their model brought.
+
+    One of the user's replaces those of the model's that have its name.
+    """
     floors = Floors(tuple(sites))
     links = [_written_link(spec, floors, at, where) for at, spec in enumerate(specs)]
-    links += [_on_open_ground(link, floors) for link in imported]
+    rewritten = {link.name for link in links} - {None}
+    links += [_on_open_ground(link, floors) for link in imported if link.name not in rewritten]
     floors = replace(floors, links=tuple(_each_on_its_own(links, floors)))
     if unreached := floors.unreached():
         names = findings.listed("floor", (repr(floors.names[at]) for at in unreached))

@@ -52,6 +52,13 @@ def _read_grounds(
     spec: SiteSpec, scenario: Path, where: Callable[..., str], cache: LoadCache
 ) -> tuple[dict[str | None, Ground], Sequence[Link]]:
     """Read each floor's ground, by its name, and the links that come with them."""
+    with blame(where(spec.kind)):
+        if spec.map and formats.format_of(path := beside(scenario, spec.map)) in formats.IFC:
+            from vedette.readers.ifc.ifc_site import read_ifc_site
+
+            read = partial(read_ifc_site, path, spec.margin)
+            grounds, links = cache.recall("model", (path, spec.margin), read)
+            return dict(grounds.items()), links
     if spec.floors is None:
         return {None: _floor_ground(None, spec, scenario, where, cache)}, ()
     return {
@@ -130,6 +137,11 @@ def _with_barriers(
     for barrier, place in barriers:
         with blame(place):
             drawn.append(_drawn_barrier(barrier, bare, place))
+    # A model's door gives way to the user's of the same name, which may have a delay.
+    redrawn = {barrier.name for barrier in drawn} - {None}
+    kept = tuple(barrier for barrier in ground.barriers if barrier.name not in redrawn)
+    if len(kept) < len(ground.barriers):
+        ground = replace(ground, barriers=kept)
     return MeasuredSite(ground, drawn, bare.width, bare.floor_name)
 
 
@@ -148,6 +160,11 @@ def _read_ground(spec: SiteSpec, scenario: Path) -> Ground:
 def _read_drawing(spec: SiteSpec, path: Path) -> Ground:
     """Pick the reader for the file under `site.map`."""
     suffix = formats.format_of(path)
+    if suffix in formats.IFC:
+        raise InputError(
+            "an IFC model brings its own floors, so it cannot be one of them. "
+            "Name it as `site.map`, in place of `site.floors`."
+        )
     if suffix in formats.DXF:
         from vedette.readers.drawings.dxf_site import read_dxf_plan
 

@@ -13,10 +13,11 @@ from scipy.sparse import csgraph
 from vedette.arrays import Bools, Floats, Ints
 from vedette.errors import InputError
 from vedette.game.network import Network
+from vedette.game.race import Race
 from vedette.game.shortest_paths import Arcs, path_to_root
 from vedette.geometry.measured_site import MeasuredSite
-from vedette.geometry.mesh import lattice_mesh
-from vedette.layout.site_mesh import first_cell
+from vedette.layout.mesh_regions import RouteEnd, RouteEnds
+from vedette.layout.site_mesh import SiteMesh, first_cell
 from vedette.sites.floors import Floors
 from vedette.sites.frames import FlatFrame
 from vedette.sites.site import NodeSite, Site
@@ -44,6 +45,10 @@ class Walkable:
     """Gives nodes as the user writes them."""
     sees: Callable[[int, int, float], bool]
     """Tells whether one node sees another, within a range."""
+    floor_of: Ints | None = None
+    """Each node's floor, on a measured site."""
+    rim: Bools | None = None
+    """The nodes on the first floor's boundary."""
 
 
 def far_and_near(site: MeasuredSite, stands: Floats) -> list[Any]:
@@ -67,10 +72,8 @@ def far_and_near(site: MeasuredSite, stands: Floats) -> list[Any]:
     return _short_places(site, np.array([far, near]))
 
 
-def walkable(site: NodeSite | MeasuredSite) -> Walkable:
-    """Give a site's own nodes, or for a measured site those of a coarse mesh."""
-    if isinstance(site, MeasuredSite):
-        return _walkable_mesh(site)
+def walkable_nodes(site: NodeSite) -> Walkable:
+    """Give a site's own nodes."""
 
     def sees(node: int, other: int, reach: float) -> bool:
         return other in site.sight(tuple(site.coordinates()[node]), reach).nodes
@@ -82,31 +85,56 @@ def walkable(site: NodeSite | MeasuredSite) -> Walkable:
 def _short_places(site: MeasuredSite, metres: Floats) -> list[Any]:
     """Give points as the user writes them, with few decimals."""
     frame = site.frame
-    points = site.frame.written(metres)
+    points: list[Any] = site.frame.written(metres)
     # Two decimals fewer move a place by under 5 cm, unless pixels are large or it is in degrees.
     if isinstance(frame, FlatFrame) and frame.metres_per_unit * 10.0 ** (2 - frame.decimals) < 0.1:
-        return [[round(value, frame.decimals - 2 or None) for value in at] for at in points]
-    return points
+        points = [[round(value, frame.decimals - 2 or None) for value in at] for at in points]
+    if site.floor_name is None:
+        return points
+    return [{"floor": site.floor_name, "at": at} for at in points]
 
 
-def _walkable_mesh(site: MeasuredSite) -> Walkable:
-    mesh = lattice_mesh(site, first_cell(Floors((site,)), None, "--map"), [], np.empty((0, 2)))
-    roomy = shapely.contains_xy(site.walkable.buffer(-_CLEARANCE, quad_segs=1), *mesh.points.T)
+def walkable_mesh(floors: Floors[MeasuredSite]) -> Walkable:
+    """Give the nodes of a coarse mesh: over all floors, or the first if nothing links them."""
+    cell = first_cell(floors, None, "--map")
+    if not floors.links:
+        floors = Floors(floors.sites[:1])
+    rim = floors[0].extent.boundary.intersection(floors[0].walkable)
+    ends = RouteEnds([RouteEnd("boundary", 0, rim, rim)])
+    mesh = SiteMesh.over(floors, cell, ends, ends)
+    floor_of = mesh.floor_of(np.arange(len(mesh.points)))
+    marks = [
+        _roomy_and_suitable(s, f.mesh.points) for s, f in zip(floors, mesh.floors, strict=True)
+    ]
+    roomy, suitable = map(np.concatenate, zip(*marks, strict=True))
 
     def places(nodes: Ints) -> list[Any]:
-        return _short_places(site, mesh.points[nodes])
+        return [_short_places(floors[floor_of[node]], mesh.points[[node]])[0] for node in nodes]
 
     def sees(node: int, other: int, reach: float) -> bool:
         line = shapely.LineString(mesh.points[[node, other]])
-        clear = roomy[node] and not len(site.screens[1].query(line, "dwithin", 0.1))
-        return bool(clear and math.dist(*line.coords) < 0.8 * reach)
+        screens = floors[floor_of[node]].screens[1]
+        clear = roomy[node] and not len(screens.query(line, "dwithin", 0.1))
+        near = floor_of[node] == floor_of[other] and math.dist(*line.coords) < 0.8 * reach
+        return bool(clear and near)
 
-    suitable = roomy if roomy.sum() > 1 else np.ones(len(roomy), bool)
+    arcs = mesh.network(Race(), 0.0).arcs
+    on_rim = np.isin(np.arange(len(roomy)), mesh.entries)
+    return Walkable(
+        floors[0], True, arcs, False, mesh.points, suitable, places, sees, floor_of, on_rim
+    )
+
+
+def _roomy_and_suitable(site: MeasuredSite, points: Floats) -> tuple[Bools, Bools]:
+    """Mark the points that are clear of walls, and those that make good entries and targets."""
+    roomy = shapely.contains_xy(site.walkable.buffer(-_CLEARANCE, quad_segs=1), *points.T)
+    hiding = [gate.shape for gate in site.gates if gate.kind == "wall"]
+    roomy &= ~shapely.intersects_xy(shapely.union_all(shapely.convex_hull(hiding)), *points.T)
     if site.ground.is_a_plan:
-        indoors = roomy & shapely.contains_xy(_building(site), *mesh.points.T)
+        indoors = roomy & shapely.contains_xy(_building(site), *points.T)
         if indoors.sum() > 1:
-            suitable = indoors
-    return Walkable(site, True, mesh.arcs, False, mesh.points, suitable, places, sees)
+            return roomy, indoors
+    return roomy, roomy if roomy.sum() > 1 else np.ones(len(roomy), bool)
 
 
 def _building(site: MeasuredSite) -> Any:
@@ -123,8 +151,11 @@ def _building(site: MeasuredSite) -> Any:
     return largest.buffer(-_HALF_A_DOORWAY - 0.3, join_style="mitre")
 
 
-def long_route(ground: Walkable, stands: Floats | None = None) -> Ints:
-    """Lay a route from a far corner of the site to its middle, or to a camera near that."""
+def long_route(ground: Walkable, stands: Floats | None = None, *, inwards: bool = False) -> Ints:
+    """Lay a route from a far corner of the site to its middle, or to a camera near that.
+
+    It ends on another floor if it can. One that runs `inwards` starts on the boundary if it can.
+    """
     usable = _best_connected(ground)
     size = len(usable)
     _, heads, _ = ground.arcs
@@ -132,6 +163,8 @@ def long_route(ground: Walkable, stands: Floats | None = None) -> Ints:
     ends = np.flatnonzero(usable & reachable)
     if not len(ends):
         raise InputError("no two places on this site are connected. Check the file.")
+    if ground.floor_of is not None and (beyond := ground.floor_of[ends])[-1]:
+        ends = ends[beyond == np.bincount(beyond[beyond > 0]).argmax()]
     end = ends[-1]
     costs = np.ones(size)
     if ground.positions is not None:
@@ -141,6 +174,8 @@ def long_route(ground: Walkable, stands: Floats | None = None) -> Ints:
         costs[~ground.suitable] += 20
     target = np.array([end], np.int32)
     distance, onward = Network(ground.arcs, target, target, ground.directed).to_targets(costs)
+    if inwards and ground.rim is not None and np.isfinite(distance[ground.rim]).any():
+        return path_to_root(onward, int(np.argmin(np.where(ground.rim, distance, np.inf))))
     farthest = np.argmax(np.where(usable & np.isfinite(distance), distance, -1))
     return path_to_root(onward, int(farthest))
 

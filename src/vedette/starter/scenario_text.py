@@ -1,9 +1,9 @@
 """A first scenario for a site: one that solves as it stands, and shows what to change."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, cast, get_args
 
 import numpy as np
 
@@ -29,10 +29,19 @@ from vedette.scenario.rewriting import seen_from
 from vedette.scenario.schema import IntruderSpec, SensorDefaults, SensorFile
 from vedette.scenario.values import Column
 from vedette.scenario.version_1 import TODAY
+from vedette.sites.floors import Floors
 from vedette.sites.graph import DEFAULT_SPACING
 from vedette.sites.site import NodeSite, Site
-from vedette.starter.placeholders import Walkable, far_and_near, long_route, walkable
-from vedette.starter.site_settings import SiteSettings, option_for, parse_columns, propose
+from vedette.starter.floor_comments import floor_comments
+from vedette.starter.floor_settings import propose_site
+from vedette.starter.placeholders import (
+    Walkable,
+    far_and_near,
+    long_route,
+    walkable_mesh,
+    walkable_nodes,
+)
+from vedette.starter.site_settings import SiteSettings, option_for, parse_columns
 
 SCHEMA_FILE = "scenario.schema.json"
 SCHEMA_LINE = f"# yaml-language-server: $schema={SCHEMA_FILE}\n"
@@ -58,17 +67,23 @@ _BARRIER_LINES = [
 
 
 def starter_scenario(
-    site_file: Path,
+    site_files: Path | Sequence[Path],
     folder: Path,
     given: Mapping[str, Any],
     sensors: Path | None,
     columns: list[str],
+    pages: Sequence[int] = (),
 ) -> tuple[str, SiteGame]:
-    """Make the text of `folder`/scenario.yaml, and its game. `given` holds settings of the site."""
+    """Make the text of `folder`/scenario.yaml, and its game. `given` holds settings of the site.
+
+    Several files, or several `pages` of a PDF, are its floors.
+    """
+    files = [site_files] if isinstance(site_files, Path) else site_files
+    site_file = files[0]
     edge_headings, camera_headings = _split_headings(parse_columns(columns), site_file, sensors)
     if edge_headings:
         given = {**given, "columns": edge_headings}
-    proposal = propose(site_file, given)
+    proposal = propose_site(files, pages, given)
     if sensors is None and proposal.has_cameras:
         sensors = site_file
     if camera_headings and not sensors:
@@ -76,20 +91,29 @@ def starter_scenario(
             "they name the columns of a table of edges, or of --sensors.", at="--columns"
         )
     cache = LoadCache()
-    cache.watch(formats.with_parts(site_file))
+    cache.watch(part for file in _files_of(proposal) for part in formats.with_parts(file))
     with findings.collecting(quiet=True):  # The finished scenario gives the account.
-        site = _open_site(proposal, cache)
+        floors = _open_site(proposal, cache)
+        site = floors[0]
         crs = given.get("crs") if sensors == site_file else None
-        stands = _stands(site, sensors, camera_headings, crs) if sensors else None
-    ends, made_up_sensors = _placeholders(site, stands)
+        stands = None
+        if sensors and not floors.names:
+            stands = _stands(site, sensors, camera_headings, crs)
+        is_a_model = formats.format_of(site_file) in formats.IFC
+        ends, made_up_sensors = _placeholders(floors, stands, from_outdoors=is_a_model)
 
     def text_in(base: Path | None) -> str:
         lines = _camera_list_lines(sensors, camera_headings, base) if sensors else made_up_sensors
-        return _text(site_file.stem, proposal, site, ends, lines, base)
+        return _text(site_file.stem, proposal, floors, ends, lines, base)
 
     # Its game is read with the paths as they were given, before its folder exists.
     document = parse_yaml(text_in(None), Path("scenario.yaml"))
     return text_in(folder), game_of(*check_scenario(document), cache)
+
+
+def _files_of(proposal: SiteSettings) -> list[Path]:
+    values = (value for each in (proposal, *proposal.floors) for value in each.settings.values())
+    return [value for value in values if isinstance(value, Path)]
 
 
 def _split_headings(
@@ -108,26 +132,34 @@ def _split_headings(
 
 
 def _placeholders(
-    site: NodeSite | MeasuredSite, stands: Floats | None
+    floors: Floors[Site], stands: Floats | None, *, from_outdoors: bool
 ) -> tuple[list[Any], list[str]]:
     """Make up an entry and a target, and the lines for some sensors between them."""
+    site = floors[0]
     if isinstance(site, MeasuredSite) and stands is not None and not site.ground.is_a_plan:
         return far_and_near(site, stands), []
-    ground = walkable(site)
-    route = long_route(ground, stands)
-    return ground.places(route[[0, -1]]), _made_up_sensor_lines(ground, route)
+    if isinstance(site, NodeSite):
+        ground = walkable_nodes(site)
+    else:
+        ground = walkable_mesh(cast("Floors[MeasuredSite]", floors))
+    route = long_route(ground, stands, inwards=from_outdoors)
+    entry, target = ground.places(route[[0, -1]])
+    if from_outdoors and ground.rim is not None and ground.rim[route[0]]:
+        entry = "boundary"
+    return [entry, target], _made_up_sensor_lines(ground, route)
 
 
 def _text(
     name: str,
     proposal: SiteSettings,
-    site: Site,
+    floors: Floors[Site],
     ends: list[Any],
     sensor_lines: list[str],
     folder: Path | None,
 ) -> str:
     """Write the whole scenario. `ends` are its entry and its target."""
     entry, target = map(_yaml, ends)
+    site = floors[0]
     how = "by node id"
     if site.has_coordinates:
         how = f"as [{', '.join(site.frame.axis_names)}]: read them from preview.png"
@@ -137,7 +169,7 @@ def _text(
         "version: 2",
         f"name: {_yaml(name)}",
         "site:",
-        *_site_lines(proposal, site, folder),
+        *_site_lines(proposal, floors, folder),
         "",
         _TIMING_LINE,
         *sensor_lines,
@@ -154,38 +186,55 @@ def _text(
     return SCHEMA_LINE + "\n".join(lines) + "\n"
 
 
-def _site_lines(proposal: SiteSettings, site: Site, folder: Path | None) -> list[str]:
+def _site_lines(proposal: SiteSettings, floors: Floors[Site], folder: Path | None) -> list[str]:
+    site = floors[0]
     settings = dict(proposal.settings)
     if "graph" in settings and site.has_coordinates:
         settings |= {"cell_size": DEFAULT_SPACING, "look_every": DEFAULT_SPACING}
     elif site.is_measured:
         settings["look_every"] = 1
     settings["look_seconds"] = USUAL_LOOK_SECONDS
+    lines = ["  floors:  # each in its own coordinates"] if proposal.floors else []
+    for floor in proposal.floors:
+        first, *rest = _setting_lines(floor.settings, floor, folder)
+        lines += [f"    - {first}", *(f"      {line}" for line in rest)]
+    lines += [f"  {line}" for line in _setting_lines(settings, proposal, folder)]
+    if site.is_measured:
+        lines += _BARRIER_LINES
+    if floors.names:
+        lines += floor_comments(cast("Floors[MeasuredSite]", floors))
+    return lines
+
+
+def _setting_lines(
+    settings: dict[str, Any], proposal: SiteSettings, folder: Path | None
+) -> list[str]:
     comments = _COMMENTS | proposal.remarks
     comments |= {key: f"PLACEHOLDER: {why}" for key, why in proposal.guesses.items()}
     lines = []
     for key, value in settings.items():
         comment = f"  # {comments[key]}" if key in comments else ""
-        lines.append(f"  {key}: {_yaml(value, folder)}{comment}")
-    return lines + _BARRIER_LINES if site.is_measured else lines
+        lines.append(f"{key}: {_yaml(value, folder)}{comment}")
+    return lines
 
 
-def _open_site(proposal: SiteSettings, cache: LoadCache) -> NodeSite | MeasuredSite:
+def _open_site(proposal: SiteSettings, cache: LoadCache) -> Floors[Site]:
     """Open the proposed site. An error names the option of `init` that is at fault."""
     spec = proposal.spec()
 
     def where(*keys: object) -> str:
-        if not keys or keys[-1] == spec.kind:
+        if not keys or keys[-1] in (spec.kind, "buildings"):
             return "--map"
         return option_for(keys[-1])
 
-    require_meaningful_keys(spec, TODAY, where)
+    for each in spec.with_its_floors:
+        require_meaningful_keys(each, TODAY, where)
     scenario = Path("scenario.yaml")  # So paths are taken from the working folder.
     try:
         if spec.has_geometry:
             width = IntruderSpec.model_fields["width"].default
-            return open_measured_site(spec, width, scenario, where, cache)[0]
-        return open_node_site(spec, scenario, where, rules=TODAY)
+            return open_measured_site(spec, width, scenario, where, cache)
+        return Floors((open_node_site(spec, scenario, where, rules=TODAY),))
     except InputError as error:
         if Path(proposal.settings.get("graph", "")).suffix.lower() not in formats.TABLES:
             raise
@@ -243,7 +292,9 @@ def _made_up_sensor_lines(ground: Walkable, route: Ints) -> list[str]:
     lines += [f"  range: {reach:g}  # metres", _DENSITY_LINE, _MODEL_LINE]
     lines += ["  orientations: 4  # evenly spaced, clockwise from north", "sensors:"]
     for number, place in enumerate(ground.places(route[steps]), start=1):
-        lines.append(f"  - {{name: placeholder-{number}, at: {_yaml(place)}}}")
+        keys = place if isinstance(place, dict) else {"at": place}
+        stand = ", ".join(f"{key}: {_yaml(value)}" for key, value in keys.items())
+        lines.append(f"  - {{name: placeholder-{number}, {stand}}}")
     return lines
 
 
@@ -276,4 +327,6 @@ def _yaml(value: Any, folder: Path | None = None) -> str:
     def relative(file: Path) -> str:
         return str(file) if folder is None else seen_from(folder, file)
 
+    if isinstance(value, dict) and "floor" in value:
+        return f"{{floor: {_yaml(value['floor'])}, at: {_yaml(value['at'])}}}"
     return json.dumps(value, ensure_ascii=False, default=relative)

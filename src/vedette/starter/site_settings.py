@@ -35,11 +35,20 @@ class SiteSettings:
     """By key, why a setting is made up, or how to mend it. The user must check each."""
     has_cameras: bool = False
     """Whether the site's file lists cameras too."""
+    floors: list["SiteSettings"] = field(default_factory=list)
+    """Each floor's own, if the site is made of several plans."""
 
     def spec(self) -> SiteSpec:
         """Validate the settings. An error names the option of `init` that is at fault."""
+        return validate(
+            SiteSpec, self._content(), lambda *keys: option_for(keys[0] if keys else "map")
+        )
+
+    def _content(self) -> dict[str, Any]:
         content = {k: str(v) if isinstance(v, Path) else v for k, v in self.settings.items()}
-        return validate(SiteSpec, content, lambda *keys: option_for(keys[0] if keys else "map"))
+        if self.floors:
+            content["floors"] = [floor._content() for floor in self.floors]
+        return content
 
 
 def option_for(key: object) -> str:
