@@ -82,7 +82,7 @@ class Model:
         return whole
 
     def shell(self, z, slab=True, without="", west=0):
-        """Add a room of 10 m by 6 m and 3 m high. Give its walls by compass letter, and its slab."""
+        """Add a room of 10 m by 6 m, 3 m high. Give its slab, and its walls by compass letter."""
         sides = {
             "s": (0, 0, 10, 0.2),
             "n": (0, 5.8, 10, 6),

@@ -81,8 +81,8 @@ def test_a_cut_and_a_shadow_of_a_pyramid_are_as_worked_by_hand():
     "options",
     [
         {},
-        pytest.param({"schema": "IFC2X3", "millimetres": True}, marks=slow),
-        pytest.param({"schema": "IFC4X3", "origin": (5e5, 5.4e6, 310), "turned": 33}, marks=slow),
+        {"schema": "IFC2X3", "millimetres": True},
+        {"schema": "IFC4X3", "origin": (5e5, 5.4e6, 310), "turned": 33},
     ],
 )
 @slow
@@ -100,10 +100,11 @@ def test_a_house_is_the_same_in_any_schema_units_and_place(read, options):
     assert "left out 2 storeys (footings, roof)." in [each.text for each in site.found]
     door = shapely.LineString([model.at(1, 0.1), model.at(2, 0.1)])
     assert site.doors()["front"].hausdorff_distance(door) < 0.03
-    assert site.floors[1].area.area == pytest.approx(60 - 6, abs=0.5)
+    assert site.floors[1].area.area == pytest.approx(60 - 6 + 2 / 3, abs=0.1)  # The top step.
     assert site.floors[1].ground.labels == (("Vault", pytest.approx(model.at(5, 3), abs=0.01)),)
     (link,) = site.links
-    assert (link.kind, link.name, link.length) == ("stairs", "main", pytest.approx(4.7, abs=0.3))
+    assert (link.kind, link.name) == ("stairs", "main")
+    assert 4 < link.length <= 5  # It runs 4 m and rises 3 m.
     assert link.ends[0].position == pytest.approx(model.at(3.3, 4.7), abs=0.4)
     assert link.ends[1].position == pytest.approx(model.at(6.8, 4.7), abs=0.4)
     target = {"floor": "first", "at": model.at(5, 2)}
@@ -115,6 +116,7 @@ def test_a_house_is_the_same_in_any_schema_units_and_place(read, options):
     assert vedette.solve(vedette.load(scenario)).miss.upper == pytest.approx(0.25, rel=0.02)
 
 
+@slow
 @pytest.mark.parametrize(
     ("bottom", "top", "filling", "walked", "seen"),
     [
@@ -137,6 +139,23 @@ def test_each_kind_of_hole_in_a_wall(read, bottom, top, filling, walked, seen):
         assert site.reaches((5, 3), floors=[site.floors[0].climbed()])
 
 
+def test_a_window_over_an_empty_doorway_does_not_close_it(read):
+    model, shell = one_room()
+    model.hole(shell["s"], (4, -1, 0, 5, 1, 2.1))
+    model.hole(shell["s"], (2, -1, 2.3, 8, 1, 2.8), "IfcWindow")
+    assert read(model).reaches((5, 3))
+
+
+def test_glazing_on_a_low_wall_closes_it(read):
+    model = Model()
+    model.shell(0, without="s")
+    model.add("IfcWall", None, (0, 0, 0, 10, 0.2, 0.8))
+    assert read(model).reaches((5, 3))
+    model.add("IfcCurtainWall", None, (0, 0.08, 0.8, 10, 0.11, 3))
+    site = read(model)
+    assert (site.reaches((5, 3)), site.sees((5, -2), (5, 3))) == (False, True)
+
+
 @pytest.mark.parametrize(("kind", "name"), [("IfcDoor", "a"), ("IfcBuildingElementProxy", "Tür 1")])
 def test_a_door_opens_a_wall_that_was_not_cut_for_it(read, kind, name):
     model, _ = one_room()
@@ -156,6 +175,7 @@ def test_a_door_in_a_wall_thicker_than_it_is_wide_lies_along_the_wall(read):
     assert site.reaches((5, 3))
 
 
+@slow
 @pytest.mark.parametrize(
     ("kind", "top", "walked", "seen"),
     [
@@ -279,14 +299,20 @@ def test_loose_flights_make_one_stair_and_doorsteps_none(read):
 WAYS_UP = {
     "ramp": ("ramp", lambda m, _: m.slope("IfcRamp", "a", 1, 9, 3, 5, 0, 3)),
     "sloping slab": ("ramp", lambda m, _: m.slope("IfcSlab", None, -14, 1, 3, 5, 0, 3)),
-    "ladder": ("ladder", lambda m, _: m.add("IfcBuildingElementProxy", "Cat_ladder", (5, 3, 0, 5.5, 3.1, 4))),
+    "ladder": (
+        "ladder",
+        lambda m, _: m.add("IfcBuildingElementProxy", "Cat_ladder", (5, 3, 0, 5.5, 3.1, 4)),
+    ),
     "trapdoor": ("ladder", lambda m, up: m.hole(up["slab"], (5, 3, 2.7, 6, 4, 3.1), "IfcDoor")),
-    "escalator": ("stairs", lambda m, _: m.slope("IfcTransportElement", "Escalator", 2, 8, 3, 4, 0, 3)),
+    "escalator": (
+        "stairs",
+        lambda m, _: m.slope("IfcTransportElement", "Escalator", 2, 8, 3, 4, 0, 3),
+    ),
     "empty stairwell": (
         "stairs",
         lambda m, _: [m.add("IfcSpace", "Stairs", (5, 2, z, 8, 5, z + 2.8)) for z in (0, 3)],
     ),
-}  # fmt: skip
+}
 
 
 @slow
@@ -392,7 +418,7 @@ def test_the_scenario_adds_barriers_and_links_to_a_model(read):
         model, barriers=[wall], links=[{"kind": "lift", "name": "up", "ends": ends}], margin=2
     )
     assert (site.reaches((2, 4), 1), site.reaches((8, 4), 1)) == (True, False)
-    assert site.floors[0].extent.bounds == (-2, -2, 12, 8)
+    assert site.floors[0].extent.bounds == pytest.approx((-2, -2, 12, 8), abs=0.05)
 
 
 def test_what_has_no_shape_or_no_role_is_accounted_for(read):

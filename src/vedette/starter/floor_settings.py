@@ -43,7 +43,7 @@ def propose_site(
 def _plans(files: Sequence[Path], pages: Sequence[int]) -> list[tuple[Path, int | None]]:
     """Give each PDF its page, or a lone one all the pages."""
     paged = [at for at, file in enumerate(files) if formats.format_of(file) in formats.PDF]
-    pages_of: dict[int, Sequence[int]] = {}
+    pages_of: dict[int, Sequence[int | None]] = {}
     if len(paged) <= 1 or len(pages) <= 1:
         pages_of = dict.fromkeys(paged or [0], pages)  # Any other format will refuse a page.
     elif len(pages) == len(paged):

@@ -20,6 +20,9 @@ from vedette.readers.ifc.roles import CLIMBS
 from vedette.readers.ifc.slices import grown, polygons_in
 from vedette.sites.floors import Link, LinkEnd, LinkKind
 
+_LARGEST_STEP = 3.0
+"""Square metres."""
+
 # All in metres.
 _RISER = 0.3
 _LONGEST_LANDING = 3.0
@@ -111,7 +114,7 @@ def _stops(climb: Climb, floors: Sequence[ModelFloor]) -> Iterator[_Stop]:
     heights = np.array([floor.height for floor in floors])
     first, last = (int(np.abs(heights - end).argmin()) for end in (climb.bottom, climb.top))
     ground = next(floor for floor in floors if floor.number == 0)
-    if last - first == 0:
+    if first == last:
         return
     for floor in floors[first : last + 1]:
         height = float(np.clip(floor.height, climb.bottom, climb.top))
@@ -121,7 +124,8 @@ def _stops(climb: Climb, floors: Sequence[ModelFloor]) -> Iterator[_Stop]:
             head = foot
         elif floor is floors[last]:
             foot = head
-        arriving, leaving = _stepping_off(head, floor), _stepping_off(foot, floor)
+        arriving = _stepping_off(head, climb, floor)
+        leaving = arriving if foot is head else _stepping_off(foot, climb, floor)
         if either := arriving or leaving:
             yield _Stop(height, arriving or either, leaving or either)
         elif floor in (floors[first], floors[last]):
@@ -141,7 +145,7 @@ def _tread(climb: Climb, low: float, high: float) -> Any:
     return (slices.hull(points) if len(points) else climb.outline).centroid
 
 
-def _stepping_off(tread: Any, floor: ModelFloor) -> LinkEnd | None:
+def _stepping_off(tread: Any, climb: Climb, floor: ModelFloor) -> LinkEnd | None:
     """Find the nearest floor that no wall or door parts from a tread."""
     around = tread.buffer(_REACH)
     closed = floor.plan.closed.intersection(grown(around, _ELBOW_ROOM))
@@ -150,7 +154,11 @@ def _stepping_off(tread: Any, floor: ModelFloor) -> LinkEnd | None:
         return None
     room = rooms[shapely.distance(rooms, tread).argmin()]
     if floor.number:
-        room = room.intersection(grown(floor.area.intersection(around), -_ELBOW_ROOM / 4))
+        free = floor.area.intersection(around).difference(grown(floor.plan.shut, _ELBOW_ROOM))
+        parts = polygons_in(grown(free, -_ELBOW_ROOM / 4))
+        # The last step may be an island in the void, which leads nowhere.
+        islands = shapely.covers(climb.outline, parts) & (shapely.area(parts) < _LARGEST_STEP)
+        room = room.intersection(slices.merged(parts[~islands]))
     if not room.area:
         return None
     return floor.end_at(shapely.get_point(shapely.shortest_line(room, tread), 0))

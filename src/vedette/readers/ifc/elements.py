@@ -75,7 +75,7 @@ class ModelElements:
 
     each: list[ModelElement] = field(default_factory=list)
     hosts: dict[ModelElement, ModelElement] = field(default_factory=dict)
-    """The wall or slab of each door and window that has its opening's shape, which may stick out."""
+    """The wall or slab round each door and window that has the shape of its opening."""
     shapeless: list[tuple[Role, str]] = field(default_factory=list)
     """The role and name of each that matters, but has no shape that could be worked out."""
     unread: Counter[str] = field(default_factory=Counter)

@@ -46,6 +46,11 @@ class ModelFloor:
     def height(self) -> float:
         return self.plan.level.height
 
+    @property
+    def has_room(self) -> bool:
+        """Whether there is anywhere to stand."""
+        return not slices.grown(self.area.difference(self.plan.shut), -_STRIDE / 4).is_empty
+
     def end_at(self, point: Any) -> LinkEnd:
         return LinkEnd(self.number, (point.x, point.y))
 

@@ -6,7 +6,7 @@ window fills the hole, it blocks sight alone.
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -125,19 +125,46 @@ def _plan(level: Level, own: list[ModelElement], elements: ModelElements) -> Flo
     jambs = shapely.STRtree(polygons_in(walls[_WAIST]))
     fillings = [filling_of(element, elements, jambs) for element in own]
     doors = [each for each in fillings if each.element.role == "door"]
-    windows = [each for each in fillings if each.element.role == "window"]
     doorways = merged(door.block() for door in doors)
+    whole = _whole(walls, decks)
+    solids = merged([whole, _under_the_eaves(elements, floor)])
+    solids = _without_slivers(bridged(solids, _HAIRLINE).difference(doorways))
 
-    whole = merged([_whole(walls, decks), _under_the_eaves(elements, floor)])
-    solids = _without_slivers(bridged(whole, _HAIRLINE).difference(doorways))
-    glazed = _whole({cut: bridged(at, _MULLION) for cut, at in _cuts(curtains, floor).items()}, {})
-    panes = lines_of(pieces_of(glazed.difference(doorways).simplify(_MULLION / 2))[0])
-    # A pane's short end would cut a notch in the wall that it meets.
-    panes = list(panes[shapely.length(panes) > _MULLION])
-    explained = merged([solids, glazed, *(each.block(_THICKEST_WALL) for each in fillings)])
+    # Glass, too, stops the intruder only where it and the wall together are whole.
+    windows = [each for each in fillings if each.element.role == "window"]
+    curtain_cuts = {cut: bridged(at, _MULLION) for cut, at in _cuts(curtains, floor).items()}
+    with_glass = {
+        cut: merged([walls[cut], curtain_cuts[cut], *_blocks_at(windows, floor + cut)])
+        for cut in CUTS
+    }
+    sealed = _whole(with_glass, decks) if windows or curtains else whole
+    windows = _within(windows, grown(sealed, _LEAN))
+    glazed = merged([merged(curtain_cuts.values()).intersection(sealed)]).difference(doorways)
+    panes = lines_of(pieces_of(glazed.simplify(_MULLION / 2))[0])
+    panes = panes[shapely.length(panes) > _MULLION]  # A short end would notch the wall it meets.
+
+    filled = (each.block(_THICKEST_WALL) for each in (*doors, *windows))
+    broken = _broken_walls(walls, merged([solids, *filled]))
     opaque = merged([walls[_WAIST], _cut(panels, floor + _WAIST)])
-    broken = _broken_walls(walls, explained)
-    return FloorPlan(level, solids, doors, windows, panes, opaque, broken, _things(elements, floor))
+    things = _things(elements, floor)
+    return FloorPlan(level, solids, doors, windows, list(panes), opaque, broken, things)
+
+
+def _blocks_at(windows: Sequence[Filling], height: float) -> list[Any]:
+    return [
+        w.block() for w in windows if w.element.bottom - _LEAN <= height <= w.element.top + _LEAN
+    ]
+
+
+def _within(windows: Sequence[Filling], ground: Any) -> list[Filling]:
+    """Cut windows down to their stretches on this ground."""
+    stretches = shapely.intersection([window.line for window in windows], ground) if windows else []
+    return [
+        replace(window, line=line)
+        for window, lines in zip(windows, stretches, strict=True)
+        for line in lines_of(pieces_of(lines)[0])
+        if line.length > _MULLION
+    ]
 
 
 def _cut(elements: Sequence[ModelElement], height: float) -> Any:
@@ -146,7 +173,9 @@ def _cut(elements: Sequence[ModelElement], height: float) -> Any:
 
 
 def _cuts(elements: Sequence[ModelElement], floor: float) -> dict[float, Any]:
-    return {cut: _cut(elements, floor + cut) for cut in CUTS}
+    heights = [floor + cut for cut in CUTS]
+    by_element = [list(slices.sections(element.triangles, heights)) for element in elements]
+    return {cut: merged(each[at] for each in by_element) for at, cut in enumerate(CUTS)}
 
 
 def _decks(elements: ModelElements, floor: float) -> dict[float, Any]:

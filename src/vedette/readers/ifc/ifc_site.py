@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import shapely
 
 from vedette import limits
@@ -39,6 +38,9 @@ def read_ifc_site(path: Path, margin: float | None) -> tuple[dict[str, Ground], 
             reason = str(error)[:100]
             raise InputError(f"its records are damaged ({reason}). Export it again.") from error
         floors = [floor_of(plan, elements) for plan in floor_plans(levels, elements)]
+        unused_storeys += [floor.plan.level for floor in floors if not floor.has_room]
+        if not (floors := [floor for floor in floors if floor.has_room]):
+            raise InputError("it has no floor to stand on. Export it with its slabs or spaces.")
         ground = ground_floor(floors)
         ordered = [ground, *(floor for floor in floors if floor is not ground)]
         for number, floor in enumerate(ordered):
@@ -73,11 +75,12 @@ def _corners(floors: Sequence[ModelFloor], links: Sequence[Link], margin: float)
     """Give all floors the same rectangle, so that they lie over each other."""
     shapes: list[Any] = [shapely.Point(end.position) for link in links for end in link.ends]
     for floor in floors:
-        shapes += [floor.area, floor.plan.closed, *(wall.shape for wall in floor.plan.broken_walls)]
-    bounds = shapely.total_bounds(shapes)
-    if not np.isfinite(bounds).all():
-        raise InputError("none of its walls stands over 1 m high on a floor. Check the export.")
-    return corners_around(bounds.round(2), margin)
+        shapes += [
+            floor.modelled,
+            floor.plan.closed,
+            *(wall.shape for wall in floor.plan.broken_walls),
+        ]
+    return corners_around(shapely.total_bounds(shapes).round(2), margin)
 
 
 def _ground(floor: ModelFloor, corners: Floats, top: float, path: Path) -> Ground:

@@ -122,10 +122,9 @@ def _named_signs(elements: ModelElements) -> Iterator[_Sign]:
 def _bare_shafts(floors: Sequence[ModelFloor]) -> Iterator[_Sign]:
     """Find the small rooms that have no floor behind their door, or a lift's door."""
     for floor in floors:
-        for room in floor.plan.rooms[shapely.area(floor.plan.rooms) <= _LARGEST_LIFT]:
-            for door in floor.plan.doors:
-                if door.line.distance(room) > door.depth / 2 + _SHOULDER:
-                    continue
+        rooms = shapely.STRtree(floor.plan.rooms[shapely.area(floor.plan.rooms) <= _LARGEST_LIFT])
+        for door in floor.plan.doors:
+            for room in rooms.geometries[rooms.query(door.block(_SHOULDER), "intersects")]:
                 is_floorless = any(room is each for each in floor.floorless_rooms)
                 if is_floorless or is_named_as(door.element.entity, "lift"):
                     name = f"lift behind {door.element.name}"

@@ -1,7 +1,7 @@
 """Plan shapes from triangles [triangle, corner, 3], and a few ways to tidy such shapes."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,20 @@ def section(triangles: Floats, height: float) -> Any:
     thin = shapely.is_empty(shapely.buffer(faces, -_THICKEST / 2, quad_segs=1))
     skins = [*shapely.boundary(faces[~thin]), *shapely.get_parts(shapely.line_merge(loose))]
     return merged([*faces[thin], *(grown(skin.simplify(10 * _GRID), _SKIN) for skin in skins)])
+
+
+def sections(triangles: Floats, heights: Iterable[float]) -> Iterator[Any]:
+    """Give the section at each height. It is worked out once where the faces are upright."""
+    lowest, highest = triangles[..., 2].min(axis=1), triangles[..., 2].max(axis=1)
+    leaning = np.abs(upwardness(triangles)) > 1e-6
+    met_before = np.zeros(len(triangles), bool)
+    shape = shapely.Polygon()
+    for height in heights:
+        met = (lowest <= height) & (highest > height)
+        if (met != met_before).any() or leaning[met].any():
+            shape = section(triangles[met], height)
+        met_before = met
+        yield shape
 
 
 def shadow(triangles: Floats, low: float = -math.inf, high: float = math.inf) -> Any:
@@ -66,6 +80,8 @@ def polygons_in(shapes: Any) -> Any:
 def merged(shapes: Iterable[Any]) -> Any:
     """Unite the areas among some shapes."""
     parts = polygons_in(shapely.make_valid([shapely.Polygon(), *shapes]))
+    if len(parts) == 1:
+        return parts[0]
     return shapely.union_all(parts) if len(parts) else shapely.Polygon()
 
 
