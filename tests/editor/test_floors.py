@@ -130,7 +130,9 @@ def test_a_deleted_floor_takes_what_is_on_it_and_no_more(live, floor, sensors, e
 
 def test_a_camera_lists_cameras_never_fall_to_another_floor(live, write):
     write("name,x,y\nlisted,3,2\n", "cameras.csv")
-    content = HOUSE | {"sensors": {"file": "cameras.csv", "more": HOUSE["sensors"]}}
+    content = HOUSE | {
+        "sensors": {"file": "cameras.csv", "floor": "ground", "more": HOUSE["sensors"]}
+    }
     listed = live.cameras_of_the_list(content)
     with pytest.raises(InputError, match="puts 'listed' on floor 'ground'"):
         without_floor(content, "ground", listed)

@@ -195,6 +195,17 @@ def test_the_very_edge_of_an_outline_is_within_a_region_that_is_flush_with_it():
     assert 3.9 < metres_in_view(ground(sensors=[mat], site=site)) <= 4
 
 
+def test_labels_go_to_their_floors_and_change_no_fingerprint():
+    scenario = corridors(stairs_at(5))
+    plain = vedette.load(scenario)
+    scenario["site"]["labels"] = [{"text": "Attic", "at": [3, 1], "floor": "up"}]
+    scenario["site"]["floors"][0]["labels"] = [{"text": "Hall", "at": [2, 1]}]
+    game = vedette.load(scenario)
+    labels = [floor.ground.labels for floor in game.layout.floors]
+    assert labels == [(("Hall", (2, 1)),), (("Attic", (3, 1)),)]
+    assert game.fingerprint == plain.fingerprint
+
+
 def test_the_boundary_is_that_of_the_outline():
     site = {"outline": [[4, 0], [20, 0], [20, 10], [4, 10]]}
     scenario = ground(ends=({"boundary": "west"}, [18, 5]), site=site, intruder={"speed": 1})

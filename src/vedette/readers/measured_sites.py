@@ -23,11 +23,12 @@ from vedette.readers.node_sites import DEFAULT_MARGIN, read_pixels
 from vedette.scenario.schema import BarrierSpec, SiteSpec
 from vedette.sites.floors import Floors, Link
 from vedette.sites.frames import FlatFrame
+from vedette.sites.site import Position
 
 _SHORTEST_LINE = 1e-3
 """Metres."""
 _NOT_OF_THE_FILE = {
-    *("barriers", "links", "outline", "voids", "cell_size", "look_every", "look_seconds")
+    *("barriers", "labels", "links", "outline", "voids", "cell_size", "look_every", "look_seconds")
 }
 """The keys of a site that do not change how its file is read."""
 
@@ -39,11 +40,13 @@ def open_measured_site(
     where = partial(where, "site")
     grounds, imported_links = _read_grounds(spec, scenario, where, cache)
     bare = Floors(tuple(_without_barriers(ground, width, name) for name, ground in grounds.items()))
+    labels = _labels_by_floor(spec, bare, where)
     sites = []
     for floor, barriers in enumerate(_barriers_by_floor(spec, bare, where)):
         name = bare[floor].floor_name
-        key = grounds[name], barriers, width
-        build = partial(_with_barriers, grounds[name], bare[floor], barriers)
+        key = grounds[name], barriers, labels[floor], width
+        ground = replace(grounds[name], labels=(*grounds[name].labels, *labels[floor]))
+        build = partial(_with_barriers, ground, bare[floor], barriers)
         sites.append(cache.recall(f"floor {name}", key, build))
     return linked(sites, imported_links, spec.links, partial(where, "links"))
 
@@ -114,9 +117,10 @@ def _barriers_by_floor(
     spec: SiteSpec, floors: Floors[MeasuredSite], where: Callable[..., str]
 ) -> list[list[tuple[BarrierSpec, str]]]:
     """Sort the barriers of the site and of its floors, each with its place in the file."""
-    lists = [(0, spec.barriers, partial(where, "barriers"))]
-    for at, floor in enumerate(spec.floors or ()):
-        lists.append((at, floor.barriers, partial(where, "floors", at, "barriers")))
+    lists = [
+        (usual, holder.barriers, partial(where, *keys, "barriers"))
+        for usual, holder, keys in _holders(spec)
+    ]
     corners = sum(len(each.line or each.polygon or ()) for _, some, _ in lists for each in some)
     with blame(where("barriers")):
         limits.require_at_most(
@@ -128,6 +132,25 @@ def _barriers_by_floor(
             with blame(place := place_of(index)):
                 by_floor[floors.number_of(barrier.floor, usual)].append((barrier, place))
     return by_floor
+
+
+def _labels_by_floor(
+    spec: SiteSpec, floors: Floors[MeasuredSite], where: Callable[..., str]
+) -> list[list[tuple[str, Position]]]:
+    by_floor: list[list[tuple[str, Position]]] = [[] for _ in floors]
+    for usual, holder, keys in _holders(spec):
+        for index, label in enumerate(holder.labels):
+            with blame(where(*keys, "labels", index)):
+                floor = floors.number_of(label.floor, usual)
+                east, north = floors[floor].point_at(label.at).tolist()
+            by_floor[floor].append((label.text, (east, north)))
+    return by_floor
+
+
+def _holders(spec: SiteSpec) -> list[tuple[int, SiteSpec, tuple[str | int, ...]]]:
+    """List the site and its floors, each with the floor that it means and its keys in the file."""
+    floors = enumerate(spec.floors or ())
+    return [(0, spec, ()), *((at, floor, ("floors", at)) for at, floor in floors)]
 
 
 def _with_barriers(

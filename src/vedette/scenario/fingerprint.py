@@ -1,6 +1,6 @@
 """A short digest of a scenario, by which a plan knows its own.
 
-It leaves out what cannot change a figure: the title, the objective, comments and file names.
+It leaves out what cannot change a figure: the title, the objective, labels, comments and file names.
 Keys at their defaults are left out too, so that a release which adds one keeps the digest.
 """
 
@@ -15,7 +15,7 @@ from pydantic import BaseModel
 from vedette.files.text import read_bytes
 from vedette.scenario.schema import ScenarioSpec
 
-_FILES = dict.fromkeys(("map", "graph", "nodes", "buildings"), True)
+_OF_A_SITE = dict.fromkeys(("map", "graph", "nodes", "buildings", "labels"), True)
 _LEFT_OUT = dict.fromkeys(
     ("name", "objective", "sensors", "sensor_defaults", "models", "placement", "schema_link"), True
 )
@@ -23,7 +23,7 @@ _LEFT_OUT = dict.fromkeys(
 
 def of_setting(scenario: ScenarioSpec, site_files: Iterable[Path]) -> str:
     """Of all but the sensors."""
-    of_the_site: dict[str, Any] = {**_FILES, "floors": {"__all__": _FILES}}
+    of_the_site: dict[str, Any] = {**_OF_A_SITE, "floors": {"__all__": _OF_A_SITE}}
     stated = scenario.model_dump(exclude={**_LEFT_OUT, "site": of_the_site}, exclude_defaults=True)
     return _digest([stated, *(hashlib.sha256(read_bytes(file)).hexdigest() for file in site_files)])
 

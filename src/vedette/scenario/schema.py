@@ -100,6 +100,14 @@ class BarrierSpec(Model):
         return self
 
 
+class LabelSpec(Model):
+    """A room's name, for pictures and the report."""
+
+    text: Text
+    at: Point
+    floor: FloorName = None
+
+
 class LinkEndSpec(Model):
     floor: FloorName = None
     at: Point
@@ -185,6 +193,7 @@ class SiteSpec(Model):
     )
     units: Literal["mm", "cm", "m", "in", "ft"] | None = Field(None, description="Of a DXF.")
     barriers: list[BarrierSpec] = Field([], description="Walls, doors, glass, fences, openings.")
+    labels: list[LabelSpec] = Field([], description="The names of rooms.")
     outline: Ring | None = Field(None, description="The ground that can be walked; by default all.")
     voids: list[Ring] = Field([], description="Holes in that ground.")
     floors: Annotated[list["FloorSpec"], Field(min_length=1, max_length=limits.FLOORS)] | None = (
