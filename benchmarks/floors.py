@@ -5,13 +5,16 @@ import json
 import numpy as np
 
 from benchmarks.commands import peak_of, ratio_of, vedette
-from benchmarks.measure import heading, median_seconds, row
+from benchmarks.measure import heading, row, timed
 
 _CAMERAS_PER_FLOOR = 10
 
 
-def tower(folder, count):
-    """Like floors of offices along a corridor, whose stairs are at alternate ends."""
+def tower(folder, count, *, lift):
+    """Like floors of offices along a corridor, with a lift or with stairs at alternate ends.
+
+    By the stairs, a route must cross every floor.
+    """
     walls = [{"kind": "wall", "line": [[0, y], [40, y]]} for y in (7, 9)]
     for x in range(0, 40, 5):
         for near, far in (7, 0), (9, 16):
@@ -26,17 +29,17 @@ def tower(folder, count):
     def far_end(at):
         return [1 if at % 2 else 39, 8]
 
+    def link(kind, floors, place):
+        return {"kind": kind, "ends": [{"floor": name, "at": place} for name in floors]}
+
+    links = [link("stairs", names[at : at + 2], far_end(at)) for at in range(count - 1)]
+    if lift and count > 1:
+        links = [link("lift", names, far_end(count))]
     scenario = {
         "version": 2,
         "site": {
             "floors": [{"name": name, "size": [40, 16], "barriers": walls} for name in names],
-            "links": [
-                {
-                    "kind": "stairs",
-                    "ends": [{"floor": n, "at": far_end(at)} for n in names[at : at + 2]],
-                }
-                for at in range(count - 1)
-            ],
+            "links": links,
         },
         "timing": {"slot": 60, "turn": 3},
         "sensor_defaults": {"detect": 0.5, "persistence": 2, "range": 12, "orientations": 4},
@@ -56,11 +59,11 @@ def tower(folder, count):
 
 
 def as_floors_grow(folder):
-    heading("Floors", "floors", "cameras", "seconds", "peak MB", "cells, m", "upper / lower")
-    for count in 1, 3, 10:
-        solving = "solve", tower(folder, count), "--out", folder / "plan.json"
+    heading("Floors", "floors", "joined by", "seconds", "peak MB", "cells, m", "upper / lower")
+    for count, lift in (1, False), (3, False), (10, False), (10, True):
+        solving = "solve", tower(folder, count, lift=lift), "--out", folder / "plan.json"
         peak = peak_of(solving)
-        seconds = median_seconds(lambda solving=solving: vedette(*solving), 3)
+        _, seconds = timed(vedette, *solving)
         plan = json.loads((folder / "plan.json").read_text())
-        cameras = count * _CAMERAS_PER_FLOOR
-        row(count, cameras, seconds, peak, plan["cells"]["size"], f"{ratio_of(plan):.3f}")
+        joined = "a lift" if lift else "stairs"
+        row(count, joined, seconds, peak, plan["cells"]["size"], f"{ratio_of(plan):.3f}")

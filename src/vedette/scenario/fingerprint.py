@@ -1,6 +1,6 @@
 """A short digest of a scenario, by which a plan knows its own.
 
-It leaves out what cannot change a figure: the title, the objective, labels, comments and file names.
+It leaves out what cannot change a figure: the title, objective, labels, comments and file names.
 Keys at their defaults are left out too, so that a release which adds one keeps the digest.
 """
 

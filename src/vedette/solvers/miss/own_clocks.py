@@ -315,6 +315,7 @@ class OwnClocksPlanner:
     def _proven_and_improved(self, aim: Floats, budget: Budget) -> tuple[Floats, WorstRoute]:
         """Prove an aim. If the proof meets a route that was overlooked, answer it and go again."""
         best: tuple[Floats, WorstRoute] | None = None
+        began = budget.work_done
         for _ in range(_PROOFS):
             aim = np.bincount(self._game.stand_ins, aim, len(aim)).clip(max=1.0)
             expected = self._expected(aim)
@@ -325,6 +326,8 @@ class OwnClocksPlanner:
             surprised = worst.lower > expected + self._slack(expected)
             is_closed = worst.upper - worst.lower <= self._gap
             if not (surprised and is_closed and self._game.can_turn) or budget.spent:
+                break
+            if budget.work_done - began > _PROOF_WORK:  # Each further round gains little.
                 break
             aim = self._against_the_pool(
                 aim, self._improve_turning, budget.share(1 / 2).allow(_TURNING_WORK)
