@@ -23,6 +23,7 @@ from vedette.sites.floors import Floors, LinkEnd
 
 _FIRST_NODES = 16_000
 """On the largest floor."""
+_FIRST_NODES_OF_ALL_FLOORS = 48_000
 _FINEST = 1 / 64
 _EMPTY_CELLS = 20
 """Cells off the floor cost this much less than nodes."""
@@ -215,7 +216,11 @@ def first_cell(floors: Floors[MeasuredSite], asked: float | None, where: str) ->
     coarsest = max(2 * _FINEST, diagonal / 4)
     least = _least_cell(floors)
     if asked is None:
-        wanted = max(8 * _FINEST, 2 * least, *(_holding([site], _FIRST_NODES) for site in floors))
+        wanted = max(
+            8 * _FINEST,
+            _holding(floors.sites, _FIRST_NODES_OF_ALL_FLOORS),
+            *(_holding([site], _FIRST_NODES) for site in floors),
+        )
         return min(2.0 ** math.ceil(math.log2(wanted)), coarsest)
     if asked < least:
         findings.warn(
