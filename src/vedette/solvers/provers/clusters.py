@@ -52,6 +52,10 @@ class _Journey:
     is_priced: bool = True
     """Whether `gains` counts the last crossing."""
 
+    @property
+    def last_cluster(self) -> int | None:
+        return self.crossings[-1].cluster if self.crossings else None
+
 
 class Clusters:
     """The clusters of the views that are `in_use` [view], on a mesh, and the ports between them."""
@@ -91,6 +95,7 @@ class Clusters:
         self._note_ports(self._port_of[tails[from_a_hub]], self._of_node[heads[from_a_hub]])
         self._parts: dict[int, tuple[Exposure, Ints]] = {}
         self._proven: dict[_Crossing, tuple[Routes, float]] = {}
+        self._impossible: set[_Crossing] = set()
 
     def met_by(self, route: Routes) -> int:
         """Count the clusters that see a route."""
@@ -143,32 +148,44 @@ class Clusters:
     def _cheapest_journey(
         self, prove: Prover, enough: float, budget: Budget
     ) -> tuple[float, _Journey | None]:
-        """Search best first. Give a gain that every route has, and its journey if that is whole."""
+        """Search best first. Give a gain that every route has, and its journey if that is whole.
+
+        The queue never runs dry, since it always holds the beginning of some route.
+        """
         order = count()
         queue = [(0.0, next(order), _Journey(_ENTRIES, np.zeros(self._count), ()))]
-        reached: dict[int, list[Floats]] = {}
+        reached: dict[int, list[_Journey]] = {}
         for _ in range(_MOST_STEPS):
             least, _, journey = heapq.heappop(queue)
             rivals = reached.setdefault(journey.port, [])
-            if rivals and self._is_outdone(journey, np.array(rivals)):
+            if self._is_outdone(journey, rivals):
                 continue
             if journey.is_priced and journey.port == _TARGETS:
                 return least, journey
             if least >= enough or budget.spent:
                 break
             if journey.is_priced:
-                rivals.append(journey.gains)
+                rivals.append(journey)
                 following = list(self._onward(journey))
             else:
-                following = [self._priced(journey, prove, budget)]
+                following = list(self._priced(journey, prove, budget))
             for each in following:
                 heapq.heappush(queue, (float(each.gains.sum()), next(order), each))
             budget.spend(1e-4)
         return least, None
 
-    def _is_outdone(self, journey: _Journey, rivals: Floats) -> bool:
-        """Tell whether one of the `rivals` [rival, cluster] does as well, however both go on."""
-        at_most = np.where(self._ahead(journey.port), np.maximum(rivals, journey.gains), rivals)
+    def _is_outdone(self, journey: _Journey, rivals: list[_Journey]) -> bool:
+        """Tell whether one of the `rivals` at its port does as well, however both go on."""
+        ahead = self._ahead(journey.port)
+        # A rival cannot follow it into the cluster that the rival has just left.
+        followers = [
+            rival.gains
+            for rival in rivals
+            if rival.last_cluster in (None, journey.last_cluster) or not ahead[rival.last_cluster]
+        ]
+        if not followers:
+            return False
+        at_most = np.where(ahead, np.maximum(followers, journey.gains), followers)
         return bool(at_most.sum(axis=1).min() <= journey.gains.sum())
 
     def _ahead(self, port: int) -> Bools:
@@ -187,7 +204,7 @@ class Clusters:
         useful = (self._ports == journey.port) & self._ahead(journey.port)[self._clusters]
         for cluster in self._clusters[useful].tolist():
             # Two crossings in a row of one cluster are a single crossing of it.
-            if journey.crossings and journey.crossings[-1].cluster == cluster:
+            if cluster == journey.last_cluster:
                 continue
             for port in self._ports[self._clusters == cluster].tolist():
                 if port != journey.port:
@@ -195,13 +212,20 @@ class Clusters:
                     crossings = *journey.crossings, _Crossing(cluster, ports)
                     yield _Journey(port, journey.gains, crossings, is_priced=False)
 
-    def _priced(self, journey: _Journey, prove: Prover, budget: Budget) -> _Journey:
+    def _priced(self, journey: _Journey, prove: Prover, budget: Budget) -> Iterator[_Journey]:
+        """Count the last crossing, unless there is no such way: a view may see through glass."""
         last = journey.crossings[-1]
-        if last not in self._proven:
-            self._proven[last] = prove(self._exposure_of(last), budget)
-        gains = journey.gains.copy()
-        gains[last.cluster] = max(gains[last.cluster], self._proven[last][1])
-        return replace(journey, gains=gains, is_priced=True)
+        if last not in self._proven and last not in self._impossible:
+            part = self._exposure_of(last)
+            budget.spend(part.search_work)
+            if np.isfinite(part.network.lightest_route(part.network.unwatched)[1]):
+                self._proven[last] = prove(part, budget)
+            else:
+                self._impossible.add(last)
+        if last in self._proven:
+            gains = journey.gains.copy()
+            gains[last.cluster] = max(gains[last.cluster], self._proven[last][1])
+            yield replace(journey, gains=gains, is_priced=True)
 
     def _exposure_of(self, crossing: _Crossing) -> Exposure:
         """Give one cluster, to be crossed between two ports."""
