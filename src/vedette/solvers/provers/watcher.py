@@ -15,7 +15,6 @@ from scipy import sparse
 
 from vedette.arrays import Bools, Floats, Ints, owners_of
 from vedette.game.defence import FrozenAim, OwnClocks
-from vedette.game.exposure import Exposure
 from vedette.game.model import Game
 from vedette.game.network import Paths
 from vedette.game.route_sets import AllRoutes, ListedRoutes
@@ -53,7 +52,7 @@ def blinded_by_turns(game: Game, draws: FrozenAim) -> Game | None:
         return None
     exposure = game.exposure
     network = exposure.network
-    starts = np.union1d(np.flatnonzero(_hideouts(exposure, draws)), network.entries)
+    starts = np.union1d(np.flatnonzero(_hideouts(game, draws)), network.entries)
     in_seconds = replace(network.in_seconds, entries=starts.astype(np.int32))
     seconds = in_seconds.from_entries(in_seconds.unwatched).distance
     begun_in_a_turn = seconds[owners_of(network.arcs.start)] < game.timing.turn
@@ -72,10 +71,11 @@ def blinded_by_turns(game: Game, draws: FrozenAim) -> Game | None:
     return replace(game, routes=AllRoutes(exposure))
 
 
-def _hideouts(exposure: Exposure, draws: FrozenAim) -> Bools:
-    """Find the nodes at which a watcher can wait."""
-    network = exposure.network
-    unseen = exposure.field(draws.mean_hazards) == 0
+def _hideouts(game: Game, draws: FrozenAim) -> Bools:
+    """Find the nodes at which a watcher can wait. A contact does not see one who stands still."""
+    network = game.exposure.network
+    sees = [way.watches is None for sensor in game.sensors for way in sensor.orientations]
+    unseen = game.exposure.field(draws.mean_hazards * sees) == 0
     if not network.is_mesh:
         return np.asarray(unseen)
     tails = owners_of(network.arcs.start)
@@ -104,7 +104,7 @@ class _Watcher:
 
     @cached_property
     def hideouts(self) -> Bools:
-        return _hideouts(self._game.exposure, self._draws)
+        return _hideouts(self._game, self._draws)
 
     def hazards(self, paths: Paths) -> Floats:
         """Find -ln P(miss) on each of `paths`, with a good draw for each leg."""
