@@ -8,7 +8,10 @@ import pytest
 from samples import barrier, ground, mast
 
 import vedette
+from vedette.game.defence import FrozenAim
 from vedette.loading.checks import all_findings
+from vedette.solvers.budget import Budget
+from vedette.solvers.provers.watcher import against_a_watcher, blinded_by_turns
 
 
 def on(floor, x, y):
@@ -89,6 +92,37 @@ def test_a_contact_on_a_link_trips_as_the_intruder_steps_out(response, chance):
     assert miss(corridors(slow, sensors=[contact("north")], response=response)) == pytest.approx(
         chance
     )
+
+
+def test_a_contact_on_a_link_does_not_see_the_open_ground_between_its_ends():
+    ends = on("down", 5, 1), on("down", 5.05, 1)
+    ramp = link(*ends, kind="ramp", name="ramp", delay=100)
+    route = {"entries": ends[:1], "targets": ends[1:]}
+    sensors = [contact("ramp"), mast([9, 1])]
+    scenario = corridors(ramp, names=["down"], sensors=sensors, intruder=route)
+    assert metres_in_view(scenario) == pytest.approx(0.05, rel=0.03)
+
+
+@pytest.mark.slow
+def test_a_watcher_can_wait_inside_a_link_that_has_a_contact():
+    both_ways = [{"covers": [{"rectangle": [[0, 0], [20, 2]]}]}] * 2
+    dome = {"name": "dome", "floor": "up", "detect": 0.9, "orientations": both_ways}
+    sensors = [dome, contact("main")]
+    game = vedette.load(
+        corridors(stairs_at(19, name="main", length=30), sensors=sensors, timing={"turn": 3})
+    )
+    draws = FrozenAim.independent(game, np.array([0.5, 0.5, 1]))
+    # It dashes the last metre while the dome turns, so that only the contact is left.
+    blinded = blinded_by_turns(game, draws)
+    assert math.exp(against_a_watcher(blinded, draws, Budget())[1]) == pytest.approx(0.2)
+
+
+@pytest.mark.parametrize(("floor", "words"), [("up", " to floor 'up'"), ("down", "")])
+def test_a_step_names_a_floor_only_if_it_leads_to_another(floor, words):
+    ramp = link(on("down", 2, 1), on(floor, 18, 1), kind="ramp")
+    layout = vedette.load(corridors(ramp, intruder={"targets": [on(floor, 20, 1)]})).layout
+    path, _ = layout.network.in_seconds.lightest_route(np.zeros(layout.network.size))
+    assert [text for _, text in layout.passing(path, [], None)[1]] == [f"Takes the ramp{words}"]
 
 
 def test_a_contact_is_on_the_floor_of_its_door_and_watches_no_namesake():

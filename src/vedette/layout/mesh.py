@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Any, Self
 
 import numpy as np
@@ -257,11 +257,11 @@ class MeshLayout(Layout):
                 gate = site.gates[at]
                 barrier = phrases.barrier(phrases.one(gate.kind), gate.name, gate.delay)
                 crossed.append((edges.index(laid.first_edge + edge) + 1, f"Passes {barrier}"))
-        for edge, leg in enumerate(legs[1:], alone.site_mesh.first_link_edge):
+        for edge, (before, leg) in enumerate(pairwise(legs), alone.site_mesh.first_link_edge):
             link = self.floors.links[leg.link or 0]
             text = f"Takes {phrases.barrier(f'the {link.kind}', link.name, link.delay)}"
-            if (name := self.floors[leg.floor].floor_name) is not None:
-                text += f" to floor {name!r}"
+            if leg.floor != before.floor:
+                text += f" to floor {self.floors.names[leg.floor]!r}"
             crossed.append((edges.index(edge) + 1, text))
         looks = alone.exposure_of(sensors).sightings(paths[0])
         return sparse.csr_array(looks), list(dict.fromkeys(crossed))

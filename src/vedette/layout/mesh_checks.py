@@ -69,8 +69,11 @@ def of_barriers(
 
 
 def of_rooms(site: MeasuredSite, ways_in: list[Any]) -> list[Finding]:
-    """Look for rooms of a floor plan that no entry or link leads into, largest first."""
-    if not site.ground.is_a_plan:
+    """Look for rooms of a floor plan that no entry or link leads into, largest first.
+
+    A floor with no way in at all has a warning of its own.
+    """
+    if not site.ground.is_a_plan or not ways_in:
         return []
     rooms = shapely.get_parts(site.walkable)
     outdoors = shapely.intersects(rooms, site.extent.boundary)
@@ -79,13 +82,15 @@ def of_rooms(site: MeasuredSite, ways_in: list[Any]) -> list[Finding]:
     if not len(rooms):
         return []
     inside = shapely.point_on_surface(rooms[np.argsort(-shapely.area(rooms))])
-    places = site.written(shapely.get_coordinates(inside))
-    text = f"No entry leads into {listed('room', (written(at, rounded=True) for at in places))}."
+    points = shapely.get_coordinates(inside)
+    named = listed("room", (written(at, rounded=True) for at in site.frame.written(points)))
+    on_floor = "" if site.floor_name is None else f" on floor {site.floor_name!r}"
+    text = f"No entry leads into {named}{on_floor}."
     cure = (
         "If one has a door that the plan hides, a route may run through it: "
         "draw the door under `site.barriers`."
     )
-    return [warning("sealed-rooms", None, text, cure, places=places)]
+    return [warning("sealed-rooms", None, text, cure, places=site.written(points))]
 
 
 def of_links(floors: Floors[MeasuredSite], route_ends: list[RouteEnd]) -> list[Finding]:
@@ -107,8 +112,9 @@ def of_links(floors: Floors[MeasuredSite], route_ends: list[RouteEnd]) -> list[F
         ]
         if places:
             where = some_of([written(place, rounded=True) for place in places])
-            text = f"The end of the {link.kind} at {where} is walled in, which may hide a route."
-            cure = "Move it out in front of its door, or draw that door."
+            named = f"{link.kind} {link.name!r}" if link.name else link.kind
+            text = f"The end of the {named} at {where} is walled in, which may hide a route."
+            cure = "Move each such end out in front of its door, or draw that door."
             found.append(warning("link-walled-in", link.where, text, cure, places=places))
     return found
 

@@ -19,7 +19,7 @@ from vedette.geometry.mesh import SHORTFALL, Mesh, chain_mesh, lattice_mesh
 from vedette.geometry.timeliness import GateCrossings, time_left
 from vedette.layout.link_steps import Leg, LinkSteps
 from vedette.layout.mesh_regions import RouteEnd, RouteEnds
-from vedette.sites.floors import Floors, LinkEnd
+from vedette.sites.floors import Floors, Link, LinkEnd
 
 _FIRST_NODES = 16_000
 """On the largest floor."""
@@ -82,6 +82,7 @@ class SiteMesh:
             lines += [entries.guides_on(floor), targets.guides_on(floor)]
             stops = [entries.points_on(floor), targets.points_on(floor)]
             stops += [np.array([end.position]) for end in link_ends if end.floor == floor]
+            stops += _midpoints_on(floor, floors.links)
             meshes.append(lattice_mesh(site, cell, lines, np.vstack(stops)))
         laid = _numbered(floors, meshes)
         node_at = {end: laid[end.floor].node_at(end) for end in link_ends}
@@ -196,6 +197,20 @@ class SiteMesh:
             return None
         by_floor = [floor.crossings.delays(len(floor.mesh.edges)) for floor in self.floors]
         return np.concatenate([*by_floor, self.link_steps.delay])[self._arcs[1]]
+
+
+def _midpoints_on(floor: int, links: Sequence[Link]) -> list[Floats]:
+    """Give the point halfway between any two ends that one link has on this floor.
+
+    With a node there, no step on the ground joins the same two nodes. A path names only its
+    nodes, so such a step would be taken for the link.
+    """
+    return [
+        np.mean([one.position, other.position], axis=0)
+        for link in links
+        for one, other in combinations(link.ends, 2)
+        if one.floor == other.floor == floor
+    ]
 
 
 def _numbered(floors: Floors[MeasuredSite], meshes: list[Mesh]) -> tuple[FloorMesh, ...]:
