@@ -462,6 +462,46 @@ def test_a_bad_file_is_refused_with_its_cause(read, tmp_path, damage, message):
         read(path)
 
 
+@slow
+def test_sealed_rooms_are_named_with_their_floor_once_if_it_has_a_way_in(read):
+    model, _, _ = two_floors()
+    for x in (1.5, 8.5):
+        model.add("IfcWall", None, (x, 0, 3, x + 0.1, 6, 6))
+
+    def warnings():
+        found = vedette.check(read(model).scenario).findings
+        return [each.text for each in found if each.code == "sealed-rooms"]
+
+    assert not warnings()
+    model.flight(3, 7, 4, 0, 3, "main")
+    (text,) = warnings()
+    assert "2 rooms" in text and text.count("on floor 'first'") == 1
+
+
+def test_version_1_is_told_to_upgrade(tmp_path):
+    site = {"map": str(one_room()[0].save(tmp_path / "a.ifc"))}
+    intruder = {"entries": [[0, 0]], "targets": [[5, 3]]}
+    sensors = [{"at": [5, 3], "orientations": 4}]
+    with pytest.raises(InputError, match=r"reads no IFC.*Set `version: 2`"):
+        vedette.load({"version": 1, "site": site, "sensors": sensors, "intruder": intruder})
+
+
+@slow
+def test_a_link_that_replaces_the_models_must_serve_the_same_floors(read):
+    model, _, _ = two_floors()
+    model.storey("second", 6)
+    model.shell(6)
+    model.whole("IfcStair", "main", [model.flight(3, 7, 4, 0, 3), model.flight(7, 3, 2, 3, 6)])
+
+    def warnings(*floors):
+        ends = [{"floor": floor, "at": [8, 3]} for floor in floors]
+        found = read(model, links=[{"kind": "stairs", "name": "main", "ends": ends}]).found
+        return [each.text for each in found if each.code == "link-serves-fewer-floors"]
+
+    assert "1 floor ('second')" in warnings("ground", "first")[0]
+    assert not warnings("ground", "first", "second")
+
+
 def test_a_file_with_records_missing_is_warned_of(read, tmp_path):
     path = one_room()[0].save(tmp_path / "a.ifc")
     lines = path.read_text().splitlines()

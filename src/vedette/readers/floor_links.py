@@ -34,6 +34,7 @@ def linked(
     floors = Floors(tuple(sites))
     links = [_written_link(spec, floors, at, where) for at, spec in enumerate(specs)]
     rewritten = {link.name for link in links} - {None}
+    _warn_of_lost_stops(links, imported, floors)
     links += [_on_open_ground(link, floors) for link in imported if link.name not in rewritten]
     floors = replace(floors, links=tuple(_each_on_its_own(links, floors)))
     if unreached := floors.unreached():
@@ -45,6 +46,26 @@ def linked(
             "Add each way up or down under `site.links`.",
         )
     return floors
+
+
+def _warn_of_lost_stops(
+    own: Sequence[Link], imported: Sequence[Link], floors: Floors[MeasuredSite]
+) -> None:
+    """Warn if the user's links serve fewer floors than those of the model that they replace."""
+
+    def served(links: Sequence[Link], name: str) -> set[int]:
+        return {end.floor for link in links if link.name == name for end in link.ends}
+
+    for name, link in {link.name: link for link in own if link.name}.items():
+        if lost := sorted(served(imported, name) - served(own, name)):
+            names = findings.listed("floor", (repr(floors.names[at]) for at in lost))
+            findings.warn(
+                "link-serves-fewer-floors",
+                link.where,
+                f"this replaces the model's {name!r}, which also leads to {names}, so a route "
+                "there may be hidden.",
+                "Add the missing ends, or another link of the same name.",
+            )
 
 
 def _written_link(

@@ -122,8 +122,8 @@ def _read_grid(spec: SiteSpec, scenario: Path) -> GridSite:
 
 def read_pixels(spec: SiteSpec, path: Path) -> GridSite:
     """Read a ROS map, or a floor plan as version 1 does, as a grid of its own pixels."""
-    if formats.format_of(path) in formats.PDF + formats.DXF:
-        raise InputError("version 1 reads no PDF or DXF. Set `version: 2`.", at=path)
+    if formats.format_of(path) in formats.PDF + formats.DXF + formats.IFC:
+        raise InputError("version 1 reads no IFC, PDF or DXF. Set `version: 2`.", at=path)
     _require_scale(spec, path)
     if path.suffix.lower() not in formats.PICTURES + formats.ROS_MAPS:
         raise InputError(
