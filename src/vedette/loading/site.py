@@ -1,6 +1,6 @@
 """Opening the site that a scenario names, and listing the files that it is read from."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -17,7 +17,7 @@ from vedette.loading.sensors import needs_sight, with_defaults
 from vedette.readers.cache import LoadCache
 from vedette.readers.camera_lists.cameras import listed_sensors
 from vedette.readers.node_sites import DEFAULT_MARGIN, open_node_site
-from vedette.scenario.schema import Region, ScenarioSpec, SiteSpec
+from vedette.scenario.schema import Region, ScenarioSpec, SensorSpec, SiteSpec
 from vedette.scenario.version_1 import rules_of
 from vedette.sites.floors import Floors
 from vedette.sites.site import Site
@@ -67,39 +67,78 @@ def floors_of(
         return Floors((site,))
 
     spec = scenario.site
-    if spec.buildings is None or spec.margin is not None:
+    parts: Sequence[SiteSpec] = spec.floors or [spec]
+    unsized = [at for at, part in enumerate(parts) if part.buildings and part.margin is None]
+    if not unsized:
         return opened(spec)
-    floors = opened(spec.model_copy(update={"barriers": []}))
-    site = floors[0]
-    spots = _stands_to_hold(scenario, floors, source)
-    corners = [place for each in spec.barriers for place in each.line or each.polygon or ()]
-    beyond = max(
-        _overhang([*spots, *scenario.intruder.entries, *scenario.intruder.targets], site),
-        _overhang(corners, site, _ROOM_TO_WALK_ROUND),
-    )
-    if not beyond:
-        return opened(spec) if spec.barriers else floors
+    with findings.collecting(quiet=True):  # It is opened again, as it will be.
+        floors = opened(_bare(spec))
+    spots = _spots_to_hold(scenario, floors, source)
+    corners = _corners_to_hold(spec, floors)
     spare = 0.0 if rules.measures_plans else spec.cell_size or 1.0
-    return opened(spec.model_copy(update={"margin": DEFAULT_MARGIN + beyond + spare}))
+    sized = list(parts)
+    for at in unsized:
+        site = floors[at]
+        beyond = max(_overhang(spots[at], site), _overhang(corners[at], site, _ROOM_TO_WALK_ROUND))
+        if beyond:
+            sized[at] = parts[at].model_copy(update={"margin": DEFAULT_MARGIN + beyond + spare})
+    return opened(spec.model_copy(update={"floors": sized}) if spec.floors else sized[0])
 
 
-def _stands_to_hold(scenario: ScenarioSpec, floors: Floors[Site], source: Document) -> list[Any]:
-    """List where the cameras stand. Of a whole city's, keep those that could see the site."""
+def _bare(spec: SiteSpec) -> SiteSpec:
+    """Take away all that the user drew on a site, which may lie beyond its usual margin."""
+    drawn: dict[str, Any] = {key: [] for key in ("barriers", "labels", "links", "voids")}
+    floors = None if spec.floors is None else [_bare(floor) for floor in spec.floors]
+    return spec.model_copy(update=drawn | {"outline": None, "floors": floors})
+
+
+def _corners_to_hold(spec: SiteSpec, floors: Floors[Site]) -> list[list[Any]]:
+    """List the corners of each floor's barriers. An unknown floor is left for a later check."""
+    corners: list[list[Any]] = [[] for _ in floors]
+    for usual, holder in [(0, spec), *enumerate(spec.floors or ())]:
+        for barrier in holder.barriers:
+            with suppress(InputError):
+                floor = floors.number_of(barrier.floor, usual)
+                corners[floor] += barrier.line or barrier.polygon or ()
+    return corners
+
+
+def _spots_to_hold(
+    scenario: ScenarioSpec, floors: Floors[Site], source: Document
+) -> list[list[Any]]:
+    """List each floor's sensors, entries, targets and ends of links."""
+    intruder = scenario.intruder
+    named = [(each.floor, each.at) for each in _sensors_to_hold(scenario, floors, source)]
+    named += [(None, spot) for spot in (*intruder.entries, *intruder.targets)]
+    named += [(end.floor, end.at) for link in scenario.site.links for end in link.ends]
+    spots: list[list[Any]] = [[] for _ in floors]
+    for name, written in named:
+        with suppress(InputError):
+            floor, spot = floors.locate(written, floors.number_of(name))
+            spots[floor].append(spot)
+    return spots
+
+
+def _sensors_to_hold(
+    scenario: ScenarioSpec, floors: Floors[Site], source: Document
+) -> list[SensorSpec]:
+    """List the sensors. Of a whole city's cameras, keep those that could see the site."""
     rules = rules_of(scenario)
-    site = floors[0]
     with findings.collecting(quiet=True):  # The list is read again, on the site as it will be.
         listed = listed_sensors(scenario, rules, floors, source, with_far=True)
     sensors = [sensor.spec for sensor in with_defaults(listed, scenario, source)]
     if scenario.sensor_file is None or not all(isinstance(spec.at, list) for spec in sensors):
-        return [spec.at for spec in sensors]
-    points = [site.metres_of(spec.at) for spec in sensors]
-    if not rules.measures_plans and all(site.holds(at, _FARTHEST_OVERHANG) for at in points):
-        return [spec.at for spec in sensors]
-    return [
-        s.at
-        for s, at in zip(sensors, points, strict=True)
-        if site.holds(at, s.range or _LONG_RANGE)
-    ]
+        return sensors
+
+    def is_within(spec: SensorSpec, metres: float) -> bool:
+        with suppress(InputError):  # A later check names the fault.
+            site = floors[floors.number_of(spec.floor)]
+            return site.holds(site.metres_of(spec.at), metres)
+        return False
+
+    if not rules.measures_plans and all(is_within(spec, _FARTHEST_OVERHANG) for spec in sensors):
+        return sensors
+    return [spec for spec in sensors if is_within(spec, spec.range or _LONG_RANGE)]
 
 
 def site_files(scenario: ScenarioSpec, source: Document) -> list[Path]:
