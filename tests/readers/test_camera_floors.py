@@ -185,9 +185,31 @@ def test_what_does_not_say_that_a_camera_is_absent(load):
 
 
 def test_a_row_of_totals_is_not_another_building(write):
-    write("name,x,y,direction,building,floor\na,1,1,0,A,2\nTotal,,,,,", "c.csv")
+    write("name,x,y,direction,building,floor\na,1,1,0,A,2\n1 camera,,,,,", "c.csv")
     with pytest.raises(vedette.InputError, match="line 3, column 'x'"):
         vedette.load(write(ground(sensor_defaults=DEFAULTS) | {"sensors": "c.csv"}))
+
+
+@pytest.mark.parametrize("last", ["Total,,,,", "Total,3,2,0,", ",,,,Summe: 2", "A Total,3,2,0,2"])
+def test_a_row_that_says_it_is_a_total_is_left_out(write, last):
+    write(f"name,x,y,direction,building\nTotalView,1,1,0,A\nb,2,1,0,A\n{last}", "c.csv")
+    game = vedette.load(write(ground(sensor_defaults=DEFAULTS) | {"sensors": "c.csv"}))
+    assert (names_in(game), warnings_of(game)) == (["TotalView", "b"], {})
+    assert [each.line for each in game.findings if each.code == "totals"] == [4]
+
+
+@pytest.mark.parametrize("only", [{}, {"status": "ok"}])
+def test_an_unnamed_camera_keeps_its_number_when_another_is_left_out(write, only):
+    rows = "1,1,0,fixed,ok", "2,1,0;180,fixed,offline", "3,1,0,dummy,ok", "4,1,0,fixed,ok"
+    write("\n".join(["x,y,direction,type,status", *rows]), "c.csv")
+
+    def stands(only):
+        sensors = {"file": "c.csv", "only": only, "more": [{"at": [5, 1], "heading": 0}]}
+        game = vedette.load(write(ground(sensor_defaults=DEFAULTS) | {"sensors": sensors}))
+        return {sensor.name: sensor.position[0] for sensor in game.sensors}
+
+    assert stands(only) == {"sensor-1": 1, "sensor-4": 4, "sensor-5": 5}
+    assert stands(only).items() < stands({"status": "any"}).items()
 
 
 def test_a_choice_that_is_mistyped_says_so(load):
@@ -206,6 +228,17 @@ def test_a_map_is_of_the_ground_and_of_all_its_buildings(on_a_map, write):
     assert names_in(on_a_map("c.geojson")) == ["a", "b"]
     old = on_a_map("c.geojson", version=1)
     assert names_in(old) == ["a", "b", "c"] and warnings_of(old)["several-floors"].flatters
+
+
+def test_each_floor_of_buildings_is_widened_to_hold_what_is_on_it(on_a_map):
+    floors = [{"name": name, "buildings": "site.geojson"} for name in ("street", "deck", "roof")]
+    ends = {"street": at(-5, 5), "deck": at(-60, 5), "roof": at(-5, 5)}
+    lift = {"kind": "lift", "ends": [{"floor": name, "at": end} for name, end in ends.items()]}
+    far = {"floor": "roof", "at": at(110, 5), "heading": 0}
+    game = on_a_map([far], site={"floors": floors, "links": [lift], "cell_size": 4})
+    widths = [site.extent.bounds[2] - site.extent.bounds[0] for site in game.layout.floors]
+    assert widths == pytest.approx([10 + 2 * 20, 10 + 2 * 60, 10 + 2 * 100], abs=1)
+    assert "floor-not-linked" not in {each.code for each in game.findings}
 
 
 def test_openstreetmap_counts_levels_from_zero(on_a_map, write):

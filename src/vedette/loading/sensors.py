@@ -13,7 +13,7 @@ from vedette.files.text import beside
 from vedette.game.sensors import DEFAULT_DETECT_BOUNDS, Orientation, Sensor, bounds_holding
 from vedette.layout.layout import Layout
 from vedette.phrases import some_of
-from vedette.readers.camera_lists.cameras import ListedSensor, listed_sensors
+from vedette.readers.camera_lists.cameras import ListedSensor, default_name, listed_sensors
 from vedette.scenario import optics
 from vedette.scenario.camera_models import completed, models_of, on_offer
 from vedette.scenario.schema import GameSpec, ModelSpec, OrientationSpec, SensorDefaults, SensorSpec
@@ -147,7 +147,7 @@ def place_sensor(listed: ListedSensor, index: int, layout: Layout, dark: bool) -
         for at, (way, facing) in enumerate(zip(ways, orientations, strict=True))
     )
     bounds = bounds_holding(spec.detect, spec.detect_bounds or DEFAULT_DETECT_BOUNDS)
-    name = spec.name or f"sensor-{index + 1}"
+    name = spec.name or default_name(index + 1)
     return Sensor(name, orientations, spec.detect, bounds, position, spec.persistence, floor)
 
 

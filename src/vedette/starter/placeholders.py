@@ -1,7 +1,7 @@
 """Finding places on a site for the made-up entry, target and sensors of a first scenario."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -151,10 +151,11 @@ def _building(site: MeasuredSite) -> Any:
     return largest.buffer(-_HALF_A_DOORWAY - 0.3, join_style="mitre")
 
 
-def long_route(ground: Walkable, stands: Floats | None = None, *, inwards: bool = False) -> Ints:
+def long_route(ground: Walkable, stands: Mapping[int, Floats], *, inwards: bool = False) -> Ints:
     """Lay a route from a far corner of the site to its middle, or to a camera near that.
 
-    It ends on another floor if it can. One that runs `inwards` starts on the boundary if it can.
+    `stands` are the cameras on each floor. The route ends on a floor that has some if it can, and
+    then on another than the first. One that runs `inwards` starts on the boundary if it can.
     """
     usable = _best_connected(ground)
     size = len(usable)
@@ -163,12 +164,15 @@ def long_route(ground: Walkable, stands: Floats | None = None, *, inwards: bool 
     ends = np.flatnonzero(usable & reachable)
     if not len(ends):
         raise InputError("no two places on this site are connected. Check the file.")
-    if ground.floor_of is not None and (beyond := ground.floor_of[ends])[-1]:
-        ends = ends[beyond == np.bincount(beyond[beyond > 0]).argmax()]
+    floor = 0
+    if ground.floor_of is not None:
+        sizes = np.bincount(ground.floor_of[ends])
+        floor = max(np.flatnonzero(sizes).tolist(), key=lambda f: (f in stands, f > 0, sizes[f]))
+        ends = ends[ground.floor_of[ends] == floor]
     end = ends[-1]
     costs = np.ones(size)
     if ground.positions is not None:
-        end = ends[_middlemost(ground.positions[ends], stands)]
+        end = ends[_middlemost(ground.positions[ends], stands.get(floor))]
         costs += np.random.default_rng(0).random(size)  # Or ties would hug the walls.
     if ground.measured:
         costs[~ground.suitable] += 20

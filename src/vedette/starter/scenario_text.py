@@ -12,26 +12,24 @@ from vedette.arrays import Floats, Ints
 from vedette.errors import InputError
 from vedette.files import formats
 from vedette.files.documents import parse_yaml
-from vedette.files.validation import validate
 from vedette.game.persistence import USUAL_PERSISTENCE
 from vedette.game.timing import USUAL_SLOT, USUAL_TURN
 from vedette.geometry.measured_site import MeasuredSite
 from vedette.loading.load import game_of
 from vedette.loading.site_game import SiteGame
 from vedette.readers.cache import LoadCache
-from vedette.readers.camera_lists.cameras import read_cameras
 from vedette.readers.measured_sites import open_measured_site
 from vedette.readers.node_sites import open_node_site
-from vedette.scenario.camera_models import GENERIC
 from vedette.scenario.parsing import check_scenario, require_meaningful_keys
 from vedette.scenario.real_cameras import USUAL_DENSITY, USUAL_LOOK_SECONDS
 from vedette.scenario.rewriting import seen_from
-from vedette.scenario.schema import IntruderSpec, SensorDefaults, SensorFile
+from vedette.scenario.schema import IntruderSpec
 from vedette.scenario.values import Column
 from vedette.scenario.version_1 import TODAY
 from vedette.sites.floors import Floors
 from vedette.sites.graph import DEFAULT_SPACING
 from vedette.sites.site import NodeSite, Site
+from vedette.starter.camera_stands import camera_stands
 from vedette.starter.floor_comments import floor_comments
 from vedette.starter.floor_settings import propose_site
 from vedette.starter.placeholders import (
@@ -94,16 +92,25 @@ def starter_scenario(
     cache.watch(part for file in _files_of(proposal) for part in formats.with_parts(file))
     with findings.collecting(quiet=True):  # The finished scenario gives the account.
         floors = _open_site(proposal, cache)
-        site = floors[0]
         crs = given.get("crs") if sensors == site_file else None
-        stands = None
-        if sensors and not floors.names:
-            stands = _stands(site, sensors, camera_headings, crs)
+        stands: dict[int, Floats] = {}
+        usual_floor = None
+        if sensors:
+            stands, usual_floor = camera_stands(floors, sensors, camera_headings, crs)
         is_a_model = formats.format_of(site_file) in formats.IFC
         ends, made_up_sensors = _placeholders(floors, stands, from_outdoors=is_a_model)
+    if usual_floor is not None:
+        findings.warn(
+            "cameras-without-floor",
+            sensors,
+            f"the cameras that name no floor are taken to be on floor {usual_floor!r}.",
+            "If any is not, give the list a `floor` column, or change `sensors.floor`.",
+        )
 
     def text_in(base: Path | None) -> str:
-        lines = _camera_list_lines(sensors, camera_headings, base) if sensors else made_up_sensors
+        lines = made_up_sensors
+        if sensors:
+            lines = _camera_list_lines(sensors, camera_headings, usual_floor, base)
         return _text(site_file.stem, proposal, floors, ends, lines, base)
 
     # Its game is read with the paths as they were given, before its folder exists.
@@ -132,12 +139,12 @@ def _split_headings(
 
 
 def _placeholders(
-    floors: Floors[Site], stands: Floats | None, *, from_outdoors: bool
+    floors: Floors[Site], stands: Mapping[int, Floats], *, from_outdoors: bool
 ) -> tuple[list[Any], list[str]]:
     """Make up an entry and a target, and the lines for some sensors between them."""
     site = floors[0]
-    if isinstance(site, MeasuredSite) and stands is not None and not site.ground.is_a_plan:
-        return far_and_near(site, stands), []
+    if isinstance(site, MeasuredSite) and 0 in stands and not site.ground.is_a_plan:
+        return far_and_near(site, stands[0]), []
     if isinstance(site, NodeSite):
         ground = walkable_nodes(site)
     else:
@@ -244,23 +251,19 @@ def _open_site(proposal: SiteSettings, cache: LoadCache) -> Floors[Site]:
         ) from None
 
 
-def _stands(site: Site, sensors: Path, headings: dict[str, str], crs: str | None) -> Floats | None:
-    """Find where the user's own cameras stand, in metres."""
-    if not site.has_coordinates:
-        return None
-    written = {"file": str(sensors), "columns": headings, "crs": crs}
-    file = validate(SensorFile, written, lambda *_: "--columns")
-    models = {str(model.name): model for model in GENERIC}
-    defaults = SensorDefaults.model_construct()
-    cameras = read_cameras(Path(file.file), file, site, defaults, TODAY, models)
-    points = [site.metres_of(each.spec.at) for each in cameras if isinstance(each.spec.at, list)]
-    return np.array(points) if points else None
-
-
-def _camera_list_lines(file: Path, headings: dict[str, str], folder: Path | None) -> list[str]:
-    listed = {"file": file, "columns": headings} if headings else file
+def _camera_list_lines(
+    file: Path, headings: dict[str, str], usual_floor: str | None, folder: Path | None
+) -> list[str]:
+    lines = [f"sensors: {_yaml({'file': file, 'columns': headings} if headings else file, folder)}"]
+    if usual_floor is not None:
+        lines = [
+            "sensors:",
+            f"  file: {_yaml(file, folder)}",
+            *([f"  columns: {_yaml(headings)}"] if headings else []),
+            f"  floor: {_yaml(usual_floor)}  # PLACEHOLDER: for the cameras that name no floor",
+        ]
     return [
-        f"sensors: {_yaml(listed, folder)}",
+        *lines,
         "sensor_defaults:  # PLACEHOLDERS, for whatever the list leaves out",
         "  detect: 0.2  # the chance of detection per look",
         _PERSISTENCE_LINE,
@@ -327,6 +330,6 @@ def _yaml(value: Any, folder: Path | None = None) -> str:
     def relative(file: Path) -> str:
         return str(file) if folder is None else seen_from(folder, file)
 
-    if isinstance(value, dict) and "floor" in value:
+    if isinstance(value, dict) and value.keys() == {"floor", "at"}:
         return f"{{floor: {_yaml(value['floor'])}, at: {_yaml(value['at'])}}}"
     return json.dumps(value, ensure_ascii=False, default=relative)

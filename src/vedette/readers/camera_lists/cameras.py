@@ -43,6 +43,10 @@ class ListedSensor(NamedTuple):
     where: Callable[..., str]
 
 
+_WithGaps = Sequence[ListedSensor | None]
+"""Sensors in their order, with None for each camera on the site that is left out."""
+
+
 def listed_sensors(
     scenario: GameSpec,
     rules: Rules,
@@ -77,10 +81,11 @@ def listed_sensors(
         with blame(source.where("sensors", "floors", cell)):
             floors.number_of(name)
     camera_list = _CameraList(path, file, floors, rules)
-    sensors = camera_list.sensors(scenario.sensor_defaults, models) + more
+    in_order = [*camera_list.sensors(scenario.sensor_defaults, models), *more]
+    sensors = list(filter(None, in_order))
     if with_far:
         return sensors
-    near = _on_the_site(sensors, floors)
+    near = _numbered([each for each in in_order if not (each and _is_far(each, floors))])
     if not (near or camera_list.has_a_row_on_the_site):
         return sensors  # That is a mistake, which a later check names.
     if far := len(sensors) - len(near):
@@ -90,27 +95,40 @@ def listed_sensors(
     return near
 
 
-def _on_the_site(sensors: list[ListedSensor], floors: Floors[Site]) -> list[ListedSensor]:
-    near = []
-    for each in sensors:
-        with blame(each.where("floor")):
-            site = floors[floors.number_of(each.spec.floor)]
-        with blame(each.where("at")):
-            near += [] if is_off_the_map(each.spec.at, site) else [each]
-    return near
+def default_name(number: int) -> str:
+    return f"sensor-{number}"
+
+
+def _is_far(sensor: ListedSensor, floors: Floors[Site]) -> bool:
+    with blame(sensor.where("floor")):
+        site = floors[floors.number_of(sensor.spec.floor)]
+    with blame(sensor.where("at")):
+        return is_off_the_map(sensor.spec.at, site)
+
+
+def _numbered(in_order: _WithGaps) -> list[ListedSensor]:
+    """Close the gaps, but keep each unnamed sensor's number, by which a journal knows it."""
+    sensors: list[ListedSensor] = []
+    for number, sensor in enumerate(in_order, start=1):
+        if sensor is None:
+            continue
+        spec = sensor.spec
+        if not spec.name and number != len(sensors) + 1:
+            spec = spec.model_copy(update={"name": default_name(number)})
+        sensors.append(ListedSensor(spec, sensor.where))
+    return sensors
 
 
 def read_cameras(
     path: Path,
     file: SensorFile,
-    site: Floors[Site] | Site,
+    floors: Floors[Site],
     defaults: SensorDefaults,
     rules: Rules,
     models: Mapping[str, ModelSpec],
 ) -> list[ListedSensor]:
     """Read a camera list of any format, and tell what was used and what was left out."""
-    floors = site if isinstance(site, Floors) else Floors((site,))
-    return _CameraList(path, file, floors, rules).sensors(defaults, models)
+    return list(filter(None, _CameraList(path, file, floors, rules).sensors(defaults, models)))
 
 
 class _CameraList:
@@ -152,9 +170,7 @@ class _CameraList:
     def has_a_row_on_the_site(self) -> bool:
         return any(stand.place is not None and not stand.is_far for stand in self._stands)
 
-    def sensors(
-        self, defaults: SensorDefaults, models: Mapping[str, ModelSpec]
-    ) -> list[ListedSensor]:
+    def sensors(self, defaults: SensorDefaults, models: Mapping[str, ModelSpec]) -> _WithGaps:
         """Make the cameras that count. Of those off the site, nothing is told or refused."""
         datasheets, aims = Datasheets(self._wider_rows, defaults, models), Aims(self._rules)
         untold = Datasheets(self._wider_rows, defaults, models), Aims(self._rules)
@@ -162,11 +178,21 @@ class _CameraList:
         near = {
             at: self._cameras_of(at, datasheets, aims) for at in kept if not self._stands[at].is_far
         }
-        far = {at: self._far_cameras_of(at, *untold) for at in kept if at not in near}
+        far = {
+            at: list(filter(None, self._lenient_cameras_of(at, *untold)))
+            for at in kept
+            if at not in near
+        }
+        gaps = {
+            at: [None] * len(self._lenient_cameras_of(at, *untold))
+            for at in set(range(len(self._rows))) - {*kept, *self._dummies, *self._repeats}
+            if self._stands[at].place is not None and not self._stands[at].is_far
+        }
         self._give_account(near)
         datasheets.give_account(self._path)
         aims.give_account(self._path, with_doubts=self._is_foreign)
-        return [camera for _, cameras in sorted((near | far).items()) for camera in cameras]
+        by_row: dict[int, _WithGaps] = {**near, **far, **gaps}
+        return [camera for at in sorted(by_row) for camera in by_row[at]]
 
     def _rows_that_count(self) -> list[int]:
         left_out = self._dummies | self._repeats | self._presence.unchosen
@@ -175,7 +201,7 @@ class _CameraList:
         kept = [at for at in range(len(self._rows)) if at not in left_out]
         return with_a_place(self._path, kept, self._stands) if self._may_be_a_citys else kept
 
-    def _cameras_of(self, at: int, datasheets: Datasheets, aims: Aims) -> list[ListedSensor]:
+    def _cameras_of(self, at: int, datasheets: Datasheets, aims: Aims) -> _WithGaps:
         row, stand, name = self._rows[at], self._stands[at], self._names[at]
         if stand.error:
             raise stand.error
@@ -184,12 +210,12 @@ class _CameraList:
         numbers = {column: row.number(column) for column in self._numbers}
         plain = {"name": name, "at": stand.place, "floor": stand.floor, "pixels": None, **numbers}
         return [
-            ListedSensor(validate(SensorSpec, fields, row.where), row.where)
+            ListedSensor(validate(SensorSpec, fields, row.where), row.where) if fields else None
             for fields in datasheets.cameras(row, plain, aims, self._wider_rows[at])
         ]
 
-    def _far_cameras_of(self, at: int, datasheets: Datasheets, aims: Aims) -> list[ListedSensor]:
-        """Make a row's cameras, whose range may widen the site. A bad row gives just its place."""
+    def _lenient_cameras_of(self, at: int, datasheets: Datasheets, aims: Aims) -> _WithGaps:
+        """Make the cameras of a row that may not count. A bad row gives just its place."""
         try:
             return self._cameras_of(at, datasheets, aims)
         except InputError:
@@ -197,7 +223,7 @@ class _CameraList:
             bare = SensorSpec.model_construct(at=stand.place, floor=stand.floor)
             return [ListedSensor(bare, self._rows[at].where)]
 
-    def _give_account(self, near: Mapping[int, list[ListedSensor]]) -> None:
+    def _give_account(self, near: Mapping[int, _WithGaps]) -> None:
         path, rules = self._path, self._rules
         read = self._presence.with_its_columns(self._wider)
         read.give_account("camera", self._numbers, _telling(self._wider, rules))
@@ -206,7 +232,7 @@ class _CameraList:
         self._presence.give_account(self._names, untold, are_counted=not rules.reads_whole_lists)
         _warn_of_unknown_types(path, [self._rows[at] for at in near])
         if rules.reads_whole_lists:
-            _warn_of_twins(path, [camera.spec for cameras in near.values() for camera in cameras])
+            _warn_of_twins(path, [each.spec for some in near.values() for each in some if each])
         _tell_of_rows_left_out(path, dummies=len(self._dummies), repeats=len(self._repeats))
 
 
@@ -223,6 +249,8 @@ def _read_list(
     table, points = read_camera_table(path, columns, headings, file.crs)
     if rules.reads_whole_lists:
         table = _without_comments(table)
+    if rules.reads_whole_lists and not points:  # On a map, Total sells petrol.
+        table = _without_totals(table)
     limits.require_at_most(
         table.row_count, limits.FEATURES, f"cameras in {path}", "Split the list."
     )
@@ -323,6 +351,18 @@ def _without_comments(table: Table) -> Table:
         "Remove the mark from any that counts.",
     )
     return replace(table, lines=kept)
+
+
+def _without_totals(table: Table) -> Table:
+    """Drop the rows that begin with a word such as "Total". Their sums may look like a place."""
+    kept = []
+    for row in table.rows:
+        if vocabulary.is_a_total(next(filter(None, row.values), "")):
+            cure = "If it is a camera, rename it."
+            findings.left_out("totals", row.where(), "this row of totals", cure)
+        else:
+            kept.append((row.line, row.values))
+    return replace(table, lines=kept, further=tuple(map(_without_totals, table.further)))
 
 
 def _repeated_rows(rows: list[Row], names: tuple[str, ...], places: list[Any]) -> set[int]:

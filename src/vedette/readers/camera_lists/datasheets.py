@@ -38,18 +38,22 @@ class Datasheets:
         self._doubts = say.Doubts()
         self._of_this_row: dict[say.Doubt, str] = {}
 
-    def cameras(self, row: Row, plain: Fields, aims: Aims, wider: Row) -> list[Fields]:
-        """Make a row's cameras from its `plain` keys. `wider` is it with the further columns."""
+    def cameras(self, row: Row, plain: Fields, aims: Aims, wider: Row) -> list[Fields | None]:
+        """Make a row's cameras from its `plain` keys. `wider` is it with the further columns.
+
+        None stands for one that is left out.
+        """
         cells = cells_of(wider)
         self._of_this_row = {}
         fields = self._keys(cells, plain, turns=bool(turns_in(row)))
-        cameras = []
+        cameras: list[Fields | None] = []
         for camera in aims.cameras(row, fields, self._usual(fields)):
             if fields != plain and _ends_before_it_begins(self._filled(camera)):
                 self._doubts.add(say.ALL_BLIND, "", [camera["name"]])
+                cameras.append(None)
             else:
                 cameras.append(camera)
-        names = [camera["name"] for camera in cameras]
+        names = [camera["name"] for camera in cameras if camera]
         for doubt, value in self._of_this_row.items():
             self._doubts.add(doubt, value, names)
         return cameras

@@ -31,6 +31,14 @@ _AT_GROUND_LEVEL = re.compile(rf"|0|{GROUND}|out(doors?|side)|exter(ior|nal)|str
 _OTHER_FLOORS = re.compile(r"basement|cellar|mezzanine|keller|(\d+\.? )?[ou]g")
 
 
+class NoFloorError(InputError):
+    """A row names no floor, on a site of several."""
+
+
+class UnknownFloorError(InputError):
+    """A row names a floor that is not plainly one of the site's."""
+
+
 def with_floor_column(table: Table) -> Table:
     """Add the columns that have a usual heading for the floor, unless the user has named one.
 
@@ -113,9 +121,9 @@ class FloorFinder:
         known = findings.listed("floor", map(repr, floors.names))
         if cell:
             problem = f"{cell[:60]!r} is not plainly one of the site's {known}. {self._cures[1]}"
-        else:
-            problem = f"this names none of the site's {known}. {self._cures[0]}"
-        raise InputError(problem, at=row.where("floor" if cell else None))
+            raise UnknownFloorError(problem, at=row.where("floor"))
+        problem = f"this names none of the site's {known}. {self._cures[0]}"
+        raise NoFloorError(problem, at=row.where())
 
     def _name_for(self, cell: str) -> str | None:
         names = self._floors.names

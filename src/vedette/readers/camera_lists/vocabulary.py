@@ -137,6 +137,10 @@ NO_RANGE = re.compile(
 )
 """Headings over small numbers that are not ranges."""
 DUMMY = re.compile(r"(?i)dumm(y|ies)|(?<![a-z])(fake|decoy|imitation)s?(?![a-z])|attrappe|factice")
+_TOTAL = re.compile(
+    r"((grand|sub)[ -]?)?(total[es]?|sum)( (of )?cameras| count)?|.+ total"
+    r"|(zwischen|gesamt)?summe|(ins)?gesamt|somme|suma|summa|totaal|razem|итого|合计|合計"
+)
 BUILDING = re.compile(
     r"(building|bldg|site|campus|premises|facility|property|branch|block|gebaude|haus|standort|"
     r"liegenschaft|batiment|edificio|gebouw|byggnad|budynek)(name|n[or]|number|id|code|ref)?"
@@ -201,6 +205,11 @@ def turns(word: str) -> bool | None:
 def is_a_known_type(word: str) -> bool:
     kinds = r"dome|cam|cctv|sensor|thermal|fisheye|panoram|multi|\bip\b"
     return turns(word) is not None or bool(re.search(kinds, word.casefold()))
+
+
+def is_a_total(cell: str) -> bool:
+    """Tell whether a row's first cell says that it adds up others, as "Total: 12" does."""
+    return bool(_TOTAL.fullmatch(re.sub(r"\s*[:=(].*", "", cell).strip().casefold()))
 
 
 def is_dummy(word: str) -> bool:
