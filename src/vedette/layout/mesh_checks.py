@@ -188,7 +188,7 @@ def _of_its_effect(
             return []
         text = "has no effect: another barrier or opening replaces it."
         return [_about(site, drawn, "barrier-replaced", text)]
-    is_a_way = KINDS[drawn.kind].usual_delay < math.inf and not drawn.is_area
+    is_a_way = KINDS[drawn.kind].usual_delay < math.inf and drawn.is_gate
     if is_a_way and _leads_nowhere(site, drawn):
         return [
             _about(site, drawn, "cannot-be-passed", "cannot be passed.", _why_shut(site, drawn))

@@ -214,4 +214,5 @@ def _drawn_barrier(spec: BarrierSpec, site: MeasuredSite, where: str) -> Barrier
     if not reach.contains(shape):
         raise site.off_site(places[int(np.argmin(shapely.contains_xy(reach, *points.T)))])
     delay = KINDS[spec.kind].usual_delay if spec.delay is None else spec.delay
-    return Barrier(spec.kind, shape, delay, spec.name, where, spec.height)
+    seconds = np.inf if delay == "never" else delay
+    return Barrier(spec.kind, shape, seconds, spec.name, where, spec.height)

@@ -184,7 +184,7 @@ class Scenario:
         geometry: Any,
         *,
         name: str | None = None,
-        delay: float | None = None,
+        delay: float | str | None = None,
         floor: str | None = None,
         **keys: Any,
     ) -> Self:
@@ -195,7 +195,8 @@ class Scenario:
             geometry: The points of a line, `{"polygon": corners}`, or Shapely lines and polygons.
                 Each ring of a polygon becomes a closed line, and an opening clears its area.
             name: For a sensor that `watches` it, and for the report.
-            delay: Seconds to get through. Without it, only a door or an opening can be passed.
+            delay: Seconds to get through, or "never". Without it, only a door or an opening can
+                be passed.
             floor: The name of its floor; by default the first.
             **keys: Any other keys of a barrier.
 

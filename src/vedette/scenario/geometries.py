@@ -106,7 +106,7 @@ def _shapes_of(part: Any, barrier: dict[str, Any]) -> list[dict[str, Any]]:
         return [{"line": _corners(part)}]
     if barrier.get("kind") == "opening":  # It clears its area, and must spare what is in a hole.
         return [{"polygon": _outline(piece)} for piece in _without_holes(part)]
-    if part.interiors and barrier.get("delay"):
+    if part.interiors and barrier.get("delay") not in (None, 0, "never"):
         raise InputError(
             "this polygon has holes, and each of its rings would take the whole `delay`. Give its "
             "`.exterior` to delay the intruder once, or its `.boundary` to do so at every ring."

@@ -34,6 +34,7 @@ from vedette.scenario.values import (
     Chance,
     ChanceRange,
     Column,
+    Delay,
     Falloff,
     FloorName,
     Fov,
@@ -85,7 +86,7 @@ class BarrierSpec(Model):
     polygon: Annotated[list[Point], Field(min_length=3)] | None = Field(
         None, description="A closed line. An opening's clears all inside it."
     )
-    delay: NonNegative | None = Field(None, description="Seconds to get through.")
+    delay: Delay | None = Field(None, description="Seconds to get through, or `never`.")
     height: Positive | None = Field(None, description="Metres. Sight passes over it.")
     floor: FloorName = None
 

@@ -9,6 +9,7 @@ from pydantic import (
     BeforeValidator,
     Discriminator,
     Field,
+    Tag,
     WithJsonSchema,
 )
 
@@ -72,6 +73,12 @@ def by_shape(expected: str) -> Discriminator:
     return Discriminator(_shape_of, custom_error_type="shape", custom_error_message=expected)
 
 
+def _seconds_or_never(value: Any) -> str | None:
+    if isinstance(value, str) and value.isalpha():
+        return "<never>" if value == "never" else None
+    return "<seconds>"
+
+
 _ID_SCHEMA = {"type": ["string", "integer"]}
 _POINT_SCHEMA = {"type": "array", "items": {"type": "number"}, "minItems": 2, "maxItems": 2}
 _CHANCE_SCHEMA = {"type": ["number", "string"], "exclusiveMinimum": 0, "exclusiveMaximum": 1}
@@ -91,6 +98,14 @@ Chance = Annotated[
     float, BeforeValidator(from_percent), AfterValidator(_chance), WithJsonSchema(_CHANCE_SCHEMA)
 ]
 ChanceRange = Annotated[tuple[Chance, Chance], AfterValidator(_ordered)]
+Delay = Annotated[
+    Annotated[NonNegative, Tag("<seconds>")] | Annotated[Literal["never"], Tag("<never>")],
+    Discriminator(
+        _seconds_or_never,
+        custom_error_type="delay",
+        custom_error_message="expected seconds, or the word never",
+    ),
+]
 Fov = Annotated[Positive, Field(le=360)]
 Column = Literal[
     "from", "to", "length", "delay", "directed", "geometry", "id", "x", "y", "lon", "lat"
