@@ -1,6 +1,7 @@
 """The geometry of measured sites, in metres.
 
 - `barrier_kinds.py` has the table of the kinds of barrier.
+- `delay_presets.py` has the delays that are offered for each kind.
 - `barriers.py` settles the barriers that overlap.
 - `measured_site.py` gathers a site's shapes into what blocks walking and what blocks sight.
 - `walking.py` finds where the intruder can stand, and straightens its routes.

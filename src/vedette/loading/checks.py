@@ -9,16 +9,17 @@ from vedette.arrays import Ints
 from vedette.errors import Where
 from vedette.findings import Finding, Keys, warning
 from vedette.game.best_responses import unseen_route
+from vedette.geometry.barrier_kinds import KINDS
 from vedette.loading.site_game import SiteGame
 from vedette.phrases import sketch, some_of
-from vedette.scenario.schema import SensorSpec
+from vedette.scenario.schema import ScenarioSpec, SensorSpec
 from vedette.scenario.values import as_numbers
 
 
 def layout_findings(game: SiteGame) -> list[Finding]:
     """Look for the mistakes that a plan's summary would not show."""
     layout = game.layout
-    found = layout.findings(game.sensors)
+    found = [*layout.findings(game.sensors), *_of_unstated_delays(game)]
     found += [*_of_ends(game), *_of_the_race(game), *_of_the_dark(game), *_of_idle_sensors(game)]
     return [_located(each, game) for each in found]
 
@@ -58,6 +59,25 @@ def _unspoken(game: SiteGame, *keys: str | int) -> Where:
         return Where()
     where = game.written[1].where(*keys)
     return Where.of("", where.file, where.line, where.keys)
+
+
+def _of_unstated_delays(game: SiteGame) -> list[Finding]:
+    """Warn of each fence or pane that is impassable only because it was given no delay."""
+    if game.written is None or not isinstance(scenario := game.written[0], ScenarioSpec):
+        return []
+    site = scenario.site
+    holders: list[Keys] = [
+        ("site",),
+        *(("site", "floors", at) for at in range(len(site.floors or ()))),
+    ]
+    text = "a fence or glass with no `delay` is taken to be impassable."
+    cure = "Give it the seconds that it takes to get through, or `never` if you mean that."
+    return [
+        warning("no-delay", game.written[1].where(*keys, "barriers", at), text, cure)
+        for keys, holder in zip(holders, site.with_its_floors, strict=True)
+        for at, barrier in enumerate(holder.barriers)
+        if KINDS[barrier.kind].climbable and barrier.delay is None
+    ]
 
 
 def _of_ends(game: SiteGame) -> list[Finding]:

@@ -14,6 +14,7 @@ from vedette.files import formats
 from vedette.files.documents import parse_yaml
 from vedette.game.persistence import USUAL_PERSISTENCE
 from vedette.game.timing import USUAL_SLOT, USUAL_TURN
+from vedette.geometry.delay_presets import default_preset
 from vedette.geometry.measured_site import MeasuredSite
 from vedette.loading.load import game_of
 from vedette.loading.site_game import SiteGame
@@ -60,7 +61,12 @@ _DENSITY_LINE = f"  density: {USUAL_DENSITY:g}  # pixels needed per metre, where
 _MODEL_LINE = "  # Also `height` in metres, and `model`: generic-wide, -standard, -long or -ptz."
 _BARRIER_LINES = [
     "  # barriers:  # wall, door, glass, fence or opening",
-    "  #   - {kind: door, name: back, line: [[x, y], [x, y]], delay: 30}",
+    "  #   - {kind: door, name: back, line: [[x, y], [x, y]], delay: 10}",
+    *(
+        f"  #   - {{kind: {kind}, line: [[x, y], [x, y]], delay: {default_preset(kind).delay}}}"
+        for kind in ("fence", "glass")
+    ),
+    "  # A delay is the seconds that it takes to get through, or `never`. Put in your own.",
 ]
 
 
