@@ -43,10 +43,20 @@ class InputError(ValueError):
         file: The file at fault, or None.
         line: Its line, from 1, or None.
         keys: The way to the value at fault, such as `("sensors", 0, "at")`; else empty.
+        places: Places on the site that show the fault, in the site's own coordinates.
+        details: For some faults, what it takes to draw or mend them; else None.
     """
 
-    def __init__(self, *message: object, at: object = None) -> None:
+    def __init__(
+        self,
+        *message: object,
+        at: object = None,
+        places: Iterable[object] = (),
+        details: object = None,
+    ) -> None:
         super().__init__(*(message if at is None else [f"{at}: {message[0]}"]))
+        self.places = tuple(places)
+        self.details = details
         self._problem = str(message[0]) if message else ""
         self._blame(Where.at(at))
 
@@ -67,7 +77,7 @@ def blame(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        blamed = InputError(error, at=place)
+        blamed = InputError(error, at=place, places=error.places, details=error.details)
         if error.file is not None:  # The innermost place is the one to mend.
             blamed._problem = error._problem
             blamed._blame(error._where)

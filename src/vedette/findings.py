@@ -55,7 +55,7 @@ class Finding:
     def of_error(cls, error: InputError) -> "Finding":
         """Give an error as a finding, with the place that is to be mended."""
         where, problem = parts_of(error)
-        return cls("bad-input", "error", problem, where=where)
+        return cls("bad-input", "error", problem, where=where, places=error.places)
 
     @property
     def file(self) -> str | None:

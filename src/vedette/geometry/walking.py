@@ -1,6 +1,6 @@
 """Where the intruder can stand, and the straight lines that it can walk."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -9,6 +9,7 @@ from vedette.arrays import Floats
 from vedette.errors import InputError
 from vedette.geometry.lines import pieces_of
 from vedette.geometry.measured_site import MeasuredSite
+from vedette.sites.frames import GeoFrame
 from vedette.sites.site import Side
 
 _ON_LINE = 0.01
@@ -17,6 +18,20 @@ _INSIDE = 1e-6
 """Metres by which a place may miss a shape, for rounding."""
 _FACING = 0.7
 """The cosine within which an edge faces a side. On a turned map, two may do so about equally."""
+_ROUND_A_BUILDING = 1.0
+"""Metres from its outline, beyond the intruder's own radius."""
+
+
+class FreeGround(NamedTuple):
+    """The `details` of an error about a place where nobody can stand: what to write instead.
+
+    Each is as a scenario has an entry or a target, with its floor if that has a name.
+    """
+
+    nearest: Any
+    """The nearest free place."""
+    round_building: dict[str, Any] | None = None
+    """If it is in a building on a map, the region that holds the ground round that building."""
 
 
 def standing_at(site: MeasuredSite, place: Any) -> Floats:
@@ -42,12 +57,48 @@ def standing_at(site: MeasuredSite, place: Any) -> Floats:
                 return np.asarray(shapely.get_coordinates(shapely.shortest_line(sides, here))[::2])
     if site.walkable.is_empty:
         raise InputError("no part of the site is wide enough for the intruder. Check its scale.")
-    nearest = np.array(shapely.shortest_line(site.walkable, here).coords[:1])
-    x, y = site.frame.written(nearest)[0]
+    named = f"[{place[0]}, {place[1]}]"
+    require_no_building(site, here, named)
+    nearest = _nearest_free(site, here)
     fault = "is in a wall, or in a gap narrower than the intruder"
     if not shapely.dwithin(site.area, here, _ON_LINE):
         fault = "has no floor: it is in a void, or outside the outline"
-    raise InputError(f"[{place[0]}, {place[1]}] {fault}. The nearest free place is [{x}, {y}].")
+    raise InputError(
+        f"{named} {fault}. The nearest free place is {nearest}.",
+        details=FreeGround(_as_a_place(site, nearest)),
+    )
+
+
+def require_no_building(site: MeasuredSite, shape: Any, named: str) -> None:
+    """Refuse a point or a region in a building on a map, and offer the ground round that."""
+    solids = shapely.get_parts(site.solids)
+    met = solids[shapely.intersects(solids, shape)]
+    if not (isinstance(site.frame, GeoFrame) and len(met)) or site.walkable.is_empty:
+        return
+    building = met[shapely.area(shapely.intersection(met, shape)).argmax()]
+    reach = _ROUND_A_BUILDING + site.width / 2
+    around = building.buffer(reach, join_style="mitre", mitre_limit=1.5).simplify(reach / 10)
+    corners = site.frame.written(shapely.get_coordinates(around.exterior)[:-1])
+    region: dict[str, Any] = {"polygon": [list(corner) for corner in corners]}
+    if site.floor_name is not None:
+        region["floor"] = site.floor_name
+    nearest = _nearest_free(site, shape)
+    raise InputError(
+        f"{named} is in a building, which a map gives as solid. Use the ground round its outline "
+        f"instead, or the nearest free place, {nearest}.",
+        details=FreeGround(
+            _as_a_place(site, nearest), region if around.intersects(site.walkable) else None
+        ),
+    )
+
+
+def _nearest_free(site: MeasuredSite, shape: Any) -> list[float]:
+    nearest = np.array(shapely.shortest_line(site.walkable, shape).coords[:1])
+    return list(site.frame.written(nearest)[0])
+
+
+def _as_a_place(site: MeasuredSite, point: list[float]) -> Any:
+    return point if site.floor_name is None else {"floor": site.floor_name, "at": point}
 
 
 def polygon_of(site: MeasuredSite, corners: list[Any]) -> Any:

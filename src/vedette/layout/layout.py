@@ -177,7 +177,10 @@ class Layout(ABC):
             if network.directed
             else "Move them to places that connect, or open a way between them."
         )
-        raise InputError(f"no route leads from an entry to a target. {cure}", at=where)
+        raise self._no_route("no route leads from an entry to a target.", cure, where)
+
+    def _no_route(self, problem: str, cure: str, where: str) -> InputError:
+        return InputError(f"{problem} {cure}", at=where)
 
     def generated_routes(self, spec: GeneratedRoutes, where: str) -> Paths:
         paths = generate_routes(self.network, spec.count, spec.seed)

@@ -29,6 +29,7 @@ from vedette.layout.link_steps import Leg
 from vedette.layout.mesh_looks import MeshLooks
 from vedette.layout.mesh_regions import RouteEnds, area_of, region_of, route_ends_of
 from vedette.layout.mesh_routes import legs_of
+from vedette.layout.no_route import why_no_route
 from vedette.layout.site_mesh import SiteMesh, finer_cell, first_cell
 from vedette.layout.walks import CRAWL, WalkSteps, filled_in, shares_in_time
 from vedette.scenario.schema import GeneratedRoutes, Region, ScenarioSpec
@@ -319,6 +320,12 @@ class MeshLayout(Layout):
         targets = route_ends_of(self.intruder.targets, floors, lambda *_: "targets")
         # The views stay as they are, since whatever can now be passed never blocked sight.
         return replace(self, floors=floors, entries=entries, targets=targets).round_views(sensors)
+
+    def _no_route(self, problem: str, cure: str, where: str) -> InputError:
+        if (why := why_no_route(self.floors, self.entries, self.targets)) is None:
+            return super()._no_route(problem, cure, where)
+        places = [blockage.at for blockage in why.blockages]
+        return InputError(f"{problem} {why.words} {cure}", at=where, places=places, details=why)
 
     def _walled_in_links(self) -> list[Finding]:
         return mesh_checks.of_links(self.floors, [*self.entries.each, *self.targets.each])

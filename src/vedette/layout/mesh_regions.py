@@ -12,7 +12,7 @@ from vedette.errors import InputError, blame
 from vedette.geometry.lines import polylines_of
 from vedette.geometry.measured_site import MeasuredSite
 from vedette.geometry.mesh import Mesh
-from vedette.geometry.walking import boundary_of, polygon_of, standing_at
+from vedette.geometry.walking import boundary_of, polygon_of, require_no_building, standing_at
 from vedette.scenario.schema import Region
 from vedette.sites.floors import Floors
 from vedette.sites.site import corners_of
@@ -118,5 +118,6 @@ def _walkable_within(region: Any, site: MeasuredSite) -> Any:
     ground = region.buffer(_TOUCHING / 10, join_style="mitre", cap_style="square")
     ground = ground.intersection(site.walkable)
     if ground.is_empty:
+        require_no_building(site, region, "this region")
         raise InputError("no walkable place lies in this region. Widen it, or name places instead.")
     return ground
