@@ -11,7 +11,7 @@ from benchmarks.commands import OFFICE
 
 DEFAULT = ["peers", "majority", "scale", "commands"]
 ON_REQUEST = ["measured", "files", "real", "limits", "miss", "weakened", "learning", "cameras"]
-ON_REQUEST += ["placement", "mounts", "editor", "floors"]
+ON_REQUEST += ["placement", "mounts", "suggestions", "editor", "floors"]
 
 
 def main():
@@ -53,6 +53,7 @@ def main():
                 given or [maps.bare(folder, maps.rooms, 64)], arguments.add, folder
             ),
             "mounts": lambda: placing.as_mounts_grow(given or [OFFICE], arguments.add, folder),
+            "suggestions": lambda: placing.while_waiting(given or [OFFICE], arguments.add),
             "editor": lambda: editor.responses(given or [OFFICE], folder),
             "floors": lambda: floors.as_floors_grow(folder),
             "cameras": lambda: cameras.unattended(folder),

@@ -3,6 +3,7 @@
 import contextlib
 import io
 import json
+import time
 import warnings
 
 import numpy as np
@@ -10,8 +11,9 @@ import numpy as np
 import vedette
 from benchmarks.measure import heading, isolated, row, timed
 from vedette.files.documents import read_document
-from vedette.placement.candidates import candidates_of
+from vedette.placement.survey import MountSurvey
 from vedette.scenario.rewriting import with_files
+from vedette.solvers.budget import Budget
 
 _CHAMA_SECONDS = 15
 
@@ -47,7 +49,9 @@ def most_covered(path, cameras):
     import chama
     import pandas as pd
 
-    candidates = candidates_of(vedette.load(path))
+    survey = MountSurvey(vedette.load(path), lambda *_: None)
+    survey.finish(Budget())
+    candidates = survey.candidates()
     weights = candidates.game.exposure.weights
     seen = [nodes.tolist() for nodes in np.split(weights.indices, weights.indptr[1:-1])]
     coverage = pd.DataFrame({"Sensor": range(len(seen)), "Coverage": seen})
@@ -96,6 +100,37 @@ def as_mounts_grow(paths, cameras, folder):
             copy = emptied(path, folder, spacing=spacing)
             found, peak = isolated(ours, copy, cameras)
             row(path.stem, spacing, isolated(_mounts, copy)[0], *found, peak)
+
+
+def while_waiting(paths, cameras):
+    heading(
+        "Suggestions",
+        "site",
+        "first cameras, s",
+        "their estimate",
+        "longest silence, s",
+        "miss",
+        "seconds",
+        "peak MB",
+    )
+    for path in paths:
+        found, peak = isolated(_watched, path, cameras)
+        row(path.stem, *found, peak)
+
+
+def _watched(path, cameras):
+    """Seconds count from before the site is loaded, and include loading the kernels."""
+    calls, suggestions = [time.perf_counter()], []
+    found = vedette.place(
+        vedette.load(path),
+        add=cameras,
+        progress=lambda *_: calls.append(time.perf_counter()),
+        on_suggestion=lambda each: suggestions.append(
+            (time.perf_counter() - calls[0], each.estimate)
+        ),
+    )
+    first = suggestions[0] if suggestions else ("none", "none")
+    return *first, float(np.diff(calls[1:]).max()), found.miss.upper, time.perf_counter() - calls[0]
 
 
 def _mounts(path):

@@ -7,7 +7,7 @@ import yaml
 from samples import room
 
 import vedette
-from vedette.placement.candidates import candidates_of
+from vedette.placement.candidates import mounts_and_variants
 
 HALL = """\
 # The loading hall.
@@ -33,7 +33,7 @@ placement:
 
 
 def mounts_on(game):
-    return list({offer.mount: offer.stand.place for offer in candidates_of(game).offers}.values())
+    return [mount.place for mount in mounts_and_variants(game)[0]]
 
 
 @pytest.fixture

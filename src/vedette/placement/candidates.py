@@ -41,9 +41,7 @@ from vedette.solvers.hubs import ReducedGame
 
 _USUAL_HEADINGS = 8
 """On which a fixed model is offered, unless it gives `headings`."""
-_FEWER = "Set a wider `placement.spacing`, list fewer mounts, or set a larger `site.cell_size`."
-_AT_ONCE = 400
-"""Sensors whose exposure is worked out between two checks of its size."""
+FEWER = "Set a wider `placement.spacing`, list fewer mounts, or set a larger `site.cell_size`."
 _MOST_PAIRED = 5
 """A turning sensor is offered with each pair among so many of its widest views."""
 _SLIGHTLY_BLIND = 1.0
@@ -73,6 +71,10 @@ class Offer(NamedTuple):
     """The mount itself, or one of its faces."""
     variant: Variant
 
+    @property
+    def sensor(self) -> Sensor:
+        return replace(self.variant.sensor, position=self.stand.position, floor=self.stand.floor)
+
 
 @dataclass(frozen=True, eq=False)
 class Candidates:
@@ -89,9 +91,9 @@ class Candidates:
     def game(self) -> Game:
         return self.reduced.game
 
-    @property
+    @cached_property
     def mount_count(self) -> int:
-        return self.offers[-1].mount + 1
+        return len({offer.mount for offer in self.offers})
 
     @property
     def own_count(self) -> int:
@@ -142,8 +144,8 @@ def _unused_name(model: str, taken: set[str]) -> str:
     return f"{model}-{number}"
 
 
-def candidates_of(site: SiteGame) -> Candidates:
-    """Work out every camera that the scenario's `placement` offers, and what each would see."""
+def mounts_and_variants(site: SiteGame) -> tuple[list[Mount], list[Variant]]:
+    """List the free mounts that the scenario's `placement` offers, and what each could hold."""
     layout = site.layout
     assert site.written is not None
     scenario, source = site.written
@@ -163,28 +165,20 @@ def candidates_of(site: SiteGame) -> Candidates:
     variants = _variants(scenario, mounts[0], layout, source)
     views = len(mounts) * sum(len(variant.sensor.orientations) for variant in variants)
     with blame(source.where("placement")):
-        limits.require_at_most(views, limits.CANDIDATE_VIEWS, "views to choose from", _FEWER)
-        offers = list(_offers(mounts, variants, layout))
-        sensors = [
-            replace(variant.sensor, position=stand.position, floor=stand.floor)
-            for _, stand, variant in offers
-        ]
-        exposure = replace(site.exposure, weights=_weights_with(site, sensors))
-    routes = layout.routes(exposure).without_costs()
-    with_all = replace(site, sensors=(*site.sensors, *sensors), routes=routes, disables=0)
-    return Candidates(site, offers, ReducedGame(with_all))
+        limits.require_at_most(views, limits.CANDIDATE_VIEWS, "views to choose from", FEWER)
+    return mounts, variants
 
 
-def _offers(mounts: list[Mount], variants: list[Variant], layout: Layout) -> Iterator[Offer]:
-    """Offer each variant on each mount."""
+def offers_on(
+    number: int, mount: Mount, variants: list[Variant], layout: Layout
+) -> Iterator[Offer]:
+    """Offer each variant on the mount of this `number`."""
     # In a wall, a heading names the side. A camera that turns or sees all round must pick a face.
     has_a_side = [each.heading is not None and each.spec.fov != 360 for each in variants]
-    for number, mount in enumerate(mounts):
-        faces = [mount] if all(has_a_side) else faces_of(mount, layout)
-        for variant, sided in zip(variants, has_a_side, strict=True):
-            stands = [mount] if sided else faces
-            for stand in stands:
-                yield Offer(number, stand, variant)
+    faces = [mount] if all(has_a_side) else faces_of(mount, layout)
+    for variant, sided in zip(variants, has_a_side, strict=True):
+        for stand in [mount] if sided else faces:
+            yield Offer(number, stand, variant)
 
 
 def _variants(scenario: GameSpec, mount: Mount, layout: Layout, source: Document) -> list[Variant]:
@@ -275,16 +269,11 @@ def _tilts(variant: Variant, seen_at: float) -> list[float]:
     return [min(math.floor(tilt), 90) for tilt in tilts]
 
 
-def _weights_with(site: SiteGame, sensors: list[Sensor]) -> sparse.csr_array:
-    """Extend the site's exposure with the rows of these sensors."""
-    parts = [site.exposure.weights]
-    entries = 0
-    # A few at a time, so that too many are refused before they fill the memory.
-    for first in range(0, len(sensors), _AT_ONCE):
-        parts.append(site.layout.weights(sensors[first : first + _AT_ONCE]))
-        entries += parts[-1].nnz
-        limits.require_at_most(entries, limits.COVERED_NODES, "steps or more in view", _FEWER)
-    return sparse.csr_array(sparse.vstack(parts, format="csr"))
+class OptionName(NamedTuple):
+    """One of the `Options`, in terms that stay the same when more mounts are surveyed."""
+
+    slot: int
+    place_in_slot: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -331,6 +320,15 @@ class Options:
     def turns(self) -> Bools:
         """Tell for each option whether it takes more than one view."""
         return np.asarray(np.diff(self.aims.indptr) > 1)
+
+    def names(self, options: Ints) -> list[OptionName]:
+        return [
+            OptionName(int(self.slot[at]), int(np.count_nonzero(self.slot[:at] == self.slot[at])))
+            for at in options
+        ]
+
+    def named(self, names: list[OptionName]) -> Ints:
+        return np.array([np.flatnonzero(self.slot == slot)[at] for slot, at in names], np.int64)
 
     def hazards(self, looks: sparse.csr_array) -> sparse.csr_array:
         """Work out -ln P(miss) [route, option] from `looks` [route, view]."""

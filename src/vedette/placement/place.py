@@ -1,8 +1,9 @@
 """Choosing cameras for a site, and proving the site with them."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,34 +14,42 @@ from vedette.game.model import require_game
 from vedette.game.plan import Miss, Plan
 from vedette.loading.site_game import SiteGame
 from vedette.phrases import sketch
+from vedette.placement.added import Added, added_to
 from vedette.placement.bound import PlacementBound
-from vedette.placement.candidates import Candidates, candidates_of
+from vedette.placement.candidates import Candidates, OptionName
 from vedette.placement.evaluate import Choice, Evaluator
-from vedette.placement.mounts import keys_of
+from vedette.placement.first_choice import first_choice
+from vedette.placement.progress import PlacementProgress, Suggestion, WatchedBudget
 from vedette.placement.search import (
     PATIENCE,
     PlacementSearch,
+    Request,
     best_within,
     cheapest_for,
     curve_about,
     likely_hazard,
 )
+from vedette.placement.survey import MountSurvey
 from vedette.solvers import plans
 from vedette.solvers.bounds import probability
 from vedette.solvers.budget import Budget
 from vedette.solvers.cliffs import warn_of_a_cliff
 from vedette.solvers.solve import solve_within, usual_time_limit
 
-Progress = Callable[[str, float], None]
-
-# Allowances of work, in a budget's nominal seconds. A time limit replaces all but the last.
+# Allowances of work, in a budget's nominal seconds. A time limit replaces all but the last two.
 _SEARCH_WORK = 8.0
 _GOAL_WORK = 16.0
 _CURVE_WORK = 12.0
 _BOUND_WORK = 8.0
 _LAST_WORK = 1.0
 """For a proof when the time is gone."""
+_BEFORE_WORK = 3.0
+"""The least for the site as it is, since a poor plan for that would overstate the gain."""
 
+_MANY_VIEWS = 8000
+"""With more to choose from, a first choice is made even if nobody is waiting to see it."""
+_FEW_VIEWS = 1000
+"""So many are all worked out, however short the time."""
 _SMALL_PROGRAM = 4000
 """Entries up to which the bound's integer program is tried even without a time limit."""
 _GOAL_ATTEMPTS = 4
@@ -49,22 +58,6 @@ _GOAL_MARGIN = 1.005
 """By which factor the next attempt asks for more hazard, besides what was lacking."""
 _PROVEN_WITHIN = 1e-5
 """Of hazard. A plan so near the bound counts as the best."""
-
-
-@dataclass(frozen=True)
-class Added:
-    """One new camera. `heading` is None if it turns, and `written` is its entry in a scenario."""
-
-    name: str
-    model: str
-    at: Any
-    heading: float | None
-    price: float
-    written: Mapping[str, Any] = field(repr=False)
-    tilt: float | None = None
-    """Degrees below level, if its height is known."""
-    floor: str | None = None
-    """Its floor's name, on a site with floors."""
 
 
 @displayed
@@ -79,12 +72,13 @@ class Placement:
         plan: Its plan, as `solve` gives it for the `miss` objective.
         plan_before: The same for the site without them.
         bound: No choice within the budget brings the chance of a miss below this. For a goal,
-            the budget is `price`.
+            the budget is `price`. It is 0 if there are `mounts_left`.
         reason: Why the goal was not reached, or why a route is still unseen; else None.
         stopped: Why the search did: "proven" if no choice is better, else "settled",
             "time limit" or "interrupted".
         curve: If asked for, pairs of a budget and the lowest chance of a miss found within it.
             With `add`, a budget is a number of cameras.
+        mounts_left: The mounts that were never tried, since the search was cut short.
     """
 
     added: tuple[Added, ...]
@@ -96,6 +90,7 @@ class Placement:
     reason: str | None
     stopped: str
     curve: tuple[tuple[float, float], ...] = field(default=(), repr=False)
+    mounts_left: int = field(default=0, repr=False)
 
     @property
     def miss(self) -> Miss:
@@ -112,7 +107,9 @@ class Placement:
             "price": self.price,
             "miss": {"lower": self.miss.lower, "upper": self.miss.upper},
             "before": {"lower": self.before.lower, "upper": self.before.upper},
+            "bound_before": self.plan_before.lower,
             "bound": self.bound,
+            "mounts_left": self.mounts_left,
             "reason": self.reason,
             "stopped": self.stopped,
             "response": self.plan.response,
@@ -130,7 +127,8 @@ def place(
     time_limit: float | None = None,
     seed: int = 0,
     curve: bool = False,
-    progress: Progress | None = None,
+    progress: Callable[[str, float], None] | None = None,
+    on_suggestion: Callable[[Suggestion], None] | None = None,
 ) -> Placement:
     """Choose the cameras to add that leave the lowest chance of a miss on the weakest route.
 
@@ -145,7 +143,10 @@ def place(
             the search leaves of them goes on tightening `bound`.
         seed: The same seed gives the same cameras, unless the time limit cuts the search short.
         curve: Also search with smaller and larger budgets.
-        progress: Called with what is being done, and the lowest chance of a miss so far.
+        progress: Called with what is being done, and the lowest chance of a miss so far. It is
+            called again and again during long work, and may raise to abandon it.
+        on_suggestion: Called with each better choice as it is found, which has the cameras
+            `added`, their `price`, the `game` with them, and an unproven `estimate` of its miss.
 
     Returns:
         A `Placement`: the cameras `added`, the `game` with them, its `plan` and proven `miss`,
@@ -176,9 +177,14 @@ def place(
     require_between("the goal", 1 if goal is None else goal, 1e-300, 1)
     require_between("the time limit", time_limit or 0, 0, math.inf)
     require_whole("the seed", seed, 0, math.inf)
-    whole_budget = Budget(time_limit)
+    if goal is None:
+        request = Request(float(add or budget or 0), math.inf, by_count=add is not None)
+    else:
+        request = Request(None, -math.log(goal) - 1e-9, by_count=False)
+    watcher = PlacementProgress(request, progress, on_suggestion)
+    whole_budget = WatchedBudget(watcher, time_limit)
     with whole_budget.ended_by_ctrl_c():
-        placer = _Placer(game, add is not None, seed, whole_budget, progress)
+        placer = _Placer(game, request, seed, whole_budget, watcher)
         if goal is not None:
             return placer.place_for_goal(goal, curve)
         return placer.place_within(float(add or budget or 0), curve)
@@ -193,26 +199,48 @@ class _Placer:
     def __init__(
         self,
         site: SiteGame,
-        by_count: bool,
+        request: Request,
         seed: int,
         whole_budget: Budget,
-        progress: Progress | None,
+        progress: PlacementProgress,
     ) -> None:
+        self._request = request
         self._whole_budget = whole_budget
         self._progress = progress
-        self._by_count = by_count
+        self._by_count = request.by_count
         self._has_time_limit = whole_budget.remaining < math.inf
         self._cut_short = False
-        self._lowest_miss = 1.0
-        self._report("working out the views")
-        self._candidates = candidates = candidates_of(site)
-        self._unseen_route = _route_no_mount_sees(candidates)
-        self._plan_before = self._solve(site, share=0.1)
-        self._lowest_miss = self._plan_before.miss.upper
+        progress.stage("listing the mounts")
+        survey = MountSurvey(site, progress.surveyed)
+        first = self._carry_out(survey, seed)
+        self._mounts_left = int(np.count_nonzero(~survey.surveyed))
+        self._plan_before = self._solve_before(site, share=0.15)
+        progress.stage("preparing the search", self._plan_before.miss.upper)
+        self._candidates = candidates = survey.candidates()
+        progress.repeat()
+        self._unseen_route = None if self._mounts_left else _route_no_mount_sees(candidates)
         own_marginals = plans.marginals_of(site, self._plan_before) if site.sensors else np.zeros(0)
+        progress.repeat()
         self._evaluator = Evaluator(candidates, own_marginals, seed)
-        self._costs = (candidates.prices > 0).astype(float) if by_count else candidates.prices
-        self._search = PlacementSearch(self._evaluator, self._costs, self._report_gain)
+        self._rivals = [self._evaluator.options.named(first)] if first else []
+        self._costs = request.costs(candidates)
+        self._search = PlacementSearch(
+            self._evaluator, self._costs, progress.gain, progress.suggest
+        )
+
+    def _carry_out(self, survey: MountSurvey, seed: int) -> list[OptionName]:
+        """Survey the mounts, as far as the time allows. Give any first choice made on the way."""
+        views = len(survey.surveyed) * survey.views_per_mount
+        allowed = Budget() if views <= _FEW_VIEWS else self._whole_budget.share(0.5)
+        if views <= _MANY_VIEWS and not self._progress.wants_suggestions:
+            survey.finish(allowed)
+            return []
+        first, route = first_choice(
+            survey, self._request, seed, self._progress, self._whole_budget.share(0.3)
+        )
+        if not survey.is_complete:
+            survey.extend(survey.likeliest(route), allowed)
+        return first
 
     def place_within(self, limit: float, curve: bool) -> Placement:
         """Place the best cameras found that cost at most `limit`."""
@@ -222,7 +250,7 @@ class _Placer:
         else:
             allowed = self._allow(_SEARCH_WORK, share=0.45)
             patience = 4 * PATIENCE if self._has_time_limit else PATIENCE
-            choice = best_within(self._search, limit, patience, allowed)
+            choice = best_within(self._search, limit, patience, allowed, self._rivals)
             self._cut_short = not allowed.remaining
         choice = self._without_idle_cameras(choice)
         plan = self._prove(choice, limit)
@@ -232,14 +260,17 @@ class _Placer:
         """Place the cheapest cameras found that bring the chance of a miss down to `goal`."""
         choice = self._evaluator.nothing_added
         plan = self._plan_before
-        wanted = -math.log(goal) - 1e-9
-        for _ in range(_GOAL_ATTEMPTS):
+        wanted = self._request.hazard
+        for attempt in range(_GOAL_ATTEMPTS):
             if self._unseen_route or _meets(plan, goal):
                 break
             if choice is not self._evaluator.nothing_added and self._whole_budget.spent:
                 break
             allowed = self._allow(_GOAL_WORK, share=0.5)
             choice, cheaper = cheapest_for(self._search, wanted, choice, allowed)
+            if not attempt:
+                rivals = (self._evaluator.evaluate(options, allowed) for options in self._rivals)
+                choice = max([choice, *rivals], key=partial(self._request.merit, self._search))
             plan = self._prove(choice)
             self._cut_short = allowed.spent
             if self._candidates.game.can_turn and _meets(plan, goal):
@@ -272,17 +303,22 @@ class _Placer:
         self, choice: Choice, plan: Plan, limit: float, goal: float | None, curve: bool
     ) -> Placement:
         """Bound all other choices, take a better one if that turns one up, and sum up."""
-        bound = self._bound(choice, limit, reserve=plan.seconds, share=0.5 if curve else 1.0)
-        if bound.best is not choice:
-            rival = self._without_idle_cameras(bound.best)
-            rival_plan = self._prove(rival, limit)
-            if rival_plan.miss.upper < plan.miss.upper:
-                choice = rival
-                plan = rival_plan
+        self._improve_the_plan_before(reserve=plan.seconds)
+        most_hazard = math.inf  # Nothing is known of the mounts that are left.
+        if not self._mounts_left:
+            bound = self._bound(choice, limit, reserve=plan.seconds, share=0.5 if curve else 1.0)
+            most_hazard = bound.hazard
+            if bound.best is not choice:
+                rival = self._without_idle_cameras(bound.best)
+                rival_plan = self._prove(rival, limit)
+                if rival_plan.miss.upper < plan.miss.upper:
+                    choice = rival
+                    plan = rival_plan
         sensors = self._sensors_to_add(choice, limit)
+        plan = plan if sensors else self._plan_before
         game = self._candidates.with_added(sensors)
         warn_of_a_cliff(game, plan)
-        added = _added(self._candidates, game, sensors)
+        added = added_to(self._candidates, game, sensors)
         spent = len(added) if self._by_count else self._search.cost_of(choice)
         points = self._curve(choice, plan, spent) if curve else ()
         return Placement(
@@ -291,15 +327,16 @@ class _Placer:
             game=game,
             plan=plan,
             plan_before=self._plan_before,
-            bound=min(probability(-bound.hazard), plan.miss.upper),
+            bound=0.0 if self._mounts_left else min(probability(-most_hazard), plan.miss.upper),
             reason=self._reason(plan, limit, goal),
-            stopped=self._why_stopped(plan, bound),
+            stopped=self._why_stopped(plan, most_hazard),
             curve=points,
+            mounts_left=self._mounts_left,
         )
 
     def _bound(self, choice: Choice, limit: float, reserve: float, share: float) -> PlacementBound:
         """Bound every choice within `limit`, in a `share` of the time but `reserve` seconds."""
-        self._report("bounding every other choice")
+        self._progress.stage("bounding every other choice")
         bound = PlacementBound(self._evaluator, self._costs, limit, choice)
         allowed = self._whole_budget.within(self._whole_budget.remaining - reserve).share(
             0.95 * share
@@ -317,9 +354,8 @@ class _Placer:
         """Pair other limits with the lowest chance of a miss found within each."""
         misses = {0.0: self._plan_before.miss.upper}
         if not self._unseen_route:
-            stage = "trying other budgets"
-            self._report(stage)
-            search = PlacementSearch(self._evaluator, self._costs, lambda _: self._report(stage))
+            self._progress.stage("trying other budgets")
+            search = PlacementSearch(self._evaluator, self._costs)
             allowed = self._allow(_CURVE_WORK, share=1.0)
             for limit, hazard in curve_about(search, choice, spent, -plan.miss.log_upper, allowed):
                 misses[limit] = probability(-hazard)
@@ -349,19 +385,34 @@ class _Placer:
 
     def _prove(self, choice: Choice, limit: float = 0.0) -> Plan:
         """Solve the site with the chosen cameras added."""
-        self._report("proving the finished site")
+        self._progress.suggest(self._search, choice)
+        self._progress.stage("proving the finished site")
         sensors = self._sensors_to_add(choice, limit)
         if not sensors:
             return self._plan_before
-        return self._solve(self._candidates.with_added(sensors), share=0.6)
-
-    def _solve(self, game: SiteGame, share: float) -> Plan:
-        """Solve for the `miss` objective, in a `share` of the time that is left."""
+        game = self._candidates.with_added(sensors)
         if self._whole_budget.spent:
-            allowed = Budget(work=_LAST_WORK)
-        else:
-            allowed = self._whole_budget.share(share).within(usual_time_limit(game))
-        return solve_within(game.without_costs(), allowed, "auto", "miss")
+            return _solve(game, WatchedBudget(self._progress, work=_LAST_WORK))
+        return _solve(game, self._whole_budget.share(0.6))
+
+    def _solve_before(self, site: SiteGame, share: float) -> Plan:
+        """Solve the site as it is, in a `share` of the time left unless that is too little."""
+        self._progress.stage("solving the site as it is")
+        allowed = self._whole_budget.share(share)
+        if allowed.remaining < _BEFORE_WORK:
+            work = _LAST_WORK if allowed.interrupted else _BEFORE_WORK
+            allowed = WatchedBudget(self._progress, work=work)
+        return _solve(site, allowed)
+
+    def _improve_the_plan_before(self, reserve: float) -> None:
+        """Solve the site as it is again, if that was cut short and there is more time now."""
+        before = self._plan_before
+        site = self._candidates.site
+        allowed = self._whole_budget.within(self._whole_budget.remaining - reserve).share(0.7)
+        has_more = min(allowed.remaining, usual_time_limit(site)) > 1.5 * before.seconds
+        if self._has_time_limit and has_more and site.can_turn and not before.converged:
+            self._progress.stage("solving the site as it is")
+            self._plan_before = min(before, _solve(site, allowed), key=lambda plan: plan.miss.upper)
 
     def _allow(self, work: float, share: float) -> Budget:
         """Allow so much `work`; or under a time limit, what fits in a `share` of the time left."""
@@ -369,12 +420,12 @@ class _Placer:
         allowed = self._whole_budget.share(share)
         return allowed.allow(0.8 * allowed.remaining if self._has_time_limit else work)
 
-    def _why_stopped(self, plan: Plan, bound: PlacementBound) -> str:
+    def _why_stopped(self, plan: Plan, most_hazard: float) -> str:
         if self._whole_budget.interrupted:
             return "interrupted"
-        if bound.hazard <= -plan.miss.log_upper + _PROVEN_WITHIN:
+        if most_hazard <= -plan.miss.log_upper + _PROVEN_WITHIN:
             return "proven"
-        if self._cut_short and self._has_time_limit:
+        if self._mounts_left or (self._cut_short and self._has_time_limit):
             return "time limit"
         return "settled"
 
@@ -387,7 +438,7 @@ class _Placer:
                 f"It needs {self._cure_for_unseen_route(plan)}."
             )
         if goal is not None and not _meets(plan, goal):
-            if self._cut_short:
+            if self._cut_short or self._mounts_left:
                 return "The search ended before it reached the goal. Allow it more time."
             return (
                 "No choice that was found reaches the goal, with every mount on offer. It needs "
@@ -396,7 +447,7 @@ class _Placer:
         if goal is None and not self._by_count and 0 < limit < self._search.cheapest:
             return f"The budget buys nothing: the cheapest model costs {self._search.cheapest:,g}."
         if plan.miss.lower == 1:
-            if self._cut_short:
+            if self._cut_short or self._mounts_left:
                 return "The search ended before it saw every route. Allow it more time."
             return "No choice that was found sees every route. It needs more cameras."
         return None
@@ -409,13 +460,10 @@ class _Placer:
             return "delays, or a quicker response"
         return "delays, more mounts or longer ranges"
 
-    def _report_gain(self, hazard: float) -> None:
-        self._lowest_miss = min(self._lowest_miss, math.exp(-hazard))
-        self._report("searching")
 
-    def _report(self, stage: str) -> None:
-        if self._progress:
-            self._progress(stage, self._lowest_miss)
+def _solve(game: SiteGame, budget: Budget) -> Plan:
+    """Solve for the `miss` objective, in no more than the time that `solve` would take."""
+    return solve_within(game.without_costs(), budget.within(usual_time_limit(game)), "auto", "miss")
 
 
 def _meets(plan: Plan, goal: float) -> bool:
@@ -432,24 +480,3 @@ def _route_no_mount_sees(candidates: Candidates) -> str | None:
     if paths is None:
         return None
     return sketch(candidates.reduced.whole.exposure.places(paths[0]))
-
-
-def _added(candidates: Candidates, game: SiteGame, sensors: list[int]) -> tuple[Added, ...]:
-    """Describe the new `sensors`, under the names that they have in the finished `game`."""
-    added = []
-    for sensor, named in zip(sensors, game.sensors[candidates.own_count :], strict=True):
-        _, stand, variant = candidates.offer_of(sensor)
-        written = {"name": named.name, **keys_of(stand, game.layout), **variant.written}
-        added.append(
-            Added(
-                named.name,
-                variant.model,
-                stand.place,
-                variant.heading,
-                variant.price,
-                written,
-                variant.spec.tilt,
-                written.get("floor"),
-            )
-        )
-    return tuple(added)

@@ -5,12 +5,14 @@ Throughout, a `limit` is what a choice may cost, and a `budget` is the time and 
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from vedette.arrays import Floats, Ints
 from vedette.placement.annealing import ChoiceLimits, anneal
+from vedette.placement.candidates import Candidates
 from vedette.placement.evaluate import Choice, Evaluator
 from vedette.solvers.budget import Budget
 from vedette.solvers.hubs import ReducedGame
@@ -47,13 +49,39 @@ _POINTS_BEYOND = 2
 """On the curve, on either side of what was spent."""
 
 
+class Request(NamedTuple):
+    """What is asked for: the most hazard within a `limit`, or else `hazard` most cheaply."""
+
+    limit: float | None
+    hazard: float
+    by_count: bool
+    """Whether every camera costs 1."""
+
+    def costs(self, candidates: Candidates) -> Floats:
+        """Give what each sensor costs."""
+        return (candidates.prices > 0).astype(float) if self.by_count else candidates.prices
+
+    def merit(self, search: "PlacementSearch", choice: Choice) -> tuple[float, float]:
+        """Give a key that is greater for a better choice."""
+        return min(choice.hazard, self.hazard), -search.cost_of(choice)
+
+
 class PlacementSearch:
     """Searches for the best choice that costs at most a given limit."""
 
     def __init__(
-        self, evaluator: Evaluator, costs: Floats, on_gain: Callable[[float], None]
+        self,
+        evaluator: Evaluator,
+        costs: Floats,
+        on_gain: Callable[[float], None] | None = None,
+        on_leader: Callable[["PlacementSearch", Choice], None] | None = None,
     ) -> None:
-        """Take `costs` [sensor]. `on_gain` is called with each hazard that beats the last."""
+        """Take `costs` [sensor].
+
+        `on_gain` is called with each estimated hazard that beats the last, and `on_leader` with
+        each round's best choice, once that has had a closer look.
+        """
+        self._on_leader = on_leader
         self.evaluator = evaluator
         self.cheapest = float(costs[evaluator.candidates.own_count :].min())
         self._on_gain = on_gain
@@ -84,6 +112,8 @@ class PlacementSearch:
             idle_rounds += 1
             if leader is not best:
                 leader = self.evaluator.recheck(leader, budget)
+                if self._on_leader:
+                    self._on_leader(self, leader)
                 if leader.hazard > best.hazard + TIE:
                     idle_rounds = 0
                 else:
@@ -134,7 +164,8 @@ class PlacementSearch:
             found = self.evaluator.estimate(current, goal, budget)
             if found.hazard >= goal:
                 best = found
-                self._on_gain(best.hazard)
+                if self._on_gain:
+                    self._on_gain(best.hazard)
             if budget.spent or best.hazard >= enough:
                 break
         return best, current
@@ -151,15 +182,22 @@ class PlacementSearch:
         return self.evaluator.evaluate(options, budget)
 
 
-def best_within(search: PlacementSearch, limit: float, patience: int, budget: Budget) -> Choice:
-    """Find the best choice that costs at most `limit`."""
+def best_within(
+    search: PlacementSearch,
+    limit: float,
+    patience: int,
+    budget: Budget,
+    rivals: Sequence[Ints] = (),
+) -> Choice:
+    """Find the best choice that costs at most `limit`. `rivals` are options found before."""
     evaluator = search.evaluator
     leaders = search.leaders(limit, evaluator.nothing_added, patience, budget.share(0.85))
     # Of those that aim the same cameras differently, the best comes last, and so stays.
     distinct = {tuple(evaluator.added_by(choice)): choice for choice in reversed(leaders)}
     finalists = sorted(distinct.values(), key=lambda choice: -choice.hazard)[:_FINALISTS]
+    finalists += [evaluator.evaluate(options, budget) for options in rivals]
     if budget.spent or not evaluator.candidates.game.can_turn:
-        return finalists[0]
+        return max(finalists, key=lambda choice: choice.hazard)
     return max(finalists, key=lambda choice: likely_hazard(evaluator, choice, budget))
 
 

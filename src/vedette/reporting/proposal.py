@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from vedette.findings import Finding, warning
+from vedette.game.plan import Plan
 from vedette.phrases import written
-from vedette.placement.place import Added, Placement
+from vedette.placement.added import Added
+from vedette.placement.place import Placement
 from vedette.reporting import words
 from vedette.reporting.floor_words import sensor_floors, with_floors
 from vedette.reporting.scene import Scene
@@ -158,6 +160,7 @@ def headline(found: Placement, by_count: bool | None = None) -> list[str]:
     if found.added:
         them = "them" if len(found.added) > 1 else "it"
         sentences.append(f"Without {them}, it is {words.stated(found.plan_before)}.")
+        sentences += _doubt_of_the_gain(found.plan_before)
     if found.reason:
         sentences.append(found.reason)
     sentences += words.listed_note(found.game.routes.count)
@@ -165,6 +168,8 @@ def headline(found: Placement, by_count: bool | None = None) -> list[str]:
     rival = f"choice {limit}"
     if found.stopped == "proven" and found.added:
         sentences.append(f"It is proven that no other {rival} does better.")
+    elif found.mounts_left:
+        sentences.append(f"There was no time to try {words.counted(found.mounts_left, 'mount')}.")
     elif found.added:
         sentences.append(f"No {rival} can bring it below {words.chance(found.bound, -1)}.")
     if found.stopped in _STOPS:
@@ -173,6 +178,17 @@ def headline(found: Placement, by_count: bool | None = None) -> list[str]:
     if plan.disables:
         sentences.append("That is after the intruder has knocked out any one sensor.")
     return sentences
+
+
+def _doubt_of_the_gain(before: Plan) -> list[str]:
+    """Say how far the site's own sensors might get, if the search for their plan was cut short."""
+    can_turn = any(len(ways) > 1 for ways in before.sensors.values())
+    if before.converged or not can_turn or words.is_tight(before.lower, before.miss.lower):
+        return []
+    return [
+        "The search for that plan was cut short. A better one might reach "
+        f"{words.chance(before.lower, -1)}, so the gain may be smaller."
+    ]
 
 
 def findings_of(found: Placement, add: int | None = None) -> list[Finding]:
