@@ -88,4 +88,8 @@ def execute(arguments: list[str]) -> None:
             error.filename = "standard output"  # Files name themselves.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         terminal.note(f"Error: {str(error) or 'out of memory. Try a larger `site.cell_size`.'}")
+        if isinstance(error, InputError) and error.details is not None:
+            from vedette.cli.advice import advice_on
+
+            terminal.note(*advice_on(error.details))
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -30,7 +30,8 @@ def check(
     checked = check_scenario(scenario, preview=preview, walk=walk, journal=journal)
     warn_of(checked.findings)
     if checked.preview:
-        note(f"Wrote {preview}." if checked.valid else f"Wrote {preview}, with the site alone.")
+        shows_more = checked.error is None or checked.error.places
+        note(f"Wrote {preview}." if shows_more else f"Wrote {preview}, with the site alone.")
     if checked.walk_metres is not None:
         note(f"Wrote {walk}: a walk of {checked.walk_metres:,.0f} m.")
     if as_json:

@@ -43,6 +43,8 @@ class Backdrop(ABC):
     site: Site
     to_scale = True
     assumptions: Sequence[str]
+    impassable: Sequence[str] = ()
+    """The fences and glass that nobody is taken to pass, in words."""
     picture: Raster | None = None
     streets: Strokes | None = None
     solids: Sequence[Polygon] = ()

@@ -24,6 +24,7 @@ from vedette.reporting.floor_axes import (
     draw_captions,
     draw_links,
     draw_marks,
+    draw_no_route,
     draw_routes,
     draw_too_late,
     draw_views,
@@ -33,6 +34,7 @@ from vedette.reporting.scene import FloorScene, Scene
 from vedette.reporting.words import counted
 
 if TYPE_CHECKING:
+    from vedette.layout.no_route import NoRoute
     from vedette.learning.regret import Regret
 
 PICTURE_FORMATS = (".png", ".svg", ".pdf")
@@ -124,14 +126,21 @@ def draw(
     return sheet.panels[0]
 
 
-def map_figure(subject: Scene | Sequence[Backdrop]) -> Figure:
-    """Draw a scene, or a site's floors alone, on a figure of its own."""
+def map_figure(subject: Scene | Sequence[Backdrop], no_route: "NoRoute | None" = None) -> Figure:
+    """Draw a scene, or a site's floors alone, on a figure of its own.
+
+    Floors alone can show why there is `no_route` across them.
+    """
     backdrops = [f.backdrop for f in subject.floors] if isinstance(subject, Scene) else subject
     sheet = _new_sheet(backdrops, Figure)
     if isinstance(subject, Scene):
         _draw_floors(subject.floors, sheet)
     else:
-        _draw_backdrops(backdrops, sheet)
+        handles = _draw_backdrops(backdrops, sheet)
+        if no_route:
+            for floor, panel in enumerate(zip(backdrops, sheet.panels, strict=True)):
+                handles += draw_no_route(no_route, floor, *panel)
+            sheet.add_legend(handles)
         sheet.settle()
         for backdrop, ax in zip(backdrops, sheet.panels, strict=True):
             draw_captions(backdrop, ax, backdrop.captions, np.empty((0, 2)))
@@ -165,8 +174,10 @@ def regret_figure(curves: Mapping[str, "Regret"]) -> Figure:
     return figure
 
 
-def save_map(subject: Scene | Sequence[Backdrop], path: Path) -> None:
-    figure = map_figure(subject)
+def save_map(
+    subject: Scene | Sequence[Backdrop], path: Path, no_route: "NoRoute | None" = None
+) -> None:
+    figure = map_figure(subject, no_route)
     save_figure(figure, path, cropped=len(figure.axes) == 1)  # Cropping draws it all again.
 
 

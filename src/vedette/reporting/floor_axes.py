@@ -1,7 +1,7 @@
 """One floor on Matplotlib's axes. Each layer gives what the legend should show of it."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,6 +16,9 @@ from vedette.reporting import labels, palette
 from vedette.reporting.backdrops import Backdrop
 from vedette.reporting.scene import MOST_LABELS, FloorScene
 from vedette.reporting.shapes import Ends, Polygon
+
+if TYPE_CHECKING:
+    from vedette.layout.no_route import NoRoute
 
 _FONT_POINTS = 8
 _LINK_POINTS = 12
@@ -91,6 +94,34 @@ def draw_marks(floor: FloorScene, ax: Axes) -> list[Any]:
         }
         x, y = shown(ends.marks).T
         handles.append(ax.scatter(x, y, marker=marker, c=colour, ec="white", label=label, **style))
+    return handles
+
+
+def draw_no_route(why: "NoRoute", floor: int, backdrop: Backdrop, ax: Axes) -> list[Any]:
+    """Shade the entries' ground and the targets', and ring the places where they come closest."""
+    from vedette.reporting.measured_backdrop import polygons_of
+
+    shown = backdrop.site.frame.from_metres
+    handles: list[Any] = []
+    for ground, colour, hatch, label in (
+        (why.reached[floor], palette.ENTRY, None, "reached from an entry"),
+        (why.cut_off[floor], palette.TARGET, "..", "the target's ground"),
+    ):
+        shade: dict[str, Any] = {"fc": (colour, 0.25), "ec": colour, "hatch": hatch, "lw": 0}
+        _fill(ax, shown, polygons_of(ground), **shade, zorder=2)
+        handles.append(Patch(**shade, label=label))
+    ring: dict[str, Any] = {"ms": 16, "mfc": "none", "mec": palette.WEAKEST, "clip_on": False}
+    for number, blockage in enumerate(why.blockages, start=1):
+        if blockage.floor == floor:
+            ((x, y),) = shown(blockage.line.mean(axis=0, keepdims=True))
+            label = f"{number}: {blockage.what}"
+            handles += ax.plot(
+                x, y, "o", **ring, mew=2.5 if number == 1 else 1, label=label, zorder=5
+            )
+            beside: dict[str, Any] = {"xytext": (9, 9), "textcoords": "offset points"}
+            ax.annotate(
+                str(number), (x, y), **beside, **_TEXT_STYLES["leg"], bbox=_TEXT_BOX, zorder=6
+            )
     return handles
 
 

@@ -20,6 +20,7 @@ from vedette.layout.mesh import MeshLayout
 from vedette.loading.site_game import SiteGame
 from vedette.reporting import palette
 from vedette.reporting.backdrops import Backdrop, Heat
+from vedette.reporting.impassable import impassable_on
 from vedette.reporting.shapes import (
     BarrierLine,
     Ends,
@@ -57,6 +58,7 @@ class MeasuredBackdrop(Backdrop):
             self.no_floor = self._polygons(site.extent.difference(site.area))
         if self.no_floor:
             self.assumptions += ["Where there is no floor nobody walks, but sight passes."]
+        self.impassable = impassable_on(site)
         self.room_labels = [(text, np.array(at)) for text, at in site.ground.labels if text.strip()]
         if site.ground.picture is not None:
             image = site.ground.picture(round(_PICTURE_PIXELS * detail))
@@ -190,13 +192,14 @@ class MeasuredBackdrop(Backdrop):
         return shape.intersection(self.site.area) if self.no_floor and shape else shape
 
     def _polygons(self, shape: Any) -> list[Polygon]:
-        if shape is None:
-            return []
-        parts = shapely.get_parts(shapely.get_parts(shape.intersection(self.site.extent)))
-        parts = shapely.orient_polygons(parts[shapely.area(parts) > 0])
-        return [
-            [shapely.get_coordinates(ring) for ring in shapely.get_rings(part)] for part in parts
-        ]
+        return [] if shape is None else polygons_of(shape.intersection(self.site.extent))
+
+
+def polygons_of(shape: Any) -> list[Polygon]:
+    """Turn the areas in a Shapely shape into polygons that can be drawn."""
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    parts = shapely.orient_polygons(parts[shapely.area(parts) > 0])
+    return [[shapely.get_coordinates(ring) for ring in shapely.get_rings(part)] for part in parts]
 
 
 def _layout(game: SiteGame) -> MeshLayout:

@@ -28,6 +28,8 @@ class Appraisal(NamedTuple):
     """For this plan, in harder cases."""
     cures: Sequence[str]
     findings: Sequence[Finding]
+    climbed: tuple[float, float] | None = None
+    """The one of the `risks` in which impassable fences and glass are passed, if there is one."""
 
 
 def templates() -> jinja2.Environment:
@@ -77,6 +79,7 @@ def report_page(
         links=floor_words.links_table(game.layout.floors),
         headline=headline,
         findings=[each.without_folders(game.sources) for each in findings],
+        impassable=[text for floor in scene.floors for text in floor.backdrop.impassable],
         hottest=hottest,
         moments=moments,
         timed=bool(plan.response or game.exposure.network.is_mesh),

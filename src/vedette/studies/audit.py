@@ -99,7 +99,7 @@ def audit(
     - `real_cameras`: with persistence 2 and the usual timing, where the scenario gives none.
     - `late`: with guards who take 10% longer.
     - `running`: against an intruder who runs at 4 m/s.
-    - `climbed`: if fences and glass without a delay can be passed.
+    - `climbed`: if the fences and glass that are taken to be impassable can be passed.
 
     `curve` has the figure for other response times, where the scenario has one.
 

@@ -119,7 +119,7 @@ def check(
     Args:
         scenario: Whatever `load` takes, or a game with a site.
         preview: A .png, .svg or .pdf file in which to draw the site. After an error, the bare
-            site is drawn if it can be.
+            site is drawn if it can be, and if there is no route, where that is blocked.
         walk: A .csv or .gpx file for the walk that is most worth testing.
         journal: For `walk`: the journal of what has been tested already.
 
@@ -142,7 +142,7 @@ def check(
         try:
             game = as_game(scenario)
         except InputError as error:
-            drawn = _draw_site_alone(scenario, preview) if preview else None
+            drawn = _draw_site_alone(scenario, preview, error) if preview else None
             return Check(
                 tuple(folded([Finding.of_error(error), *told])), None, error, preview=drawn
             )
@@ -185,8 +185,9 @@ def site_alone(scenario: Source) -> "tuple[list[Backdrop], tuple[Path, ...]] | N
     return None
 
 
-def _draw_site_alone(scenario: Source | SiteGame, preview: Path) -> Path | None:
+def _draw_site_alone(scenario: Source | SiteGame, preview: Path, error: InputError) -> Path | None:
     """Draw what can be drawn, since a wrong place is easiest to mend with the site in view."""
+    from vedette.layout.no_route import NoRoute
     from vedette.reporting.figure import save_map
 
     if isinstance(scenario, SiteGame) or (opened := site_alone(scenario)) is None:
@@ -194,7 +195,7 @@ def _draw_site_alone(scenario: Source | SiteGame, preview: Path) -> Path | None:
     backdrops, sources = opened
     with suppress(InputError):
         require_outputs([preview], sources)
-        save_map(backdrops, preview)
+        save_map(backdrops, preview, error.details if isinstance(error.details, NoRoute) else None)
         return preview
     return None
 

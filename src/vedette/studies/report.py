@@ -162,6 +162,7 @@ def appraise(game: Game, plan: Plan) -> Appraisal:
         {title: (risk.log_lower, risk.log_upper) for title, risk in risks.items()},
         cures(found, game.disables),
         [warning("cliff", None, text) for text in cliff_notes(found, game.response)],
+        None if found.climbed is stated else (found.climbed.log_lower, found.climbed.log_upper),
     )
 
 
