@@ -17,9 +17,9 @@ site:
   barriers:
     - {kind: wall, polygon: [[1, 1], [4, 1], [4, 4], [1, 4]]}
     - {kind: wall, line: [[10, 0], [10, 2]]}
-    - {kind: fence, line: [[10, 0], [10, 2]]}
+    - {kind: fence, line: [[10, 0], [10, 2]], delay: never}
     - {kind: wall, line: [[14, 0], [14, 2]]}
-    - {kind: fence, line: [[14, 0], [14, 2]]}
+    - {kind: fence, line: [[14, 0], [14, 2]], delay: never}
 sensors: cameras.csv
 intruder:
   entries: [[2, 2], [2, 8]]

@@ -1,5 +1,6 @@
 """`place` shows its work as it goes, and says only what is true when it is cut short."""
 
+import itertools
 import signal
 from dataclasses import replace
 
@@ -62,15 +63,16 @@ def test_ctrl_c_among_the_views_gives_cameras_but_no_bound(corridor):
     assert not [sentence for sentence in headline(found) if "below" in sentence]
 
 
+@pytest.mark.slow
 def test_a_route_is_not_called_unseeable_while_mounts_are_left():
-    """Only the last mounts see the lower of the two ways round."""
+    """With so many headings, no time at all reaches only the mounts of one way round."""
     scenario = {
         "version": 2,
-        "site": {"grid": ["." * 90, "." + "#" * 88 + ".", "." * 90]},
-        "intruder": {"entries": [[0, 1]], "targets": [[89, 1]]},
+        "site": {"grid": ["." * 150, "." + "#" * 148 + ".", "." * 150]},
+        "intruder": {"entries": [[0, 1]], "targets": [[149, 1]]},
         "placement": {
-            "mounts": [[x, y] for y in (0, 2) for x in range(5, 85)],
-            "models": [{"detect": 0.5, "range": 1.2, "fov": 90}],
+            "mounts": [*([x, 0] for x in range(5, 145)), [75, 2]],
+            "models": [{"detect": 0.5, "range": 1.2, "fov": 90, "headings": 60}],
         },
     }
     found = vedette.place(vedette.load(scenario), add=2, time_limit=0)
@@ -102,7 +104,7 @@ def test_the_order_of_a_survey_changes_nothing():
     in_order, shuffled = (MountSurvey(game, lambda *_: None) for _ in range(2))
     in_order.finish(Budget())
     for some in np.array_split(np.random.default_rng(0).permutation(len(shuffled.surveyed)), 3):
-        shuffled.extend(some, Budget())
+        shuffled.extend(some, lambda: False)
         mixed = shuffled.candidates()
     plain = in_order.candidates()
     assert [s.position for s in mixed.game.sensors] == [s.position for s in plain.game.sensors]
@@ -110,11 +112,13 @@ def test_the_order_of_a_survey_changes_nothing():
 
 
 @pytest.mark.slow
-def test_without_time_the_site_as_it_is_still_gets_its_best_plan():
+def test_with_little_time_the_site_as_it_is_still_gets_its_best_plan(monkeypatch):
     scenario = yard(14, 8, seed=1) | {"version": 2, "objective": "miss"}
     scenario["sensor_defaults"]["detect"] = 0.3
     game = vedette.load(scenario)
-    found = vedette.place(game, add=1, time_limit=0)
+    with monkeypatch.context() as patch:  # Each look at the clock takes 10 ms, on any machine.
+        patch.setattr("vedette.solvers.budget.clock", itertools.count(0, 0.01).__next__)
+        found = vedette.place(game, add=1, time_limit=0.5)
     best = vedette.solve(game).miss.upper
     assert best < 0.9 * vedette.solve(game, time_limit=0).miss.upper
     assert found.before.upper == pytest.approx(best, rel=1e-3)

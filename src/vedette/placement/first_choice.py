@@ -1,5 +1,7 @@
 """A first choice of cameras from a few likely mounts, long before all are surveyed."""
 
+import math
+
 import numpy as np
 
 from vedette.arrays import Ints
@@ -32,7 +34,7 @@ def first_choice(
         if survey.is_complete or (wave and budget.spent):
             break
         likely = np.sort(survey.likeliest(route)[: _THINNING * count])
-        survey.extend(likely[:: -(-len(likely) // count)], budget.share(1 / 2))
+        survey.extend(likely[:: math.ceil(len(likely) / count)], lambda: budget.interrupted)
         progress.stage("looking for a first choice")
         candidates = survey.candidates()
         # The site's own plan can wait, since the search aims the site's own sensors afresh.

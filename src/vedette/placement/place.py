@@ -47,9 +47,7 @@ _BEFORE_WORK = 3.0
 """The least for the site as it is, since a poor plan for that would overstate the gain."""
 
 _MANY_VIEWS = 8000
-"""With more to choose from, a first choice is made even if nobody is waiting to see it."""
-_FEW_VIEWS = 1000
-"""So many are all worked out, however short the time."""
+"""Up to so many take a few seconds, and are all worked out however short the time limit."""
 _SMALL_PROGRAM = 4000
 """Entries up to which the bound's integer program is tried even without a time limit."""
 _GOAL_ATTEMPTS = 4
@@ -230,16 +228,16 @@ class _Placer:
 
     def _carry_out(self, survey: MountSurvey, seed: int) -> list[OptionName]:
         """Survey the mounts, as far as the time allows. Give any first choice made on the way."""
-        views = len(survey.surveyed) * survey.views_per_mount
-        allowed = Budget() if views <= _FEW_VIEWS else self._whole_budget.share(0.5)
-        if views <= _MANY_VIEWS and not self._progress.wants_suggestions:
-            survey.finish(allowed)
+        is_large = len(survey.surveyed) * survey.views_per_mount > _MANY_VIEWS
+        if not (is_large or self._progress.wants_suggestions):
+            survey.finish(self._whole_budget)
             return []
-        first, route = first_choice(
-            survey, self._request, seed, self._progress, self._whole_budget.share(0.3)
-        )
-        if not survey.is_complete:
-            survey.extend(survey.likeliest(route), allowed)
+        allowed = self._whole_budget.share(0.5)
+        first, route = first_choice(survey, self._request, seed, self._progress, allowed.share(0.6))
+        if is_large:
+            survey.extend(survey.likeliest(route), lambda: allowed.spent)
+        else:
+            survey.finish(self._whole_budget)
         return first
 
     def place_within(self, limit: float, curve: bool) -> Placement:

@@ -67,12 +67,12 @@ class MountSurvey:
             ranks.append(np.argsort(np.argsort(metres, kind="stable")))
         return left[np.argsort(np.min(ranks, axis=0), kind="stable")]
 
-    def extend(self, mounts: Ints, budget: Budget) -> None:
-        """Survey these mounts in order, until the budget is spent and there are some to search."""
+    def extend(self, mounts: Ints, must_stop: Callable[[], bool]) -> None:
+        """Survey these mounts in order. It stops early only once there are some to search."""
         layout = self.site.layout
         step = max(1, _SENSORS_AT_ONCE // len(self._variants))
         for first in range(0, len(mounts), step):
-            if budget.spent and self._offers:
+            if must_stop() and self._offers:
                 return
             numbers = mounts[first : first + step].tolist()
             offers = [
@@ -91,8 +91,8 @@ class MountSurvey:
             self._on_progress(int(self.surveyed.sum()), len(self.surveyed))
 
     def finish(self, budget: Budget) -> None:
-        """Survey the mounts that are left, as far as the budget allows."""
-        self.extend(np.flatnonzero(~self.surveyed), budget)
+        """Survey all mounts that are left, whatever the time, unless the budget is interrupted."""
+        self.extend(np.flatnonzero(~self.surveyed), lambda: budget.interrupted)
 
     def candidates(self) -> Candidates:
         """Gather the cameras on the mounts that are surveyed."""
