@@ -284,3 +284,25 @@ def test_a_street_without_a_geometry_is_left_out(write):
     write(collection(street, street | {"geometry": None}), "map.geojson")
     game = vedette.load(write(scenario({"graph": "map.geojson"}, WEST, EAST)))
     assert "left out 1 other feature" in told(game, "caution")
+
+
+def rooms(tags):
+    return [feature("Polygon", [ring(x, -8, x + 3, 8)], tags) for x in (-5, -2, 1)]
+
+
+OUTLINE = feature("Polygon", [ring(-5, -8, 5, 8)], {"building": "yes"})
+
+
+@pytest.mark.parametrize("outline", [[], [OUTLINE]])
+@pytest.mark.parametrize(
+    "tags", [{"indoor": "room"}, {"room": "office"}, {"level_id": "a1"}, {"type": "Corridor"}]
+)
+def test_an_indoor_map_is_refused(write, tags, outline):
+    with pytest.raises(vedette.InputError, match="indoor maps are not read"):
+        across(write, *outline, *rooms(tags))
+
+
+def test_an_outdoor_map_with_some_rooms_opens_without_them(write):
+    game = across(write, SHED, OUTLINE, *rooms({"indoor": "room", "level": "1"}))
+    assert walk(game) == about(ROUND_A_BLOCK)
+    assert "3 indoor features" in told(game, "caution")

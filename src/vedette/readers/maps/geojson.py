@@ -6,10 +6,13 @@ from typing import Any
 from vedette.errors import InputError
 from vedette.files.documents import read_json
 from vedette.readers.maps.feature import Feature, features_of
+from vedette.readers.maps.osm import read_overpass_json
 
 
 def read_geojson(path: Path) -> list[Feature]:
     content = read_json(path)
+    if isinstance(content, dict) and "elements" in content and "type" not in content:
+        return read_overpass_json(path, content["elements"])
     if not isinstance(content, dict) or "type" not in content:
         raise InputError("this is not GeoJSON. Export it as a FeatureCollection.", at=path)
     listed = content.get("features", []) if content["type"] == "FeatureCollection" else [content]

@@ -1,21 +1,37 @@
-"""OpenStreetMap XML and PBF: tagged nodes, ways, and the areas that ways and relations make."""
+"""OpenStreetMap data: tagged nodes, ways, and the areas that ways and relations make."""
 
 import re
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
+from xml.etree.ElementTree import ParseError
 
 from vedette import findings, limits
 from vedette.errors import InputError, missing_extra
 from vedette.files.text import require_readable
 from vedette.readers.maps.feature import CROP, Feature
+from vedette.readers.maps.osm_order import id_as_saved, in_order, xml_of_overpass
 
 _LINE_KEYS = ("highway", "barrier", "railway", "waterway")
 
 
 def read_osm(path: Path) -> list[Feature]:
     require_readable(path, limits.OSM_BYTES, CROP)
-    features, broken, deleted = _parse(path, path.read_bytes())
+    return _features(path, path.read_bytes())
+
+
+def read_overpass_json(path: Path, elements: Any) -> list[Feature]:
+    """Read the `elements` of the JSON that Overpass gives."""
+    require_readable(path, limits.OSM_BYTES, CROP)
+    try:
+        xml = xml_of_overpass(elements)
+    except (AttributeError, KeyError, TypeError, ValueError):
+        raise InputError("not usable OpenStreetMap data. Export it again.", at=path) from None
+    return _features(path, xml)
+
+
+def _features(path: Path, data: bytes) -> list[Feature]:
+    features, broken, deleted = _parse(path, data)
     if deleted:
         findings.left_out(
             "deleted-features",
@@ -43,10 +59,11 @@ def _parse(path: Path, data: bytes) -> tuple[list[Feature], int, int]:
         raise missing_extra("gis", "Reading OpenStreetMap files") from None
     # From memory, since libosmium would fetch a name that looks like an address.
     is_xml = b"OSMHeader" not in data[:64]
-    source = osmium.io.FileBuffer(data, "osm" if is_xml else "pbf")
     features: list[Feature] = []
     broken: set[str] = set()
     try:
+        ordered = in_order(data) if is_xml else data
+        source = osmium.io.FileBuffer(ordered, "osm" if is_xml else "pbf")
         items = osmium.FileProcessor(source).with_areas()
         for item in items.with_filter(osmium.filter.EmptyTagFilter()):
             _add_item(item, path, features, broken)
@@ -55,7 +72,7 @@ def _parse(path: Path, data: bytes) -> tuple[list[Feature], int, int]:
             )
     except InputError:
         raise
-    except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
+    except (RuntimeError, ValueError, KeyError, ParseError, osmium.InvalidLocationError) as error:
         raise InputError(
             f"not usable OpenStreetMap data ({error}). Export it again.", at=path
         ) from None
@@ -81,14 +98,15 @@ def _add_item(item: Any, path: Path, features: list[Feature], broken: set[str]) 
     holds the ids of those that have been met, but not yet as areas.
     """
     tags = dict(item.tags)
+    number = id_as_saved(item.orig_id() if item.is_area() else item.id)
 
-    def add(element: str, number: int, kind: str, coordinates: Any) -> None:
+    def add(element: str, kind: str, coordinates: Any) -> None:
         properties = {"@id": f"{element}/{number}"} | tags
         features.append(Feature(f"{path}, {element} {number}", kind, coordinates, properties))
 
     if item.is_node():
         if item.location.valid():
-            add("node", item.id, "Point", [item.lon, item.lat])
+            add("node", "Point", [item.lon, item.lat])
     elif item.is_area():
         element = "way" if item.from_way() else "relation"
         polygons = [
@@ -96,13 +114,13 @@ def _add_item(item: Any, path: Path, features: list[Feature], broken: set[str]) 
             for outer in item.outer_rings()
         ]
         if polygons and not (item.from_way() and _is_line(tags)):
-            broken.discard(f"{element}/{item.orig_id()}")
-            add(element, item.orig_id(), "MultiPolygon", polygons)
+            broken.discard(f"{element}/{number}")
+            add(element, "MultiPolygon", polygons)
     elif "building" in tags:
         element = "way" if item.is_way() else "relation"
-        broken.add(f"{element}/{item.id}")
+        broken.add(f"{element}/{number}")
     elif item.is_way() and (not item.is_closed() or _is_line(tags)):
-        add("way", item.id, "MultiLineString", _unbroken_runs(item.nodes))
+        add("way", "MultiLineString", _unbroken_runs(item.nodes))
 
 
 def _positions(nodes: Any) -> list[list[float]]:

@@ -31,6 +31,7 @@ def read_streets(path: Path, crs: str | None, spacing: float | None) -> GraphSit
     ]
     drawn = [(feature, line) for feature in used for line in feature.lines()]
     if not drawn:
+        tags.refuse_an_indoor_map(path, features, tags.meanings(features))
         raise InputError(
             "it holds no lines to walk. Polygons make a site under `buildings`.", at=path
         )

@@ -3,7 +3,9 @@
 import re
 from collections.abc import Sequence
 from functools import lru_cache
+from pathlib import Path
 
+from vedette.errors import InputError
 from vedette.readers.maps.feature import Feature
 
 # The meanings that a feature can have.
@@ -27,6 +29,8 @@ LOW = "low"
 """A barrier that can be stepped over."""
 RAISED = "raised"
 """A building that can be walked under or over."""
+INDOOR = "indoor"
+"""A room, a corridor or a wall within a building."""
 OTHER = "other"
 UNKNOWN = "unknown"
 """An untagged polygon among tagged buildings."""
@@ -43,6 +47,9 @@ _OPEN_NAMES = re.compile(
     r"roads?|yard|plaza|field)\b"
 )
 _TYPE_KEYS = ("type", "kind", "class", "fclass", "category", "use", "usage", "man_made")
+_INDOOR_NAMES = re.compile(r"(indoor[ _]?)?(room|corridor|hallway)s?|indoor([ _]\w+)?")
+_INDOOR_KEYS = {"room", "buildingpart", "level_id"}
+"""Besides `indoor`: those of OpenStreetMap, old and new, and of the Indoor Mapping Data Format."""
 _NOT_SOLID = {"roof", "carport", "canopy", "bridge"}
 _BARRIERS = {
     **dict.fromkeys(("wall", "city_wall"), WALL),
@@ -78,6 +85,21 @@ def meanings(features: Sequence[Feature]) -> list[str]:
     return found
 
 
+def refuse_an_indoor_map(path: Path, features: Sequence[Feature], found: Sequence[str]) -> None:
+    """Raise if a map shows little but the inside of a building. `found` are its `meanings`."""
+    outdoors = sum(
+        meaning in STANDING or (meaning == UNTAGGED and feature.is_polygon)
+        for feature, meaning in zip(features, found, strict=True)
+    )
+    # The building's own outline is often among its rooms.
+    if outdoors <= 1 and found.count(INDOOR) > 2 * outdoors:
+        raise InputError(
+            "it shows the rooms within a building, and indoor maps are not read. Give a plan of "
+            "each floor as a picture, PDF or DXF, or the building as an IFC model.",
+            at=path,
+        )
+
+
 def is_camera(point: Feature) -> bool:
     return point.tags.get("man_made") == "surveillance"
 
@@ -94,6 +116,8 @@ def _meaning(feature: Feature) -> str:
     has_an_outline = str(feature.kind).endswith(("Polygon", "LineString"))
     if has_an_outline and tags.get("building", "no") not in _NO:
         return RAISED if is_a_roof or _is_off_the_ground(tags) else BUILDING
+    if _is_indoors(feature):
+        return INDOOR
     barrier = tags.get("barrier") or _barrier_by_words(feature)
     if barrier:
         return _barrier_meaning(barrier, tags)
@@ -102,6 +126,17 @@ def _meaning(feature: Feature) -> str:
     if "highway" in tags:
         return _highway_meaning(tags)
     return UNTAGGED if feature.is_line and not _is_from_osm(tags) else OTHER
+
+
+def _is_indoors(feature: Feature) -> bool:
+    """Tell whether an area or a line is a part of a building's inside, other than a way through."""
+    tags = feature.tags
+    if "highway" in tags and not feature.is_polygon:
+        return False
+    if any(tags.get(key, "no") not in _NO for key in ("indoor", *_INDOOR_KEYS)):
+        return True
+    words = [(feature.layer or "").lower(), *(tags.get(key, "") for key in _TYPE_KEYS)]
+    return any(map(_INDOOR_NAMES.fullmatch, words))
 
 
 def _is_from_osm(tags: dict[str, str]) -> bool:

@@ -39,7 +39,7 @@ _LEFT_OPEN = {
 
 def read_terrain(path: Path, crs: str | None, margin: float) -> Ground:
     """Read a map as ground that reaches `margin` metres past all that stands on it."""
-    by_meaning, assumed = _sort_by_meaning(read_features(path, crs))
+    by_meaning, assumed = _sort_by_meaning(path, read_features(path, crs))
     standing = [feature for meaning in tags.STANDING for feature in by_meaning[meaning]]
     drawn = [(feature, points) for feature in standing for points in _outlines(feature)]
     if not drawn:
@@ -68,11 +68,13 @@ def read_terrain(path: Path, crs: str | None, margin: float) -> Ground:
     return Ground(frame, corners_around(bounds, margin), solids, barriers=barriers)
 
 
-def _sort_by_meaning(features: list[Feature]) -> tuple[dict[str, list[Feature]], int]:
+def _sort_by_meaning(path: Path, features: list[Feature]) -> tuple[dict[str, list[Feature]], int]:
     """Group features by meaning, and count the untagged polygons that are taken for buildings."""
     by_meaning: dict[str, list[Feature]] = defaultdict(list)
     assumed = 0
-    for feature, meaning in zip(features, tags.meanings(features), strict=True):
+    meanings = tags.meanings(features)
+    tags.refuse_an_indoor_map(path, features, meanings)
+    for feature, meaning in zip(features, meanings, strict=True):
         if meaning == tags.UNTAGGED and feature.is_polygon:
             meaning = tags.BUILDING
             assumed += 1
@@ -216,6 +218,15 @@ def _warn_of_guesses(path: Path, counts: Counter[str]) -> None:
             f"left out {findings.counted(count, 'polygon')} of no known kind.",
             "If one is a building, cameras see through it: tag it `building=yes`, or else "
             "`building=no`.",
+        )
+    if count := counts[tags.INDOOR]:
+        findings.warn(
+            "indoor-features",
+            path,
+            f"left out {findings.counted(count, 'indoor feature')}, such as rooms, since indoor "
+            "maps are not read.",
+            "A building is solid. If a room lies outside every building, cameras see through it: "
+            "tag it `building=yes`.",
         )
     if count := counts[tags.TUNNEL]:
         findings.warn(
