@@ -209,7 +209,9 @@ def test_thick_walls_are_told_from_other_ink_of_any_grey(write, tmp_path, ink, p
     plan(ink, paper).save(tmp_path / "plan.png")
     game = through(write)
     assert walk(game) == pytest.approx(2 * math.hypot(2.8, 2.15) + 0.4, rel=0.03)
-    assert "read as floor" in told(game, "caution")
+    assert "not taken for walls. There are 2, and the longest is at [140, 120]." in told(
+        game, "caution"
+    )
     assert ("taken to be light" in told(game, "caution")) == (ink > paper)
     (finding,) = (each for each in game.findings if each.code == "thin-lines")
     assert finding.places == ([140, 120], [226, 140])

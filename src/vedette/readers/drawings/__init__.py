@@ -1,6 +1,7 @@
 """Floor plans, each read as the `Ground` of a measured site.
 
-Pictures: `pictures` reads them and ROS maps, `pdf` turns a page into one, and `ink` finds walls.
+Pictures: `pictures` reads them and ROS maps, `pdf` turns a page into one, and `ink` finds walls,
+with the quick shape operations of `bitmaps`. `outlines` turns those walls into polygons.
 DXF: `dxf` reads lines by layer, `dxf_layers` chooses layers and units, `dxf_doors` shuts the
 doors, and `dxf_site` puts those together.
 

@@ -2,13 +2,17 @@
 
 import math
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
-from scipy import ndimage
+from PIL import Image
 
 from vedette import findings
 from vedette.arrays import Bools, Ints
+from vedette.phrases import written
+from vedette.readers.drawings import bitmaps
+from vedette.readers.drawings.bitmaps import Patches
 
 _WIDEST_STROKE = 0.09
 """Metres. No pen is wider."""
@@ -22,7 +26,10 @@ _FAINT = 10
 """Grey levels by which a mark must differ from the paper."""
 _SHORTEST_STROKE = 10
 """Pixels. A shorter thin line is not worth a warning."""
-_ALL_ROUND = np.ones((3, 3), bool)
+_RARE = 0.02
+"""The share of all ink's length below which thin strokes are taken for flaws in its walls."""
+_DEEPEST = 100
+"""Pixels. Ink that is deeper is a solid area, which has no length."""
 TRACE = "Set `site.walls: none`, and trace the walls as `barriers`."
 
 
@@ -57,32 +64,30 @@ def read_ink(
 
     What is not given is chosen from the picture.
     """
-    counts = np.bincount(grey.ravel(), minlength=256)
+    counts = np.array(Image.fromarray(grey).histogram())
     level = math.ceil(threshold) if threshold else _otsu_threshold(counts)
     dark = grey < level
     polarity = polarity or ("light" if _is_light_on_dark(dark, pixel_size) else "dark")
     ink = dark if polarity == "dark" else ~dark
     pixels = _stroke_limit(ink, pixel_size) if thinnest is None else round(thinnest / pixel_size)
     walls = _thick_parts(ink, pixels)
-    undivided = thinnest is None and bool(walls.sum() < ink.sum() / 2)
+    undivided = thinnest is None and bool(np.count_nonzero(walls) < np.count_nonzero(ink) / 2)
     walls = ink if undivided else walls
-    cluttered = undivided and ndimage.label(ink, _ALL_ROUND)[1] > _MANY_MARKS
+    cluttered = undivided and Patches(ink).count > _MANY_MARKS
     if thinnest is None and pixel_size > _WIDEST_STROKE:  # A pen and a wall are both a pixel wide.
         undivided = bool((ink & ~_thick_parts(ink, 2)).any())
     shades = np.arange(256)
     is_paper = shades >= level if polarity == "dark" else shades < level
     paper = int(np.argmax(np.where(is_paper, counts, 0)))
-    marked = ~ink & (np.abs(shades - paper) > _FAINT)[grey]
+    marked = ~ink & ((grey < paper - _FAINT) | (grey > paper + _FAINT))
     return Ink(walls, polarity, level, ink & ~walls, _thick_parts(marked, 4), undivided, cluttered)
 
 
 def give_account(path: Path, ink: Ink, pixel_size: float, *, guessed_polarity: bool) -> None:
     """Tell what was read as wall, and warn of the ink that may have been misread."""
     side = "darker" if ink.polarity == "dark" else "no darker"
-    findings.read(
-        path,
-        f"{ink.walls.sum() * pixel_size**2:,.0f} m² of walls, {side} than grey {ink.threshold}",
-    )
+    area = np.count_nonzero(ink.walls) * pixel_size**2
+    findings.read(path, f"{area:,.0f} m² of walls, {side} than grey {ink.threshold}")
     if guessed_polarity and ink.polarity == "light":
         findings.warn(
             "light-walls",
@@ -125,47 +130,46 @@ def _account_for_floor(path: Path, ink: Ink, pixel_size: float) -> None:
         findings.warn(
             "thin-lines",
             path,
-            f"read as floor {findings.listed('thin line', attached)} on the walls, such as door "
-            "swings.",
+            "thin lines that touch a wall, such as door swings, are not taken for walls. "
+            f"{how_many_and_where(attached)}",
             "If one is a wall or a shut door, cameras see through it: draw it under "
             "`site.barriers`.",
             places=attached,
         )
-    faint = _places(ink.faint, shortest=1 / pixel_size)
+    faint = _places(*Patches(ink.faint).boxes(), shortest=1 / pixel_size)
     if faint:
         findings.warn(
             "faint-marks",
             path,
-            f"read as floor {findings.listed('faint mark', faint)}.",
+            f"faint marks are not taken for walls. {how_many_and_where(faint)}",
             "If they are walls, set `site.threshold` to take them in.",
             places=faint,
         )
+
+
+def how_many_and_where(places: list[list[int]]) -> str:
+    """Count some marks in a sentence, and name the first of their places."""
+    if len(places) == 1:
+        return f"There is one, at {written(places[0])}."
+    return f"There are {len(places):,}, and the longest is at {written(places[0])}."
 
 
 def thin_marks(ink: Ink) -> tuple[list[list[int]], int]:
     """Find the places of the strokes that touch a wall, longest first, and count the others."""
     if not ink.strokes.any():
         return [], 0
-    labels, count = ndimage.label(ink.strokes, _ALL_ROUND)
-    touching = np.zeros(count + 1, bool)
-    touching[labels[ndimage.maximum_filter(ink.walls, 3)]] = True
-    touching[0] = False
-    return _places(touching[labels], _SHORTEST_STROKE), count - int(touching.sum())
+    strokes = Patches(ink.strokes)
+    touching = strokes.holding(ink.strokes & bitmaps.grown(ink.walls))
+    low, high = strokes.boxes()
+    return _places(low[touching], high[touching], _SHORTEST_STROKE), int((~touching).sum())
 
 
-def _places(mask: Bools, shortest: float) -> list[list[int]]:
-    """List the middle [x, y] of each patch of at least `shortest` pixels, longest first."""
-    if not mask.any():
-        return []
-    labels, _ = ndimage.label(mask, _ALL_ROUND)
-    patches = []
-    for rows, columns in ndimage.find_objects(labels):
-        length = max(rows.stop - rows.start, columns.stop - columns.start)
-        if length >= shortest:
-            middle = [(columns.start + columns.stop) // 2, (rows.start + rows.stop) // 2]
-            patches.append((length, middle))
-    patches.sort(key=lambda patch: -patch[0])
-    return [middle for _, middle in patches]
+def _places(low: Ints, high: Ints, shortest: float) -> list[list[int]]:
+    """List the middle [x, y] of each box of at least `shortest` pixels, longest first."""
+    lengths = (high - low).max(axis=1)
+    order = np.argsort(-lengths, kind="stable")[: np.count_nonzero(lengths >= shortest)]
+    middles: list[list[int]] = ((low + high) // 2)[order].tolist()
+    return middles
 
 
 def _otsu_threshold(counts: Ints) -> int:
@@ -180,23 +184,35 @@ def _otsu_threshold(counts: Ints) -> int:
 
 def _is_light_on_dark(dark: Bools, pixel_size: float) -> bool:
     """Tell whether a picture is mostly dark, with no light part as wide as a corridor."""
-    if dark.mean() < 0.6 or dark.all():
+    light = dark.size - np.count_nonzero(dark)
+    if not 0 < light <= 0.4 * dark.size:
         return False
-    wide = ndimage.minimum_filter(~dark, int(_THICKEST_LIGHT_WALL / pixel_size) + 1)
-    return bool(wide.sum() < 0.02 * (~dark).sum())
+    from scipy import ndimage  # Slow to import, and most plans are light.
+
+    side = int(_THICKEST_LIGHT_WALL / pixel_size) + 1
+    step = side // 16 + 1  # Sixteen samples across are enough to tell a wall from a corridor.
+    sampled = ~dark[::step, ::step]
+    wide = ndimage.minimum_filter(sampled, math.ceil(side / step))
+    return bool(wide.sum() < 0.02 * sampled.sum())
 
 
 def _stroke_limit(ink: Bools, pixel_size: float) -> int:
     """Find the fewest pixels across that make a wall, or 0 if no ink is as thin as a pen."""
     if pixel_size > _WIDEST_STROKE or not ink.any() or ink.all():
         return 0
-    depth = ndimage.distance_transform_cdt(ink)
-    ridges = depth[ink & (depth >= ndimage.maximum_filter(depth, 3))]
-    pen = 2 * int(np.percentile(ridges, 2)) - 1
-    if pen * pixel_size > _WIDEST_STROKE:
+    # A stroke's ridge runs down its middle, so the pixels on ridges measure lengths of ink.
+    layers = islice(bitmaps.ridges_by_depth(ink), _DEEPEST)
+    pen_depth = int((_WIDEST_STROKE / pixel_size + 1) / 2)
+    by_depth = [ridges for ridges, _ in islice(layers, pen_depth)]
+    thin = every = sum(by_depth)
+    for ridges, deeper in layers:
+        every += ridges
+        if not _RARE * every < thin <= _RARE * (every + deeper):
+            break  # Nothing deeper can change the verdict.
+    if thin <= _RARE * every:
         return 0
-    usual = ridges[(2 * ridges - 1) * pixel_size <= _WIDEST_STROKE]
-    return int(max(3, min(4 * np.percentile(usual, 75) - 1, _THINNEST_WALL / pixel_size)))
+    usual_depth = 1 + int(np.searchsorted(np.cumsum(by_depth), 0.75 * thin))
+    return int(max(3, min(4 * usual_depth - 1, _THINNEST_WALL / pixel_size)))
 
 
 def _thick_parts(ink: Bools, pixels: int) -> Bools:
@@ -204,10 +220,5 @@ def _thick_parts(ink: Bools, pixels: int) -> Bools:
     if pixels < 2 or not ink.any():
         return ink
     pixels = min(pixels, 31)
-    offsets = np.arange(pixels) - (pixels - 1) / 2
-    disc = np.hypot(*np.meshgrid(offsets, offsets)) <= pixels / 2
-    padded = np.pad(ink, pixels, mode="edge")
-    opened = ndimage.binary_opening(padded, disc)[pixels:-pixels, pixels:-pixels]
-    labels, _ = ndimage.label(opened, _ALL_ROUND)
-    large = np.bincount(labels.ravel()) >= 4 * pixels**2
-    return np.asarray(ndimage.maximum_filter(opened & large[labels], 3) & ink)
+    patches = Patches(bitmaps.opened(ink, pixels))
+    return bitmaps.grown(patches.mask_of(patches.sizes() >= 4 * pixels**2)) & ink

@@ -19,7 +19,7 @@ PAPER_METRES_PER_PIXEL = 0.0254 / DOTS_PER_INCH
 
 def render_page(path: Path, number: int) -> Image.Image:
     """Draw a page, counted from 1, at `DOTS_PER_INCH`."""
-    with _opened_page(path, number) as (page, count), blame(path):
+    with opened_page(path, number) as (page, count), blame(path):
         width, height = (side * DOTS_PER_INCH / 72 for side in page.get_size())
         limits.require_at_most(
             width * height,
@@ -48,14 +48,14 @@ def render_page(path: Path, number: int) -> Image.Image:
 
 def stated_scale(path: Path, number: int) -> int | None:
     """Find the 150 of a "1:150" in the page's text, if it names just one scale."""
-    with _opened_page(path, number) as (page, _):
+    with opened_page(path, number) as (page, _):
         text = page.get_textpage().get_text_bounded()
     scales = set(re.findall(r"(?<![\d:.])1\s*:\s*([1-9]\d{0,3}[05])(?![\d:])", text))
     return int(scales.pop()) if len(scales) == 1 else None
 
 
 @contextmanager
-def _opened_page(path: Path, number: int) -> Iterator[tuple[Any, int]]:
+def opened_page(path: Path, number: int) -> Iterator[tuple[Any, int]]:
     """Open a page, and count the document's pages."""
     try:
         import pypdfium2

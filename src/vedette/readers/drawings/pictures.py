@@ -5,11 +5,11 @@ import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-import contourpy
 import numpy as np
 import shapely
 from PIL import Image, ImageOps
@@ -23,6 +23,7 @@ from vedette.files.documents import read_document
 from vedette.files.text import beside, read_bytes
 from vedette.files.validation import Number, Positive, Text, validate
 from vedette.geometry.measured_site import Ground
+from vedette.readers.drawings.outlines import solids_of
 from vedette.scenario.schema import SiteSpec
 from vedette.sites.frames import FlatFrame
 from vedette.sites.grid import GridSite
@@ -39,8 +40,6 @@ _SQUARES_ACROSS = 20
 _FORMATS = ("PNG", "JPEG", "PPM", "BMP", "TIFF", "GIF", "WEBP")
 _SMALLER = "Crop the picture, or export it at a lower resolution."
 _Share = Annotated[float, Field(ge=0, le=1)]
-
-_TOO_BUSY = "Clean the picture, or set `site.walls: none` and draw its walls as `barriers`."
 
 
 class _RosMap(BaseModel):
@@ -71,8 +70,8 @@ def read_picture_plan(spec: SiteSpec, path: Path) -> Ground:
         free = ~_find_walls(spec, path, grey, pixel_size)
     pixels = GridSite.of_units(free, pixel_size, _PIXEL_AXES)
     solids = shapely.Polygon() if free.all() else solids_of(pixels)
-    backdrops = _Backdrops(path, page)
-    return Ground(pixels.frame, pixels.outline(), solids, backdrops, is_a_plan=spec.walls != "none")
+    picture = PlanPicture(path, page, pixel_size)
+    return Ground(pixels.frame, pixels.outline(), solids, picture, is_a_plan=spec.walls != "none")
 
 
 def _find_walls(spec: SiteSpec, path: Path, grey: Ints, pixel_size: float) -> Bools:
@@ -87,20 +86,13 @@ def _find_walls(spec: SiteSpec, path: Path, grey: Ints, pixel_size: float) -> Bo
             f"the whole picture is {ink.polarity}, so all of it is wall. Check `site.walls`.",
             at=path,
         )
-    if not ink.walls.any() and not spec.barriers:
-        findings.warn(
-            "no-walls",
-            path,
-            "no wall was found in it, so sensors see everywhere.",
-            "Check `site.walls`.",
-        )
     give_account(path, ink, pixel_size, guessed_polarity=spec.walls is None)
     return ink.walls
 
 
 def read_floor_plan(path: Path, pixel_size: float) -> GridSite:
     """Read a floor plan as version 1 does: all that is darker than mid-grey is blocked."""
-    from vedette.readers.drawings.ink import TRACE, read_ink, thin_marks
+    from vedette.readers.drawings.ink import TRACE, how_many_and_where, read_ink, thin_marks
 
     grey = _on_paper(*_grey_and_alpha(path, upright=True))
     free = grey >= 128
@@ -125,7 +117,7 @@ def read_floor_plan(path: Path, pixel_size: float) -> GridSite:
         findings.warn(
             "thin-lines",
             path,
-            f"version 1 takes for wall {findings.listed('thin line', attached)}.",
+            f"version 1 takes thin lines for walls. {how_many_and_where(attached)}",
             "If one is a door's swing, it hides a route: set `version: 2`.",
             places=attached,
         )
@@ -220,17 +212,23 @@ def _is_chalk(grey: Ints, alpha: Ints) -> bool:
 
 def _on_paper(grey: Ints, alpha: Ints) -> Ints:
     """Lay a partly transparent picture on white."""
+    if alpha.min() == 255:
+        return grey
     return np.asarray(255 - (255 - grey).astype(np.uint16) * alpha // 255, np.uint8)
 
 
 def _read_backdrop(path: Path, page: int, longest: int) -> Image.Image:
     """Read a floor plan to draw under a result: small, in few colours, and dark on light."""
     with _opened(path, upright=True, page=page) as image:
-        clear = image.convert("RGBA") if image.has_transparency_data else None
-        chalk = clear and _is_chalk(*map(np.asarray, clear.convert("LA").split()))
-        picture = Image.new("RGB", image.size, "black" if chalk else "white")
-        picture.paste(clear or image, mask=clear)
+        if image.has_transparency_data:
+            clear = image.convert("RGBA")
+            chalk = _is_chalk(*map(np.asarray, clear.convert("LA").split()))
+            picture = Image.new("RGB", image.size, "black" if chalk else "white")
+            picture.paste(clear, mask=clear)
+        else:
+            picture = image.convert("L" if image.mode in ("1", "L") else "RGB")
     picture.thumbnail((longest, longest), Image.Resampling.BOX)
+    picture = picture.convert("RGB")
     if np.median(np.asarray(picture.convert("L"))[::8, ::8]) < 100:
         picture = ImageOps.invert(picture)
     in_eight_levels = picture.point(lambda level: level // 32 * 255 // 7)
@@ -257,16 +255,11 @@ def _opened(path: Path, *, upright: bool, page: int = 1) -> Iterator[Image.Image
     data = read_bytes(path)
     try:
         with warnings.catch_warnings(action="ignore"):
-            image: Image.Image = Image.open(io.BytesIO(data), formats=_FORMATS)
-            limits.require_at_most(math.prod(image.size), limits.PIXELS, "pixels", _SMALLER)
-            if getattr(image, "n_frames", 1) > 1:
+            image, frames = _decoded(data, upright=upright)
+            if frames > 1:
                 findings.left_out(
                     "other-frames", path, "every frame but the first", "Save another on its own."
                 )
-            if upright:
-                image = ImageOps.exif_transpose(image)
-            if image.mode.startswith("I"):  # Pillow would clip 16 bits, not scale them.
-                image = Image.fromarray((np.asarray(image) >> 8).astype(np.uint8))
             yield image
     except InputError as error:
         raise InputError(error, at=path) from None
@@ -276,35 +269,33 @@ def _opened(path: Path, *, upright: bool, page: int = 1) -> Iterator[Image.Image
         raise InputError("not a readable picture. Save it as PNG, JPEG or PGM.", at=path) from None
 
 
-def solids_of(pixels: GridSite) -> Any:
-    """Trace the blocked pixels as polygons in metres, with each corner cut by half a pixel."""
-    blocked = ~pixels.free
-    changes = sum(int(np.count_nonzero(np.diff(blocked, axis=axis))) for axis in (0, 1))
-    limits.require_at_most(changes, limits.OUTLINE_PIXELS, "pixels along walls", _TOO_BUSY)
-    # Walls run on past the picture's edge, so that no corner is cut there.
-    padded = np.pad(np.pad(blocked, 1, mode="edge"), 1)
-    contours = contourpy.contour_generator(z=padded, fill_type="OuterOffset")
-    polygons = []
-    # Just under a half, so that pixels which touch at a corner make one wall.
-    for points, offsets in zip(*contours.filled(0.4999, 2), strict=True):
-        outer, *holes = np.split(np.asarray(points), np.asarray(offsets)[1:-1])
-        polygons.append(shapely.Polygon(outer, holes))
-    straightened = shapely.simplify(polygons, 1e-3, preserve_topology=False)
-    whole = shapely.MultiPolygon(list(shapely.get_parts(straightened)) if polygons else None)
-    return shapely.transform(whole, lambda points: pixels.metres_at(points - 1.5))
+@lru_cache(maxsize=1)  # A plan is read to propose settings, for its walls, and as a backdrop.
+def _decoded(data: bytes, *, upright: bool) -> tuple[Image.Image, int]:
+    """Decode a picture's first frame, which callers must not change, and count its frames."""
+    image: Image.Image = Image.open(io.BytesIO(data), formats=_FORMATS)
+    limits.require_at_most(math.prod(image.size), limits.PIXELS, "pixels", _SMALLER)
+    frames = getattr(image, "n_frames", 1)
+    image.load()
+    if upright:
+        ImageOps.exif_transpose(image, in_place=True)
+    if image.mode.startswith("I"):  # Pillow would clip 16 bits, not scale them.
+        image = Image.fromarray((np.asarray(image) >> 8).astype(np.uint8))
+    return image, frames
 
 
-class _Backdrops:
-    """Gives the picture at each size that is asked for, and reads it only once for each."""
+@dataclass(eq=False)
+class PlanPicture:
+    """A floor plan's picture. Called with a size, it gives a backdrop, made only once for each."""
 
-    def __init__(self, path: Path, page: int) -> None:
-        self._path = path
-        self._page = page
-        self._by_size: dict[int, Image.Image] = {}
+    path: Path
+    page: int
+    pixel_size: float
+    """In metres."""
+    _by_size: dict[int, Image.Image] = field(default_factory=dict, init=False)
 
     def __call__(self, pixels: int) -> Image.Image:
         if pixels not in self._by_size:
-            self._by_size[pixels] = _read_backdrop(self._path, self._page, pixels)
+            self._by_size[pixels] = _read_backdrop(self.path, self.page, pixels)
         return self._by_size[pixels]
 
 
