@@ -9,15 +9,16 @@ from typing import Any
 import numpy as np
 import shapely
 
-from vedette import limits
-from vedette.errors import InputError, blame
+from vedette import findings, limits
+from vedette.errors import InputError, Where, blame
 from vedette.files import formats
 from vedette.files.text import beside
 from vedette.geometry.barrier_kinds import KINDS
 from vedette.geometry.barriers import Barrier
 from vedette.geometry.measured_site import Ground, MeasuredSite
 from vedette.readers.cache import LoadCache
-from vedette.readers.drawings.pictures import read_picture_plan, solids_of
+from vedette.readers.drawings.outlines import solids_of
+from vedette.readers.drawings.pictures import read_picture_plan
 from vedette.readers.floor_links import linked
 from vedette.readers.node_sites import DEFAULT_MARGIN, read_pixels
 from vedette.scenario.schema import BarrierSpec, SiteSpec
@@ -75,7 +76,8 @@ def _floor_ground(
 ) -> Ground:
     with blame(where(spec.kind)):
         key = spec.model_dump(exclude=_NOT_OF_THE_FILE)
-        ground = cache.recall(f"ground {name}", key, partial(_read_ground, spec, scenario))
+        read = partial(_read_floor, spec, scenario, None if name is None else where("map"))
+        ground = cache.recall(f"ground {name}", (key, name and Where.at(where()).keys), read)
     if spec.outline is None and not spec.voids:
         return ground
     outlined = partial(_outlined, ground, spec, where)
@@ -166,6 +168,18 @@ def _with_barriers(
     if len(kept) < len(ground.barriers):
         ground = replace(ground, barriers=kept)
     return MeasuredSite(ground, drawn, bare.width, bare.floor_name)
+
+
+def _read_floor(spec: SiteSpec, scenario: Path, floor: str | None) -> Ground:
+    """Read a ground. What is found in a PDF gets its floor's keys, since floors may share one."""
+    if floor is None or not (spec.map or "").lower().endswith(formats.PDF):
+        return _read_ground(spec, scenario)
+    with findings.collecting(quiet=True) as told:
+        ground = _read_ground(spec, scenario)
+    path = beside(scenario, spec.map or "")
+    page = Where.of(f"{path}, page {spec.page or 1}", path, None, Where.at(floor).keys)
+    findings.tell(replace(each, where=page) for each in told)
+    return ground
 
 
 def _read_ground(spec: SiteSpec, scenario: Path) -> Ground:
