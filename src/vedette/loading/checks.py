@@ -1,7 +1,7 @@
 """Mistakes that leave a scenario solvable, but not as its author meant."""
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -14,6 +14,12 @@ from vedette.loading.site_game import SiteGame
 from vedette.phrases import sketch, some_of
 from vedette.scenario.schema import ScenarioSpec, SensorSpec
 from vedette.scenario.values import as_numbers
+
+if TYPE_CHECKING:
+    from vedette.geometry.measured_site import MeasuredSite
+    from vedette.sites.floors import Floors
+
+_WALLS = "wall", "glass", "fence"
 
 
 def layout_findings(game: SiteGame) -> list[Finding]:
@@ -28,6 +34,27 @@ def all_findings(game: SiteGame) -> list[Finding]:
     """Look for every mistake that can be found without solving the game."""
     more = [*_of_unknown_rates(game), *_of_an_unseen_route(game)]
     return [*layout_findings(game), *(_located(each, game) for each in more)]
+
+
+def of_missing_walls(game: SiteGame) -> list[Finding]:
+    """Warn of each floor of a measured site that has a plan, but no wall read or traced."""
+    found = []
+    for at, site in enumerate(cast("Floors[MeasuredSite]", game.layout.floors)):
+        ground = site.ground
+        if ground.picture is None and ground.sketch is None:
+            continue
+        standing = (each for each in (*site.drawn, *ground.barriers) if each.kind in _WALLS)
+        if any(standing) or not ground.solids.is_empty:
+            continue
+        name = site.floor_name
+        why = "no wall was found in its plan" if ground.is_a_plan else "its plan is only a backdrop"
+        text = (
+            f"{'The site' if name is None else f'Floor {name!r}'} has no walls: {why}, and none "
+            "is traced. So cameras see through every wall, and the figure may be far too good."
+        )
+        keys: Keys = ("site",) if name is None else ("site", "floors", at)
+        found.append(warning("no-walls", _unspoken(game, *keys), text, "Trace its walls."))
+    return found
 
 
 def _located(finding: Finding, game: SiteGame) -> Finding:

@@ -10,6 +10,7 @@ from vedette.errors import InputError
 from vedette.files.documents import Document
 from vedette.layout.layout import Layout
 from vedette.layout.nodes import NodeLayout
+from vedette.loading.checks import of_missing_walls
 from vedette.loading.sensors import offered_models
 from vedette.loading.site import floors_of, site_files, source_files
 from vedette.loading.site_game import SiteGame
@@ -57,6 +58,7 @@ def game_of(scenario: ScenarioSpec, document: Document, cache: LoadCache | None 
         where = document.where("version")
         version_1.advise_an_upgrade(scenario, layout.floors[0], game.specs, where)
         if rules.is_measured(scenario.site):
+            findings.tell(of_missing_walls(game))
             offered = []
             if scenario.placement or not game.sensors:
                 offered = [model.filled for model in offered_models(scenario, document)]
