@@ -106,8 +106,9 @@ class LiveView:
         errors: list[InputError] = []
         with collecting(quiet=True):
             self._read_floors(content)
-            self._without_an_intruder(content, errors)
-        if errors and name in str(errors[0]) and name not in content["site"].values():
+            if name not in content["site"].values():
+                self._without_an_intruder(content, errors)
+        if errors and name in str(errors[0]):
             raise errors[0]
 
     def listed_sensors(self, content: Content) -> list[dict[str, Any]]:
