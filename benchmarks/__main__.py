@@ -6,12 +6,12 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from benchmarks import cameras, commands, editor, floors, maps, placing, solving, studies
+from benchmarks import cameras, commands, editor, floors, maps, pictures, placing, solving, studies
 from benchmarks.commands import OFFICE
 
 DEFAULT = ["peers", "majority", "scale", "commands"]
 ON_REQUEST = ["measured", "files", "real", "limits", "miss", "weakened", "learning", "cameras"]
-ON_REQUEST += ["placement", "mounts", "suggestions", "editor", "floors"]
+ON_REQUEST += ["placement", "mounts", "suggestions", "editor", "floors", "pictures"]
 
 
 def main():
@@ -56,6 +56,7 @@ def main():
             "suggestions": lambda: placing.while_waiting(given or [OFFICE], arguments.add),
             "editor": lambda: editor.responses(given or [OFFICE], folder),
             "floors": lambda: floors.as_floors_grow(folder),
+            "pictures": lambda: pictures.large_plans(folder),
             "cameras": lambda: cameras.unattended(folder),
         }
         for section in chosen or DEFAULT:
