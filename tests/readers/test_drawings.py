@@ -103,9 +103,9 @@ def test_nor_does_one_that_stands_ajar(write, tmp_path, degrees):
     assert walk(divided(write, tmp_path, ajar, gap=True)) == THROUGH_THE_DOOR
 
 
-def test_a_layer_of_walls_and_doors_together_is_a_warning(write, tmp_path):
+def test_a_layer_of_walls_and_doors_together_is_doubted(write, tmp_path):
     game = divided(write, tmp_path, line_on("Walls & Doors"))
-    assert "doors or gates too" in told(game, "caution")
+    assert "as doubtful 2.0 m" in told(game, "read")
 
 
 def test_a_leaf_with_no_swing_is_a_warning(write, tmp_path):

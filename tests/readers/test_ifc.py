@@ -395,7 +395,7 @@ def test_the_ground_floor_is_the_one_with_the_outside_door(read):
 
 
 @slow
-def test_names_stay_as_doors_are_added_and_a_barrier_of_the_same_name_replaces_one(read):
+def test_names_stay_as_doors_are_added_and_a_choice_finds_one_by_its_name(read):
     model, shell = one_room()
     twins = [model.hole(shell["n"], (x, 5, 0, x + 1, 7, 2), "IfcDoor", "D") for x in (3, 6)]
     model.front_door(shell, name="M_Single:900 x 2100:146596")
@@ -403,8 +403,8 @@ def test_names_stay_as_doors_are_added_and_a_barrier_of_the_same_name_replaces_o
     assert set(before) == {"door 146596", *(f"D {door.GlobalId}" for door in twins)}
     model.hole(shell["n"], (1, 5, 0, 2, 7, 2), "IfcDoor", "D")
     assert before.items() < read(model).doors().items()
-    locked = {"kind": "door", "name": "door 146596", "line": [[1, 0.1], [2, 0.1]], "delay": 30}
-    gates = read(model, barriers=[locked]).floors[0].gates
+    locked = {"of": {"name": "door 146596"}, "floor": read(model).floors.names[0], "delay": 30}
+    gates = read(model, choices=[locked]).floors[0].gates
     assert [gate.delay for gate in gates if gate.name == "door 146596"] == [30]
 
 

@@ -3,6 +3,8 @@
 - `barrier_kinds.py` has the table of the kinds of barrier.
 - `delay_presets.py` has the delays that are offered for each kind.
 - `barriers.py` settles the barriers that overlap.
+- `imported_lines.py` cuts what was imported into things that can be picked, with the help of
+  `wall_faces.py`, which pairs the faces of walls.
 - `measured_site.py` gathers a site's shapes into what blocks walking and what blocks sight.
 - `walking.py` finds where the intruder can stand, and straightens its routes.
 - `mesh.py` lays out the steps that it can take.

@@ -9,7 +9,17 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-Kind = Literal["wall", "door", "glass", "fence", "opening"]
+Kind = Literal["wall", "door", "glass", "fence", "opening", "screen"]
+Reason = Literal["dashed", "guessed", "arc", "door", "lone", "porch"]
+"""Why an imported line is not trusted to stop the intruder."""
+REASONS: dict[Reason, str] = {
+    "dashed": "is dashed",
+    "guessed": "is on a layer that may not hold barriers",
+    "arc": "is an arc, as a door's swing is",
+    "door": "is in a block or on a layer that is named as a door",
+    "lone": "is a lone line among double walls",
+    "porch": "shuts a door off from outdoors, as the edge of a porch would",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +37,8 @@ class BarrierTraits:
     """The same for one that cannot be passed, if that differs."""
     cuts_walls: bool = True
     """Whether it replaces its stretch of a wall that cannot be passed, a map's thick ones too."""
+    only_hides: bool = False
+    """Whether it blocks sight and no more. It then replaces nothing, and closes no gap."""
     stands: bool = True
     """Whether anything is there, for other barriers to end at and cameras to keep clear of."""
     climbable: bool = False
@@ -58,6 +70,15 @@ KINDS: dict[Kind, BarrierTraits] = {
         rank=3,
         reach=0.15,
         cuts_walls=False,
+        holds_cameras=True,
+    ),
+    "screen": BarrierTraits(
+        blocks_sight=True,
+        usual_delay=0.0,
+        rank=4,
+        reach=0.15,
+        cuts_walls=False,
+        only_hides=True,
         holds_cameras=True,
     ),
 }

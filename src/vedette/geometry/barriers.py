@@ -3,14 +3,15 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
 from vedette.arrays import Bools, Floats
-from vedette.geometry.barrier_kinds import KINDS, BarrierTraits, Kind
+from vedette.geometry.barrier_kinds import KINDS, BarrierTraits, Kind, Reason
 from vedette.geometry.lines import lines_of, pieces_of
+from vedette.geometry.wall_faces import directions_of
 
 THICKEST_WALL = 1.5
 """Metres. A solid that is deeper is a building, and no door or sensor reaches through it."""
@@ -27,6 +28,13 @@ _FACE_TOLERANCE = 0.1
 """Metres by which a window's cut may pass the usual line of its wall's faces."""
 
 
+class LineDoubt(NamedTuple):
+    """Why an imported line is only a screen, and the kind that it is once confirmed."""
+
+    reason: Reason
+    kind: Kind
+
+
 @dataclass(frozen=True, eq=False)
 class Barrier:
     """A wall, door or the like on a measured site."""
@@ -41,6 +49,20 @@ class Barrier:
     """Where it was written or read, for messages."""
     height: float | None = None
     """In metres, if it stops short of the ceiling."""
+    layer: str | None = None
+    """Of the drawing that it was read from."""
+    doubt: LineDoubt | None = None
+    by_user: bool = False
+    """Whether it is the user's own, and so wins over all that was imported."""
+
+    @property
+    def drawn_as(self) -> Kind:
+        """Give its kind, or the kind that it would have if it were not doubted."""
+        return self.doubt.kind if self.doubt else self.kind
+
+    @property
+    def noun(self) -> str:
+        return "doubtful line" if self.doubt else self.kind
 
     @property
     def traits(self) -> BarrierTraits:
@@ -74,6 +96,7 @@ class Barrier:
 def overlaid(barriers: Sequence[Barrier], solids: Any) -> tuple[list[Barrier], Any, list[Any]]:
     """Cut from the barriers, and from the map's own `solids`, whatever another barrier replaces.
 
+    What was imported is settled first, and the user's barriers are then laid over all of that.
     It returns what is left of the barriers, in order, and of the solids. Last come the jambs:
     lines that stop sight where a door stands a little off its wall.
     """
@@ -85,9 +108,8 @@ def overlaid(barriers: Sequence[Barrier], solids: Any) -> tuple[list[Barrier], A
         barrier.shape if barrier.is_area else _without_doubling(barrier).difference(cleared)
         for barrier in barriers
     ]
-    order = sorted(
-        range(len(barriers)), key=lambda at: (barriers[at].traits.rank, barriers[at].delay)
-    )
+    ranks = [(barrier.by_user, barrier.traits.rank, barrier.delay) for barrier in barriers]
+    order = sorted(range(len(barriers)), key=ranks.__getitem__)
     place_in_order = {at: place for place, at in enumerate(order)}
     barrier_tree = shapely.STRtree([barrier.shape for barrier in barriers])
     solid_tree = shapely.STRtree(shapely.get_parts(solids))
@@ -96,23 +118,25 @@ def overlaid(barriers: Sequence[Barrier], solids: Any) -> tuple[list[Barrier], A
     jambs: list[Any] = []
     for at in order:
         upper = barriers[at]
-        replaces_nothing = not upper.traits.cuts_walls and not upper.passable
+        replaces_nothing = upper.traits.only_hides or not (
+            upper.traits.cuts_walls or upper.passable
+        )
         if upper.is_area or shapes[at].is_empty or replaces_nothing:
             continue
         for other in barrier_tree.query(shapes[at], "dwithin", upper.reach).tolist():
             lower = barriers[other]
-            if place_in_order[other] <= place_in_order[at] or lower.is_area:
-                continue
-            # Of two walls, one replaces the other only so that a shared one delays just once.
-            if not upper.traits.cuts_walls and not lower.passable:
+            is_later = place_in_order[other] > place_in_order[at]
+            if lower.is_area or not _replaces(upper, lower, is_later):
                 continue
             whole = shapes[other]
             shapes[other] = _without_stretch(whole, shapes[at], upper.reach)
+            if upper.by_user and upper.kind == lower.kind == "door" and not lower.by_user:
+                shapes[other] = _without_stubs(shapes[other], shapes[at], upper.reach)
             if upper.opaque and lower.opaque and shapes[other] is not whole:
                 cut_ends = whole.boundary.symmetric_difference(shapes[other].boundary)
                 jambs += _joins(cut_ends, shapes[at], upper.reach)
                 heights[at] = _taller(heights[at], heights[other])  # The wall goes on above it.
-        if upper.traits.cuts_walls and not solids.is_empty:
+        if _cuts_solids(upper) and not solids.is_empty:
             pieces, _ = pieces_of(shapes[at])
             cut = [_doorway(piece, solid_tree, upper) for piece in pieces]
             if not shapely.is_empty(cut).all():
@@ -124,9 +148,31 @@ def overlaid(barriers: Sequence[Barrier], solids: Any) -> tuple[list[Barrier], A
     ]
     if doorways:
         solids = solids.difference(shapely.union_all(doorways))
-        ends = [each.shape.boundary for each in left if each.opaque and each.traits.cuts_walls]
+        ends = [each.shape.boundary for each in left if each.opaque and _cuts_solids(each)]
         jambs += _joins(shapely.union_all(ends), solids, KINDS["door"].reach)
     return left, solids, jambs
+
+
+def _replaces(upper: Barrier, lower: Barrier, is_later: bool) -> bool:
+    """Tell whether one barrier replaces another, which `is_later` if it has the lesser claim."""
+    if upper.by_user != lower.by_user:
+        return upper.by_user
+    # Of two walls, one replaces the other only so that a shared one delays just once.
+    return is_later and (upper.traits.cuts_walls or lower.passable)
+
+
+def _cuts_solids(barrier: Barrier) -> bool:
+    climbed = barrier.by_user and barrier.passable and not barrier.traits.only_hides
+    return barrier.traits.cuts_walls or climbed
+
+
+def _without_stubs(lower: Any, upper: Any, reach: float) -> Any:
+    """Drop the ends of a door that another, drawn a little short, has left as a way round it."""
+    parts = lines_of(pieces_of(lower)[0])
+    stubs = shapely.covers(upper.buffer(reach), parts)
+    return (
+        shapely.line_merge(shapely.MultiLineString(list(parts[~stubs]))) if stubs.any() else lower
+    )
 
 
 def _taller(one: float | None, other: float | None) -> float | None:
@@ -178,7 +224,7 @@ def plugged(
     plugged_ends = set()
     for at in sorted(range(len(barriers)), key=lambda at: barriers[at].delay):
         gate = barriers[at]
-        if not gate.is_gate:
+        if not gate.is_gate or gate.traits.only_hides:
             continue
         plugs = []
         for end in shapely.get_parts(gate.shape.boundary):
@@ -243,9 +289,9 @@ def _without_stretch(lower: Any, upper: Any, reach: float) -> Any:
 
     # Each pair of pieces that are near each other is measured from the lower one.
     below, above = shapely.STRtree(upper_lines).query(lower_lines, "dwithin", reach)
-    directions = _directions(lower_pieces[below])
+    directions = directions_of(lower_pieces[below])
     normals = directions[:, ::-1] * (1, -1)
-    sines = np.abs((normals * _directions(upper_pieces[above])).sum(axis=1))
+    sines = np.abs((normals * directions_of(upper_pieces[above])).sum(axis=1))
     angles = np.arcsin(sines.clip(max=1))
     upper_ends = upper_pieces[above].reshape(-1, 2, 2) - lower_pieces[below, None, :2]
     farthest_aside = np.abs((upper_ends * normals[:, None]).sum(axis=2)).max(axis=1, initial=0)
@@ -350,9 +396,3 @@ def _trend(places: Floats, offsets: Floats) -> tuple[float, float]:
     runs = places[half : 2 * half] - places[:half]
     slope = float(np.median(rises / runs)) if half else 0.0
     return slope, float(np.median(offsets - slope * places))
-
-
-def _directions(pieces: Any) -> Any:
-    """Give the unit vector along each of `pieces` [piece, 4]."""
-    steps = pieces[:, 2:] - pieces[:, :2]
-    return steps / np.hypot(*steps.T)[:, None]

@@ -4,7 +4,7 @@ import copy
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -13,6 +13,7 @@ from vedette import limits
 from vedette.arrays import Floats
 from vedette.errors import InputError
 from vedette.geometry.barriers import Barrier, overlaid, plugged
+from vedette.geometry.imported_lines import ImportedLine, imported_lines
 from vedette.geometry.lines import lines_of, pieces_of
 from vedette.sites.frames import Frame
 from vedette.sites.site import Position, Site
@@ -21,6 +22,20 @@ ARC_PIECES = 8
 """To a quarter turn. Their chords fall short of the circle by about 1% of its radius at most."""
 _ON_EDGE = 1e-6
 """Metres by which a place may lie off the site, for rounding."""
+
+
+class DrawingLayer(NamedTuple):
+    """One layer of a drawing, whether it was read or not."""
+
+    name: str
+    """As `site.layers` names it."""
+    entities: int
+    lines: int
+    read_as: str | None
+    """Its key in `site.layers`, or None if it is left out."""
+    suggested: str | None
+    """The kind that its name suggests."""
+    hidden: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +58,16 @@ class Ground:
     """The part of the rectangle that has a floor to walk on, or None if all of it has."""
     labels: tuple[tuple[str, Position], ...] = ()
     """The names of its rooms, and where to show each."""
+    layers: tuple[DrawingLayer, ...] = ()
+    chosen: tuple[ImportedLine, ...] | None = None
+    """Its `lines`, once the user's choices have changed its barriers and solids."""
+
+    @cached_property
+    def lines(self) -> Sequence[ImportedLine]:
+        """List all that was imported, as the things that a choice can mean."""
+        if self.chosen is not None:
+            return self.chosen
+        return imported_lines(self.barriers, self.solids, self.is_a_plan)
 
     def __post_init__(self) -> None:
         sides = np.hypot(*np.diff(self.corners[:3], axis=0).T)
@@ -73,9 +98,10 @@ class MeasuredSite(Site):
         self.extent = shapely.Polygon(ground.corners)
         self.area = self.extent if ground.area is None else _within(self.extent, ground.area)
         """Where there is a floor. Its edge is no wall: it stops neither sight nor a shoulder."""
-        self.drawn = tuple(drawn)
+        self.drawn = tuple(replace(barrier, by_user=True) for barrier in drawn)
         """The user's own, which come first among `barriers`."""
-        barriers, self.solids, self._jambs = overlaid([*drawn, *ground.barriers], ground.solids)
+        every = [*self.drawn, *ground.barriers]
+        barriers, self.solids, self._jambs = overlaid(every, ground.solids)
         if any(barrier.passable for barrier in barriers):
             barriers = plugged(barriers, self.solids, self.extent, self.area, width)
         self.barriers = barriers

@@ -14,7 +14,7 @@ from vedette.game.race import Race
 from vedette.game.sensors import Sensor
 from vedette.geometry.barrier_kinds import KINDS
 from vedette.geometry.barriers import Barrier
-from vedette.geometry.lines import pieces_of
+from vedette.geometry.lines import lines_of, pieces_of
 from vedette.geometry.measured_site import MeasuredSite
 from vedette.geometry.timeliness import GateCrossings
 from vedette.geometry.viewpoints import SensorViews
@@ -44,6 +44,7 @@ def of_barriers(
     never_crossed = set(site.gates) - crossed if on_all_ground else set()
     around = site.extent.buffer(_OVERHANG)
     unscreening = _unscreening(site)
+    imported_ways = shapely.union_all([b.shape for b in site.ground.barriers if _is_a_way(b)])
     found = []
     for drawn, left in zip(site.drawn, site.barriers, strict=False):
         if not around.contains(drawn.shape):
@@ -53,6 +54,12 @@ def of_barriers(
         if drawn.is_area and _clears_nothing(site, drawn):
             text = "reaches no wall or barrier."
             found.append(_about(site, drawn, "opening-clears-nothing", text, "Draw it over one."))
+        if not left.passable and _runs_along(left, imported_ways):
+            text = "shuts a door or an opening of the site's file, which may hide a route."
+            cure = (
+                "If that way is still there, draw it too. If not, delete it under `site.choices`."
+            )
+            found.append(_about(site, drawn, "shuts-imported-way", text, cure))
         if drawn in unscreening:
             text = "replaces the wall that it lies on, so sensors see through there."
             cure = "Move it off the wall, or for a wall that can be climbed, draw a door."
@@ -188,6 +195,8 @@ def _of_its_effect(
             return []
         text = "has no effect: another barrier or opening replaces it."
         return [_about(site, drawn, "barrier-replaced", text)]
+    if drawn.traits.only_hides:
+        return []
     is_a_way = KINDS[drawn.kind].usual_delay < math.inf and drawn.is_gate
     if is_a_way and _leads_nowhere(site, drawn):
         return [
@@ -203,6 +212,19 @@ def _of_its_effect(
         text = "has a delay, but partly lies on a wall that has none and so stays shut there."
         return [_about(site, drawn, "delay-on-a-wall", text, "Make it a door.")]
     return []
+
+
+def _is_a_way(barrier: Barrier) -> bool:
+    return barrier.is_gate and barrier.traits.cuts_walls
+
+
+def _runs_along(barrier: Barrier, lines: Any) -> bool:
+    if lines.is_empty:
+        return False
+    strip = barrier.shape.buffer(_THRESHOLD, cap_style="flat")
+    pieces = lines_of(pieces_of(lines.intersection(strip))[0])
+    # A line that merely crosses the strip is no longer than that is wide.
+    return bool((shapely.length(pieces) > 2 * _THRESHOLD + _MARGIN).any())
 
 
 def _about(
@@ -250,9 +272,9 @@ def _unscreening(site: MeasuredSite) -> list[Barrier]:
     if not fences:
         return []
     others = shapely.union_all(
-        [b.shape.buffer(b.reach) for b in site.drawn if b.kind not in ("wall", "fence")]
+        [b.shape.buffer(b.reach) for b in site.drawn if b.kind not in ("wall", "screen", "fence")]
     )
-    walls = [b.shape for b in (*site.drawn, *site.ground.barriers) if b.kind == "wall"]
+    walls = [b.shape for b in (*site.drawn, *site.ground.barriers) if b.kind in ("wall", "screen")]
     walls = [*walls, site.ground.solids.boundary]
     (_, screens) = site.screens
 

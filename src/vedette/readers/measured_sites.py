@@ -17,11 +17,12 @@ from vedette.geometry.barrier_kinds import KINDS
 from vedette.geometry.barriers import Barrier
 from vedette.geometry.measured_site import Ground, MeasuredSite
 from vedette.readers.cache import LoadCache
+from vedette.readers.choices import with_choices
 from vedette.readers.drawings.outlines import solids_of
 from vedette.readers.drawings.pictures import read_picture_plan
 from vedette.readers.floor_links import linked
 from vedette.readers.node_sites import DEFAULT_MARGIN, read_pixels
-from vedette.scenario.schema import BarrierSpec, SiteSpec
+from vedette.scenario.schema import BarrierSpec, ChoiceSpec, SiteSpec
 from vedette.sites.floors import Floors, Link
 from vedette.sites.frames import FlatFrame
 from vedette.sites.site import Position
@@ -29,7 +30,8 @@ from vedette.sites.site import Position
 _SHORTEST_LINE = 1e-3
 """Metres."""
 _NOT_OF_THE_FILE = {
-    *("barriers", "labels", "links", "outline", "voids", "cell_size", "look_every", "look_seconds")
+    *("barriers", "labels", "links", "outline", "voids", "choices"),
+    *("cell_size", "look_every", "look_seconds"),
 }
 """The keys of a site that do not change how its file is read."""
 
@@ -42,12 +44,12 @@ def open_measured_site(
     grounds, imported_links = _read_grounds(spec, scenario, where, cache)
     bare = Floors(tuple(_without_barriers(ground, width, name) for name, ground in grounds.items()))
     labels = _labels_by_floor(spec, bare, where)
+    choices = _choices_by_floor(spec, bare, where)
     sites = []
     for floor, barriers in enumerate(_barriers_by_floor(spec, bare, where)):
         name = bare[floor].floor_name
-        key = grounds[name], barriers, labels[floor], width
-        ground = replace(grounds[name], labels=(*grounds[name].labels, *labels[floor]))
-        build = partial(_with_barriers, ground, bare[floor], barriers)
+        key = grounds[name], barriers, choices[floor], labels[floor], width
+        build = partial(_floor, grounds[name], bare[floor], barriers, choices[floor], labels[floor])
         sites.append(cache.recall(f"floor {name}", key, build))
     return linked(sites, imported_links, spec.links, partial(where, "links"))
 
@@ -136,6 +138,17 @@ def _barriers_by_floor(
     return by_floor
 
 
+def _choices_by_floor(
+    spec: SiteSpec, floors: Floors[MeasuredSite], where: Callable[..., str]
+) -> list[list[tuple[ChoiceSpec, str]]]:
+    by_floor: list[list[tuple[ChoiceSpec, str]]] = [[] for _ in floors]
+    for usual, holder, keys in _holders(spec):
+        for index, choice in enumerate(holder.choices):
+            with blame(place := where(*keys, "choices", index)):
+                by_floor[floors.number_of(choice.floor, usual)].append((choice, place))
+    return by_floor
+
+
 def _labels_by_floor(
     spec: SiteSpec, floors: Floors[MeasuredSite], where: Callable[..., str]
 ) -> list[list[tuple[str, Position]]]:
@@ -155,18 +168,21 @@ def _holders(spec: SiteSpec) -> list[tuple[int, SiteSpec, tuple[str | int, ...]]
     return [(0, spec, ()), *((at, floor, ("floors", at)) for at, floor in floors)]
 
 
-def _with_barriers(
-    ground: Ground, bare: MeasuredSite, barriers: list[tuple[BarrierSpec, str]]
+def _floor(
+    ground: Ground,
+    bare: MeasuredSite,
+    barriers: list[tuple[BarrierSpec, str]],
+    choices: list[tuple[ChoiceSpec, str]],
+    labels: list[tuple[str, Position]],
 ) -> MeasuredSite:
+    """Make one floor from its ground and all that the user has added to that."""
+    ground = with_choices(ground, choices, bare)
+    if labels:
+        ground = replace(ground, labels=(*ground.labels, *labels))
     drawn = []
     for barrier, place in barriers:
         with blame(place):
             drawn.append(_drawn_barrier(barrier, bare, place))
-    # A model's door gives way to the user's of the same name, which may have a delay.
-    redrawn = {barrier.name for barrier in drawn} - {None}
-    kept = tuple(barrier for barrier in ground.barriers if barrier.name not in redrawn)
-    if len(kept) < len(ground.barriers):
-        ground = replace(ground, barriers=kept)
     return MeasuredSite(ground, drawn, bare.width, bare.floor_name)
 
 

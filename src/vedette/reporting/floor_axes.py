@@ -161,9 +161,7 @@ def draw_backdrop(backdrop: Backdrop, ax: Axes) -> list[Any]:
             dashed = (0, [dash / width for dash in dashes]) if dashes else "-"
             pen: dict[str, Any] = {"color": colour, "linewidth": 0.7 * width, "linestyle": dashed}
             ax.add_collection(LineCollection(lines, **pen, zorder=2.6))
-            handles.append(
-                Line2D([], [], **pen, label=style.replace("weak wall", "wall with a delay"))
-            )
+            handles.append(Line2D([], [], **pen, label=palette.BARRIER_KEYS.get(style, style)))
     _frame(backdrop, ax)
     return handles
 

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from vedette import phrases
 from vedette.arrays import Floats, Ints, starts_of
+from vedette.geometry.barrier_kinds import REASONS
 from vedette.geometry.barriers import Barrier
 from vedette.geometry.lines import polylines_of
 from vedette.geometry.measured_site import MeasuredSite
@@ -52,6 +53,8 @@ class MeasuredBackdrop(Backdrop):
             f"The intruder is {site.width:g} m wide, walks at any angle, and is seen when its "
             "centre is. Walls and doors block sight; glass and fences do not."
         ]
+        if any(barrier.traits.only_hides for barrier in site.barriers):
+            self.assumptions += ["Screens and doubtful lines block sight, but not walking."]
         if len(site.low_screens[0]):
             self.assumptions += ["A camera with a height may see over a wall or door that has one."]
         if site.ground.area is not None:
@@ -79,7 +82,7 @@ class MeasuredBackdrop(Backdrop):
     def stand(self, game: SiteGame, sensor: int) -> Floats:
         ways = game.sensors[sensor].orientations
         watched = {way.watches for way in ways} - {None}
-        shapes = [b.shape for b in self.site.drawn if b.name in watched] + [
+        shapes = [b.shape for b in self.site.barriers if b.name in watched] + [
             way.zone for way in ways
         ]
         links = [link for link in game.layout.floors.links if link.name in watched]
@@ -207,9 +210,12 @@ def _layout(game: SiteGame) -> MeshLayout:
 
 
 def _line(barrier: Barrier, drawn: bool) -> BarrierLine:
-    style = "weak wall" if barrier.kind == "wall" and barrier.passable else barrier.kind
+    style: str = "weak wall" if barrier.kind == "wall" and barrier.passable else barrier.kind
     lines = [shapely.get_coordinates(line) for line in polylines_of(barrier.shape)[0]]
-    title = phrases.barrier(barrier.kind, barrier.name, barrier.delay)
+    title = phrases.barrier(barrier.noun, barrier.name, barrier.delay)
+    if barrier.doubt:
+        style = "doubtful"
+        title += f", which {REASONS[barrier.doubt.reason]}"
     if barrier.height is not None:
         title += f", {barrier.height:g} m high"
     return BarrierLine(style, title, lines, drawn)

@@ -37,8 +37,16 @@ BARRIERS: dict[str, tuple[str, float, tuple[float, ...]]] = {
     "glass": ("#2cb5e8", 3.2, ()),
     "fence": ("#6b4f2a", 2.0, (2, 2.5)),
     "opening": ("#0a8554", 1.2, (4, 3)),
+    "screen": ("#7d8794", 1.6, ()),
+    "doubtful": ("#e0218a", 2.6, (3, 2)),
 }
 """Each kind's colour, width and dashes."""
+BARRIER_KEYS = {
+    "weak wall": "wall with a delay",
+    "screen": "screen: blocks sight only",
+    "doubtful": "doubtful: blocks sight only",
+}
+"""What a legend calls a look, where its own name does not do."""
 HEAT = ("#e4f7f0", "#c2ede0", "#9be0d0", "#70d1c2", "#45bfb6", "#1eaaae", "#0b91a6", "#05769c")
 ALL_VIEWS = 0.7
 """Their opacity together, so that the plan shows through however many overlap."""

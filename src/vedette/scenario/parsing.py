@@ -11,7 +11,7 @@ from vedette.files.validation import require_version, validate
 from vedette.scenario.schema import SCENARIO_VERSION, ScenarioSpec, SiteSpec
 from vedette.scenario.version_1 import Rules, require_own_keys, rules_of
 
-_MEASURED = {"cell_size", "barriers", "outline", "voids", "links", "labels"}
+_MEASURED = {"cell_size", "barriers", "choices", "outline", "voids", "links", "labels"}
 _SETTINGS = {
     "size": _MEASURED,
     "grid": {"moves", "cell_size"},

@@ -27,7 +27,7 @@ from vedette.files.validation import (
 from vedette.game.model import Objective
 from vedette.game.race import WALKING_SPEED, Race
 from vedette.game.timing import USUAL_SLOT, USUAL_TURN
-from vedette.geometry.barrier_kinds import Kind
+from vedette.geometry.barrier_kinds import Kind, Reason
 from vedette.scenario.values import (
     CameraColumn,
     Cells,
@@ -78,7 +78,7 @@ Edge = Annotated[
 
 
 class BarrierSpec(Model):
-    """A wall, door, pane, fence or opening, in the site's own coordinates."""
+    """A wall, door, pane, fence, opening or screen, in the site's own coordinates."""
 
     kind: Kind
     name: Text | None = Field(None, description="For `watches`, and for the report.")
@@ -94,10 +94,58 @@ class BarrierSpec(Model):
     def _one_shape(self) -> Self:
         if (self.line is None) == (self.polygon is None):
             raise ValueError("give either `line` or `polygon`.")
-        if self.kind == "opening" and self.delay:
-            raise ValueError("an opening has no `delay`. Make it a door or a fence.")
-        if self.kind == "opening" and self.height:
-            raise ValueError("an opening has no `height`: it clears its wall up to the ceiling.")
+        _require_fitting(self.kind, self.delay, self.height)
+        return self
+
+
+def _require_fitting(kind: Kind | None, delay: float | None, height: float | None) -> None:
+    if kind == "opening" and delay:
+        raise ValueError("an opening has no `delay`. Make it a door or a fence.")
+    if kind == "opening" and height:
+        raise ValueError("an opening has no `height`: it clears its wall up to the ceiling.")
+    if kind == "screen" and delay:
+        raise ValueError("a screen has no `delay`: it blocks sight alone. Make it a wall.")
+
+
+class PickSpec(Model):
+    """The imported lines that fit all that is given here, as the file has them."""
+
+    line: Annotated[list[Point], Field(min_length=2, max_length=limits.BARRIER_POINTS)] | None = (
+        Field(None, description="The one that runs here, to 25 cm.")
+    )
+    name: Text | None = None
+    kind: Kind | None = None
+    layer: Text | None = None
+    doubt: Reason | None = Field(None, description="Those that are doubted for this reason.")
+
+    @model_validator(mode="after")
+    def _says_something(self) -> Self:
+        if not self.model_fields_set:
+            raise ValueError("give a `line`, a `name`, a `kind`, a `layer` or a `doubt`.")
+        return self
+
+
+class ChoiceSpec(Model):
+    """A change to what was imported from the site's file."""
+
+    of: PickSpec
+    floor: FloorName = None
+    confirm: bool = Field(False, description="Trust a doubtful line to be what it is drawn as.")
+    delete: bool = False
+    kind: Kind | None = Field(None, description="It then has this kind's usual delay.")
+    delay: NonNegative | None = Field(None, description="Seconds to get through.")
+    height: Positive | None = Field(None, description="Metres. Sight passes over it.")
+    name: Text | None = Field(None, description="For `watches`, and for the report.")
+    to: Annotated[list[Point], Field(min_length=2, max_length=10_000)] | None = Field(
+        None, description="The line to which it is moved."
+    )
+
+    @model_validator(mode="after")
+    def _is_coherent(self) -> Self:
+        changes = self.confirm, self.kind, self.delay is not None, self.height, self.name, self.to
+        if self.delete and any(changes):
+            raise ValueError("what is deleted cannot be changed too. Keep one or the other.")
+        _require_fitting(self.kind, self.delay, self.height)
         return self
 
 
@@ -189,11 +237,14 @@ class SiteSpec(Model):
     thinnest_wall: NonNegative | None = Field(None, description="Metres; thinner ink is floor.")
     page: Annotated[Whole, Field(ge=1)] | None = Field(None, description="Of a PDF; by default 1.")
     scale: Scale | None = Field(None, description="Of a PDF, such as 1:150.")
-    layers: dict[Kind, Annotated[list[Text], BeforeValidator(as_list, list[Text] | Text)]] = Field(
-        {}, description="A DXF's layers for each kind of barrier."
-    )
+    layers: dict[
+        Literal[Kind, "guessed"], Annotated[list[Text], BeforeValidator(as_list, list[Text] | Text)]
+    ] = Field({}, description="A DXF's layers for each kind, and those only `guessed` to be walls.")
     units: Literal["mm", "cm", "m", "in", "ft"] | None = Field(None, description="Of a DXF.")
     barriers: list[BarrierSpec] = Field([], description="Walls, doors, glass, fences, openings.")
+    choices: list[ChoiceSpec] = Field(
+        [], max_length=limits.CHOICES, description="Changes to what was imported."
+    )
     labels: list[LabelSpec] = Field([], description="The names of rooms.")
     outline: Ring | None = Field(None, description="The ground that can be walked; by default all.")
     voids: list[Ring] = Field([], description="Holes in that ground.")

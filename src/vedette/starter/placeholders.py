@@ -128,7 +128,7 @@ def walkable_mesh(floors: Floors[MeasuredSite]) -> Walkable:
 def _roomy_and_suitable(site: MeasuredSite, points: Floats) -> tuple[Bools, Bools]:
     """Mark the points that are clear of walls, and those that make good entries and targets."""
     roomy = shapely.contains_xy(site.walkable.buffer(-_CLEARANCE, quad_segs=1), *points.T)
-    hiding = [gate.shape for gate in site.gates if gate.kind == "wall"]
+    hiding = [gate.shape for gate in site.gates if gate.traits.only_hides and not gate.doubt]
     roomy &= ~shapely.intersects_xy(shapely.union_all(shapely.convex_hull(hiding)), *points.T)
     if site.ground.is_a_plan:
         indoors = roomy & shapely.contains_xy(_building(site), *points.T)
@@ -191,6 +191,8 @@ def _best_connected(ground: Walkable) -> Bools:
     adjacency = sparse.csr_array((np.ones(len(heads)), heads, start), shape=(size, size))
     _, parts = csgraph.connected_components(adjacency, connection="strong")
     in_best = parts == np.bincount(parts, ground.suitable, 1).argmax()
+    if ground.measured and (in_best & ground.suitable).sum() < 2:  # Its rooms are all tiny.
+        return np.asarray(parts == np.bincount(parts).argmax())
     if in_best.sum() == 1:  # No way leads back anywhere, as in a tree of one-way edges.
         return ground.suitable
     return np.asarray(in_best & ground.suitable)

@@ -1,6 +1,5 @@
 """The `site` section that `init` proposes for a file, with a remark on each guess."""
 
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -105,9 +104,12 @@ def _for_dxf(file: Path, given: Mapping[str, Any]) -> SiteSettings:
     drawing = read_dxf(file)
     layers = dxf_layers.proposed_layers(drawing)
     guesses = {}
-    if "wall" not in layers:
-        layers = {"wall": _busiest_other_layer(drawing, layers)} | layers
-        guesses["layers"] = "no name says wall, so this is the busiest layer"
+    if "wall" not in layers and (busiest := _busiest_other_layer(drawing, layers)):
+        layers = {"guessed": busiest} | layers
+        guesses["layers"] = (
+            "no name says wall, so the busiest layer is `guessed`, and stops nobody. "
+            "If it does hold the walls, make it `wall`"
+        )
     units = dxf_layers.likely_units(drawing, layers)
     if units != drawing.units and "units" not in given:
         doubt = drawing.units and dxf_layers.doubt_about_units(drawing, layers, drawing.units)
@@ -116,7 +118,9 @@ def _for_dxf(file: Path, given: Mapping[str, Any]) -> SiteSettings:
         findings.warn(
             "doubtful-units", file, f"{why}.", f"They look like {units}: check `site.units`."
         )
-    settings = {"map": file, "units": units, "layers": _shortened(drawing, layers), **given}
+    written = dxf_layers.written_names(drawing)
+    named = {kind: [written[name] for name in names] for kind, names in layers.items()}
+    settings = {"map": file, "units": units, "layers": named, **given}
     return SiteSettings(settings, {"layers": "proposed by their names: check them"}, guesses)
 
 
@@ -129,17 +133,6 @@ def _busiest_other_layer(drawing: Drawing, layers: dxf_layers.Layers) -> list[st
         if layer.lines and not layer.hidden and name not in taken
     }
     return [max(line_counts, key=line_counts.__getitem__)] if line_counts else []
-
-
-def _shortened(drawing: Drawing, layers: dxf_layers.Layers) -> dict[str, list[str]]:
-    """Give each layer its short name, unless another layer shares that."""
-    uses = Counter(dxf_layers.short_name(name).casefold() for name in drawing.layers)
-
-    def shortest(name: str) -> str:
-        short = dxf_layers.short_name(name)
-        return short if uses[short.casefold()] == 1 else name
-
-    return {kind: [shortest(name) for name in names] for kind, names in layers.items()}
 
 
 def _for_picture(file: Path, given: Mapping[str, Any]) -> SiteSettings:

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,12 +34,18 @@ class Layer:
     """For each of `lines` that is an arc, its centre."""
     widths: dict[int, float] = field(default_factory=dict)
     """For each of `lines` that is a polyline with a width, its greatest."""
+    dashed: set[int] = field(default_factory=set)
+    """Those of `lines` that are drawn with gaps."""
+    blocks: dict[int, tuple[str, ...]] = field(default_factory=dict)
+    """For each of `lines` that is in blocks, their names."""
     floors: set[float] = field(default_factory=set)
     """The heights at which its lines begin."""
     clipped: int = 0
     """Entities in a block of which only a part is shown."""
     unread: Counter[str] = field(default_factory=Counter)
     """Entities that are neither lines nor annotation, by type."""
+    has_foreign: bool = False
+    """Whether some are objects that only their own program can draw."""
     entities: int = 0
     invisible: int = 0
     """Entities that are not shown, though their layer may be."""
@@ -58,6 +64,16 @@ class Drawing:
     """Other drawings that it shows but does not hold."""
 
 
+class _Inherited(NamedTuple):
+    """What an entity takes from the blocks that it is in."""
+
+    layer: str = "0"
+    linetype: str = "continuous"
+    blocks: tuple[str, ...] = ()
+    shown: bool = True
+    clipped: bool = False
+
+
 def read_dxf(path: Path) -> Drawing:
     try:
         import ezdxf.recover
@@ -72,11 +88,12 @@ def read_dxf(path: Path) -> Drawing:
             document = ezdxf.filemanagement.readfile(path)
         except DXFStructureError:
             document = ezdxf.recover.readfile(path)[0]
+        # The layout of the model may have any name, but its block has just this one.
+        model = document.blocks.get("*Model_Space")
         with blame(path):
-            count = _exploded_count(document.modelspace(), document, {}, 0)
+            count = _exploded_count(model, document, {}, 0)
             limits.require_at_most(count, limits.DXF_ENTITIES, "entities, with blocks", _SIMPLER)
-        frozen = {layer.dxf.name.casefold() for layer in document.layers if layer.is_frozen()}
-        _gather(document.modelspace(), "0", layers, frozen)
+        _gather(model, _Inherited(), layers, document)
     except InputError:
         raise
     except Exception as error:  # ezdxf passes on whatever a bad value raises.
@@ -113,41 +130,80 @@ def _exploded_count(
 
 
 def _gather(
-    entities: Iterable[Any],
-    outer: str,
-    layers: dict[str, Layer],
-    frozen: set[str],
-    shown: bool = True,
-    clipped: bool = False,
+    entities: Iterable[Any], outer: _Inherited, layers: dict[str, Layer], document: Any
 ) -> None:
-    """Add entities to their `layers`, through blocks. Those on layer 0 take the `outer` one."""
-    from ezdxf.xclip import XClip
-
+    """Add entities to their `layers`, through blocks."""
     for entity in entities:
         kind = entity.dxftype()
-        name = entity.dxf.get("layer", "0") if entity.dxf.is_supported("layer") else "0"
-        name = outer if name == "0" else name
-        visible = shown and not (entity.dxf.is_supported("invisible") and entity.dxf.invisible)
+        own = _inherited(entity, outer, document)
         if kind == "INSERT":
-            visible = visible and name.casefold() not in frozen
-            cut = entity.has_extension_dict and XClip(entity).is_clipping_enabled
-            for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
-                parts = copy.virtual_entities() if copy.block() is not None else ()
-                _gather(parts, name, layers, frozen, visible, clipped or cut)
+            _gather_block(entity, own, layers, document)
             continue
-        if not visible:
-            layers[name].invisible += 1
-            continue
-        if kind == "MLINE" or (kind in ("LWPOLYLINE", "POLYLINE") and entity.has_arc):
+        layer = layers[own.layer]
+        if not own.shown:
+            layer.invisible += 1
+        elif kind == "MLINE" or (kind in ("LWPOLYLINE", "POLYLINE") and entity.has_arc):
             parts = (part for part in entity.virtual_entities() if part.dxftype() != "HATCH")
-            _gather(parts, name, layers, frozen, clipped=clipped)
-            continue
-        layer = layers[name]
-        layer.entities += 1
-        if clipped:
-            layer.clipped += 1
-        if kind not in _ANNOTATIONS:
-            _add_lines(entity, layer)
+            _gather(parts, own, layers, document)
+        else:
+            layer.entities += 1
+            layer.clipped += own.clipped
+            first = len(layer.lines)
+            if kind not in _ANNOTATIONS:
+                _add_lines(entity, layer)
+            added = range(first, len(layer.lines))
+            if _has_gaps(own.linetype, document):
+                layer.dashed.update(added)
+            if own.blocks:
+                layer.blocks.update(dict.fromkeys(added, own.blocks))
+
+
+def _gather_block(insert: Any, own: _Inherited, layers: dict[str, Layer], document: Any) -> None:
+    from ezdxf.xclip import XClip
+
+    if (block := insert.block()) is None:
+        return
+    frozen = own.layer in document.layers and document.layers.get(own.layer).is_frozen()
+    clipped = insert.has_extension_dict and XClip(insert).is_clipping_enabled
+    inner = own._replace(
+        blocks=(*own.blocks, block.name),
+        shown=own.shown and not frozen,
+        clipped=bool(own.clipped or clipped),
+    )
+    foreign = list(filter(_is_foreign, block))  # Exploding a block drops these without a word.
+    for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:
+        parts = (part for part in copy.virtual_entities() if not _is_foreign(part))
+        _gather([*parts, *foreign], inner, layers, document)
+
+
+def _is_foreign(entity: Any) -> bool:
+    """Tell whether it is an object that only its own program can draw, such as an AEC_DOOR."""
+    from ezdxf.entities.dxfentity import DXFTagStorage
+
+    return isinstance(entity, DXFTagStorage) or entity.dxftype() == "ACAD_PROXY_ENTITY"
+
+
+def _inherited(entity: Any, outer: _Inherited, document: Any) -> _Inherited:
+    """Work out an entity's layer, linetype and visibility. On layer 0 it takes its block's."""
+    is_bare = not entity.dxf.is_supported("layer") and hasattr(entity, "graphic_properties")
+    stated = entity.graphic_properties() if is_bare else entity.dxf.all_existing_dxf_attribs()
+    layer = outer.layer if stated.get("layer", "0") == "0" else stated["layer"]
+    linetype = stated.get("linetype", "bylayer").casefold()
+    if linetype == "byblock":
+        linetype = outer.linetype
+    elif linetype == "bylayer" and layer in document.layers:
+        linetype = document.layers.get(layer).dxf.linetype.casefold()
+    shown = outer.shown and not stated.get("invisible")
+    return outer._replace(layer=layer, linetype=linetype, shown=shown)
+
+
+def _has_gaps(linetype: str, document: Any) -> bool:
+    """Tell whether a linetype is dashed or dotted. One with symbols, as for a fence, is not."""
+    if linetype in ("", "continuous", "solid", "bylayer", "byblock"):
+        return False
+    if linetype not in document.linetypes:
+        return True
+    return len(document.linetypes.get(linetype).simplified_line_pattern()) > 1
 
 
 def _add_lines(entity: Any, layer: Layer) -> None:
@@ -159,6 +215,7 @@ def _add_lines(entity: Any, layer: Layer) -> None:
         paths = list(from_hatch(entity)) if kind in ("HATCH", "MPOLYGON") else [make_path(entity)]
     except TypeError:
         layer.unread[kind] += 1
+        layer.has_foreign |= _is_foreign(entity)
         return
     for outline in (part for path in paths for part in path.sub_paths()):
         if not len(outline):

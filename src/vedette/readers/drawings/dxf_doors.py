@@ -8,18 +8,18 @@ import shapely
 
 from vedette.arrays import Floats
 from vedette.geometry.lines import pieces_of
+from vedette.geometry.wall_faces import THICKEST_HOLLOW_WALL
 from vedette.readers.drawings.dxf import Layer
 
 # In metres.
 _NARROWEST_DOOR = 0.4
 _WIDEST_DOOR = 2.0
-_WIDEST_GATE = 6.0
+WIDEST_GATE = 6.0
 _SHORTEST_LEAF = 0.5
 _LONGEST_LEAF = 1.5
 _LEAF_THICKNESS = 0.08
 _TOUCHING = 0.15
 _CLEAR = 0.3
-_THICKEST_HOLLOW_WALL = 0.8
 
 # The least and the most that a swing turns, in radians.
 _QUARTER_TURN = math.radians(70), math.radians(110)
@@ -58,25 +58,23 @@ def split_off_arcs(
     return swings, others
 
 
-def split_off_doors(
-    layers: list[Layer], scale: float, *, is_fence: bool
-) -> tuple[list[Swing], list[Any]]:
-    """Part the doors that are drawn on layers of walls from the walls themselves."""
-    arcs, walls = split_off_arcs(layers, scale, _WIDEST_GATE if is_fence else _WIDEST_DOOR)
+def swings_among(layers: list[Layer], scale: float, *, is_fence: bool) -> list[Swing]:
+    """Find the doors that are drawn on layers of walls."""
+    arcs, walls = split_off_arcs(layers, scale, WIDEST_GATE if is_fence else _WIDEST_DOOR)
     tree = shapely.STRtree(walls)
-    swings = []
-    for arc in arcs:
-        hinged = tree.geometries[tree.query(shapely.Point(arc.hinge), "dwithin", _TOUCHING)]
-        if _is_a_door(arc, hinged):
-            swings.append(arc)
-        else:
-            walls.append(shapely.LineString(arc.arc))
+    hinged = (tree.query(shapely.Point(arc.hinge), "dwithin", _TOUCHING) for arc in arcs)
+    return [a for a, at in zip(arcs, hinged, strict=True) if _is_a_door(a, tree.geometries[at])]
+
+
+def without_doors(lines: list[Any], swings: list[Swing]) -> Any:
+    """Break lines into straight pieces, and leave out these doors' arcs and leaves."""
+    pieces = _pieces(lines)
     if not swings:
-        return [], walls
-    pieces = _pieces(walls)
+        return pieces
     leaves = shapely.union_all([swing.leaves.buffer(_LEAF_THICKNESS) for swing in swings])
     is_leaf = shapely.covers(leaves, pieces) & (shapely.length(pieces) > _CLEAR)
-    return swings, list(pieces[~is_leaf])
+    arcs = shapely.multilinestrings([shapely.LineString(swing.arc) for swing in swings])
+    return pieces[~is_leaf & ~shapely.covers(arcs.buffer(1e-4), pieces)]
 
 
 def _is_a_door(swing: Swing, hinged: Any) -> bool:
@@ -114,7 +112,7 @@ def shut(swings: list[Swing], others: list[Any], walls: Any) -> tuple[list[Any],
         to_wall = shapely.distance(walls, shapely.points((tips[at] + swing.hinge) / 2))
         gaps = np.nan_to_num(2 * to_jamb - to_wall)
         door = shapely.LineString([swing.hinge, tips[at][gaps.argmin()]])
-        near = faces[tree.query(door, "dwithin", _THICKEST_HOLLOW_WALL)]
+        near = faces[tree.query(door, "dwithin", THICKEST_HOLLOW_WALL)]
         doors += [door, *_far_faces(door, near)]
     swept = shapely.union_all(
         [shapely.Polygon([s.hinge, *s.arc]).buffer(_LEAF_THICKNESS) for s in swings]

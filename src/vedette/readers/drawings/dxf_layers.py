@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from fnmatch import fnmatchcase
 from typing import Any, get_args
@@ -12,6 +13,7 @@ import shapely
 from vedette import findings
 from vedette.errors import InputError, suggest
 from vedette.geometry.barrier_kinds import Kind
+from vedette.geometry.measured_site import DrawingLayer
 from vedette.readers.drawings.dxf import Drawing, Layer
 
 METRES_PER_UNIT = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, "ft": 0.3048}
@@ -36,6 +38,10 @@ _FITTINGS = re.compile(
     r"furn|m[oö]e?bel|case|fixt|equip|eqpm|plumb|elec|light|hvac|beam|slab|stair|strs|text|"
     r"title|ttlb|defpoints|area|room|flor|floor|ceil|clng"
 )
+_LANDSCAPE = re.compile(
+    r"\b(river|stream|creek|water|pond|road|street|path|track|kerb|curb|parking|contour|topo|"
+    r"tree|grass|lawn|parcel|drain|sewer|furniture)s?\b"
+)
 _OVERHEAD = re.compile(r"overhead|\bovhd\b")
 """Of a wall, it is above the floor. Of a door, it rolls up."""
 _AND = r"[&+,/]|\b(?:and|with|und|et|y)\b|(?=\bgates\b)"
@@ -50,7 +56,7 @@ _SHORTEST_WALL = 1.5
 _STOREY = 2.2
 
 Layers = Mapping[str, Sequence[str]]
-"""The names of the layers for each kind of barrier."""
+"""The names of the layers for each kind of barrier, and of those that are "guessed"."""
 
 
 def proposed_layers(drawing: Drawing) -> dict[str, list[str]]:
@@ -77,9 +83,15 @@ def kind_by_name(layer: str) -> str | None:
     return kind
 
 
-def _holds_doors_too(layer: str) -> bool:
-    """Tell whether a layer has a name such as "walls and doors"."""
-    return kind_by_name(layer) in ("wall", "fence") and "door" in _kinds_in(_words_of(layer))
+def names_a_door(name: str) -> bool:
+    """Tell whether the name of a layer or a block speaks of doors, as "walls and doors" does."""
+    return "door" in _kinds_in(_words_of(name))
+
+
+def names_something_else(layer: str) -> bool:
+    """Tell whether a layer is named as a thing that is no barrier, such as a river."""
+    words = _words_of(layer)
+    return bool(_LANDSCAPE.search(words)) and not _kinds_in(words)
 
 
 def _kinds_in(words: str) -> list[str]:
@@ -127,6 +139,31 @@ def short_name(name: str) -> str:
     return re.split(r"\$\d+\$|\|", name)[-1]
 
 
+def written_names(drawing: Drawing) -> dict[str, str]:
+    """Give each layer its short name, unless another layer shares that."""
+    short = {name: short_name(name) for name in drawing.layers}
+    uses = Counter(each.casefold() for each in short.values())
+    return {name: each if uses[each.casefold()] == 1 else name for name, each in short.items()}
+
+
+def described_layers(drawing: Drawing, layers: Layers) -> tuple[DrawingLayer, ...]:
+    """Describe every layer that has something on it, the busiest first."""
+    read_as = {name: kind for kind, names in layers.items() for name in names}
+    written = written_names(drawing)
+    found = (
+        DrawingLayer(
+            written[name],
+            layer.entities,
+            len(layer.lines),
+            read_as.get(name),
+            kind_by_name(name),
+            layer.hidden,
+        )
+        for name, layer in drawing.layers.items()
+    )
+    return tuple(sorted(found, key=lambda each: (-each.entities, each.name)))
+
+
 def likely_units(drawing: Drawing, layers: Layers) -> str:
     """Take the header's units, or if they are absurd, those that give the most usual sizes."""
     if drawing.units and not doubt_about_units(drawing, layers, drawing.units):
@@ -156,6 +193,9 @@ def _span_and_door(drawing: Drawing, layers: Layers) -> tuple[float, float]:
         line for names in layers.values() for name in names for line in drawing.layers[name].lines
     ]
     if not lines:
+        for name, layer in drawing.layers.items():
+            if layer.has_foreign:
+                _warn_of_unread(drawing, name)
         drawn = ", ".join(short_name(name) for name, layer in drawing.layers.items() if layer.lines)
         raise InputError(
             "no layer with lines on it is known to be walls. Name yours, as in "
@@ -181,9 +221,10 @@ def give_account(drawing: Drawing, layers: Layers, scale: float) -> None:
 
 def _account_for_used(drawing: Drawing, layers: Layers, scale: float) -> None:
     for kind, names in layers.items():
-        findings.read(drawing.path, f"as {kind} the entities of {_listed_layers(drawing, names)}")
+        what = "doubtful walls" if kind == "guessed" else kind
+        findings.read(drawing.path, f"as {what} the entities of {_listed_layers(drawing, names)}")
         for name in names:
-            _warn_of_layer(drawing, name, kind)
+            _warn_of_layer(drawing, name)
     walls = [drawing.layers[name] for name in layers.get("wall", ())]
     floors = [height * scale for layer in walls for height in layer.floors]
     if floors and max(floors) - min(floors) > _STOREY:
@@ -196,17 +237,10 @@ def _account_for_used(drawing: Drawing, layers: Layers, scale: float) -> None:
         )
 
 
-def _warn_of_layer(drawing: Drawing, name: str, kind: str) -> None:
+def _warn_of_layer(drawing: Drawing, name: str) -> None:
     """Warn of whatever on a chosen layer may not have been read as it was meant."""
     layer = drawing.layers[name]
     the_layer = f"the layer {short_name(name)}"
-    if kind != "door" and _holds_doors_too(name):
-        findings.warn(
-            "doors-among-walls",
-            drawing.path,
-            f"{the_layer} holds doors or gates too.",
-            "Any with no swing stays shut, which may hide a route: draw it under `site.barriers`.",
-        )
     if layer.invisible:
         findings.warn(
             "hidden-items",
@@ -224,13 +258,18 @@ def _warn_of_layer(drawing: Drawing, name: str, kind: str) -> None:
             "Trim away what is not there, or it may bar a route.",
         )
     if layer.unread:
-        unread = ", ".join(f"{count:,} {entity}" for entity, count in layer.unread.items())
-        findings.warn(
-            "unread-entities",
-            drawing.path,
-            f"left out {unread} on {the_layer}, which are not lines.",
-            "Explode them, or draw them under `site.barriers`.",
-        )
+        _warn_of_unread(drawing, name)
+
+
+def _warn_of_unread(drawing: Drawing, name: str) -> None:
+    unread = ", ".join(f"{count:,} {kind}" for kind, count in drawing.layers[name].unread.items())
+    findings.warn(
+        "unread-entities",
+        drawing.path,
+        f"left out {unread} on the layer {short_name(name)}, which are not lines.",
+        "A door among them stays shut, and a wall is missing. Explode them, or draw them under "
+        "`site.barriers`.",
+    )
 
 
 def _account_for_unused(drawing: Drawing, layers: Layers, scale: float) -> None:
@@ -238,6 +277,10 @@ def _account_for_unused(drawing: Drawing, layers: Layers, scale: float) -> None:
     unused = [
         name for name in drawing.layers if not any(name in names for names in layers.values())
     ]
+    for name in unused:
+        layer = drawing.layers[name]
+        if layer.unread and not layer.hidden and (layer.has_foreign or kind_by_name(name)):
+            _warn_of_unread(drawing, name)
     likely = [name for name in unused if drawing.layers[name].lines and kind_by_name(name)]
     if likely:
         findings.warn(
