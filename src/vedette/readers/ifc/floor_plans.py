@@ -90,12 +90,12 @@ class FloorPlan:
         opaque = shapely.STRtree(polygons_in(self.opaque))
         for line in (*(window.line for window in self.windows), *self.panes):
             yield Barrier("glass", line, math.inf, None, where)
-            # Glass replaces a wall, unless that has a height. So a high window can be climbed
+            # Glass replaces a screen, unless that has a height. So a high window can be climbed
             # through, but not seen through.
             for stretch in _stretches_before(line, opaque):
-                yield Barrier("wall", stretch, math.inf, None, where, building_height)
+                yield Barrier("screen", stretch, 0.0, None, where, building_height)
         for shape, height in (*self.broken_walls, *self.things):
-            yield Barrier("wall", shape.boundary, 0.0, None, where, height)
+            yield Barrier("screen", shape.boundary, 0.0, None, where, height)
 
 
 def floor_plans(levels: Sequence[Level], elements: ModelElements) -> list[FloorPlan]:

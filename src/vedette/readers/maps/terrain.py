@@ -142,7 +142,7 @@ def _barriers(path: Path, shapes: dict[str, list[Any]], paths: Any) -> tuple[Bar
         ways = _as_wide_as_a_way(np.concatenate([*at_gates, crossings]))
         found.append(barrier(kind, line.difference(ways), math.inf))
         found.append(barrier(kind_of_way, line.intersection(ways), 0.0))
-    found.append(barrier("wall", lines[tags.HEDGE], 0.0))
+    found.append(barrier("screen", lines[tags.HEDGE], 0.0))
     return tuple(each for each in found if each.shape.length)
 
 
