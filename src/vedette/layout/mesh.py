@@ -256,7 +256,7 @@ class MeshLayout(Layout):
         for site, laid in zip(self.floors, alone.site_mesh.floors, strict=True):
             for edge, at in zip(laid.crossings.edge.tolist(), laid.crossings.gate, strict=True):
                 gate = site.gates[at]
-                barrier = phrases.barrier(phrases.one(gate.kind), gate.name, gate.delay)
+                barrier = phrases.barrier(phrases.one(gate.noun), gate.name, gate.delay)
                 crossed.append((edges.index(laid.first_edge + edge) + 1, f"Passes {barrier}"))
         for edge, (before, leg) in enumerate(pairwise(legs), alone.site_mesh.first_link_edge):
             link = self.floors.links[leg.link or 0]

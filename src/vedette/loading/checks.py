@@ -27,6 +27,10 @@ def layout_findings(game: SiteGame) -> list[Finding]:
     layout = game.layout
     found = [*layout.findings(game.sensors), *_of_unstated_delays(game)]
     found += [*_of_ends(game), *_of_the_race(game), *_of_the_dark(game), *_of_idle_sensors(game)]
+    if layout.network.is_mesh:
+        from vedette.loading.doubts import doubt_findings
+
+        found += doubt_findings(game)
     return [_located(each, game) for each in found]
 
 
