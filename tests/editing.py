@@ -5,6 +5,9 @@ import subprocess
 import sys
 from contextlib import contextmanager
 
+import pytest
+import yaml
+
 LAPTOP = {"width": 1366, "height": 768}
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
@@ -25,6 +28,17 @@ def serving(scenario):
             yield process
         finally:
             process.kill()
+
+
+def saved(page, path):
+    """Save, and give the file's content."""
+    page.keyboard.press("Control+s")
+    page.wait_for_selector("#saved:text-is('Saved')")
+    return yaml.safe_load(path.read_text())
+
+
+def near(*place):
+    return pytest.approx(place, abs=0.05)
 
 
 class Hand:
@@ -76,6 +90,29 @@ class Hand:
         if drop:
             self.page.mouse.up()
             self._await_the_panel()
+
+    def enter(self, name, value):
+        """Type into a field of the side panel."""
+        self.page.fill(f"#panel [name='{name}']", str(value))
+        self.page.keyboard.press("Enter")
+        self.page.keyboard.press("Escape")
+        self._await_the_panel()
+
+    def keys(self, *keys):
+        for key in keys:
+            self.page.keyboard.press(key)
+        self._await_the_panel()
+
+    def drop(self, path):
+        """Drop a file on the page."""
+        self.page.evaluate(
+            """([name, bytes]) => {
+                const dataTransfer = new DataTransfer();
+                dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
+                document.dispatchEvent(new DragEvent("drop", { dataTransfer }));
+            }""",
+            [path.name, list(path.read_bytes())],
+        )
 
     def _await_the_panel(self):
         """The panel follows a pick by a timer, and has fields of the same names until then."""

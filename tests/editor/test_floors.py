@@ -8,6 +8,7 @@ import yaml
 
 import vedette
 from vedette.editor import map_data
+from vedette.editor.changes import Changes
 from vedette.editor.floor_changes import with_floor, with_floor_renamed, without_floor
 from vedette.editor.live import LiveView
 from vedette.editor.store import Store
@@ -78,6 +79,26 @@ def test_a_second_floor_keeps_every_key_and_comment(write, newline):
     }
     assert all(line in path.read_text() for line in YARD.splitlines())
     assert path.read_bytes().count(newline.encode()) == path.read_bytes().count(b"\n")
+
+
+def test_a_camera_list_stays_on_the_first_floor_even_when_that_is_renamed(write, live):
+    write("name,x,y,detect,range,orientations\nlisted,3,2,0.5,2,4\n", "cameras.csv")
+    store = Store(write(YARD + "sensors: cameras.csv\n"))
+    content = with_floor(store.opened()["content"], "up", {"size": [8, 4]}, "down")
+    assert content["sensors"] == {"file": "cameras.csv", "floor": "down"}
+    changes = Changes(store, live)
+    asked = {"kind": "rename-floor", "content": content, "floor": "down", "name": "yard"}
+    assert changes.make(asked, changes.ticket)["content"]["sensors"]["floor"] == "yard"
+
+    write("name,x,y,detect,range,orientations,floor\nlisted,3,2,0.5,2,4,down\n", "cameras.csv")
+    with pytest.raises(InputError, match="puts 'listed' on floor 'down'"):
+        changes.make(asked, changes.ticket)
+
+
+def test_a_deleted_floor_takes_its_labels():
+    labels = [{"text": "Hall", "at": [1, 1]}, {"text": "Loft", "at": [1, 1], "floor": "top"}]
+    left = without_floor(HOUSE | {"site": HOUSE["site"] | {"labels": labels}}, "top", [])
+    assert left["site"]["labels"] == labels[:1]
 
 
 def test_a_site_in_brackets_gains_floors_too(write):

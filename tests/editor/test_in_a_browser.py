@@ -1,11 +1,10 @@
 """The editor in Chromium, worked with the mouse and the keyboard."""
 
 import re
-from contextlib import ExitStack
 
 import pytest
 import yaml
-from editing import LAPTOP, Hand, serving
+from editing import near, saved
 from PIL import Image, ImageDraw
 from playwright.sync_api import expect
 
@@ -44,36 +43,6 @@ sensors:
 intruder: {entries: [[1, 1]], targets: [{floor: first, at: [1, 1]}]}
 """
 expect.set_options(timeout=60_000)
-
-
-@pytest.fixture
-def edit(browser):
-    """Starts an editor on a file. Its page may ask nothing of any other address."""
-    problems = []
-    with ExitStack() as stack:
-        context = stack.enter_context(browser.new_context(viewport=LAPTOP))
-        context.on("weberror", lambda error: problems.append(error.error))
-        context.on("console", lambda said: "Policy" in said.text and problems.append(said.text))
-        context.on(
-            "request",
-            lambda r: re.match("http://127.0.0.1:|data:", r.url) or problems.append(r.url),
-        )
-
-        def start(path):
-            editor, page = stack.enter_context(serving(path)), context.new_page()
-            page.goto(editor.address)
-            if path.exists():
-                page.wait_for_selector("#answer:is([data-state=estimate], [data-state=proven])")
-            return page, Hand(page), editor
-
-        yield start
-    assert problems == []
-
-
-def saved(page, path):
-    page.keyboard.press("Control+s")
-    expect(page.locator("#saved")).to_have_text("Saved")
-    return yaml.safe_load(path.read_text())
 
 
 def test_from_an_empty_folder_to_a_proven_design(edit, cli, tmp_path):
@@ -354,7 +323,7 @@ def test_from_an_empty_folder_to_two_floors_with_stairs(edit, cli, tmp_path):
     hand.click([3, 3], [5, 3], [5, 5], [3, 5])
     hand.tool("target")
     hand.click([1, 5])
-    expect(page.locator("#answer")).to_contain_text("no figure")
+    expect(page.locator("#answer")).to_contain_text("No figure yet")
     hand.tool("camera")
     hand.drag([6, 1], [2, 2])
 
@@ -399,10 +368,6 @@ def test_from_an_empty_folder_to_two_floors_with_stairs(edit, cli, tmp_path):
     better = hand.figure()
     page.click("#audit")
     expect(page.locator("dialog tr", has_text="As it stands")).to_contain_text(better)
-
-
-def near(*place):
-    return pytest.approx(place, abs=0.05)
 
 
 def test_a_floor_is_renamed_deleted_and_brought_back(edit, write):

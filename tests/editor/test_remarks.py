@@ -18,13 +18,33 @@ def test_barriers_sensors_and_places_are_picked_out():
     where = at("site", "barriers", 2, "line")
     finding = warning("gap", where, "it has a gap.", "Close it.", places=[(1, 2)], sensors=["a"])
     assert remark(finding, SCENARIO) == {
+        "code": "gap",
         "text": "Line: it has a gap. Close it.",
+        "detail": None,
         "level": "warning",
         "things": [{"type": "barrier", "index": 2}],
         "sensors": ("a",),
         "places": [(1, 2)],
         "floor": None,
     }
+
+
+def test_a_finding_is_worded_by_its_code_and_places_whatever_its_prose():
+    places = [[10, 20], [30, 40]]
+    finding = warning("sealed-rooms", None, "[10, 20] and so on.", "`site.barriers`", places=places)
+    found = remark(finding, SCENARIO)
+    assert found["text"].startswith("No entry leads into 2 rooms (ringed).")
+    assert found["text"].endswith("with the Door tool.")
+    assert found["detail"] == "[10, 20] and so on. `site.barriers`"
+
+
+def test_keys_give_way_to_their_controls_unless_the_page_has_none():
+    finding = warning(
+        "new", None, "Set `response` or `site.crs`, or draw it under `site.barriers`."
+    )
+    assert remark(finding, SCENARIO)["text"] == (
+        "Set “Guards arrive in” or `site.crs`, or draw it with “Wall and Door”."
+    )
 
 
 def test_folded_findings_keep_all_that_each_was_about():

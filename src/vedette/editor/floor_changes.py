@@ -17,13 +17,16 @@ STAY_WITH_THE_SITE = ("cell_size", "look_every", "look_seconds", "barriers", "li
 def with_floor(content: Content, name: str, ground: Content, first_name: str) -> Content:
     """Add a floor on top. A site without floors becomes the first one, named `first_name`.
 
-    What names no floor is on the first, so nothing else needs to change.
+    What names no floor is on the first. Only a camera list must say so.
     """
     site = content["site"]
     if not site.get("floors"):
         own = {key: value for key, value in site.items() if key not in STAY_WITH_THE_SITE}
         shared = {key: value for key, value in site.items() if key in STAY_WITH_THE_SITE}
         site = {"floors": [{"name": _free_name(first_name, [])} | own]} | shared
+        if (sensors := content.get("sensors")) and not isinstance(sensors, list):
+            listed = sensors if isinstance(sensors, dict) else {"file": sensors}
+            content = content | {"sensors": listed | {"floor": _names(site)[0]}}
     floors = [*site["floors"], {"name": _free_name(name, _names(site))} | ground]
     limits.require_at_most(len(floors), limits.FLOORS, "floors", "Split the site.")
     return content | {"site": site | {"floors": floors}}
@@ -31,9 +34,9 @@ def with_floor(content: Content, name: str, ground: Content, first_name: str) ->
 
 def with_floor_renamed(content: Content, old: str, new: str, listed: list[Content]) -> Content:
     """Rename a floor wherever it is named. `listed` are the cameras of its camera list."""
-    number = _number_of(old, content)
+    number = number_of(old, content)
     new = _free_name(new, [name for name in _names(content["site"]) if name != old])
-    _require_none_listed([camera for camera in listed if _stated_floor(camera) == old], old)
+    _require_none_listed([camera for camera in listed if stated_floor(camera) == old], old)
 
     def renamed(value: Any) -> Any:
         if isinstance(value, list):
@@ -51,7 +54,7 @@ def with_floor_renamed(content: Content, old: str, new: str, listed: list[Conten
 
 def without_floor(content: Content, name: str, listed: list[Content]) -> Content:
     """Delete a floor and all that is on it. `listed` are the cameras of its camera list."""
-    number = _number_of(name, content)
+    number = number_of(name, content)
     content = copy.deepcopy(content)
     site = content["site"]
     if len(site["floors"]) == 1:
@@ -59,15 +62,18 @@ def without_floor(content: Content, name: str, listed: list[Content]) -> Content
     first = _names(site)[0]
 
     def is_on_it(item: Any) -> bool:
-        return (_stated_floor(item) or first) == name
+        return (stated_floor(item) or first) == name
 
     def is_visited(route: Any) -> bool:
         return any(map(is_on_it, _items(route, "nodes")))
 
-    _require_none_listed(list(filter(is_on_it, listed)), name)
+    require_none_listed_on(name, content, listed)
     watchable = _watchable(site)
     del site["floors"][number]
     _remove(site, "barriers", is_on_it)
+    _remove(site, "labels", is_on_it)
+    if isinstance(sensors := content.get("sensors"), dict) and stated_floor(sensors) == name:
+        del sensors["floor"]  # No row relies on it.
     for link in _items(site, "links"):
         _remove(link, "ends", is_on_it)
     _remove(site, "links", lambda link: len(_items(link, "ends")) < 2)
@@ -88,10 +94,10 @@ def _remove_sensors(content: Content, is_on_it: Callable[[Any], bool], gone: set
         watched = {str(way["watches"]) for way in ways if "watches" in way}
         if watched & gone:
             return True
-        if _stated_floor(sensor) or not ways or sensor.get("at") is not None:
+        if stated_floor(sensor) or not ways or sensor.get("at") is not None:
             return is_on_it(sensor)
         # It has no place of its own, so it is on the floor of what it covers or watches.
-        covered = [spot for way in ways for spot in _items(way, "covers") if _stated_floor(spot)]
+        covered = [spot for way in ways for spot in _items(way, "covers") if stated_floor(spot)]
         return is_on_it(covered[0]) if covered else not watched and is_on_it(sensor)
 
     if isinstance(sensors := content.get("sensors"), list):
@@ -104,7 +110,7 @@ def _names(site: Content) -> list[str]:
     return [str(floor.get("name")) for floor in _items(site, "floors") if isinstance(floor, dict)]
 
 
-def _number_of(name: str, content: Content) -> int:
+def number_of(name: str, content: Content) -> int:
     if name not in (names := _names(content.get("site", {}))):
         raise InputError(f"the scenario lists no floor {name[:60]!r} under `site.floors`.")
     return names.index(name)
@@ -118,15 +124,22 @@ def _free_name(name: str, taken: list[str]) -> str:
     return name
 
 
-def _require_none_listed(cameras: list[Content], floor: str) -> None:
+def require_none_listed_on(floor: str | None, content: Content, listed: list[Content]) -> None:
+    """Raise if the camera list has a camera on this floor. None is a site without floors."""
+    first = next(iter(_names(content["site"])), None)
+    _require_none_listed([each for each in listed if (stated_floor(each) or first) == floor], floor)
+
+
+def _require_none_listed(cameras: list[Content], floor: str | None) -> None:
     if cameras:
+        where = "this plan" if floor is None else f"floor {floor!r}"
         raise InputError(
-            f"the camera list puts {cameras[0]['name']!r} on floor {floor!r}, and the editor never "
+            f"the camera list puts {cameras[0]['name']!r} on {where}, and the editor never "
             "changes that list. Select that camera, and copy the list into the scenario first."
         )
 
 
-def _stated_floor(item: Any) -> str | None:
+def stated_floor(item: Any) -> str | None:
     """Give the floor that a thing names, itself or in its `at`."""
     for part in (item, *_items(item, "at")):
         if (name := floor_named_by(part)) is not None:

@@ -23,6 +23,7 @@ from vedette.loading.site import floors_of
 from vedette.loading.site_game import SiteGame
 from vedette.readers.cache import LoadCache
 from vedette.reporting import words
+from vedette.reporting.backdrops import Backdrop
 from vedette.scenario.parsing import check_scenario
 from vedette.sites.floors import Floors
 from vedette.sites.site import Site
@@ -110,6 +111,12 @@ class LiveView:
                 self._without_an_intruder(content, errors)
         if errors and name in str(errors[0]):
             raise errors[0]
+
+    def backdrop(self, content: Content, floor: int) -> Backdrop:
+        """Read one floor's plan, whatever is wrong with the things on it."""
+        with collecting(quiet=True):
+            self._read_floors(content)
+        return self.floors.backdrops[floor]
 
     def listed_sensors(self, content: Content) -> list[dict[str, Any]]:
         """List all sensors as they would be written in the scenario, with only their own keys."""

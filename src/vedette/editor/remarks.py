@@ -6,10 +6,12 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from vedette.editor import wording
 from vedette.findings import Finding, Keys
 
 _TYPES = {
     "barriers": "barrier",
+    "labels": "label",
     "voids": "void",
     "ends": "link",
     "entries": "entry",
@@ -18,6 +20,8 @@ _TYPES = {
     "more": "sensor",
 }
 """For each list in a scenario, what the page calls one of its items."""
+_SPEAK_FOR_THEMSELVES = ("entries", "targets", "map", "links", "at", "sensors", "sensor_defaults")
+"""The keys whose findings need no word of which setting they are about."""
 _STARTS_WITH_A_NAME = re.compile(r"\S*[._]\w")
 """Matches the name of a file or a key, which must keep its case."""
 
@@ -27,15 +31,19 @@ def remark(finding: Finding, scenario: Path, plans: Sequence[str] = ()) -> dict[
 
     `things` are in the scenario's lists, `sensors` are named, and `places` are coordinates.
     `floor` is the number of the floor that it is about, if that is plain. `plans` has the path of
-    each floor's file.
+    each floor's file. `text` is in the page's words, and `detail` in the finding's own if they
+    differ.
     """
     wheres = [where for where in (finding.where, *finding.others) if where.file == str(scenario)]
+    reworded = wording.reworded(finding)
     return {
-        "text": _text(finding, scenario),
+        "code": finding.code,
+        "text": wording.with_controls(_text(reworded, scenario)),
+        "detail": None if reworded == finding else _text(finding, scenario),
         "level": finding.severity,
         "things": [thing for where in wheres for thing in _things(where.keys)],
         "sensors": finding.sensors,
-        "places": [place for place in finding.places if isinstance(place, list | tuple | dict)],
+        "places": wording.ringed_places(finding),
         "floor": _floor_of(finding, plans),
     }
 
@@ -51,8 +59,9 @@ def _text(finding: Finding, scenario: Path) -> str:
     if finding.where and finding.file == str(scenario):
         # The map shows which thing is meant, so its place in the file need not be spelled out.
         key = finding.keys[-1] if finding.keys else None
-        is_a_setting = isinstance(key, str) and key not in ("targets", "map", "links")
-        text = f"{key}: {finding.message}" if is_a_setting else finding.message
+        is_a_setting = isinstance(key, str) and key not in _SPEAK_FOR_THEMSELVES
+        setting = f"{wording.control_for(str(key))}: " if is_a_setting else ""
+        text = setting + finding.message
     if scenario.parent.name:
         text = text.replace(f"{scenario.parent}/", "")
     return text if _STARTS_WITH_A_NAME.match(text) else text[:1].upper() + text[1:]

@@ -17,7 +17,8 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp
 
 from vedette import limits
-from vedette.editor import floor_changes, starting
+from vedette.editor import starting
+from vedette.editor.changes import Changes
 from vedette.editor.guards import Guards, TooLarge, body_of
 from vedette.editor.live import LiveView
 from vedette.editor.remarks import remark
@@ -26,8 +27,6 @@ from vedette.editor.task_process import TaskProcess
 from vedette.errors import InputError, SolverError, require_choice
 from vedette.findings import Finding
 from vedette.reporting import palette
-from vedette.scenario import version_1
-from vedette.scenario.real_cameras import with_real_cameras
 
 Result = TypeVar("Result")
 Json = dict[str, Any]
@@ -45,6 +44,7 @@ class Editor:
         self._store = Store(path)
         self._tasks = TaskProcess(path)
         self._live = LiveView(path)
+        self._changes = Changes(self._store, self._live)
         self._live_thread = ThreadPoolExecutor(1)
         self._tab = ""
         """The id of the tab that opened the page last, which alone may edit."""
@@ -65,6 +65,7 @@ class Editor:
             self.task,
             self.cancel,
             self.change,
+            self.uses,
         )
         routes = [
             Route("/open", self._open, methods=["POST"]),
@@ -107,12 +108,12 @@ class Editor:
         return self._store.reloaded(asked.get("content"))
 
     async def status(self, _: Json) -> Json:
-        """Tell what has changed on disk, and how far the task has got."""
+        """Tell what has changed on disk, and how far the slow work has got."""
         return {
             "changedOnDisk": self._store.changed_on_disk,
             "gone": not self._store.path.exists(),
             "otherFiles": self._store.stamp_of_other_files(),
-            "progress": self._tasks.progress,
+            "progress": self._changes.progress or self._tasks.progress,
         }
 
     async def site(self, asked: Json) -> Json:
@@ -144,74 +145,17 @@ class Editor:
 
     async def cancel(self, _: Json) -> Json:
         self._tasks.cancel()
+        self._changes.cancel()
         return {}
 
     async def change(self, asked: Json) -> Json:
         """Make a new `content`, for a change that needs the format's rules."""
-        return await self._on_live_thread(lambda: self._changed(asked))
+        ticket = self._changes.ticket
+        return await self._on_live_thread(lambda: self._changes.make(asked, ticket))
 
-    def _changed(self, asked: Json) -> Json:
-        changes: dict[str, Callable[[Json], Json]] = {
-            "blank": lambda asked: {"content": starting.blank_scenario(asked["size"])},
-            "real": lambda asked: {"content": with_real_cameras(asked["content"])},
-            "upgrade": lambda asked: {"content": version_1.upgraded(asked["content"])},
-            "start": self._started,
-            "list": self._with_camera_list,
-            "inline": self._with_list_copied_in,
-            "add-floor": self._with_floor,
-            "rename-floor": self._with_floor_renamed,
-            "delete-floor": self._without_floor,
-        }
-        require_choice("change", asked["kind"], tuple(changes))
-        return changes[asked["kind"]](asked)
-
-    def _started(self, asked: Json) -> Json:
-        return self._with_upload(asked, starting.first_scenario)
-
-    def _with_camera_list(self, asked: Json) -> Json:
-        return self._with_upload(
-            asked, lambda file: starting.with_camera_list(asked["content"], file.name)
-        )
-
-    def _with_list_copied_in(self, asked: Json) -> Json:
-        sensors = self._live.listed_sensors(asked["content"])
-        return {"content": asked["content"] | {"sensors": sensors}}
-
-    def _with_floor(self, asked: Json) -> Json:
-        """Add a floor: blank ground of a `size`, or a `file` and perhaps its `page`."""
-
-        def added(ground: Json, notes: list[str]) -> Json:
-            name, first = str(asked["name"]), str(asked.get("first"))
-            content = floor_changes.with_floor(asked["content"], name, ground, first)
-            return {"content": content, "notes": notes}
-
-        if "file" not in asked:
-            return added({"size": asked["size"]}, [])
-        return self._with_upload(
-            asked, lambda file: added(*starting.floor_from(file, asked.get("page")))
-        )
-
-    def _with_floor_renamed(self, asked: Json) -> Json:
-        content, old, new = asked["content"], str(asked["floor"]), str(asked["name"])
-        listed = self._live.cameras_of_the_list(content)
-        return {"content": floor_changes.with_floor_renamed(content, old, new, listed)}
-
-    def _without_floor(self, asked: Json) -> Json:
-        content = asked["content"]
-        listed = self._live.cameras_of_the_list(content)
-        return {"content": floor_changes.without_floor(content, str(asked["floor"]), listed)}
-
-    def _with_upload(self, asked: Json, bring_in: Callable[[Path], Json]) -> Json:
-        """Bring an uploaded file into the scenario, or delete it if it is no use."""
-        name = self._store.require_own(str(asked["file"]))
-        try:
-            found = bring_in(self._store.path.parent / name)
-            self._live.require_readable(found["content"], name)
-        except InputError as error:
-            self._store.take_back(name)
-            raise InputError(str(error).removeprefix("--map: ")) from None
-        self._store.hold(name)
-        return found
+    async def uses(self, asked: Json) -> Json:
+        """Tell by its `name` what a file can be, before it is sent."""
+        return starting.uses_of(str(asked["name"]))
 
     async def _on_live_thread(self, work: Callable[[], Result]) -> Result:
         return await asyncio.wrap_future(self._live_thread.submit(work))

@@ -14,7 +14,7 @@ _PROMPTS = {
     "entries": "Mark an entry: where an intruder can come in.",
     "targets": "Mark a target: what the intruder is after.",
 }
-_DRAWN_BY_HAND = ("barriers", "links", "outline", "voids")
+DRAWN_BY_HAND = ("barriers", "labels", "links", "outline", "voids")
 
 
 def lack(content: Content) -> dict[str, Any] | None:
@@ -22,9 +22,9 @@ def lack(content: Content) -> dict[str, Any] | None:
 
     `unscaled` has the numbers of the floors that need a scale.
     """
-    grounds = _grounds(content.get("site"))
-    if unscaled := [floor for floor, ground in enumerate(grounds) if _scale_key(ground)]:
-        name = grounds[unscaled[0]].get("name")
+    written = grounds(content.get("site"))
+    if unscaled := [floor for floor, ground in enumerate(written) if scale_key(ground)]:
+        name = written[unscaled[0]].get("name")
         of_which = "" if name is None else f" of floor {str(name)!r}"
         return {"prompt": _PROMPTS["scale"].format(of_which), "unscaled": unscaled}
     missing = _missing_ends(content.get("intruder") or {})
@@ -35,7 +35,7 @@ def filled_in(content: Content, place: Any) -> Content:
     """Fill in each missing scale, and put missing entries and targets at `place`."""
 
     def scaled(ground: Content) -> Content:
-        return ground | {key: _UNTIL_MEASURED[key]} if (key := _scale_key(ground)) else ground
+        return ground | {key: _UNTIL_MEASURED[key]} if (key := scale_key(ground)) else ground
 
     content = _with_each_ground(content, scaled)
     intruder = content.get("intruder") or {}
@@ -49,12 +49,12 @@ def undrawn(content: Content) -> Content:
     """Take off the site all that the user has drawn on it."""
 
     def bare(ground: Content) -> Content:
-        return {key: value for key, value in ground.items() if key not in _DRAWN_BY_HAND}
+        return {key: value for key, value in ground.items() if key not in DRAWN_BY_HAND}
 
     return _with_each_ground(content, bare)
 
 
-def _grounds(site: Any) -> list[Any]:
+def grounds(site: Any) -> list[Any]:
     """List a site's floors as they are written, or else the site alone."""
     floors = site.get("floors") if isinstance(site, dict) else None
     return floors if isinstance(floors, list) else [site]
@@ -76,7 +76,7 @@ def _missing_ends(intruder: Any) -> list[str]:
     return [key for key in ("entries", "targets") if intruder.get(key) in (None, [])]
 
 
-def _scale_key(ground: Any) -> str | None:
+def scale_key(ground: Any) -> str | None:
     """Name the key that a floor plan still needs for its scale, if any."""
     if not isinstance(ground, dict) or ground.get("pixel_size") or ground.get("scale"):
         return None

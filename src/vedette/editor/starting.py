@@ -55,24 +55,37 @@ def _site_and_notes(proposal: SiteSettings) -> tuple[Content, list[str]]:
     return site, notes
 
 
+def uses_of(name: str) -> dict[str, bool]:
+    """Tell whether a file of this name can be a floor's `plan`, and a camera `list`."""
+    suffix = Path(name).suffix.lower()
+    return {
+        "plan": suffix in formats.DRAWINGS + formats.FEATURES + formats.IFC + formats.SIDECARS,
+        "list": suffix in formats.TABLES + formats.FEATURES + formats.SIDECARS,
+    }
+
+
 def blank_scenario(size: Any) -> Content:
     """Make a scenario of bare ground. `size` is its metres east and north."""
     return with_real_cameras({"version": SCENARIO_VERSION, "site": {"size": size}})
 
 
-def with_camera_list(content: Content, name: str) -> dict[str, Any]:
+def with_camera_list(content: Content, name: str, floor: str | None = None) -> dict[str, Any]:
     """Name a camera list in a scenario. Give the new `content`, and `notes` of any guess.
 
-    The list stays the truth about its cameras, and those of the scenario go beside it.
+    The list stays the truth about its cameras, and those of the scenario go beside it. Rows
+    that name no floor are on `floor`.
     """
     sensors = content.get("sensors")
     own = sensors.get("more") if isinstance(sensors, dict) else sensors
-    listed = {"file": name, "more": own} if isinstance(own, list) and own else name
+    more = {"more": own} if isinstance(own, list) and own else {}
+    on_floor = {} if floor is None else {"floor": floor}
+    listed = {"file": name} | on_floor | more if on_floor or more else name
+    notes = [f"Where the list names no floor, a camera is on {floor!r}."] if on_floor else []
     defaults = content.get("sensor_defaults") or {}
     if defaults.keys() - {"persistence", "density"}:
-        return {"content": content | {"sensors": listed}, "notes": []}
+        return {"content": content | {"sensors": listed}, "notes": notes}
     guess = "Where the list is silent, a camera turns, is 90° wide, and detects 20% to 15 m."
     return {
         "content": content | {"sensor_defaults": _GUESSED_DEFAULTS | defaults, "sensors": listed},
-        "notes": [f"{guess} Change that under Cameras in general."],
+        "notes": [*notes, f"{guess} Change that under Site, in Cameras in general."],
     }

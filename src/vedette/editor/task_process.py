@@ -116,7 +116,7 @@ class TaskProcess:
         return pipe
 
 
-class _Unwanted(Exception):
+class Unwanted(Exception):
     """Ends a task that has been cancelled, when it next reports its progress."""
 
 
@@ -133,7 +133,7 @@ def _serve(path: Path, pipe: Connection) -> None:
 
     def tell(progress: str) -> None:
         if unwanted.is_set():
-            raise _Unwanted
+            raise Unwanted
         pipe.send(progress)
 
     tasks = Tasks(path, tell)
@@ -141,7 +141,7 @@ def _serve(path: Path, pipe: Connection) -> None:
         task = waiting.get()
         try:
             result = tasks.do(*task)
-        except _Unwanted:
+        except Unwanted:
             result = CANCELLED
         except (InputError, SolverError, MemoryError) as error:
             result = {"error": str(error) or "out of memory."}

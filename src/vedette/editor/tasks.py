@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from vedette.editor import map_data
+from vedette.editor import map_data, wording
 from vedette.editor.store import Content
 from vedette.files.documents import Document
 from vedette.findings import collecting
@@ -21,7 +21,7 @@ from vedette.scenario.rewriting import with_placement
 from vedette.solvers.cliffs import cliff
 from vedette.solvers.plans import configurations_of, leaves_a_route_unseen, marginals_of
 from vedette.solvers.refinement import on_cells
-from vedette.solvers.solve import solve
+from vedette.solvers.solve import solve, usual_time_limit
 from vedette.studies.appraisal import audit_table, curve_table
 from vedette.studies.audit import audit
 from vedette.studies.report import report
@@ -39,13 +39,17 @@ class Tasks:
         self._cache = LoadCache()
 
     def do(self, kind: str, content: Content, options: dict[str, Any]) -> dict[str, Any]:
+        """Do a task. The option `seconds` replaces the proof's usual time limit."""
         with collecting(quiet=True):
             game = game_of(*check_scenario(Document(self._path, content)), self._cache)
             if kind == "place":
                 return self._placed(game, content, options)
             self._tell("proving the plan")
-            key = game.fingerprint, game.objective
-            plan = self._cache.recall("plan", key, lambda: solve(game, progress=self._bounds))
+            seconds = options.get("seconds")
+            key = game.fingerprint, game.objective, seconds
+            plan = self._cache.recall(
+                "plan", key, lambda: solve(game, time_limit=seconds, progress=self._bounds)
+            )
             tasks = {"prove": self._proven, "audit": self._audited, "report": self._report}
             return tasks[kind](game, plan)
 
@@ -63,7 +67,9 @@ class Tasks:
             "figure": words.stated(plan),
             "miss": plan.miss.upper,
             "of": words.column(plan.response),
-            "notes": headline + words.listed_note(game.routes.count) + cliff(game, plan),
+            "notes": _worded(headline + words.listed_note(game.routes.count) + cliff(game, plan)),
+            "ending": ending_of(plan),
+            "usualSeconds": usual_time_limit(game),
             "mix": (game.views.sizes.tolist(), joint or marginals_of(game, plan)),
             "proof": " ".join([words.proof(plan), *words.cells(plan)]),
             "route": map_data.legs(_backdrops(solved), solved, plan.miss.route),
@@ -77,7 +83,8 @@ class Tasks:
         found = audit(game, plan, time_limit=_AUDIT_SECONDS, progress=progress)
         rows, notes = audit_table(game, found)
         rows += [[f"If the guards need {time}", figure] for time, figure in curve_table(found)]
-        return {"columns": ["The plan", words.column(game.response)], "rows": rows, "notes": notes}
+        columns = ["The plan", words.column(game.response)]
+        return {"columns": columns, "rows": rows, "notes": _worded(notes)}
 
     def _report(self, game: SiteGame, plan: Plan) -> dict[str, Any]:
         self._tell("drawing the report")
@@ -96,12 +103,23 @@ class Tasks:
         new = range(len(game.sensors), len(found.game.sensors))
         return {
             "notes": proposal.headline(found, asked["add"] is not None)
-            + [str(finding) for finding in proposal.findings_of(found)],
+            + _worded([str(finding) for finding in proposal.findings_of(found)]),
             "content": with_placement(content, found),
             "sensors": [map_data.sensor_drawing(backdrops, found.game, at) for at in new],
             "chances": [list(found.plan.sensors[camera.name].values()) for camera in found.added],
             "route": map_data.legs(backdrops, solved, found.plan.miss.route),
         }
+
+
+def ending_of(plan: Plan) -> str:
+    """Say how a proof ended: "finished", "cut short", "stalled", or with cells "unsettled"."""
+    if not plan.converged:
+        return "stalled" if plan.stopped == "stalled" else "cut short"
+    return "unsettled" if plan.cells and not plan.cells.settled else "finished"
+
+
+def _worded(notes: list[str]) -> list[str]:
+    return [wording.with_controls(note) for note in notes]
 
 
 def _backdrops(game: SiteGame) -> list[Backdrop]:

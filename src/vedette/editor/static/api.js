@@ -22,19 +22,22 @@ async function post(name, options) {
     headers: { "X-Tab": tab },
     ...options,
   }).catch(() => null);
+  options.signal?.throwIfAborted();
   if (!response || response.status === 403) throw new Refusal("The editor has stopped.", "offline");
   const answer = await response.json().catch(() => null);
+  options.signal?.throwIfAborted();
   if (!answer && response.ok) throw new Refusal("The editor has stopped.", "offline");
   if (!answer) throw new Refusal("Vedette failed. Its terminal has the details.", "");
   if (!response.ok) throw new Refusal(answer.error, answer.kind ?? "");
   return answer;
 }
 
-/** @param {string} name @param {object} asked */
-export function call(name, asked = {}) {
+/** @param {string} name @param {object} asked @param {AbortSignal} [signal] */
+export function call(name, asked = {}, signal = undefined) {
   const body = JSON.stringify(asked);
   return post(name, {
     body,
+    signal,
     keepalive: name === "keep" && new Blob([body]).size < MOST_KEPT_ALIVE,
   });
 }
@@ -45,9 +48,9 @@ export async function open() {
   return opened;
 }
 
-/** @param {File} file @returns {Promise<string>} Its name beside the scenario. */
-export async function upload(file) {
-  return (await post(`upload?name=${encodeURIComponent(file.name)}`, { body: file })).name;
+/** @param {File} file @param {AbortSignal} signal @returns {Promise<string>} Its name beside the scenario. */
+export async function upload(file, signal) {
+  return (await post(`upload?name=${encodeURIComponent(file.name)}`, { body: file, signal })).name;
 }
 
 /**

@@ -7,7 +7,7 @@ import { state } from "./state.js";
 /** @import { Content } from "./types.js" */
 
 /** The names of the barriers and the links. @param {Content} content @returns {string[]} */
-function watchable(content) {
+export function watchable(content) {
   const barriers = everyThing("barrier", content).map((thing) => itemOf(thing, content));
   return [...barriers, ...(content.site.links ?? [])].flatMap((each) => each?.name ?? []);
 }

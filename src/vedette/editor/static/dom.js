@@ -30,6 +30,25 @@ export function fill(element, children) {
 }
 
 /**
+ * Fills an element anew. If the focus was in it, that goes to the same control among the new ones.
+ * @param {HTMLElement} element
+ * @param {Child[]} children
+ */
+export function refill(element, children) {
+  const nameOf = (/** @type {Element} */ control) =>
+    control.getAttribute("name") ?? control.textContent;
+  /** @param {Element} control @returns {HTMLElement[]} */
+  const alike = (control) =>
+    [...element.querySelectorAll(control.tagName)]
+      .filter((each) => each instanceof HTMLElement)
+      .filter((each) => nameOf(each) === nameOf(control));
+  const focused = /** @type {HTMLElement} */ (document.activeElement);
+  const at = alike(focused).indexOf(focused);
+  fill(element, children);
+  alike(focused)[at]?.focus({ preventScroll: true });
+}
+
+/**
  * @template {keyof HTMLElementTagNameMap} K
  * @param {K} tag
  * @param {Attributes} attributes A function listens for the event of its name.
@@ -53,6 +72,21 @@ export const heading = (/** @type {string} */ text) => html("h2", {}, text);
 export const note = (/** @type {string} */ text) => html("p", { class: "quiet" }, text);
 export const buttons = (/** @type {Child[]} */ ...each) =>
   html("div", { class: "buttons" }, ...each);
+
+/** The titles of the folds that are open. @type {Set<string>} */
+const unfolded = new Set();
+
+/** A part that is folded away, and stays as it was left when it is made again. @param {string} title @param {Child[]} parts */
+export function folded(title, parts) {
+  const toggle = (/** @type {any} */ { target }) =>
+    target.open ? unfolded.add(title) : unfolded.delete(title);
+  return html(
+    "details",
+    { open: unfolded.has(title), toggle },
+    html("summary", {}, title),
+    ...parts,
+  );
+}
 
 /** @param {string} id */
 export function byId(id) {

@@ -1,21 +1,20 @@
-/** The tools that add things: lines with snapping and typed lengths, places, regions and cameras. */
+/** The tools that add things: lines with snapping and typed lengths, places, regions and cameras.
+ * A line may also only be measured. */
 
 import { newCamera } from "./cameras.js";
 import { byId, fill, html, pathOf, svg } from "./dom.js";
 import { groundOf, lacksScale } from "./floors.js";
-import { bearing, distance, shownLength, toward } from "./geometry.js";
+import { bearing, distance, lengthOf, shownLength, shownPlace, toward } from "./geometry.js";
 import { commit, edit, preview } from "./history.js";
-import { putLinkEnd } from "./links.js";
 import { moveHandle } from "./moving.js";
-import { ask, field } from "./notices.js";
+import { announce, ask, field } from "./notices.js";
 import { label } from "./paint_things.js";
 import { append, isRing, itemOf, replace, toPlace, withPlaces } from "./scenario.js";
 import { mount, snap } from "./snapping.js";
 import { on, pick, state, useTool } from "./state.js";
 import { metresIn, onScreen } from "./viewport.js";
 
-/** @import { Point, Thing, Type } from "./types.js" */
-/** @import { Drag } from "./moving.js" */
+/** @import { Drag, Point, Press, Thing, Type } from "./types.js" */
 
 const ONE_STROKE = ["door", "glass", "opening", "scale"];
 
@@ -30,13 +29,19 @@ let typed = "";
 const isEnd = () => state.tool === "entry" || state.tool === "target";
 const isArea = () => isEnd() || isRing(state.tool);
 export const isDrawing = () => points.length > 0;
+export const isTypingALength = () => typed !== "";
+export const lastCorner = () => points.at(-1);
 
 /** @param {Point | null} metres Null when the pointer has left. @param {boolean} free */
 export function hover(metres, free = false) {
   if (!metres || state.tool === "select") cursor = null;
   else if (state.tool === "camera") cursor = mount(metres, free);
-  else
-    cursor = snap(metres, { from: points.at(-1), free: free || isEnd() || state.tool === "link" });
+  else {
+    const isLoose = isEnd() || state.tool === "link" || state.tool === "label";
+    cursor = snap(metres, { from: points.at(-1), free: free || isLoose });
+  }
+  const isKnown = metres && state.site?.toScale && !lacksScale();
+  byId("place").textContent = isKnown ? shownPlace(cursor?.point ?? metres) : "";
   paint();
 }
 
@@ -58,8 +63,12 @@ function addPoint(point) {
   if (last && !typed && distance(last, point) < metresIn(3)) return finish(); // A double click.
   points.push(point);
   typed = "";
+  if (state.tool === "measure") {
+    announce(shownLength(lengthOf(points)));
+    return paint();
+  }
   const line = points.map((each) => toPlace(each));
-  if (state.tool === "scale" && line.length === 2) measure(distance(points[0], points[1]));
+  if (state.tool === "scale" && line.length === 2) askForTheScale(distance(points[0], points[1]));
   else if (line.length > (isArea() ? 2 : 1)) {
     const type = isArea() ? /** @type {Type} */ (state.tool) : "barrier";
     const item = isArea() ? { polygon: line } : { kind: state.tool, line };
@@ -75,7 +84,7 @@ function addPoint(point) {
 }
 
 /** @param {number} drawn Its length at the present scale. */
-async function measure(drawn) {
+async function askForTheScale(drawn) {
   const input = html("input", { type: "number", min: 0.01, step: "any", required: true });
   const unit = html(
     "select",
@@ -109,13 +118,9 @@ export function typeLength(key) {
   return true;
 }
 
-/** What a press starts, with any tool but Select. @param {Point} at @param {PointerEvent} event @returns {Drag} */
-export function press(at, event) {
-  hover(at, event.altKey);
-  if (state.tool === "camera") return placeCamera(/** @type {Point} */ (next()));
-  if (state.tool === "link") return { move() {}, end: () => putLinkEnd(at) };
-  if (isEnd() && !isDrawing() && !event.shiftKey)
-    return markEnd(/** @type {"entry" | "target"} */ (state.tool), at);
+/** @param {Point} at @param {Press} press @returns {Drag} */
+export function addCorner(at, press) {
+  hover(at, press.altKey);
   addPoint(/** @type {Point} */ (next()));
   const first = points.length === 1;
   // A stroke may be dragged out as well as clicked.
@@ -125,8 +130,10 @@ export function press(at, event) {
   };
 }
 
-/** @param {"entry" | "target"} type @param {Point} from @returns {Drag} */
-function markEnd(type, from) {
+/** An entry or a target: a place, a rectangle, or a polygon's corner. @param {Point} from @param {Press} press @returns {Drag} */
+export function markEnd(from, press) {
+  if (isDrawing() || press.shiftKey) return addCorner(from, press);
+  const type = /** @type {Type} */ (state.tool);
   const show = (/** @type {unknown} */ item) =>
     preview((content) => (state.picked = append(content, type, item)));
   show(toPlace(from));
@@ -139,9 +146,9 @@ function markEnd(type, from) {
   };
 }
 
-/** A drag aims it. @param {Point} at @returns {Drag} */
-function placeCamera(at) {
-  const camera = newCamera(at);
+/** A drag aims it. @param {Point} at @param {Press} press @returns {Drag} */
+export function placeCamera(at, press) {
+  const camera = newCamera(mount(at, press.altKey).point);
   /** @type {Thing} */
   let thing = { type: "sensor", index: 0 };
   edit((content) => (thing = append(content, "sensor", camera)));
@@ -156,9 +163,21 @@ function paint() {
   const [cx, cy] = point ? onScreen(point) : [0, 0];
   const text = typed
     ? `${typed}▏m`
-    : last && point && !lacksScale() && shownLength(distance(last, point));
+    : last &&
+      point &&
+      !lacksScale() &&
+      distance(last, point) > 0 &&
+      shownLength(distance(last, point));
   const line = [...(growing && !isArea() ? points.slice(-1) : points), ...(point ? [point] : [])];
+  const total = state.tool === "measure" && points.length > 1 && shownLength(lengthOf(points));
+  byId("finish").hidden = !isDrawing();
   fill(byId("sketch"), [
+    ...(growing ? [] : points)
+      .map(onScreen)
+      .map(([cx, cy]) => svg("circle", { class: "pointer", cx, cy, r: 3 })),
+    last &&
+      total &&
+      label(last, points.length > 2 ? `${total} in all` : total, "length measured", -20),
     last && svg("path", { class: "guide", d: pathOf([line.map(onScreen)]) }),
     point &&
       (cursor?.snapped || last) &&

@@ -7,6 +7,7 @@ import { rounded } from "./scenario.js";
 import { state } from "./state.js";
 
 /** @import { Content } from "./types.js" */
+/** @typedef {{ value?: unknown, usual?: number | string | null, min?: number, max?: number }} NumberOptions `usual` is what counts while it is empty. */
 
 /**
  * @param {(content: Content) => Content} section Finds, or makes, the mapping that holds the keys.
@@ -23,55 +24,95 @@ export function fieldsOf(section, whole = (_, changes) => changes) {
     /**
      * @param {string} label
      * @param {string} key
-     * @param {(content: Content, old: string, text: string) => void} renamed
+     * @param {object} options
+     * @param {(content: Content, old: string, text: string) => void} [options.renamed]
+     * @param {(text: string) => string | false} [options.refusal] Says why a text will not do.
      */
-    text(label, key, renamed = () => {}) {
-      const change = () =>
+    text(label, key, { renamed, refusal } = {}) {
+      const change = () => {
+        const text = input.value.trim();
+        const why = refusal?.(text);
+        if (why) return refuse(label, input, why);
         edit((content) => {
-          const [old, text] = [section(content)[key], input.value.trim()];
+          const old = section(content)[key];
           section(content)[key] = text || undefined;
-          if (old && text) renamed(content, old, text);
+          if (old && text) renamed?.(content, old, text);
         });
+        accept(input);
+      };
       /** @type {HTMLInputElement} */
       const input = html("input", { type: "text", name: key, value: held[key], change });
       return field(label, input);
     },
 
-    /**
-     * @param {string} label
-     * @param {string} key
-     * @param {string} unit With "%", the key holds a share.
-     * @param {{ usual?: number | string | null, min?: number, max?: number }} options
-     *   `usual` is what counts while it is empty.
-     */
-    number(label, key, unit, { usual, min = 0, max } = {}) {
-      const factor = unit === "%" ? 100 : 1;
-      const shown = (/** @type {any} */ value) =>
-        isNaN(parseFloat(value))
-          ? value
-          : rounded(parseFloat(value) * (String(value).includes("%") ? 1 : factor), 6);
-      const change = () => {
-        if (input.validity.valid) {
-          dismiss("value");
-          return set({ [key]: input.value ? rounded(input.valueAsNumber / factor, 9) : undefined });
-        }
-        banner("value", `${label} is unchanged. ${input.validationMessage}`);
-        input.value = input.defaultValue;
-      };
-      /** @type {HTMLInputElement} */
-      const input = html("input", {
-        type: "number",
-        step: "any",
-        name: key,
-        min,
-        max,
-        value: shown(held[key]),
-        placeholder: shown(usual),
-        change,
-      });
-      return field(label, input, unit);
-    },
+    /** @param {string} label @param {string} key @param {string} unit @param {NumberOptions} options */
+    number: (label, key, unit, options = {}) =>
+      numberField(label, key, unit, { ...options, value: held[key] }, (value) =>
+        set({ [key]: value }),
+      ),
   };
+}
+
+/** @param {string} label @param {HTMLInputElement} input @param {string} why */
+function refuse(label, input, why) {
+  banner("value", `${label} is unchanged. ${why}`);
+  input.value = input.defaultValue;
+}
+
+/** From now on the panel may paint over it, as it holds nothing half typed. @param {HTMLInputElement} input */
+function accept(input) {
+  dismiss("value");
+  input.defaultValue = input.value;
+}
+
+/**
+ * A box that refuses what is out of its range.
+ * @param {string} label
+ * @param {import("./dom.js").Attributes} attributes
+ * @param {(value: number) => unknown} typed An empty box gives NaN.
+ */
+export function numberInput(label, attributes, typed) {
+  const change = () => {
+    if (!input.validity.valid) return refuse(label, input, input.validationMessage);
+    accept(input);
+    typed(input.valueAsNumber);
+  };
+  /** @type {HTMLInputElement} */
+  const input = html("input", {
+    type: "number",
+    step: "any",
+    "aria-label": label,
+    ...attributes,
+    change,
+  });
+  return input;
+}
+
+/**
+ * @param {string} label
+ * @param {string} name
+ * @param {string} unit With "%", the value is a share.
+ * @param {NumberOptions} options
+ * @param {(value: number | undefined) => unknown} typed
+ */
+export function numberField(label, name, unit, { value, usual, min = 0, max }, typed) {
+  const factor = unit === "%" ? 100 : 1;
+  const shown = (/** @type {any} */ written) =>
+    isNaN(parseFloat(written))
+      ? written
+      : rounded(parseFloat(written) * (String(written).includes("%") ? 1 : factor), 6);
+  const attributes = {
+    name,
+    min,
+    max,
+    value: shown(value),
+    placeholder: shown(usual),
+    "aria-label": `${label} ${unit}`.trim(),
+  };
+  const input = numberInput(label, attributes, (number) =>
+    typed(isNaN(number) ? undefined : rounded(number / factor, 9)),
+  );
+  return field(label, input, unit);
 }
 
 /**

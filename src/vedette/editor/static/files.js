@@ -62,7 +62,7 @@ function inTurn(name, asked) {
 
 export async function save() {
   if (!committed() || state.frozen) return;
-  /** @type {HTMLElement | null} */ (document.activeElement)?.blur(); // A field may hold a change.
+  if (document.activeElement?.matches("input, select")) byId("map").focus(); // A field may hold a change.
   await keep();
   const content = JSON.stringify(committed());
   await inTurn("save", { content: committed() });
@@ -119,10 +119,7 @@ async function poll() {
   const { changedOnDisk, gone, otherFiles: stamp, progress } = await call("status");
   if (stamp !== otherFiles) tell("sources");
   otherFiles = stamp;
-  if (progress !== state.progress) {
-    state.progress = progress;
-    tell("file");
-  }
+  state.progress = progress;
   if (before !== turns || turns % 2) return;
   if (gone && state.saved !== "null") {
     [state.saved, kept] = ["null", "null"];
@@ -145,12 +142,13 @@ async function watch() {
 /**
  * A new content that the server works out: again, if the user has edited meanwhile.
  * @param {object} asked
+ * @param {AbortSignal} [signal]
  * @returns {Promise<{ content: Content, notes: string[] }>}
  */
-export async function changed(asked) {
+export async function changed(asked, signal) {
   const edition = state.edition;
-  const found = await call("change", { content: committed() ?? undefined, ...asked });
-  return edition === state.edition ? found : changed(asked);
+  const found = await call("change", { content: committed() ?? undefined, ...asked }, signal);
+  return edition === state.edition ? found : changed(asked, signal);
 }
 
 async function upgrade() {

@@ -2,13 +2,15 @@
 
 import { html } from "./dom.js";
 import { choice } from "./fields.js";
-import { changed, complain } from "./files.js";
+import { changed } from "./files.js";
 import { floorNames, goToFloor, groundOf } from "./floors.js";
 import { commit, undo } from "./history.js";
-import { uploaded } from "./importing.js";
+import { bringIn } from "./importing.js";
 import { ask, banner, dismiss, field } from "./notices.js";
 import { freshName, rounded } from "./scenario.js";
 import { on, pick, state } from "./state.js";
+
+/** @typedef {{ asked: object, files?: File[] }} Source What a floor is made from. */
 
 const USUAL_NAMES = ["ground", "first", "second", "third", "fourth", "fifth"];
 
@@ -24,7 +26,7 @@ function pdfInUse() {
   return file && { file, page: Math.max(...pages) + 1 };
 }
 
-/** What a new floor can be made from: each one's title, its fields, and what they ask for. */
+/** What a new floor can be made from: each one's title, its fields, and the source that they give. */
 function sources() {
   const [low, high] = state.site?.box ?? [];
   const [east, north] = ["east", "north"].map((name, axis) =>
@@ -41,60 +43,47 @@ function sources() {
     {
       title: `Another page of ${pdf?.file}`,
       fields: [field("Page", page)],
-      asked: async () => ({ file: pdf?.file, page: page.valueAsNumber }),
+      source: () => ({ asked: { file: pdf?.file, page: page.valueAsNumber } }),
     },
     {
       title: "Blank ground",
       fields: [field("West to east", east, "m"), field("South to north", north, "m")],
-      asked: async () => ({ size: [east.valueAsNumber, north.valueAsNumber] }),
+      source: () => ({ asked: { size: [east.valueAsNumber, north.valueAsNumber] } }),
     },
     {
       title: "A plan file",
       fields: [field("Picture, PDF or DXF", plan)],
-      asked: async () => ({ file: await uploaded([...(plan.files ?? [])]) }),
+      source: () => ({ asked: {}, files: [...(plan.files ?? [])] }),
     },
   ];
   return pdf ? all : all.slice(1);
 }
 
-/** @returns {Promise<(() => Promise<object>) | null>} What gives the request, unless it is cancelled. */
-async function question() {
+/** @param {Source} [given] If there is none, the user is asked for it. */
+export async function addFloor(given) {
   const names = floorNames();
   const usual = USUAL_NAMES[Math.max(1, names.length)];
   const value = usual && !names.includes(usual) ? usual : freshName("floor", names);
   const name = input("text", "name", { value });
   const first = input("text", "first", { value: USUAL_NAMES[0] });
   const all = sources();
-  let source = all[0];
-  const fields = html("div", {}, ...source.fields);
+  let chosen = all[0];
+  const fields = html("div", {}, ...chosen.fields);
   const titles = Object.fromEntries(all.map(({ title }) => [title, title]));
+  const madeFrom = choice("Made from", titles, chosen.title, (title) => {
+    chosen = all.find((each) => each.title === title) ?? chosen;
+    fields.replaceChildren(...chosen.fields);
+  });
   const body = [
     field("The new floor's name", name),
-    choice("Made from", titles, source.title, (title) => {
-      source = all.find((each) => each.title === title) ?? source;
-      fields.replaceChildren(...source.fields);
-    }),
-    fields,
+    ...(given ? [] : [madeFrom, fields]),
     !names.length && field("The present floor's name", first),
   ];
-  if ((await ask("Add a floor", body, ["Cancel", "Add"])) !== "Add") return null;
-  return async () => ({ name: name.value, first: first.value, ...(await source.asked()) });
-}
-
-export async function addFloor() {
-  const request = await question();
-  if (!request) return;
-  dismiss("error");
-  banner("notes", "Reading the floor…", {});
-  try {
-    const { content, notes } = await changed({ kind: "add-floor", ...(await request()) });
-    commit(content);
+  if ((await ask("Add a floor", body, ["Cancel", "Add"])) !== "Add") return;
+  /** @type {Source} */
+  const { asked, files = [] } = given ?? chosen.source();
+  if (await bringIn({ kind: "add-floor", name: name.value, first: first.value, ...asked }, files))
     goToFloor(floorNames().length - 1);
-    if (notes.length) banner("notes", notes.join(" "));
-  } catch (error) {
-    dismiss("notes");
-    complain(error);
-  }
 }
 
 /** @param {string} floor @param {string} name */

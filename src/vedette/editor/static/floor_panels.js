@@ -5,10 +5,11 @@ import { button, buttons, heading, html, note } from "./dom.js";
 import { choice, fieldsOf, tick } from "./fields.js";
 import { complain } from "./files.js";
 import { deleteFloor, renameFloor } from "./floor_changes.js";
-import { floorNames, groundOf, isModel } from "./floors.js";
+import { floorNames, groundOf, isModel, takesAPlan } from "./floors.js";
 import { edit } from "./history.js";
+import { chooseFiles } from "./importing.js";
 import { LINK_KINDS, addEnd, goToEnd, ownLinks } from "./links.js";
-import { removePicked } from "./moving.js";
+import { removeSelection } from "./moving.js";
 import { field } from "./notices.js";
 import { pick, state, tell } from "./state.js";
 
@@ -17,8 +18,14 @@ import { pick, state, tell } from "./state.js";
 const UNITS = { mm: "mm", cm: "cm", m: "m", in: "inches", ft: "feet" };
 const WALLS = { "": "Read from it", dark: "Dark ink", light: "Light ink", none: "I trace them" };
 
-/** How the plan of the floor that is shown is read. */
+/** How the plan of the floor that is shown is read, and a way to replace it. */
 export function planFields() {
+  const { map, buildings } = groundOf();
+  const title = (map ?? buildings) ? "Replace the plan…" : "Put a plan under it…";
+  return [...readingFields(), takesAPlan() && buttons(button(title, () => chooseFiles("plan")))];
+}
+
+function readingFields() {
   const { held, set, number } = fieldsOf(groundOf);
   if (/\.dxf$/i.test(held.map ?? ""))
     return [
@@ -32,6 +39,7 @@ export function planFields() {
     choice("Walls", WALLS, held.walls ?? "", (walls) =>
       set({ walls: walls || undefined, threshold: undefined }),
     ),
+    held.walls !== "none" && number("Thinnest wall", "thinnest_wall", "m", { usual: "worked out" }),
   ];
 }
 
@@ -86,7 +94,7 @@ export function linkPanel(end) {
   return [
     heading(LINK_KINDS[/** @type {keyof LINK_KINDS} */ (held.kind)] ?? "Link"),
     choice("Kind", LINK_KINDS, held.kind, (kind) => set({ kind })),
-    text("Name", "name", followedByContacts),
+    text("Name", "name", { renamed: followedByContacts }),
     number("Length walked", "length", "m", { usual: 0 }),
     number("Further delay", "delay", "s", { usual: 0 }),
     unserved.length > 0 &&
@@ -103,7 +111,7 @@ export function linkPanel(end) {
     ),
     buttons(
       button("Delete", removeLink),
-      ends.length > 2 && button("Delete this end", removePicked),
+      ends.length > 2 && button("Delete this end", removeSelection),
       button("Add a contact", () => addContact(section)),
     ),
   ];

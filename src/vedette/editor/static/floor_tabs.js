@@ -1,6 +1,7 @@
 /** The floors' tabs, and what each says of its floor. */
 
 import { byId, fill, html } from "./dom.js";
+import { complain } from "./files.js";
 import { addFloor } from "./floor_changes.js";
 import { floorNames, goToFloor, isModel, lacksScale } from "./floors.js";
 import { on, state } from "./state.js";
@@ -44,6 +45,6 @@ function paint() {
   byId("add-floor").hidden = isModel();
 }
 
-byId("add-floor").addEventListener("click", addFloor);
+byId("add-floor").addEventListener("click", () => addFloor().catch(complain));
 on(["site", "floor", "answer", "file"], paint);
 on(["floor"], () => tabs.children[state.floor]?.scrollIntoView({ block: "nearest" }));

@@ -15,6 +15,9 @@ export function floorNames(content = state.content ?? {}) {
 /** Whether the site is a building model, which brings its own floors. */
 export const isModel = (content = state.content ?? {}) => /\.ifc$/i.test(content.site?.map ?? "");
 
+/** Whether the floor's plan can be replaced. One that cannot be read may be. */
+export const takesAPlan = () => !isModel() && (state.site?.measured ?? true);
+
 /** The mapping that has the plan and the settings of the floor that is shown. @returns {Content} */
 export const groundOf = (content = state.content ?? {}) =>
   content.site?.floors?.[state.floor] ?? content.site ?? {};

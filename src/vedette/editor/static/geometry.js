@@ -27,5 +27,16 @@ export function nearestOn(point, a, b) {
 export const lengthOf = (line) =>
   line.slice(1).reduce((sum, point, at) => sum + distance(line[at], point), 0);
 
+/** The lower left and upper right corners of the box around them. @param {Point[]} points @returns {[Point, Point]} */
+export function boundsOf(points) {
+  /** @param {(a: number, b: number) => number} pick @returns {Point} */
+  const corner = (pick) => points.reduce((a, b) => [pick(a[0], b[0]), pick(a[1], b[1])]);
+  return [corner(Math.min), corner(Math.max)];
+}
+
+/** @param {Point} point */
+export const shownPlace = ([east, north]) =>
+  `East ${east.toFixed(2)} m, north ${north.toFixed(2)} m`;
+
 /** @param {number} metres */
 export const shownLength = (metres) => `${metres.toFixed(metres < 100 ? 2 : 0)} m`;

@@ -61,6 +61,18 @@ export function edit(change) {
   commit();
 }
 
+/** Gives a function that takes back all changes from now on, and leaves no trace in the history. */
+export function checkpoint() {
+  const then = { past: [...past], future: [...future], present, selection: state.selection };
+  return () => {
+    ({ past, future } = then);
+    state.selection = then.selection;
+    if (present === then.present) preview(() => {});
+    else show(then.present);
+    tell("picked");
+  };
+}
+
 export const undo = () => travel(past, future);
 export const redo = () => travel(future, past);
 

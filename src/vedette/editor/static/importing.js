@@ -1,20 +1,26 @@
-/** Bringing in a plan to start from, and a list of cameras. */
+/** Bringing in a plan, to start from or in another's place, and a list of cameras. */
 
-import { Refusal, upload } from "./api.js";
-import { byId } from "./dom.js";
+import { Refusal, call, upload } from "./api.js";
+import { byId, html } from "./dom.js";
 import { changed, complain } from "./files.js";
+import { addFloor } from "./floor_changes.js";
+import { floorNames, groundOf, takesAPlan } from "./floors.js";
 import { commit } from "./history.js";
-import { ask, banner, dismiss, paragraphs } from "./notices.js";
+import { ask, banner, dismiss, field, paragraphs } from "./notices.js";
+import { withProgress } from "./progress.js";
 import { listFile } from "./scenario.js";
 import { on, pick, state } from "./state.js";
 
 const picker = /** @type {HTMLInputElement} */ (byId("picker"));
+/** @typedef {"plan" | "list" | null} Purpose */
+/** What the button that opened the picker was for. @type {Purpose} */
+let purpose = null;
 
-/** Of files that come together, the one that names the others. @param {File[]} files */
-export async function uploaded(files) {
+/** Of files that come together, the one that names the others. @param {File[]} files @param {AbortSignal} signal */
+async function uploaded(files, signal) {
   const names = [];
   for (const file of files) {
-    names.push(await upload(file));
+    names.push(await upload(file, signal));
     if (files.length > 1 && names.at(-1) !== file.name) {
       throw new Refusal(
         `${file.name} cannot keep its name beside the scenario, and its fellows need it. Rename them.`,
@@ -25,30 +31,76 @@ export async function uploaded(files) {
   return names.find((name) => /\.(shp|ya?ml)$/i.test(name)) ?? names[0];
 }
 
+/**
+ * Sends any files, and makes the change that the server works out from them.
+ * @param {object} asked
+ * @param {File[]} files
+ * @returns {Promise<boolean>} Whether it was made.
+ */
+export async function bringIn(asked, files) {
+  dismiss("error");
+  const found = await withProgress(`Opening ${files[0]?.name ?? "the floor"}`, async (signal) =>
+    changed({ ...asked, ...(files.length > 0 && { file: await uploaded(files, signal) }) }, signal),
+  );
+  if (!found?.content) return false;
+  commit(found.content);
+  if (found.notes.length) banner("notes", found.notes.join(" "));
+  return true;
+}
+
 /** @param {File[]} files */
-async function bringIn(files) {
-  if (!files.length || state.frozen) return;
+async function useAsList(files) {
   const text = `It takes the place of ${listFile()}, which stays on disk.`;
   if (
     listFile() &&
     (await ask("Use another camera list?", paragraphs([text]), ["Cancel", "Replace"])) !== "Replace"
   )
     return;
-  dismiss("error");
-  banner("notes", `Reading ${files[0].name}…`, {});
-  try {
-    const file = await uploaded(files);
-    const { content, notes } = await changed({ kind: state.content ? "list" : "start", file });
-    commit(content);
-    dismiss("notes");
-    if (notes.length) banner("notes", notes.join(" "));
-  } catch (error) {
-    dismiss("notes");
-    complain(error);
-  }
+  await bringIn({ kind: "list", floor: floorNames()[state.floor] }, files);
 }
 
-export const chooseFiles = () => picker.click();
+/** Asks what a further plan is for. @param {File[]} files @param {boolean} mayBeAList */
+async function useAsPlan(files, mayBeAList) {
+  const floor = floorNames()[state.floor];
+  const page = html("input", {
+    type: "number",
+    name: "page",
+    min: 1,
+    required: true,
+    value: groundOf().page ?? 1,
+  });
+  const isPdf = /\.pdf$/i.test(files[0].name);
+  const asked = () => (isPdf && page.valueAsNumber > 1 ? { page: page.valueAsNumber } : {});
+  const uses = {
+    ...(mayBeAList && { "Use its cameras": () => useAsList(files) }),
+    "Add as a new floor": () => addFloor({ files, asked: asked() }),
+    "Replace the plan": () => bringIn({ kind: "replace-plan", floor, ...asked() }, files),
+  };
+  const text = `It can replace the plan${floor ? ` of floor ${floor}` : ""}, and all that you have drawn is kept. Or it can become a new floor. Either can be undone.`;
+  const body = [...paragraphs([text]), isPdf && field("Page", page)];
+  const chosen = await ask(`What is ${files[0].name} for?`, body, ["Cancel", ...Object.keys(uses)]);
+  await uses[/** @type {keyof uses} */ (chosen)]?.();
+}
+
+/** @param {File[]} files @param {Purpose} wanted */
+async function receive(files, wanted) {
+  if (!files.length || state.frozen || state.isBusy) return;
+  if (!state.content) return bringIn({ kind: "start" }, files);
+  const { plan, list } = await call("uses", { name: files[0].name });
+  // Of a file that is neither, the server says how to convert it.
+  if (!plan || (list && (wanted === "list" || !takesAPlan()))) return useAsList(files);
+  if (takesAPlan()) return useAsPlan(files, list && wanted !== "plan");
+  banner(
+    "error",
+    "A grid, a graph or a building model cannot take another plan. Start a new scenario from it.",
+  );
+}
+
+/** @param {Purpose} wanted */
+export function chooseFiles(wanted) {
+  purpose = wanted;
+  picker.click();
+}
 
 /** Only ever on request: from then on, the list's own changes do not count. */
 export async function copyListIn() {
@@ -65,10 +117,10 @@ export async function copyListIn() {
 }
 
 picker.addEventListener("change", async () => {
-  await bringIn([...(picker.files ?? [])]);
+  await receive([...(picker.files ?? [])], purpose).catch(complain);
   picker.value = "";
 });
-byId("choose").addEventListener("click", chooseFiles);
+byId("choose").addEventListener("click", () => chooseFiles("plan"));
 byId("blank").addEventListener("submit", (event) => {
   event.preventDefault();
   const form = new FormData(/** @type {HTMLFormElement} */ (event.target));
@@ -84,7 +136,7 @@ document.addEventListener("dragleave", () => document.body.classList.remove("dro
 document.addEventListener("drop", (event) => {
   event.preventDefault();
   document.body.classList.remove("dropping");
-  bringIn([...(event.dataTransfer?.files ?? [])]);
+  receive([...(event.dataTransfer?.files ?? [])], null).catch(complain);
 });
 
 on(["committed"], () => {

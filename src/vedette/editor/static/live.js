@@ -1,13 +1,15 @@
 /** After each change: the site, then an estimate, then the details, and at last the proof. */
 
-import { Refusal, call, latestOnly } from "./api.js";
-import { complain, keep } from "./files.js";
+import { call, latestOnly } from "./api.js";
+import { complain } from "./files.js";
 import { lacksScale, showFloor } from "./floors.js";
 import { committed } from "./history.js";
+import { withoutOwnLabels } from "./labels.js";
+import { prove } from "./proof.js";
 import { listOf } from "./scenario.js";
 import { on, state, tell, useTool } from "./state.js";
 
-/** @import { Link, Site } from "./types.js" */
+/** @import { Content, Link, Site } from "./types.js" */
 
 /** A pause in the work, after which a proof is worth starting. */
 const SETTLE = 500;
@@ -22,7 +24,7 @@ const refresh = latestOnly(async () => {
     const known = state.drawings.map((drawing) => drawing.edition);
     const { floors, links } = await call("site", { content, known });
     drawnFrom = about;
-    if (floors) adopt(floors, links);
+    if (floors) adopt(floors, links, content);
   }
   if (edition !== state.edition) return;
   const found = await call("answer", { content });
@@ -43,10 +45,12 @@ const refresh = latestOnly(async () => {
   if (state.answer) timer = setTimeout(() => finish(edition).catch(complain), SETTLE);
 });
 
-/** @param {Site[]} floors One that the page has already is only its edition. @param {Link[]} links */
-function adopt(floors, links) {
+/** @param {Site[]} floors One that the page has already is only its edition. @param {Link[]} links @param {Content} content */
+function adopt(floors, links, content) {
   const known = new Map(state.drawings.map((drawing) => [drawing.edition, drawing]));
-  state.drawings = floors.map((floor) => known.get(floor.edition) ?? floor);
+  state.drawings = floors.map(
+    (floor) => known.get(floor.edition) ?? withoutOwnLabels(floor, content),
+  );
   state.importedLinks = links;
   const shown = state.site;
   showFloor();
@@ -64,27 +68,6 @@ async function finish(edition) {
   Object.assign(state, { remarks: [...state.remarks, ...remarks], late });
   tell("answer");
   await prove();
-}
-
-/** Other slow work cancels it, and then asks for it again. */
-export async function prove() {
-  const edition = state.edition;
-  if (state.standing !== "estimate" || !state.answer) return;
-  await keep();
-  if (edition !== state.edition || document.getElementById("working")) return;
-  try {
-    const proven = await call("task", { kind: "prove", content: committed() });
-    if (proven.cancelled || edition !== state.edition) return;
-    Object.assign(state, { answer: proven, standing: "proven" });
-  } catch (error) {
-    if (!(error instanceof Refusal) || error.kind) throw error;
-    if (edition !== state.edition) return;
-    state.remarks = [
-      { text: error.message, level: "error", things: [], sensors: [], places: [] },
-      ...state.remarks,
-    ];
-  }
-  tell("answer", "views");
 }
 
 on(["floor"], offerScale);

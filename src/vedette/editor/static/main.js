@@ -3,10 +3,12 @@
 import "./answer.js";
 import "./floor_tabs.js";
 import "./importing.js";
+import "./keyboard.js";
 import "./live.js";
 import "./paint_below.js";
 import "./panel.js";
 import "./studies.js";
+import "./thing_list.js";
 import "./toolbar.js";
 import { begin, complain } from "./files.js";
 

@@ -24,6 +24,11 @@ export function banner(key, text, choices = { Close: () => dismiss(key) }) {
   );
 }
 
+/** Has a screen reader say what the map shows. @param {string} text */
+export function announce(text) {
+  byId("spoken").textContent = text;
+}
+
 /** @param {string} key */
 export function dismiss(key) {
   document.getElementById(`banner-${key}`)?.remove();
@@ -56,7 +61,7 @@ export function ask(title, body, choices) {
       html(
         "form",
         { submit },
-        html("h2", {}, title),
+        html("h2", { id: "dialog-title" }, title),
         ...body,
         html("div", { class: "buttons" }, ...buttons),
       ),

@@ -79,10 +79,11 @@ function zonesOf(sensor) {
 }
 
 function paintViews() {
-  const { sensors, answer, suggestion, picked } = state;
+  const { sensors, answer, suggestion, picked, selection } = state;
+  const selected = new Set(selection.map(sensorNumber));
   fill(byId("views"), [
     ...sensors.flatMap((sensor, at) =>
-      viewsOf(sensor, answer?.chances[at], at === sensorNumber(picked) ? "picked" : ""),
+      viewsOf(sensor, answer?.chances[at], selected.has(at) ? "picked" : ""),
     ),
     ...zonesOf(sensorOf(picked)),
     ...(suggestion?.sensors.flatMap((sensor, at) =>

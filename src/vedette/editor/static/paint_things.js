@@ -8,7 +8,6 @@ import { hasSetWidth, inheritedBy } from "./optics.js";
 import { strokeOf } from "./paint_site.js";
 import {
   floorOf,
-  isSame,
   itemOf,
   listOf,
   outlineOf,
@@ -18,6 +17,7 @@ import {
   thingsOn,
   toMetres,
 } from "./scenario.js";
+import { isPicked } from "./selection.js";
 import { on, state } from "./state.js";
 import { onScreen } from "./viewport.js";
 
@@ -34,8 +34,17 @@ const LAYERS = ["wall", "fence", "glass", "door", "opening"];
 const MOST_LABELS = 60;
 let mapWidth = 0;
 
-/** @param {Pick} thing */
-const isPicked = (thing) => isSame(state.picked, thing);
+const byFinger = matchMedia("(any-pointer: coarse)");
+
+/** On a touch screen, room for a finger around a small mark. @param {Point} metres */
+const grip = (metres, attributes = {}) =>
+  byFinger.matches && dot(metres, { class: "grip", r: 22, ...attributes });
+
+/** @param {Point} metres @param {string | number} name @param {number} r */
+const handle = (metres, name, r) => [
+  grip(metres, { "data-handle": name }),
+  dot(metres, { class: "handle", r, "data-handle": name }),
+];
 
 /** @param {Pick} thing @param {import("./dom.js").Child[]} parts */
 const group = ({ type, index, within }, parts) =>
@@ -81,7 +90,11 @@ function links() {
   const editable = thingsOn(state.floor, "link").map((end) => {
     const link = own[end.within ?? 0];
     const { at } = link.ends[end.index];
-    return group(end, [isPicked(end) && dot(at, { class: "halo", r: 12 }), ...drawn(link, at)]);
+    return group(end, [
+      grip(at),
+      isPicked(end) && dot(at, { class: "halo", r: 12 }),
+      ...drawn(link, at),
+    ]);
   });
   const imported = state.importedLinks.flatMap((link) =>
     link.ends.flatMap(({ floor, at }) =>
@@ -116,6 +129,21 @@ function rooms() {
   return (state.site?.rooms ?? []).map(([text, at]) => {
     const [x, y] = onScreen(at);
     return takesRoom(at, text) ? svg("text", { x, y, class: "room" }, text.slice(0, 40)) : null;
+  });
+}
+
+/** The scenario's own names of rooms. */
+function labels() {
+  return thingsOn(state.floor, "label").map((thing) => {
+    const [[at], text] = [outlineOf(itemOf(thing)), String(itemOf(thing)?.text).slice(0, 40)];
+    if (!at) return null;
+    const [x, y] = onScreen(at);
+    const d = `M${x - 3 * text.length} ${y - 4}h${6 * text.length}`;
+    return group(thing, [
+      isPicked(thing) && svg("path", { class: "halo", d }),
+      svg("text", { x, y, class: "room" }, text),
+      svg("path", { class: "reach", d }),
+    ]);
   });
 }
 
@@ -154,8 +182,14 @@ function ends(type) {
     const region =
       outline.length > 1 &&
       svg("path", { class: `${type} region`, d: pathOf([outline.map(onScreen)]) });
-    const halo = !region && isPicked(thing) && dot(outline[0], { class: "halo", r: 9 });
-    return group(thing, [halo, region || mark(type, outline[0])]);
+    const halo = region
+      ? svg("path", { class: "halo", d: region.getAttribute("d") })
+      : dot(outline[0], { class: "halo", r: 9 });
+    return group(thing, [
+      !region && grip(outline[0]),
+      isPicked(thing) && halo,
+      region || mark(type, outline[0]),
+    ]);
   });
   // Those that are words, such as a node's id, only the server can place.
   const others = drawn.includes(null) ? (state.ends[state.floor]?.[type]?.marks ?? []) : [];
@@ -197,9 +231,10 @@ function sensors() {
     return (
       at &&
       group(thing, [
+        grip(at),
         isPicked(thing) && dot(at, { class: "halo", r: 8 }),
         dot(at, { class: `sensor ${thing.type}`, r: count > MOST_LABELS ? 4.5 : 7 }),
-        isPicked(thing)
+        state.picked && isPicked(thing)
           ? label(at, String(name))
           : count <= MOST_LABELS && nameAt(at, String(name)),
       ])
@@ -213,9 +248,7 @@ function handles() {
   const item = itemOf(picked);
   if (picked.type !== "sensor") {
     const places = Array.isArray(item) || item?.at ? [] : placesOf(item);
-    return places.map((place, at) =>
-      dot(toMetres(place), { class: "handle", r: 5, "data-handle": at }),
-    );
+    return places.flatMap((place, at) => handle(toMetres(place), at, 5));
   }
   const [at, way] = [standOf(picked), sensorOf(picked)?.ways[0]];
   if (
@@ -239,8 +272,8 @@ function handles() {
         ].map((line) => line.map(onScreen)),
       ),
     }),
-    dot(tip, { class: "handle", r: 7, "data-handle": "aim" }),
-    !hasSetWidth(item) && dot(side, { class: "handle", r: 5, "data-handle": "fov" }),
+    ...(hasSetWidth(item) ? [] : handle(side, "fov", 5)),
+    ...handle(tip, "aim", 7),
   ];
 }
 
@@ -281,6 +314,7 @@ function paint() {
     ...rims("void"),
     ...ends("entry"),
     ...ends("target"),
+    ...labels(),
     ...barriers(),
     ...links(),
     ...sensors(),

@@ -23,6 +23,7 @@ export function listOf(type, content = state.content ?? {}, within = undefined) 
   const ground = holder(content, within);
   const found = {
     barrier: ground?.barriers,
+    label: ground?.labels,
     outline: ground?.outline && [ground.outline],
     void: ground?.voids,
     link: site?.links?.[within ?? 0]?.ends,
@@ -38,6 +39,7 @@ export function listOf(type, content = state.content ?? {}, within = undefined) 
 export function setList(content, type, list, within) {
   const ground = holder(content, within);
   if (type === "barrier") ground.barriers = list;
+  else if (type === "label") ground.labels = list.length ? list : undefined;
   else if (type === "outline") ground.outline = list[0]?.polygon;
   else if (type === "void")
     ground.voids = list.length ? list.map((ring) => ring.polygon) : undefined;
@@ -76,7 +78,8 @@ export const isSame = (one, other) =>
 /** All things of a type, from every list and on every floor. @param {Type} type @returns {Thing[]} */
 export function everyThing(type, content = state.content ?? {}) {
   const numbers = (/** @type {unknown} */ list) => (Array.isArray(list) ? [...list.keys()] : []);
-  const ofFloors = type === "barrier" || isRing(type) ? numbers(content.site?.floors) : [];
+  const ofFloors =
+    type === "barrier" || type === "label" || isRing(type) ? numbers(content.site?.floors) : [];
   const lists = type === "link" ? numbers(content.site?.links) : [undefined, ...ofFloors];
   return lists.flatMap((within) =>
     listOf(type, content, within).map((_, index) => ({ type, index, within })),

@@ -12,10 +12,12 @@ const TO_CORNER = 9;
 const TO_LINE = 7;
 const STANDOFF = 0.1;
 
-/** @param {Thing} [except] @returns {Point[][]} */
-function lines(except) {
+/** @param {Thing[]} except @returns {Point[][]} */
+function lines(except = []) {
   const { solids = [], barriers = [], outline = null, measured = false } = state.site ?? {};
-  const own = thingsOn(state.floor, "barrier").filter((thing) => !isSame(except, thing));
+  const own = thingsOn(state.floor, "barrier").filter(
+    (thing) => !except.some((each) => isSame(each, thing)),
+  );
   const edge = outline && measured ? [[...outline, outline[0]]] : [];
   return [
     ...own.map((thing) => outlineOf(itemOf(thing))),
@@ -41,7 +43,7 @@ function onALine(point, all) {
 
 /**
  * @param {Point} point
- * @param {{ from?: Point, except?: Thing, free?: boolean }} options
+ * @param {{ from?: Point, except?: Thing[], free?: boolean }} options
  * @returns {Snap}
  */
 export function snap(point, { from, except, free = false }) {

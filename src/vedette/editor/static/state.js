@@ -11,8 +11,15 @@ export const state = {
   /** What the file holds, as JSON. */
   saved: "null",
   tool: "select",
-  /** @type {Pick | null} */
-  picked: null,
+  /** All on the floor that is shown. @type {Pick[]} */
+  selection: [],
+  /** The selected thing, if there is just one. @returns {Pick | null} */
+  get picked() {
+    return this.selection.length === 1 ? this.selection[0] : null;
+  },
+  set picked(thing) {
+    this.selection = thing ? [thing] : [];
+  },
   /** The number of the floor that is shown. */
   floor: 0,
   /** Of each floor, as the server last drew them. @type {Site[]} */
@@ -34,6 +41,8 @@ export const state = {
   /** What the user has yet to give, if anything. @type {{ prompt: string, unscaled: number[] } | null} */
   lack: null,
   progress: "",
+  /** Whether a dialog is showing slow work. */
+  isBusy: false,
   /** @type {Remark[]} */
   remarks: [],
   /** By floor. @type {Point[][][]} */
@@ -46,7 +55,7 @@ export const state = {
   frozen: false,
 };
 
-/** @typedef {"committed" | "sources" | "content" | "site" | "floor" | "hint" | "answer" | "views" | "picked" | "tool" | "viewport" | "file"} Topic */
+/** @typedef {"committed" | "sources" | "content" | "site" | "floor" | "hint" | "answer" | "views" | "picked" | "tool" | "viewport" | "file" | "panel" | "idle"} Topic */
 
 const bus = new EventTarget();
 
@@ -63,6 +72,12 @@ export function on(topics, listener) {
 /** @param {Pick | null} picked */
 export function pick(picked) {
   state.picked = picked;
+  tell("picked");
+}
+
+/** @param {Pick[]} things */
+export function pickSeveral(things) {
+  state.selection = things;
   tell("picked");
 }
 

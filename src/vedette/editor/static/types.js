@@ -1,17 +1,21 @@
 /**
  * @typedef {[number, number]} Point Metres east and north, unless it is said to be on the screen.
  * @typedef {Record<string, any>} Content A scenario, or a part of one. Its decimals may be text.
- * @typedef {"barrier" | "sensor" | "entry" | "target" | "link" | "outline" | "void"} Type
+ * @typedef {"barrier" | "sensor" | "entry" | "target" | "link" | "outline" | "void" | "label"} Type
  * @typedef {{ type: Type, index: number, within?: number }} Thing An item of one of the scenario's lists.
  *   `within` is the floor whose own list it is in. A "link" is one end, `within` its link.
  * @typedef {Thing | { type: "listed", index: number, within?: undefined }} Pick Or else a sensor from a camera list.
+ * @typedef {{ clientX: number, clientY: number, target: EventTarget | null, button: number, shiftKey: boolean, altKey: boolean, pointerType: string }} Press
+ *   Of a mouse, a finger, or the Enter key at the keyboard's cursor.
+ * @typedef {{ move: (to: Point, event: Press) => void, end: (moved: boolean) => void }} Drag What a press goes on to do.
  * @typedef {{ floor: number, at: Point }} Spot
  * @typedef {{ kind: string, name?: string | null, ends: Spot[] }} Link
  * @typedef {{ name: string, states: Content, inherits: Content }} Model
  * @typedef {{ name: string, floor: number, at: Point, detect: number | null, ways: Way[] }} Sensor
- * @typedef {{ text: string, level: string, things: Thing[], sensors: string[], places: any[], floor?: number | null }} Remark
+ * @typedef {{ code?: string, text: string, detail?: string | null, level: string, things: Thing[], sensors: string[], places: any[], floor?: number | null }} Remark
  * @typedef {{ route: { floor: number, line: Point[] }[], chances: number[][] }} Outcome
- * @typedef {Outcome & { figure: string, of: string, notes?: string[], proof?: string }} Answer
+ * @typedef {Outcome & { figure: string, of: string, notes?: string[], proof?: string, ending?: Ending, usualSeconds?: number }} Answer
+ * @typedef {"finished" | "cut short" | "stalled" | "unsettled"} Ending Of a proof.
  * @typedef {Outcome & { sensors: Sensor[], notes: string[], content: Content }} Suggestion
  */
 

@@ -1,6 +1,7 @@
 /** Zooming and panning: between metres and the screen. */
 
 import { byId } from "./dom.js";
+import { boundsOf } from "./geometry.js";
 import { on, state, tell } from "./state.js";
 
 /** @import { Point } from "./types.js" */
@@ -23,8 +24,26 @@ export function metresAt({ clientX, clientY }) {
   ];
 }
 
+/** The reverse of `metresAt`. @param {Point} metres */
+export function clientAt(metres) {
+  const [{ left, top }, [x, y]] = [map.getBoundingClientRect(), onScreen(metres)];
+  return { clientX: left + x, clientY: top + y };
+}
+
+/** The metres amid the map. @returns {Point} */
+export const middle = () => [
+  metresIn(map.clientWidth / 2 - view.x),
+  metresIn(view.y - map.clientHeight / 2),
+];
+
 /** @param {number} pixels */
 export const metresIn = (pixels) => pixels / view.pixelsPerMetre;
+
+/** The longest of 1, 2, 5, 10 metres and the like that fits in so many pixels. @param {number} pixels */
+export function roundLength(pixels) {
+  const power = 10 ** Math.floor(Math.log10(metresIn(pixels)));
+  return power * ([5, 2].find((step) => step * power <= metresIn(pixels)) ?? 1);
+}
 
 /** @param {number} dx @param {number} dy */
 export function pan(dx, dy) {
@@ -43,16 +62,34 @@ export function zoom(factor, about = [map.clientWidth / 2, map.clientHeight / 2]
   pan((about[0] - view.x) * (1 - change), (about[1] - view.y) * (1 - change));
 }
 
+export const zoomIn = () => zoom(1.4);
+export const zoomOut = () => zoom(1 / 1.4);
+
 /** @param {Point} metres */
 export function centreOn(metres) {
   const [x, y] = onScreen(metres);
   pan(map.clientWidth / 2 - x, map.clientHeight / 2 - y);
 }
 
+/** @param {Point} metres */
+export function isInView(metres) {
+  const [x, y] = onScreen(metres);
+  return x > 0 && x < map.clientWidth && y > 0 && y < map.clientHeight;
+}
+
+/** Pans to them, unless all are in view. @param {Point[]} points */
+export function bringIntoView(points) {
+  if (points.every(isInView)) return;
+  const [low, high] = boundsOf(points);
+  centreOn([(low[0] + high[0]) / 2, (low[1] + high[1]) / 2]);
+}
+
 export function fit() {
   if (!state.site) return;
   const [[west, south], [east, north]] = state.site.box;
-  const room = [map.clientWidth, map.clientHeight].map((side) => Math.max(50, side - 2 * MARGIN));
+  const room = [map.clientWidth, map.clientHeight].map((side) =>
+    Math.max(50, 0.85 * side, side - 2 * MARGIN),
+  );
   view.pixelsPerMetre = Math.min(room[0] / (east - west), room[1] / (north - south));
   centreOn([(west + east) / 2, (south + north) / 2]);
 }
@@ -76,11 +113,15 @@ map.addEventListener(
   { passive: false },
 );
 
+let width = map.clientWidth;
+// As when a tablet is turned. A change of height alone is only a banner or a keyboard on the screen.
+window.addEventListener("resize", () => {
+  if (map.clientWidth !== width) fit();
+  width = map.clientWidth;
+});
+
 on(["viewport", "answer"], () => {
-  const power = 10 ** Math.floor(Math.log10(metresIn(140)));
-  const metres = Math.max(
-    ...[1, 2, 5].map((step) => step * power).filter((each) => each <= metresIn(140)),
-  );
+  const metres = roundLength(140);
   const ruler = byId("ruler");
   ruler.hidden = !state.site?.toScale || Boolean(state.lack?.unscaled.includes(state.floor));
   /** @type {HTMLElement} */ (ruler.children[0]).style.width = `${metres * view.pixelsPerMetre}px`;
