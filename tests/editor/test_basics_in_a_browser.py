@@ -32,6 +32,17 @@ def lines(content):
     return [barrier["line"] for barrier in content["site"]["barriers"]]
 
 
+def limited_to(seconds):
+    """Gives a task another time limit, on its way to the server."""
+
+    def change(route):
+        asked = route.request.post_data_json
+        asked["options"]["seconds"] = seconds
+        route.continue_(post_data=json.dumps(asked))
+
+    return change
+
+
 def test_walls_carry_their_doors_and_several_things_change_together(edit, write):
     page, hand, _ = edit(path := write(SHOP))
     hand.drag([6, 4], [7, 4])
@@ -171,11 +182,7 @@ def test_a_proof_can_be_cancelled_and_is_never_green_if_cut_short(edit, write):
     expect(badge).to_have_text("Estimate")
     amber = badge.evaluate("(badge) => getComputedStyle(badge).backgroundColor")
 
-    def without_time(route):
-        asked = route.request.post_data_json | {"options": {"seconds": 0}}
-        route.continue_(post_data=json.dumps(asked))
-
-    page.route("**/task", without_time, times=1)
+    page.route("**/task", limited_to(0), times=1)
     page.click("text=Prove it")
     expect(badge).to_have_text("Cut short by the time limit")
     expect(badge).to_have_css("background-color", amber)
@@ -186,9 +193,7 @@ def test_a_proof_can_be_cancelled_and_is_never_green_if_cut_short(edit, write):
 
 def test_suggest_keeps_to_a_price_and_to_the_ticked_models(edit, write):
     page, hand, _ = edit(path := write(SHOP))
-    hand.figure()
-    expect(page.locator("#standing")).to_have_text("Proven")
-    expect(page.locator("#standing")).to_have_css("background-color", "rgb(217, 242, 230)")
+    page.route("**/task", limited_to(3600))
     page.click("#pages >> text=Models")
     for number, name in enumerate(["bullet", "bargain"], 1):
         page.click("text=Add a model")
@@ -197,6 +202,8 @@ def test_suggest_keeps_to_a_price_and_to_the_ticked_models(edit, write):
     hand.enter("price", 10)
     page.uncheck("[name='offer bargain']")
     hand.figure()
+    expect(page.locator("#standing")).to_have_text("Proven")
+    expect(page.locator("#standing")).to_have_css("background-color", "rgb(217, 242, 230)")
 
     page.click("#suggest")
     page.select_option("dialog select", label="The best up to a price")

@@ -2,6 +2,7 @@
 
 import io
 
+import ezdxf
 import pytest
 from PIL import Image, ImageDraw
 
@@ -67,6 +68,24 @@ def test_a_finer_scan_takes_this_floors_places_along_and_lacks_a_scale(replace):
     assert ends == [[1, 2], pytest.approx([20, 40], abs=0.6)]
     assert content["intruder"]["entries"] == [[3, 3]]
     assert content["intruder"]["targets"][0]["at"] == pytest.approx([180, 100], abs=0.6)
+
+
+def test_what_is_drawn_keeps_its_metres_on_a_drawing_in_other_units(write):
+    drawing = ezdxf.new(units=ezdxf.units.MM)
+    corners = [(50_000, 0), (62_000, 0), (62_000, 8_000), (50_000, 8_000)]
+    drawing.modelspace().add_lwpolyline(corners, close=True, dxfattribs={"layer": "A-WALL"})
+    drawing.write(stream := io.StringIO())
+    door = {"kind": "door", "line": [[2, 1], [2, 2.5]]}
+    content = {"version": 2, "site": {"size": [12, 8], "barriers": [door]}}
+    store = Store(write(content))
+    changes = Changes(store, LiveView(store.path))
+    file = store.upload("new.dxf", stream.getvalue().encode())
+    asked = {"kind": "replace-plan", "content": content, "file": file}
+    site = changes.make(asked, changes.ticket)["content"]["site"]
+    (east, north), end = site["barriers"][0]["line"]
+    assert "size" not in site
+    assert 45_000 < east < 55_000
+    assert end == pytest.approx([east, north + 1500])
 
 
 def test_a_camera_list_in_the_old_plans_pixels_is_never_left_astray(replace):

@@ -1,11 +1,13 @@
 """The slow work, which a process of its own does: proof, placement, audit and the report."""
 
+import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from vedette.editor import map_data, wording
 from vedette.editor.store import Content
+from vedette.errors import require_between
 from vedette.files.documents import Document
 from vedette.findings import collecting
 from vedette.game.plan import Plan
@@ -18,10 +20,11 @@ from vedette.reporting.backdrops import Backdrop
 from vedette.reporting.scene import backdrop_of
 from vedette.scenario.parsing import check_scenario
 from vedette.scenario.rewriting import with_placement
+from vedette.solvers.budget import Budget
 from vedette.solvers.cliffs import cliff
 from vedette.solvers.plans import configurations_of, leaves_a_route_unseen, marginals_of
 from vedette.solvers.refinement import on_cells
-from vedette.solvers.solve import solve, usual_time_limit
+from vedette.solvers.solve import solve_within, usual_time_limit
 from vedette.studies.appraisal import audit_table, curve_table
 from vedette.studies.audit import audit
 from vedette.studies.report import report
@@ -47,28 +50,44 @@ class Tasks:
             self._tell("proving the plan")
             seconds = options.get("seconds")
             key = game.fingerprint, game.objective, seconds
-            plan = self._cache.recall(
-                "plan", key, lambda: solve(game, time_limit=seconds, progress=self._bounds)
-            )
-            tasks = {"prove": self._proven, "audit": self._audited, "report": self._report}
-            return tasks[kind](game, plan)
+            plan, ending = self._cache.recall("plan", key, lambda: self._solved(game, seconds))
+            if kind == "prove":
+                return self._proven(game, plan, ending)
+            return {"audit": self._audited, "report": self._report}[kind](game, plan)
+
+    def _solved(self, game: SiteGame, seconds: float | None) -> tuple[Plan, str]:
+        """Solve as `solve` does, and tell how it ended."""
+        if seconds is not None:
+            require_between("the time limit", seconds, 0, math.inf)
+        elif game.objective == "miss":
+            seconds = usual_time_limit(game)
+        budget = Budget(seconds, self._bounds)
+        plan = solve_within(game, budget, "auto", game.objective)
+        # The bounds on one plan can meet although the search for a better one was cut short.
+        if budget.ran_out:
+            return plan, "cut short"
+        if not plan.converged:
+            return plan, "stalled"
+        return plan, "unsettled" if plan.cells and not plan.cells.settled else "finished"
 
     def _bounds(self, lower: float, upper: float) -> None:
         self._tell("proving the plan")
 
-    def _proven(self, game: SiteGame, plan: Plan) -> dict[str, Any]:
+    def _proven(self, game: SiteGame, plan: Plan, ending: str) -> dict[str, Any]:
         solved = on_cells(game, plan.cells)
         joint = configurations_of(game, plan)
         unseen = leaves_a_route_unseen(solved, plan)
         headline = words.headline(plan, unseen)
         if not unseen:  # The page shows the figure itself.
             headline = headline[1:]
+        if ending == "cut short" and plan.converged:
+            headline.append("The search reached its time limit, so a better plan may exist.")
         return {
             "figure": words.stated(plan),
             "miss": plan.miss.upper,
             "of": words.column(plan.response),
             "notes": _worded(headline + words.listed_note(game.routes.count) + cliff(game, plan)),
-            "ending": ending_of(plan),
+            "ending": ending,
             "usualSeconds": usual_time_limit(game),
             "mix": (game.views.sizes.tolist(), joint or marginals_of(game, plan)),
             "proof": " ".join([words.proof(plan), *words.cells(plan)]),
@@ -109,13 +128,6 @@ class Tasks:
             "chances": [list(found.plan.sensors[camera.name].values()) for camera in found.added],
             "route": map_data.legs(backdrops, solved, found.plan.miss.route),
         }
-
-
-def ending_of(plan: Plan) -> str:
-    """Say how a proof ended: "finished", "cut short", "stalled", or with cells "unsettled"."""
-    if not plan.converged:
-        return "stalled" if plan.stopped == "stalled" else "cut short"
-    return "unsettled" if plan.cells and not plan.cells.settled else "finished"
 
 
 def _worded(notes: list[str]) -> list[str]:

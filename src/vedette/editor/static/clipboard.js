@@ -38,7 +38,7 @@ const waysOf = (item) => (Array.isArray(item?.orientations) ? item.orientations 
 /** @param {Type} type @param {any} item */
 function withoutFloor(type, item) {
   if (Array.isArray(item)) return item;
-  const at = item.at?.at ?? item.at;
+  const [at] = item.at ? placesOf(item) : [];
   return at && (type === "entry" || type === "target") ? at : { ...item, at, floor: undefined };
 }
 

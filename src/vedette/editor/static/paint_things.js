@@ -34,7 +34,7 @@ const LAYERS = ["wall", "fence", "glass", "door", "opening"];
 const MOST_LABELS = 60;
 let mapWidth = 0;
 
-const byFinger = matchMedia("(any-pointer: coarse)");
+export const byFinger = matchMedia("(any-pointer: coarse)");
 
 /** On a touch screen, room for a finger around a small mark. @param {Point} metres */
 const grip = (metres, attributes = {}) =>

@@ -34,6 +34,8 @@ export async function prove() {
   paint();
   try {
     const proven = await call("task", { kind: "prove", content: committed(), options });
+    // A cancellation that was meant for earlier work may have overtaken this.
+    if (proven.cancelled && running === mine) return await prove();
     if (proven.cancelled || edition !== state.edition) return;
     seconds = options.seconds;
     Object.assign(state, { answer: proven, standing: "proven" });

@@ -35,7 +35,7 @@ function sharedBy(things) {
       const set = (/** @type {number | undefined} */ typed) =>
         change((held) => keepingLimits(held, { [key]: typed }));
       const shown = others.length ? { usual: MIXED } : { value };
-      return numberField(label, key, unit, { ...options, ...shown }, set);
+      return numberField(label, key, unit, { usual: "inherited", ...options, ...shown }, set);
     },
     /** @param {string} label @param {string} key @param {Record<string, string>} options @param {(held: Content, value: string) => Content} changesFor */
     choose(label, key, options, changesFor) {
@@ -66,7 +66,7 @@ function cameras(things) {
     number("Range", "range", "m", { min: 0.1 }),
     isModern && number("Mounting height", "height", "m"),
     isModern && number("Tilt below level", "tilt", "°", { min: -90, max: 90 }),
-    ...detectField({ number }, {}),
+    ...detectField({ number }, { detect: "inherited" }),
   ];
 }
 

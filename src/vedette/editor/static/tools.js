@@ -6,7 +6,7 @@ import { floorNames, groundOf, isModel, lacksScale } from "./floors.js";
 import { addLabel } from "./labels.js";
 import { putLinkEnd } from "./links.js";
 import { strokeOf } from "./paint_site.js";
-import { MARKS, linkMark } from "./paint_things.js";
+import { MARKS, byFinger, linkMark } from "./paint_things.js";
 import { state } from "./state.js";
 
 /** @import { Drag, Point, Press, Site } from "./types.js" */
@@ -60,7 +60,7 @@ export const TOOLS = {
   select: {
     name: "Select",
     key: "v",
-    hint: "",
+    hint: byFinger.matches ? "" : "Drag a box, or Shift-click, to select several. Right-drag pans.",
     icon: path("pointer", "M-5 -8v14l4 -4l3 6l2 -1l-3 -6h5z"),
     suits: () => true,
   },
