@@ -184,6 +184,7 @@ def test_a_proof_can_be_cancelled_and_is_never_green_if_cut_short(edit, write):
 
     page.route("**/task", limited_to(0), times=1)
     page.click("text=Prove it")
+    hand.figure()
     expect(badge).to_have_text("Cut short by the time limit")
     expect(badge).to_have_css("background-color", amber)
     with page.expect_request("**/task") as longer:

@@ -25,6 +25,13 @@ function escape() {
   else pick(null);
 }
 
+/** Goes back to the map, and drops what is half typed. @param {EventTarget | null} field */
+function leave(field) {
+  if (field instanceof HTMLInputElement && byId("panel").contains(field))
+    field.value = field.defaultValue;
+  byId("map").focus();
+}
+
 function remove() {
   finish();
   removeSelection();
@@ -90,6 +97,6 @@ document.addEventListener("keydown", (event) => {
   const inAField = /** @type {Element} */ (event.target).matches(
     "input:not([type=checkbox]), select",
   );
-  if (inAField && key === "escape") byId("map").focus();
+  if (inAField && key === "escape") leave(event.target);
   else if (!inAField && obey(key, event)) event.preventDefault();
 });
