@@ -93,7 +93,7 @@ def _is_a_revision(before: Backdrop, after: Backdrop) -> bool:
     """Tell whether two plans cover the same coordinates: exactly if pictures, or else mostly."""
     boxes = np.sort([each.site.frame.from_metres(each.box) for each in (before, after)], axis=1)
     if before.picture:
-        return bool(np.allclose(*boxes, rtol=1e-3, atol=0.01))
+        return bool(np.allclose(boxes[0], boxes[1], rtol=1e-3, atol=0.01))
     return _shared(boxes) >= _LEAST_SHARED
 
 
