@@ -17,6 +17,7 @@ from vedette.geometry.barriers import Barrier
 from vedette.geometry.imported_lines import ImportedLine
 from vedette.geometry.measured_site import Ground, MeasuredSite
 from vedette.scenario.schema import ChoiceSpec, PickSpec
+from vedette.scenario.values import seconds_of
 
 _TOLERANCE = 0.25
 """Metres by which a line may have moved, in a new revision, and still be the same."""
@@ -115,7 +116,7 @@ def _changed(
     return replace(
         barrier,
         shape=_moved(choice.to, site) if choice.to else barrier.shape,
-        delay=barrier.delay if choice.delay is None else choice.delay,
+        delay=seconds_of(choice.delay, barrier.delay),
         name=choice.name or barrier.name,
         height=choice.height or barrier.height,
         where=where,

@@ -23,6 +23,7 @@ from vedette.readers.drawings.pictures import read_picture_plan
 from vedette.readers.floor_links import linked
 from vedette.readers.node_sites import DEFAULT_MARGIN, read_pixels
 from vedette.scenario.schema import BarrierSpec, ChoiceSpec, SiteSpec
+from vedette.scenario.values import seconds_of
 from vedette.sites.floors import Floors, Link
 from vedette.sites.frames import FlatFrame
 from vedette.sites.site import Position
@@ -243,6 +244,5 @@ def _drawn_barrier(spec: BarrierSpec, site: MeasuredSite, where: str) -> Barrier
     reach = site.extent.buffer(max(10.0, site.extent.length), join_style="mitre")
     if not reach.contains(shape):
         raise site.off_site(places[int(np.argmin(shapely.contains_xy(reach, *points.T)))])
-    delay = KINDS[spec.kind].usual_delay if spec.delay is None else spec.delay
-    seconds = np.inf if delay == "never" else delay
+    seconds = seconds_of(spec.delay, KINDS[spec.kind].usual_delay)
     return Barrier(spec.kind, shape, seconds, spec.name, where, spec.height)

@@ -98,7 +98,7 @@ class BarrierSpec(Model):
         return self
 
 
-def _require_fitting(kind: Kind | None, delay: float | None, height: float | None) -> None:
+def _require_fitting(kind: Kind | None, delay: Delay | None, height: float | None) -> None:
     if kind == "opening" and delay:
         raise ValueError("an opening has no `delay`. Make it a door or a fence.")
     if kind == "opening" and height:
@@ -133,7 +133,7 @@ class ChoiceSpec(Model):
     confirm: bool = Field(False, description="Trust a doubtful line to be what it is drawn as.")
     delete: bool = False
     kind: Kind | None = Field(None, description="It then has this kind's usual delay.")
-    delay: NonNegative | None = Field(None, description="Seconds to get through.")
+    delay: Delay | None = Field(None, description="Seconds to get through, or `never`.")
     height: Positive | None = Field(None, description="Metres. Sight passes over it.")
     name: Text | None = Field(None, description="For `watches`, and for the report.")
     to: Annotated[list[Point], Field(min_length=2, max_length=10_000)] | None = Field(

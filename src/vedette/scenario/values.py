@@ -1,5 +1,6 @@
 """The kinds of single value in a scenario, and the ways in which each may be written."""
 
+import math
 import re
 from itertools import pairwise
 from typing import Annotated, Any, Literal
@@ -127,6 +128,13 @@ CameraColumn = Literal[
     "height", "tilt", "vfov", "focal", "sensor_width", "resolution", "night_range", "model",
     "floor",
 ]  # fmt: skip
+
+
+def seconds_of(delay: float | Literal["never"] | None, usual: float) -> float:
+    """Turn a barrier's `delay` as it is written into seconds."""
+    if delay is None:
+        return usual
+    return math.inf if delay == "never" else delay
 
 
 def as_numbers(place: Any) -> Any:
