@@ -6,6 +6,7 @@ import re
 import ssl
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -17,8 +18,9 @@ REALM, NONCE, REBOOT_TOKEN = "camera", "5f2c9a", "94"
 ENVELOPE = (
     '<s:Envelope xmlns:s="http://www.w3.org/2003/05/soap-envelope"><s:Body>{}</s:Body></s:Envelope>'
 )
-SERVICES = {"media": "ver10/media/wsdl", "ptz": "ver20/ptz/wsdl"}
-PATHS = {"GetProfiles": "/api/media", "GetPresets": "/api/ptz", "GotoPreset": "/api/ptz"}
+SERVICES = {"media": "ver10/media/wsdl", "media2": "ver20/media/wsdl", "ptz": "ver20/ptz/wsdl"}
+PATHS = {"GetProfiles": "/api/{media}", "GetPresets": "/api/ptz", "GotoPreset": "/api/ptz"}
+DEGREES = "http://www.onvif.org/ver10/tptz/PanTiltSpaces/SphericalPositionSpaceDegrees"
 
 
 def fault(code, reason):
@@ -49,6 +51,20 @@ class FakeCamera:
     tls: ssl.SSLContext | None = None
     position: tuple | None = None
     """Pan and tilt. With one, it reports it, and each preset has its own."""
+    places: dict = field(default_factory=dict)
+    """By token, the pan and tilt that it states for a preset, and goes to."""
+    space: str | None = None
+    jitter: float = 0.0
+    """It stops this far to one side of a preset, and the next time to the other."""
+    motor_error: str | None = None
+    fixed: bool = False
+    """It has no PTZ service."""
+    media: str = "media"
+    """The media service that works. With `media2` it advertises both."""
+    action: bool | None = None
+    """Whether it needs the action in the Content-Type, or refuses it. None takes either."""
+    action_refusal: tuple = 200, ""
+    on_move: Callable = lambda: None
     bad_logins: int = 0
     tokens_sent: int = 0
     requests: list = field(default_factory=list)
@@ -101,6 +117,10 @@ class FakeCamera:
             md5(USERNAME, REALM, self.password), NONCE, *counters, md5("POST", path)
         )
 
+    def pan_tilt(self, tag, at):
+        space = f' space="{self.space}"' if self.space else ""
+        return f'<{tag}><PanTilt x="{at[0]}" y="{at[1]}"{space}/></{tag}>' if at else ""
+
     def answer(self, operation, request):
         """The response's content, or None for a fault."""
         if operation == "GetSystemDateAndTime":
@@ -114,12 +134,16 @@ class FakeCamera:
                 f"<Service><Namespace>http://www.onvif.org/{namespace}</Namespace>"
                 f"<XAddr>http://{self.advertised or self.address}/api/{name}</XAddr></Service>"
                 for name, namespace in SERVICES.items()
+                if name in ("media", self.media) or (name == "ptz" and not self.fixed)
             )
         if operation == "GetCapabilities":
             return "".join(
                 f"<{name}><XAddr>http://{self.address}/api/{name.lower()}</XAddr></{name}>"
-                for name in ("Media", "PTZ")
+                for name in (["Media"] if self.fixed else ["Media", "PTZ"])
             )
+        if self.fixed:
+            still = '<Profiles token="still"><Name>Still</Name></Profiles>'
+            return still if operation == "GetProfiles" else None
         if operation == "GetProfiles":
             return (
                 '<Profiles token="still"><Name>Still</Name></Profiles><Profiles token="p7">'
@@ -129,15 +153,17 @@ class FakeCamera:
             return None
         if operation == "GetPresets":
             return "".join(
-                f"<Preset token={quoteattr(token)}><Name>{escape(name)}</Name></Preset>"
+                f"<Preset token={quoteattr(token)}><Name>{escape(name)}</Name>"
+                f"{self.pan_tilt('PTZPosition', self.places.get(token))}</Preset>"
                 for token, name in self.presets.items()
             )
         if operation == "GetStatus":
-            at = self.position and '<Position><PanTilt x="{}" y="{}"/></Position>'.format(
-                *self.position
+            state = "UNKNOWN" if self.motor_error else "MOVING"
+            return (
+                f"<PTZStatus>{self.pan_tilt('Position', self.position)}"
+                f"<MoveStatus><PanTilt>{state}</PanTilt></MoveStatus>"
+                f"<Error>{self.motor_error or 'NO error'}</Error></PTZStatus>"
             )
-            moving = "<MoveStatus><PanTilt>MOVING</PanTilt></MoveStatus>"
-            return f"<PTZStatus>{at or ''}{moving}</PTZStatus>"
         token = request.findtext("{*}PresetToken")
         if (
             operation != "GotoPreset"
@@ -145,7 +171,12 @@ class FakeCamera:
             or request.find("{*}Speed") is not None
         ):
             return None
-        self.position = self.position and (int(token) / 10, 0)
+        if self.motor_error:
+            return ""
+        self.on_move()
+        pan, tilt = self.places.get(token) or (int(token) / 10, 0)
+        self.jitter = -self.jitter
+        self.position = self.position and (pan + self.jitter, tilt)
         self.moves.append((time.time(), self.presets[token]))
         return ""
 
@@ -165,6 +196,9 @@ class _Handler(BaseHTTPRequestHandler):
             return self._send(307, "", Location=f"http://{camera.redirect}{self.path}")
         if instead := camera.replies.get(operation) or camera.replies.get("*"):
             return self._send(*instead)
+        action = f'action="{request.tag[1:].replace("}", "/")}"'
+        if camera.action not in (None, action in self.headers["Content-Type"]):
+            return self._send(*camera.action_refusal)
         has_token = envelope.find(".//{*}UsernameToken") is not None
         camera.tokens_sent += has_token
         if operation != "GetSystemDateAndTime":
@@ -177,7 +211,7 @@ class _Handler(BaseHTTPRequestHandler):
                 camera.bad_logins += "Authorization" in self.headers
                 challenge = f'Digest realm="{REALM}", nonce="{NONCE}", qop="auth"'
                 return self._send(401, "", **{"WWW-Authenticate": challenge})
-        right_path = self.path == PATHS.get(operation, self.path)
+        right_path = self.path == PATHS.get(operation, self.path).format(media=camera.media)
         content = camera.answer(operation, request) if right_path else None
         if content is None:
             return self._send(400, fault("InvalidArgVal", "No such thing"))

@@ -1,6 +1,7 @@
 import random
 import threading
 from contextlib import ExitStack
+from http.server import ThreadingHTTPServer
 
 import pytest
 from fake_camera import PASSWORD, USERNAME, FakeCamera
@@ -32,7 +33,8 @@ def files(write, tmp_path):
     def save(timeout=30, certificate=None, **cameras):
         listed = {name: {"address": fake.address} for name, fake in cameras.items()}
         for name in listed.keys() - {"swing"}:
-            listed[name]["presets"] = {"door": "1"}
+            if not cameras[name].fixed:
+                listed[name]["presets"] = {"door": "1"}
         login = {"username": USERNAME, "password_env": "CAMERA_PASSWORD", "timeout": timeout}
         login["certificate"] = certificate
         roster = write({"defaults": login, "cameras": listed}, "cameras.yaml")
@@ -64,16 +66,41 @@ def patrol():
         def start(arguments, slot=0.05, hold=300, keep=1e6, plan=None):
             scenario, _, roster, _, path = arguments
             game, journal = as_run(vedette.load(scenario), slot, plan), Journal(path, create=True)
-            stack.enter_context(journal.claimed())
-            planner = Replanner(game, journal, None, 30, plan)
-            run = Patrol(
-                read_roster(roster, game), planner, journal, Periods(game.timing, hold, keep)
-            )
+            claim = stack.enter_context(ExitStack())
+            claim.enter_context(journal.claimed())
+            cameras = read_roster(roster, game)
+            unwatched = {each.name for each in game.sensors} - {each.sensor for each in cameras}
+            planner = Replanner(game, journal, None, 30, plan, unwatched)
+            run = Patrol(cameras, roster, planner, journal, Periods(game.timing, hold, keep))
             run.thread = threading.Thread(target=run.run, args=(None, random.Random(0)))
             run.thread.start()
-            stack.callback(run.thread.join)
-            stack.callback(run.stop)
+            claim.callback(run.thread.join)
+            claim.callback(run.stop)
+            run.end = claim.close
             eventually(lambda: run.status()["last_slot"] or not run.thread.is_alive())
             return run
 
         yield start
+
+
+@pytest.fixture
+def ipycam(tmp_path, monkeypatch):
+    """An ONVIF device of others' making. It is never started, which would open discovery."""
+    from ipycam import CameraConfig, IPCamera
+    from ipycam.http import IPCameraHTTPHandler
+    from ipycam.ptz import PTZPreset
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("CAMERA_PASSWORD", "plain")
+    device = IPCamera(CameraConfig(local_ip="127.0.0.1", username=USERNAME, password="plain"))
+    device.ptz.presets = {
+        t: PTZPreset(t, f"Door {t}", pan, 0.0, 0.0) for t, pan in (("a", -0.5), ("b", 0.5))
+    }
+    with ThreadingHTTPServer(
+        ("127.0.0.1", 0), type("Own", (IPCameraHTTPHandler,), {"camera": device})
+    ) as server:
+        device.address = f"127.0.0.1:{server.server_port}"
+        threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
+        yield device
+        server.shutdown()
+    device.ptz.stop()

@@ -4,13 +4,12 @@ import queue
 import ssl
 import threading
 from datetime import UTC, datetime, timedelta
-from http.server import ThreadingHTTPServer
 
 import pytest
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
-from fake_camera import ENVELOPE, USERNAME, fault
+from fake_camera import ENVELOPE, fault
 from running import query
 from samples import eventually
 
@@ -18,7 +17,9 @@ from vedette.operate.cameras import onvif, positions
 from vedette.operate.cameras.camera import CameraFault, LoginRefused, Pose, Unreachable
 from vedette.operate.cameras.camera_thread import CameraThread
 from vedette.operate.cameras.positions import JoystickWatch
-from vedette.operate.journal import Move
+from vedette.operate.cameras.preset_check import PresetCheck
+from vedette.operate.cameras.troubles import TroubleBoard
+from vedette.operate.journal import Journal, Move
 
 PAGE = "<html><body>Please log in</body></html>"
 
@@ -188,18 +189,20 @@ def test_a_position_that_never_changes_is_doubted_but_one_preset_for_ever_is_not
     assert (found.never_moves, found.is_jammed) == (True, False)
 
 
-def test_a_camera_that_fails_every_other_move_is_out_of_the_plan(camera, connect):
-    fake, moves = camera(), queue.SimpleQueue()
-    thread = CameraThread(connect(fake), 1.0, moves.put, None)
+def test_a_camera_that_fails_every_other_move_is_out_of_the_plan(camera, connect, tmp_path):
+    fake, moves, board = camera(), queue.SimpleQueue(), TroubleBoard([])
+    presets = PresetCheck(tmp_path / "cameras.yaml", Journal(tmp_path / "j.db", create=True), board)
+    thread = CameraThread(connect(fake), 600.0, board, presets, moves.put, None)
     threading.Thread(target=thread.serve, daemon=True).start()
     thread.checked.wait()
     states = []
     for fails in [False, True] * 3 + [False] * 16:
         fake.replies = {"GotoPreset": (500, fault("Action", "Busy"))} if fails else {}
         thread.send(Move("", "swing", "a", "Door a"))
-        assert (moves.get().outcome, moves.get().outcome == "failed") == ("sent", fails)
+        assert moves.get().outcome == ("failed" if fails else "ok")
         states.append(thread.health.state)
         thread._idle.wait()
+    thread.close(0)
     assert states[:7] == ["ok", "failing", "ok", "failing", "ok", "down", "down"]
     assert states[-1] == "ok"
 
@@ -214,34 +217,6 @@ def test_a_slow_camera_is_not_taken_for_a_person():
         for pan in pans:
             assert not stick.was_used(Pose((pan, 0, 0), True), (0, 0, 0), now := now + 1.1)
     assert stick.was_used(Pose((0.3, 0, 0.5), True), None, now + 1)
-
-
-@pytest.fixture
-def ipycam(tmp_path, monkeypatch):
-    """An ONVIF device of others' making. It is never started, which would open discovery."""
-    from ipycam import CameraConfig, IPCamera
-    from ipycam.http import IPCameraHTTPHandler
-    from ipycam.ptz import PTZPreset
-
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("CAMERA_PASSWORD", "plain")
-    device = IPCamera(CameraConfig(local_ip="127.0.0.1", username=USERNAME, password="plain"))
-    templates, prefixes = device.onvif._templates, ("ptz", "tptz")
-    declared = "".join(f'xmlns:{each}="http://www.onvif.org/ver20/ptz/wsdl" ' for each in prefixes)
-    templates["envelope"] = templates["envelope"].replace("xmlns:tds", f"{declared}xmlns:tds")
-    for field in ("pan_tilt_status", "zoom_status"):
-        templates["ptz_get_status"] = templates["ptz_get_status"].replace(field, "move_status")
-    device.ptz.presets = {
-        t: PTZPreset(t, f"Door {t}", pan, 0.0, 0.0) for t, pan in (("a", -0.5), ("b", 0.5))
-    }
-    with ThreadingHTTPServer(
-        ("127.0.0.1", 0), type("Own", (IPCameraHTTPHandler,), {"camera": device})
-    ) as server:
-        device.address = f"127.0.0.1:{server.server_port}"
-        threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
-        yield device
-        server.shutdown()
-    device.ptz.stop()
 
 
 def test_an_independent_device_is_driven_and_yields_to_a_person(ipycam, files, patrol):
@@ -278,7 +253,7 @@ def test_one_failed_reading_does_not_end_the_watch(camera, files, patrol, monkey
     run = patrol(files(swing=swing), slot=0.1)
     eventually(lambda: min(map(swing.visited.count, ("Door a", "Door b"))) > 4)
     swing.replies = {"GetStatus": (500, fault("Action", "Busy"))}
-    eventually(lambda: run._cameras["swing"]._failed_readings)
+    eventually(lambda: run._cameras["swing"].motion.failed_readings)
     swing.replies = {}
 
     def hold_the_stick():

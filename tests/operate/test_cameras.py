@@ -66,11 +66,13 @@ def test_a_token_that_comes_to_mean_a_command_is_not_sent(camera, connect, monke
         ({"1": "Door a", "2": "Door b", "Door b": "x"}, "several"),
     ],
 )
-def test_every_preset_is_checked_before_the_first_move(camera, files, cli, presets, cause):
+def test_a_preset_that_is_missing_at_the_start_costs_only_its_view(
+    camera, files, cli, presets, cause
+):
     left, swing = camera(), camera(presets=presets)
-    outcome = cli("run", *files(left=left, swing=swing))
-    assert outcome.status == 2 and cause in outcome.err
-    assert left.moves == swing.moves == []
+    outcome = cli("run", *files(left=left, swing=swing), "--slot", 0.1, "--slots", 6)
+    assert outcome.status == 0 and cause in outcome.err
+    assert left.moves and set(swing.visited) == {"Door a"}
 
 
 def test_a_dry_run_contacts_and_records_nothing(camera, files, cli, monkeypatch):

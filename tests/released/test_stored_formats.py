@@ -121,7 +121,7 @@ def connect(*given, real=sqlite3.connect, **more):
     return database
 
 sqlite3.connect = connect
-JournalFile(Path(sys.argv[1]))
+JournalFile(Path(sys.argv[1]), create=True)
 """
 
 

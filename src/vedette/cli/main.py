@@ -35,6 +35,7 @@ for command in (
     operate.run,
     operate.status,
     operate.hold,
+    operate.accept,
     observe.observe,
     research.learn,
     research.reproduce,

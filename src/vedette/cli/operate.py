@@ -1,11 +1,11 @@
-"""The commands that put a plan to work: `schedule`, `run`, `status` and `hold`."""
+"""The commands that put a plan to work: `schedule`, `run`, `status`, `hold` and `accept`."""
 
 import signal
 import sys
 import time
 from contextlib import ExitStack, nullcontext
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
@@ -112,8 +112,13 @@ def run(
     opened = Journal(journal, create=True)
     with ExitStack() as stack:
         stack.enter_context(opened.claimed())
-        planner = Replanner(game, opened, fading, time_limit, given)
-        patrol = Patrol(roster, planner, opened, Periods(game.effective_timing, hold, keep))
+        if opened.is_public:
+            note(f"Warning: any user can read where the cameras point. Run: chmod o= {journal}")
+        unwatched = {sensor.name for sensor in game.sensors} - {each.sensor for each in roster}
+        planner = Replanner(game, opened, fading, time_limit, given, unwatched)
+        patrol = Patrol(
+            roster, cameras, planner, opened, Periods(game.effective_timing, hold, keep)
+        )
         if metrics is not None:
             from vedette.operate.cameras.metrics import address_of, serving
 
@@ -121,7 +126,9 @@ def run(
         for ending in (signal.SIGTERM, signal.SIGINT):
             stack.callback(signal.signal, ending, signal.signal(ending, lambda *_: patrol.stop()))
         every = game.effective_timing.slot
-        note(f"Checking {len(roster)} cameras, then moving each about every {every:g} s.")
+        note(
+            f"Checking {len(roster)} cameras, then moving each that turns about every {every:g} s."
+        )
         stack.enter_context(log_on_a_thread())
         failure = patrol.run(slots, source)
     note(f"Error: {failure}" if failure else "Stopped.")
@@ -133,30 +140,23 @@ def status(
     as_json: options.AsJson = False,
 ) -> None:
     """Say how a run is faring. The exit status is 1 if anything is wrong."""
-    from vedette.operate.journal import Journal
-    from vedette.operate.status import status_of
-    from vedette.reporting import words
+    from vedette.operate.status import status_at
 
-    found = status_of(Journal(journal))
+    found = status_at(journal)
     if as_json:
         say_json(found)
         raise Exit(int(not found["ok"]))
     for line in ["A run is alive.", *found["problems"]] if found["alive"] else found["problems"]:
         say(line)
-    if found["miss"]:
-        chance = words.chance(found["miss"]["upper"], +1)
-        say(
-            f"With the cameras that work now, the chance of {words.missing(found['response'])} is "
-            f"at most {chance}.",
-            *found["cautions"],
-        )
+    if found["alive"]:
+        _say_figures(found)
     rows = [
         [
             name,
             each["state"],
             f"until {each['until'][:19].replace('T', ' ')} UTC ({each['detail']})"
             if "until" in each
-            else each["detail"] or "",
+            else each["detail"] or ("fixed" if each.get("fixed") else ""),
         ]
         for name, each in found["cameras"].items()
     ]
@@ -166,10 +166,30 @@ def status(
     raise Exit(int(not found["ok"]))
 
 
+def _say_figures(status: dict[str, Any]) -> None:
+    """State a live run's figure, and what it takes on trust."""
+    from vedette.reporting import words
+
+    if status["miss"]:
+        chance = words.chance(status["miss"]["upper"], +1)
+        say(
+            f"With the cameras that work now, the chance of {words.missing(status['response'])} is "
+            f"at most {chance}.",
+            *status["cautions"],
+        )
+    if status["unwatched"]:
+        say(f"Not watched, and so assumed to work: {', '.join(status['unwatched'])}.")
+        if at_worst := status["miss_without_unwatched"]:
+            say(f"Without them, the chance is at most {words.chance(at_worst['upper'], +1)}.")
+    if status["unverifiable"]:
+        names = ", ".join(status["unverifiable"])
+        say(f"Unverifiable, since they do not say where their presets are: {names}.")
+
+
 def hold(
     journal: Annotated[Path, Option(metavar="DB", help="The run's journal.")],
     sensors: Annotated[
-        list[str] | None, Argument(metavar="[SENSOR...]", help="By default, every camera.")
+        list[str] | None, Argument(metavar="[SENSOR...]", help="By default, all that turn.")
     ] = None,
     duration: Annotated[
         str | None, Option("--for", metavar="TIME", help="Such as 90s, 10m or 2h (bare: minutes).")
@@ -179,7 +199,7 @@ def hold(
     """Hand cameras to a person for a time. The rest plan without them."""
     from vedette.files.times import parse_duration
     from vedette.operate.journal import Hold, Journal, stamp
-    from vedette.operate.status import driven_cameras, status_of
+    from vedette.operate.status import named_cameras, status_of
 
     if (duration is None) != release:
         raise InputError("give either --for TIME or --release.")
@@ -189,9 +209,7 @@ def hold(
             raise InputError("that is over a year. Take the camera out of the scenario instead.")
     opened = Journal(journal)
     status = status_of(opened)
-    if not status["cameras"]:
-        raise InputError("no run has told it of any cameras yet. Start `vedette run`.", at=journal)
-    names = driven_cameras(status, sensors or ())
+    names = named_cameras(status, sensors or ())
     now = time.time()
     if lasting is None:
         released = opened.release(names, now)
@@ -202,3 +220,21 @@ def hold(
     say(f"Holding {', '.join(names)} until {end[:19].replace('T', ' ')} UTC.")
     if not status["alive"]:
         note("Warning: no run is alive. The hold will apply to one that starts.")
+
+
+def accept(
+    journal: Annotated[Path, Option(metavar="DB", help="The run's journal.")],
+    sensors: Annotated[list[str], Argument(metavar="SENSOR...", help="Whose presets to accept.")],
+) -> None:
+    """Let presets that were moved on purpose count again."""
+    from vedette.operate.journal import Journal
+    from vedette.operate.status import named_cameras, status_of
+
+    opened = Journal(journal)
+    accepted = opened.accept_presets(named_cameras(status_of(opened), sensors))
+    for sensor, preset in accepted:
+        say(f"Accepted the new position of {sensor}'s preset {preset!r}.")
+    if accepted:
+        note("The figure holds only if the scenario still describes what each of them sees.")
+    else:
+        say("No preset of theirs has been seen to move.")

@@ -1,7 +1,7 @@
 """Put a plan to work.
 
 - `plan_files` saves and loads plans, and `schedule` draws a timetable from one.
-- `journal` stores walk tests, moves and holds, in the SQLite file that `journal_file` keeps.
+- `journal` stores walk tests, moves, holds and presets, in the SQLite file of `journal_file`.
 - `status` tells from the journal whether a run is well.
 - `cameras/` drives real cameras, and `walks/` learns their rates from walk tests.
 """

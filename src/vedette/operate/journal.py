@@ -1,4 +1,4 @@
-"""Store and read what the journal holds: walk tests, the cameras' moves, holds and a status."""
+"""Store and read what the journal holds: walk tests, moves, holds, presets and a status."""
 
 import json
 import math
@@ -18,10 +18,13 @@ from vedette.operate.journal_file import JournalFile
 
 _PRUNED_AT_ONCE = 20_000
 """Moves that one transaction deletes."""
+_END_OF_TIME = datetime(9999, 1, 1, tzinfo=UTC).timestamp()
 _RELEASE = "UPDATE holds SET end = ?1 WHERE sensor = ?2 AND end > ?1"
-_WALK_TEST_TABLES = ("observations", "passes")
-_LASTING_TABLES = (*_WALK_TEST_TABLES, "holds")
+_LASTING_TABLES = ("observations", "passes", "holds")
 
+PresetKey = tuple[str, str]
+"""The names of a sensor and of one of its presets."""
+_Position = tuple[float, float, float]
 _DatedTrials = tuple[str, str, Trials]
 """A time, a sensor's name, and its trials at that time."""
 
@@ -68,6 +71,16 @@ class Pass(NamedTuple):
     detected: bool
     whole_looks: float | None = None
     """From its start to its end. Journals before version 3 did not keep it."""
+
+
+class PresetPlace(NamedTuple):
+    """Where a preset belongs, as its pan, tilt and zoom."""
+
+    position: _Position
+    commissioned: _Position | None = None
+    """Where `vedette commission` last recorded it."""
+    moved_to: _Position | None = None
+    """Where it is now, if it does not belong there."""
 
 
 _PASS_COLUMNS = ", ".join(Pass._fields)
@@ -143,12 +156,10 @@ class Journal(JournalFile):
     def walk_test_count(self) -> int:
         """Give a number that grows with every change to the walk tests, and is 0 without any."""
         # A true count would read every row, at every poll.
-        total = 0
         with self.reading() as database:
-            for table in _WALK_TEST_TABLES:
-                (newest,) = database.execute(f"SELECT max(rowid) FROM {table}").fetchone()
-                total += newest or 0
-        return total
+            (counted,) = database.execute("SELECT max(rowid) FROM observations").fetchone()
+            (walked,) = database.execute("SELECT max(id) FROM passes").fetchone()
+        return int(counted or 0) + int(walked or 0)
 
     def estimates(self, game: Game, half_life: timedelta | None = None) -> Mapping[str, Estimate]:
         """Estimate each sensor's rate from the walk tests.
@@ -218,7 +229,8 @@ class Journal(JournalFile):
             return gone.rowcount == _PRUNED_AT_ONCE
 
     def holds(self, start: float, end: float) -> list[Hold]:
-        """List the holds in force at any time from `start` to `end`."""
+        """List the holds in force at any time from `start` to `end`, which may be infinite."""
+        end = min(end, _END_OF_TIME)
         query = "SELECT * FROM holds WHERE end > ? AND start <= ? ORDER BY end"
         with self.reading() as database:
             return [Hold(*row) for row in database.execute(query, (stamp(start), stamp(end)))]
@@ -236,6 +248,39 @@ class Journal(JournalFile):
             return [
                 name for name in sensors if database.execute(_RELEASE, (stamp(now), name)).rowcount
             ]
+
+    def preset_places(self) -> tuple[dict[PresetKey, PresetPlace], dict[PresetKey, _Position]]:
+        """Read where presets belong, and the accepted positions that no run has taken up yet."""
+        query = "SELECT sensor, preset, position, commissioned, moved_to, accepted FROM presets"
+        with self.reading() as database:
+            rows = database.execute(query).fetchall()
+        places = {}
+        all_accepted = {}
+        for sensor, preset, *written in rows:
+            *place, accepted = (text and tuple(json.loads(text)) for text in written)
+            places[sensor, preset] = PresetPlace._make(place)
+            if accepted:
+                all_accepted[sensor, preset] = accepted
+        return places, all_accepted
+
+    def store_preset_places(self, places: Mapping[PresetKey, PresetPlace]) -> None:
+        """Store where presets belong. An acceptance stays until it is taken up, or outdated."""
+        statement = """INSERT INTO presets VALUES (?1, ?2, ?3, ?4, ?5, NULL)
+            ON CONFLICT (sensor, preset) DO UPDATE
+            SET position = ?3, commissioned = ?4, moved_to = ?5,
+                accepted = CASE WHEN commissioned IS ?4 THEN nullif(accepted, ?3) END"""
+        rows = [(*key, *(at and json.dumps(at) for at in place)) for key, place in places.items()]
+        with self.writing() as database:
+            database.executemany(statement, rows)
+
+    def accept_presets(self, sensors: Collection[str]) -> list[PresetKey]:
+        """Let these sensors' moved presets belong where a run last saw them, and name them."""
+        moved = "SELECT sensor, preset FROM presets WHERE moved_to NOT NULL ORDER BY sensor, preset"
+        accept = "UPDATE presets SET accepted = moved_to WHERE sensor = ? AND preset = ?"
+        with self.writing() as database:
+            keys = [key for key in database.execute(moved) if key[0] in sensors]
+            database.executemany(accept, keys)
+        return keys
 
     def lasting_rows(self) -> dict[str, list[Any]]:
         """Copy out all that a run needs, should the file be taken from under it."""

@@ -3,6 +3,7 @@
 import os
 import shutil
 import sqlite3
+import stat
 import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
@@ -37,10 +38,25 @@ _MIGRATIONS = (
             PRIMARY KEY (sensor, start))""",
         "CREATE TABLE status (id INTEGER PRIMARY KEY CHECK (id = 1), document TEXT NOT NULL)",
     ),
-    ("ALTER TABLE passes ADD COLUMN whole_looks REAL",),
+    (
+        "ALTER TABLE passes ADD COLUMN whole_looks REAL",
+        """CREATE TABLE presets (
+            sensor TEXT NOT NULL, preset TEXT NOT NULL, position TEXT NOT NULL,
+            commissioned TEXT, moved_to TEXT, accepted TEXT,
+            PRIMARY KEY (sensor, preset))""",
+    ),
 )
-"""Entry n takes a journal from format version n to n + 1."""
+"""Entry n takes a journal from format version n to n + 1.
+
+They only add tables, and columns that may be null. `_show_as_current` relies on that.
+"""
 JOURNAL_VERSION = len(_MIGRATIONS)
+_PRIVATE = 0o600
+"""A journal tells where the cameras point, so a new one is for its owner alone."""
+
+
+class JournalUnavailable(InputError):
+    """The journal cannot be used just now, as when its disk is full or it is locked."""
 
 
 class _Claim(NamedTuple):
@@ -51,7 +67,7 @@ class _Claim(NamedTuple):
 
 
 class JournalFile:
-    """Opens a journal, and brings it up to this release's format.
+    """Opens a journal. It is brought up to this release's format only in order to be written.
 
     Each transaction has its own connection, so threads and processes may share the file.
     """
@@ -64,6 +80,7 @@ class JournalFile:
         """Seconds to wait for another writer."""
         self._copy: tempfile.TemporaryDirectory[str] | None = None
         self._claim: _Claim | None = None
+        self._is_migrated = False
         if not path.is_file():
             if not create:
                 raise InputError(
@@ -71,22 +88,38 @@ class JournalFile:
                 )
             require_writable(path)
             path.parent.mkdir(parents=True, exist_ok=True)
-            path.touch()
+            path.touch(_PRIVATE)
         if not (os.access(path, os.W_OK) and os.access(path.resolve().parent, os.W_OK)):
             self._copy = self._copy_for_reading()
-        self._migrate()
+        if create and not self._copy:
+            self._migrate()
+        else:
+            with self._transaction("DEFERRED") as database:
+                self._version(database)
 
     @contextmanager
     def reading(self) -> Iterator[sqlite3.Connection]:
+        """Read the journal as if it had this release's format, and change nothing."""
         with self._transaction("DEFERRED") as database:
+            if not self._is_migrated and self._version(database) < JOURNAL_VERSION:
+                _show_as_current(database)
             yield database
 
     @contextmanager
     def writing(self) -> Iterator[sqlite3.Connection]:
         if self._copy:
             raise InputError("you may not write this journal, or its folder.", at=self.path)
+        if not self._is_migrated:
+            self._migrate()
         with self._transaction("IMMEDIATE") as database:
             yield database
+
+    @property
+    def is_public(self) -> bool:
+        """Tell whether any user of this machine may read it."""
+        path = self.path.resolve()
+        can_reach = all(folder.stat().st_mode & stat.S_IXOTH for folder in path.parents)
+        return os.name == "posix" and can_reach and bool(path.stat().st_mode & stat.S_IROTH)
 
     @contextmanager
     def claimed(self) -> Iterator[None]:
@@ -106,10 +139,14 @@ class JournalFile:
         """Tell whether a run has claimed the journal, or None if only its owner could tell."""
         if self._copy:
             return None
+        if self._lock_inode() is None:
+            return False
         with self._as_input_errors(), closing(self._open_lock(0.1)) as lock:
             return not _try_to_lock(lock)
 
     def _take_claim(self) -> None:
+        with suppress(OSError):  # It is there already, or opening it will tell what is wrong.
+            Path(f"{self.path.resolve()}.lock").touch(_PRIVATE, exist_ok=False)
         with self._as_input_errors():
             lock = self._open_lock(1.0)
             if not _try_to_lock(lock):
@@ -136,18 +173,29 @@ class JournalFile:
 
     def _copy_for_reading(self) -> tempfile.TemporaryDirectory[str]:
         """Copy the journal to a temporary folder, since SQLite writes beside it even to read."""
-        folder = tempfile.TemporaryDirectory()
-        self._opened = Path(folder.name, "journal.db")
-        for suffix in ("", "-wal", "-journal"):
-            with suppress(FileNotFoundError):  # A run removes its log after each transaction.
-                shutil.copyfile(f"{self.path.resolve()}{suffix}", f"{self._opened}{suffix}")
+        try:
+            folder = tempfile.TemporaryDirectory()
+            self._opened = Path(folder.name, "journal.db")
+            for suffix in ("", "-wal", "-journal"):
+                with suppress(FileNotFoundError):  # A run removes its log after each transaction.
+                    shutil.copyfile(f"{self.path.resolve()}{suffix}", f"{self._opened}{suffix}")
+        except PermissionError:
+            raise InputError(
+                "you may not read this journal. Ask as its owner.", at=self.path
+            ) from None
+        except OSError as error:
+            problem = f"the journal cannot be copied for reading ({error.strerror})."
+            raise JournalUnavailable(problem, at=self.path) from None
         return folder
 
     def _migrate(self) -> None:
         """Upgrade the format in one transaction, so that a kill leaves the old version whole."""
-        with self.reading() as database:
+        with self._transaction("DEFERRED") as database:
             version = self._version(database)
             (mode,) = database.execute("PRAGMA journal_mode").fetchone()
+        if version == 0:  # An empty file may have been made by someone else's rules.
+            with suppress(OSError):
+                self.path.chmod(stat.S_IMODE(self.path.stat().st_mode) & ~stat.S_IRWXO)
         if version < JOURNAL_VERSION:
             with self._transaction("IMMEDIATE") as database:
                 for migration in _MIGRATIONS[self._version(database) :]:
@@ -156,8 +204,9 @@ class JournalFile:
                 database.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
                 database.execute(f"PRAGMA user_version = {JOURNAL_VERSION}")
         if mode != "wal":  # So that no reader holds up a run.
-            with self._as_input_errors(), closing(self._connect()) as database:
+            with self._as_input_errors(), closing(self._connect("rw")) as database:
                 database.execute("PRAGMA journal_mode = WAL")
+        self._is_migrated = True
 
     def _version(self, database: sqlite3.Connection) -> int:
         """Read the format's version, which is 0 for an empty file. Refuse a foreign one."""
@@ -173,14 +222,18 @@ class JournalFile:
             )
         return int(version)
 
-    def _connect(self) -> sqlite3.Connection:
-        # In this mode, a file that has gone is not made anew.
-        address = f"{self._opened.absolute().as_uri()}?mode=rw"
+    def _connect(self, access: str) -> sqlite3.Connection:
+        # With either access, `ro` or `rw`, a file that has gone is not made anew.
+        address = f"{self._opened.absolute().as_uri()}?mode={access}"
         return sqlite3.connect(address, self.patience, isolation_level=None, uri=True)
 
     @contextmanager
     def _transaction(self, mode: str) -> Iterator[sqlite3.Connection]:
-        with self._as_input_errors(), closing(self._connect()) as database:
+        # On closing, `rw` would fold a killed run's log into the file. But where there is no log,
+        # `ro` would leave an empty one behind.
+        only_reads = mode == "DEFERRED" and not self._is_migrated
+        access = "ro" if only_reads and Path(f"{self._opened.resolve()}-wal").exists() else "rw"
+        with self._as_input_errors(), closing(self._connect(access)) as database:
             database.execute(f"BEGIN {mode}")
             yield database
             database.execute("COMMIT")  # Closing without this rolls back.
@@ -190,11 +243,37 @@ class JournalFile:
         try:
             yield
         except sqlite3.DatabaseError as error:
-            raise InputError(
+            may_pass = isinstance(error, sqlite3.OperationalError)
+            raise (JournalUnavailable if may_pass else InputError)(
                 f"the journal cannot be used ({error}). Check that it is a journal, that you may "
                 "write it, that the disk has room, and that no other program has locked it.",
                 at=self.path,
             ) from None
+
+
+def _show_as_current(database: sqlite3.Connection) -> None:
+    """Give an older journal today's tables and columns, for this connection alone."""
+
+    def columns(of: sqlite3.Connection, table: str) -> list[str]:
+        return [name for _, name, *_ in of.execute(f"PRAGMA main.table_info({table})")]
+
+    with closing(sqlite3.connect(":memory:")) as blank:
+        for migration in _MIGRATIONS:
+            for statement in migration:
+                blank.execute(statement)
+        tables = "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%'"
+        current = {table: columns(blank, table) for (table,) in blank.execute(tables).fetchall()}
+    for table, wanted in current.items():
+        present = columns(database, table)
+        if present == wanted:
+            continue
+        shown = ", ".join(
+            f'"{name}"' if name in present else f'NULL AS "{name}"' for name in wanted
+        )
+        if present:
+            database.execute(f"CREATE TEMP VIEW {table} AS SELECT {shown} FROM main.{table}")
+        else:
+            database.execute(f"CREATE TEMP TABLE {table} AS SELECT {shown} WHERE 0")
 
 
 def _try_to_lock(lock: sqlite3.Connection) -> bool:

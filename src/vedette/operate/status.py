@@ -1,21 +1,25 @@
 """Tell from its journal whether a run is well."""
 
 import time
-from collections import Counter
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from vedette.errors import InputError, suggest
 from vedette.operate.journal import Journal, seconds_of, stamp
+from vedette.operate.journal_file import JournalUnavailable
 
-STATES = ("ok", "failing", "down", "held")
+STATES = ("ok", "partial", "failing", "down", "held")
 """What a live run may say of a camera."""
 _SILENCE = 15.0
 """Seconds without word, after which a run that holds its claim is stuck."""
 _BLANK_STATUS: dict[str, Any] = {
     "cameras": {},
     "cautions": [],
+    "unwatched": [],
+    "unverifiable": [],
     "miss": None,
+    "miss_without_unwatched": None,
     "response": None,
     "time": None,
     "started": None,
@@ -24,6 +28,14 @@ _BLANK_STATUS: dict[str, Any] = {
     "failed_moves": None,
     "recording": None,
 }
+
+
+def status_at(path: Path) -> dict[str, Any]:
+    """Describe the run whose journal is here. One that cannot be read just now is a problem."""
+    try:
+        return status_of(Journal(path))
+    except JournalUnavailable as error:
+        return {"alive": False, "ok": False, "problems": [str(error)]} | _BLANK_STATUS
 
 
 def status_of(journal: Journal) -> dict[str, Any]:
@@ -37,7 +49,7 @@ def status_of(journal: Journal) -> dict[str, Any]:
         problem = "The run is starting." if claimed else "No run is alive."
         return {"alive": bool(claimed), "ok": False, "problems": [problem]} | _BLANK_STATUS
     stopped = status.pop("stopped")
-    silent = time.time() - seconds_of(status["time"]) > _SILENCE
+    silent = abs(time.time() - seconds_of(status["time"])) > _SILENCE
     alive = not stopped and not silent and claimed is not False
     if not alive:
         status = _without_a_run(status, is_stuck=bool(claimed and silent))
@@ -51,23 +63,28 @@ def _without_a_run(status: dict[str, Any], *, is_stuck: bool) -> dict[str, Any]:
     return status | {
         "problems": [f"{problem}. Its last word was at {since} UTC."],
         "miss": None,
-        "cameras": {name: {"state": "unknown", "detail": None} for name in status["cameras"]},
+        "miss_without_unwatched": None,
+        "cameras": {
+            name: {
+                "state": "unknown",
+                "detail": None,
+                "fixed": camera.get("fixed", False),
+                "lost_views": {},
+            }
+            for name, camera in status["cameras"].items()
+        },
     }
 
 
-def camera_problems(cameras: dict[str, dict[str, Any]]) -> list[str]:
-    """Say how many cameras are down or failing, if any is."""
-    states = Counter(camera["state"] for camera in cameras.values())
-    if cameras and states["down"] == len(cameras):
-        return ["Every camera is down."]
-    broken = states["down"] + states["failing"]
-    return [f"{broken} of {len(cameras)} cameras are down or failing."] if broken else []
-
-
-def driven_cameras(status: dict[str, Any], names: Sequence[str]) -> list[str]:
-    """Check that the run drives these cameras, and list each once. No names means all of them."""
+def named_cameras(status: dict[str, Any], names: Sequence[str]) -> list[str]:
+    """Check that the run has these cameras, and list each once. No names means all that turn."""
     known = list(status["cameras"])
+    if not known:
+        raise InputError("no run has told the journal of any cameras yet. Start `vedette run`.")
     for name in names:
         if name not in known:
             raise InputError(f"the run drives no camera {name!r}. {suggest(name, known)}")
-    return list(dict.fromkeys(names or known))
+    turning = [name for name in known if not status["cameras"][name].get("fixed")]
+    if not (names or turning):
+        raise InputError("every camera of the run is fixed. Name those that you mean.")
+    return list(dict.fromkeys(names or turning))

@@ -1,11 +1,15 @@
-"""Drive pan-tilt cameras by a plan, for `vedette run`.
+"""Drive pan-tilt cameras by a plan, and watch that every camera works, for `vedette run`.
 
 - `patrol` is the run's loop. It takes plans from `replanning` and draws from `moves`, and
   `supervision` keeps it alive.
+- `troubles` is the board on which any thread says what has stopped counting, and what is wrong.
 - `roster` reads the cameras file.
 - `camera` says what a run needs of any camera, and how to add a protocol.
 - `onvif` is the one protocol so far. It speaks through `soap`, and that through `http`.
-- `camera_thread` gives one camera its orders and tracks its health. `positions` tells it when a
-  person has taken over, or the motor has jammed.
-- `journal_writer` and `metrics` publish what happens.
+  `onvif_positions` reads the positions in its replies.
+- `camera_thread` checks one camera and gives it its orders, and `health` judges the results.
+  `motion` reads where it points, from which `positions` tells a person's move or a jam.
+- `preset_check` notices a preset that has moved, by the journal and by `preset_record`.
+- `holds` knows which cameras are left alone for now.
+- `run_status` describes the run, and `journal_writer` and `metrics` publish that.
 """

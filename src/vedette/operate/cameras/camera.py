@@ -24,7 +24,7 @@ class Pose(NamedTuple):
 
 
 class Camera(Protocol):
-    """One camera with presets, which are named as in `settings.presets`.
+    """One camera. Its presets are named as in `settings.presets`, and a fixed one has none.
 
     One thread makes every call, except that any may read `settings` and `shares_a_preset`. A call
     that fails raises a `CameraFault`, and no request waits longer than `settings.timeout`.
@@ -37,13 +37,22 @@ class Camera(Protocol):
         """Tell whether two orientations have turned out to mean one preset."""
 
     def check(self) -> None:
-        """Log in and find every listed preset, without moving."""
+        """Log in if need be, and have it answer: with its presets, unless it is fixed.
+
+        This is called every few seconds. A preset that is missing is no fault of the whole camera.
+        """
+
+    def preset_fault(self, preset: str) -> str | None:
+        """Recall why a listed preset cannot be used, if it cannot."""
 
     def go_to(self, preset: str) -> None:
         """Order a move, and return once the camera itself has accepted it."""
 
     def pose(self) -> Pose | None:
-        """Ask where it points. Return None if it gives no position, or is not connected."""
+        """Ask where it points. Return None if it gives no position.
+
+        Raise `MotorFault` if it says that something is wrong.
+        """
 
     def stated_position(self, preset: str) -> Position | None:
         """Recall where it said that a preset is, without asking it again."""
@@ -70,3 +79,36 @@ class Declined(Unreachable):
 class LoginRefused(CameraFault):
     def __init__(self) -> None:
         super().__init__("it refused the login. Check `username` and the password.")
+
+
+class MotorFault(CameraFault):
+    def __init__(self) -> None:
+        super().__init__("it reports an error in its pan, tilt or zoom. See the camera's own log.")
+
+
+class UnusableCamera:
+    """A `Camera` whose settings cannot be used, so that every request fails for that reason."""
+
+    shares_a_preset = False
+
+    def __init__(self, settings: CameraSettings, reason: str) -> None:
+        self.settings = settings
+        self._reason = reason
+
+    def check(self) -> None:
+        raise CameraFault(self._reason)
+
+    def preset_fault(self, preset: str) -> str | None:
+        return None
+
+    def go_to(self, preset: str) -> None:
+        raise CameraFault(self._reason)
+
+    def pose(self) -> Pose | None:
+        raise CameraFault(self._reason)
+
+    def stated_position(self, preset: str) -> Position | None:
+        return None
+
+    def close(self) -> None:
+        pass

@@ -2,13 +2,16 @@
 
 import logging
 import queue
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import islice
 from typing import Any, NamedTuple
 
 from vedette.errors import InputError
-from vedette.operate.journal import Hold, Journal, Move, seconds_of, stamp
+from vedette.operate.cameras.holds import Holds
+from vedette.operate.cameras.preset_check import PresetCheck
+from vedette.operate.journal import Hold, Journal, Move, stamp
 
 log = logging.getLogger(__name__)
 
@@ -24,28 +27,36 @@ class _Backup(NamedTuple):
     """The journal's walk tests and holds, kept in memory in case the file is taken away."""
 
     walk_tests: int
-    holds: list[Hold]
+    holds: dict[str, Hold]
     rows: dict[str, list[Any]]
 
 
 class JournalWriter:
-    """Writes a run's moves, holds and status, and prunes moves older than `keep_moves` seconds.
+    """Writes a run's moves, holds, presets and status. Prunes moves after `keep_moves` seconds.
 
     Only `synchronise` waits for the file. Any thread may call the rest.
     """
 
     def __init__(
-        self, journal: Journal, status: Callable[[], dict[str, Any]], keep_moves: float
+        self,
+        journal: Journal,
+        holds: Holds,
+        presets: PresetCheck,
+        status: Callable[[], dict[str, Any]],
+        keep_moves: float,
     ) -> None:
         self._journal = journal
         self._status = status
         self._keep_moves = keep_moves
         journal.patience = 1.0  # What cannot be written now is kept for the next try.
-        self._incoming: queue.SimpleQueue[Move] = queue.SimpleQueue()
+        self._incoming: queue.SimpleQueue[Move | threading.Event] = queue.SimpleQueue()
         self._unwritten: dict[tuple[str, str], Move] = {}
-        self._new_holds: dict[str, Hold] = {}
-        self._holds = journal.holds(time.time(), time.time())
-        self._backup = _Backup(0, [], {})
+        self._receipts: list[threading.Event] = []
+        self.is_awaited = threading.Event()
+        """Set when a move is waiting to be written, so that `synchronise` should be called now."""
+        self._holds = holds
+        self._presets = presets
+        self._backup = _Backup(0, {}, {})
         self._last_status: dict[str, Any] = {}
         self._last_status_at = 0.0
         self._prune_at = 0.0
@@ -55,22 +66,12 @@ class JournalWriter:
     def add(self, move: Move) -> None:
         self._incoming.put(move)
 
-    def hold(self, sensor: str, since: float, seconds: float) -> None:
-        """Hold a camera that a person has moved, with effect at once."""
-        running = self.holds().get(sensor)
-        if running is None:
-            log.warning(
-                f"Camera {sensor!r} was moved by a person, so it is held for {seconds:g} s."
-            )
-        start = stamp(since)
-        if running and running.cause == "joystick":
-            start = running.start
-        self._new_holds[sensor] = Hold(sensor, start, stamp(time.time() + seconds), "joystick")
-
-    def holds(self) -> dict[str, Hold]:
-        """Give the holds in force, by sensor."""
-        known = sorted([*list(self._new_holds.values()), *self._holds], key=lambda hold: hold.end)
-        return {hold.sensor: hold for hold in known if seconds_of(hold.end) > time.time()}
+    def announce(self, moves: Iterable[Move]) -> threading.Event:
+        """Add moves that are about to be sent. The event is set once writing has been tried."""
+        receipt = threading.Event()
+        for each in (*moves, receipt):
+            self._incoming.put(each)
+        return receipt
 
     @property
     def unwritten(self) -> int:
@@ -79,20 +80,24 @@ class JournalWriter:
 
     def synchronise(self) -> None:
         """Write what is new and read the holds, or else set `problem`."""
+        self.is_awaited.clear()
         self._take_in_moves()
         try:
             if self._is_gone():
                 self._start_afresh()
             self._journal.renew_claim()
-            now = time.time()
-            self._exchange_holds(now)  # First, since reading works where writing may not.
-            self._write_moves_and_status(now)
+            self._holds.exchange()
+            status = self._status()
+            self._presets.exchange()  # So that a preset which the status names can be accepted.
+            self._write_moves_and_status(status)
+            self._give_receipts()
             self._keep_backup()
-            self._prune(now)
+            self._prune()
         except (InputError, OSError) as error:
             if self.problem is None:
                 log.warning(f"Moves are kept in memory until the journal can be written: {error}")
             self.problem = "The journal cannot be written."
+            self._give_receipts()
             return
         if self.problem:
             log.info(f"The journal is written again. {self._dropped:,} moves were lost meanwhile.")
@@ -102,26 +107,22 @@ class JournalWriter:
     def _take_in_moves(self) -> None:
         """Gather the moves that were reported. A move's outcome replaces its earlier `sent`."""
         while not self._incoming.empty():
-            move = self._incoming.get()
-            self._unwritten[move.slot, move.sensor] = move
+            entry = self._incoming.get()
+            if isinstance(entry, Move):
+                self._unwritten[entry.slot, entry.sensor] = entry
+            else:
+                self._receipts.append(entry)
         excess = max(0, len(self._unwritten) - _MOST_UNWRITTEN)
         for oldest in list(islice(self._unwritten, excess)):
             del self._unwritten[oldest]
             self._dropped += 1
 
-    def _exchange_holds(self, now: float) -> None:
-        self._holds = self._journal.holds(now, now)
-        new_holds = dict(self._new_holds)
-        if not new_holds:
-            return
-        self._journal.hold(list(new_holds.values()))
-        self._holds = self._journal.holds(now, time.time())
-        for sensor, hold in new_holds.items():
-            if self._new_holds[sensor] is hold:  # Its camera's thread may have renewed it since.
-                del self._new_holds[sensor]
+    def _give_receipts(self) -> None:
+        while self._receipts:
+            self._receipts.pop().set()
 
-    def _write_moves_and_status(self, now: float) -> None:
-        status = self._status()
+    def _write_moves_and_status(self, status: dict[str, Any]) -> None:
+        now = time.time()
         is_fresh = 0 <= now - self._last_status_at < _HEARTBEAT
         if is_fresh and status == self._last_status and not self._unwritten:
             return
@@ -136,15 +137,17 @@ class JournalWriter:
     def _keep_backup(self) -> None:
         """Renew the backup if it is out of date, or restore it to a journal that is blank."""
         count = self._journal.walk_test_count()
+        holds = self._holds.in_force()
         if self._backup.walk_tests and not count:
             self._journal.restore(self._backup.rows)
-        elif count != self._backup.walk_tests or self._holds != self._backup.holds:
-            self._backup = _Backup(count, self._holds, self._journal.lasting_rows())
+        elif count != self._backup.walk_tests or holds != self._backup.holds:
+            self._backup = _Backup(count, holds, self._journal.lasting_rows())
 
-    def _prune(self, now: float) -> None:
+    def _prune(self) -> None:
+        now = time.monotonic()
         if now < self._prune_at:
             return
-        more_are_left = self._journal.prune(now - self._keep_moves)
+        more_are_left = self._journal.prune(time.time() - self._keep_moves)
         if not more_are_left:
             self._prune_at = now + min(_PRUNING, self._keep_moves / 10)
 

@@ -27,12 +27,18 @@ class _StatusCollector(Collector):
     def collect(self) -> Iterator[Metric]:
         status = self._status()
         miss = status["miss"]
+        at_worst = status["miss_without_unwatched"]
         slot = status["last_slot"]
         gauges = (
             (
                 "miss_probability",
                 "Its upper bound now; 1 without a plan.",
                 miss["upper"] if miss else 1,
+            ),
+            (
+                "miss_probability_without_unwatched",
+                "The same, if every sensor that is not watched is dead.",
+                at_worst["upper"] if at_worst else 1,
             ),
             ("problems", "Those that `vedette status` lists.", len(status["problems"])),
             ("journal_writable", "1 if moves are being recorded.", status["recording"]),
@@ -49,6 +55,21 @@ class _StatusCollector(Collector):
             for state in STATES:
                 states.add_metric([name, state], float(camera["state"] == state))
         yield states
+        lost = {name: len(camera["lost_views"]) for name, camera in status["cameras"].items()}
+        yield _by_name("lost_views", "Views whose presets have moved or gone.", "camera", lost)
+        unwatched = dict.fromkeys(status["unwatched"], 1)
+        yield _by_name("sensor_unwatched", "1 if its failure would not show.", "sensor", unwatched)
+        unsure = dict.fromkeys(status["unverifiable"], 1)
+        yield _by_name(
+            "camera_unverifiable", "1 if a moved preset would not show.", "camera", unsure
+        )
+
+
+def _by_name(name: str, meaning: str, label: str, values: dict[str, int]) -> Metric:
+    gauge = GaugeMetricFamily(f"vedette_{name}", meaning, labels=[label])
+    for sensor, value in values.items():
+        gauge.add_metric([sensor], value)
+    return gauge
 
 
 def address_of(written: str) -> tuple[str, int]:

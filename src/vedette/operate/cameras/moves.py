@@ -1,12 +1,13 @@
 """Draw when each camera moves next, and where to."""
 
 import random
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from datetime import UTC, datetime, timedelta
 
 from vedette.game.plan import Plan
 from vedette.game.timing import Timing
 from vedette.operate.cameras.roster import CameraSettings
+from vedette.operate.cameras.troubles import ViewName
 from vedette.operate.journal import Move
 from vedette.operate.schedule import draw_orientation, slot_lengths
 
@@ -47,13 +48,24 @@ class CameraClocks:
 
 
 def draw_move(
-    plan: Plan, camera: CameraSettings, slot: datetime, source: random.Random, *, down: bool = False
+    plan: Plan,
+    camera: CameraSettings,
+    slot: datetime,
+    source: random.Random,
+    uncounted: Collection[ViewName] = (),
+    unusable: Collection[str] = (),
 ) -> Move | None:
-    """Draw a camera's next preset, or None if the orientation that is drawn has none."""
+    """Draw a camera's next preset, or None if the orientation that is drawn has none.
+
+    A view that is `uncounted` gives way to any orientation that is not `unusable`. That can only
+    see more than the plan expects, and it shows whether a camera that was down is back.
+    """
     orientation = draw_orientation(plan, camera.sensor, source)
-    if down and camera.presets:
-        # The plan does not count on it, and any preset will show whether it is back.
-        orientation = source.choice(list(camera.presets))
+    if (camera.sensor, orientation) in uncounted:
+        usable = [name for name in camera.presets if name not in unusable]
+        if not usable:
+            return None
+        orientation = source.choice(usable)
     if orientation not in camera.presets:
         return None
     start = slot.isoformat(timespec="milliseconds")

@@ -1,14 +1,22 @@
-"""Drive one camera by ONVIF: find its presets, move it, and read its position."""
+"""Speak ONVIF to one camera: see that it answers, find its presets, move it, read its position."""
 
-import random
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
 from vedette.errors import missing_extra
-from vedette.operate.cameras.camera import CameraFault, Declined, LoginRefused, Pose, Position
+from vedette.operate.cameras.camera import (
+    CameraFault,
+    Declined,
+    LoginRefused,
+    Pose,
+    Position,
+    Unreachable,
+)
+from vedette.operate.cameras.onvif_positions import PositionReader
 from vedette.operate.cameras.roster import CameraSettings
 from vedette.operate.cameras.soap import SoapClient
 
@@ -18,9 +26,17 @@ except ImportError:
     raise missing_extra("cameras", "Driving cameras") from None
 
 PRESETS_TRUSTED_SECONDS = 10.0
-"""Presets are read this often: they can be edited, and a token can come to mean another one."""
+"""No move goes by an older list: presets can be edited, and a token can come to mean another."""
 LOGIN_PAUSES = (30.0, 150.0, 750.0, 1800.0)
 """Seconds after each refusal in a row. Some cameras lock out whoever fails five times."""
+
+
+class _Preset(NamedTuple):
+    """What a camera's list says of one preset. One with a `fault` cannot be used."""
+
+    token: str | None = None
+    position: Position | None = None
+    fault: str | None = None
 
 
 class OnvifCamera:
@@ -29,11 +45,13 @@ class OnvifCamera:
     def __init__(self, settings: CameraSettings) -> None:
         self.settings = settings
         self._soap = SoapClient(settings)
-        self._ptz: str | None = None
-        """The address of its PTZ service, or None while it is not connected."""
+        self._addresses: dict[str, str] | None = None
+        """Those of its services, or None while it is not connected."""
         self._profile = ""
-        self._presets: dict[str, dict[str, Any]] = {}
-        self._presets_read_at = 0.0
+        self._presets: dict[str, _Preset] = {}
+        self._presets_trusted_until = 0.0
+        self._preset_positions = PositionReader()
+        self._poses = PositionReader()
         self._no_login_until = 0.0
         self._refusals = 0
 
@@ -41,71 +59,87 @@ class OnvifCamera:
         self._soap.close()
 
     def check(self) -> None:
-        with self._sparing_logins():
-            self._connect()
+        self._persist(self._ask_fixed_camera if self.settings.is_fixed else self._read_presets)
 
     def go_to(self, preset: str) -> None:
+        self._persist(partial(self._move, preset))
+
+    def pose(self) -> Pose | None:
+        if self._addresses is None:
+            raise Unreachable("it is not connected.")
+        body = envelopes.ptz_get_status(profile_token=self._profile)
+        return self._poses.pose(self._soap.call(self._addresses["ptz"], "GetStatus", body))
+
+    @property
+    def shares_a_preset(self) -> bool:
+        """Tell whether two orientations mean one preset, be it by name and by token."""
+        names = self.settings.presets.values()
+        tokens = {self._presets.get(name, _Preset()).token or name for name in names}
+        return len(tokens) < len(names)
+
+    def stated_position(self, preset: str) -> Position | None:
+        return self._presets.get(preset, _Preset()).position
+
+    def preset_fault(self, preset: str) -> str | None:
+        return self._presets.get(preset, _Preset()).fault
+
+    def _persist(self, request: Callable[[], None]) -> None:
+        """Make a request, and once more on a new connection if the camera may have rebooted."""
         with self._sparing_logins():
-            was_connected = self._ptz is not None
+            was_connected = self._addresses is not None
             try:
-                self._move(preset)
+                request()
             except (Declined, LoginRefused) as fault:
                 # A reboot resets the clock, and may renumber presets. Any other refusal stands.
                 if not was_connected:
                     raise
                 if isinstance(fault, LoginRefused) and not self._soap.read_clock():
                     raise
-                self._ptz = None
-                self._move(preset)
+                self._addresses = None
+                request()
 
-    def pose(self) -> Pose | None:
-        if self._ptz is None:
-            return None
-        body = envelopes.ptz_get_status(profile_token=self._profile)
-        status = parsers.parse_ptz_status(self._soap.call(self._ptz, "GetStatus", body))
-        position = _position(status)
-        if position is None:
-            return None
-        return Pose(position, moving="MOVING" in status.get("move_status", {}).values())
-
-    @property
-    def shares_a_preset(self) -> bool:
-        """Tell whether two orientations mean one preset, be it by name and by token."""
-        names = self.settings.presets.values()
-        tokens = {self._presets.get(name, {}).get("token", name) for name in names}
-        return len(tokens) < len(names)
-
-    def stated_position(self, preset: str) -> Position | None:
-        return _position(self._presets.get(preset, {}))
+    def _ask_fixed_camera(self) -> None:
+        """Have it list its video profiles or, if it has been given no login, tell the time."""
+        if self.settings.username is None:
+            body = envelopes.device_get_system_date_time()
+            self._soap.call(self.settings.url, "GetSystemDateAndTime", body)
+        elif self._addresses is None:
+            self._connect()
+        else:
+            self._find_profile(self._addresses)
 
     def _move(self, preset: str) -> None:
-        ptz = self._connect()
-        token = self._presets[preset]["token"]
+        ptz = self._connect()["ptz"]
+        if time.monotonic() >= self._presets_trusted_until:
+            self._read_presets()
+        found = self._presets[preset]
+        if found.token is None:
+            raise CameraFault(found.fault)
         # No Speed, which some cameras refuse, and no wait on MoveStatus, which may never end.
-        body = envelopes.ptz_goto_preset(profile_token=self._profile, preset_token=token)
+        body = envelopes.ptz_goto_preset(profile_token=self._profile, preset_token=found.token)
         self._soap.call(ptz, "GotoPreset", body)
 
-    def _connect(self) -> str:
-        """Connect and read the presets, if either is due, and return the PTZ service's address."""
-        if self._ptz is None:
+    def _connect(self) -> dict[str, str]:
+        """Connect, unless it is connected, and return its services' addresses."""
+        if self._addresses is None:
             self._soap.read_clock()
             services = self._services()
-            self._profile = self._ptz_profile(services)
-            self._presets = {}
-            self._ptz = services["ptz"]
-        age = time.monotonic() - self._presets_read_at
-        if not self._presets or age >= PRESETS_TRUSTED_SECONDS:
-            self._read_presets(self._ptz)
-        return self._ptz
+            self._profile = self._find_profile(services)
+            self._presets_trusted_until = 0.0
+            self._addresses = services
+        return self._addresses
 
-    def _read_presets(self, ptz: str) -> None:
+    def _read_presets(self) -> None:
+        ptz = self._connect()["ptz"]
         body = envelopes.ptz_get_presets(profile_token=self._profile)
-        offered = parsers.parse_ptz_presets(self._soap.call(ptz, "GetPresets", body))
-        if not offered and self.settings.presets:
+        reply = self._soap.call(ptz, "GetPresets", body)
+        offered = parsers.parse_ptz_presets(reply)
+        if not offered:
             raise Declined("it lists no presets at all. It may be starting.")
-        self._presets = {name: _preset(name, offered) for name in self.settings.presets.values()}
-        # A little early, at random, or every camera would be asked in the same slot.
-        self._presets_read_at = time.monotonic() - random.uniform(0, PRESETS_TRUSTED_SECONDS / 3)
+        positions = self._preset_positions.presets(reply)
+        names = self.settings.presets.values()
+        self._presets = {name: _preset(name, offered, positions) for name in names}
+        self._presets_trusted_until = time.monotonic() + PRESETS_TRUSTED_SECONDS
 
     def _services(self) -> dict[str, str]:
         """Find each service's address: its own path, on the host that the operator listed."""
@@ -114,28 +148,44 @@ class OnvifCamera:
         with suppress(Declined):
             body = envelopes.device_get_services()
             found = parsers.parse_services(self._soap.call(url, "GetServices", body))
-        if "ptz" not in found:
+        if self._lacking_from(found):
             body = envelopes.device_get_capabilities()
             found |= parsers.parse_capabilities(self._soap.call(url, "GetCapabilities", body))
-        if "ptz" not in found or not found.keys() & {"media", "media2"}:
-            raise CameraFault("it offers no media or no PTZ service. Enable ONVIF in the camera.")
+        if lacking := self._lacking_from(found):
+            raise CameraFault(lacking)
         listed = urlsplit(url)
         return {
             key: urlsplit(address)._replace(scheme=listed.scheme, netloc=listed.netloc).geturl()
             for key, address in found.items()
         }
 
-    def _ptz_profile(self, services: dict[str, str]) -> str:
-        """Find the token of the first media profile that has PTZ and fits the settings."""
+    def _lacking_from(self, services: dict[str, str]) -> str | None:
+        if not services.keys() & {"media", "media2"}:
+            return "it offers no media service. Enable ONVIF in the camera."
+        if "ptz" not in services and not self.settings.is_fixed:
+            return (
+                "it offers no PTZ service. If it is fixed, give it one orientation and no preset."
+            )
+        return None
+
+    def _find_profile(self, services: dict[str, str]) -> str:
+        """Find the token of the first media profile that fits, in either media service."""
         wanted = self.settings.profile
+        is_fixed = self.settings.is_fixed
+        failure = None
         for service in sorted(services.keys() & {"media", "media2"}):
             body = envelopes.media_get_profiles(use_media2=service == "media2")
-            answer = self._soap.call(services[service], "GetProfiles", body)
+            try:
+                answer = self._soap.call(services[service], "GetProfiles", body)
+            except Unreachable as fault:
+                failure = fault
+                continue
             for profile in parsers.parse_profiles(answer):
-                if "ptz" in profile and wanted in (None, profile["token"], profile["name"]):
+                is_wanted = wanted in (None, profile["token"], profile["name"])
+                if is_wanted and (is_fixed or "ptz" in profile):
                     return str(profile["token"])
-        named = f" named {wanted!r}" if wanted else ""
-        raise CameraFault(f"it has no media profile{named} with PTZ. Add one in the camera.")
+        kind = (f" named {wanted!r}" if wanted else "") + ("" if is_fixed else " with PTZ")
+        raise failure or CameraFault(f"it has no media profile{kind}. Add one in the camera.")
 
     @contextmanager
     def _sparing_logins(self) -> Iterator[None]:
@@ -146,7 +196,7 @@ class OnvifCamera:
             yield
             self._refusals = 0
         except Exception as error:  # No answer of a camera's may end the run.
-            self._ptz = None
+            self._addresses = None
             if isinstance(error, LoginRefused):
                 pause = LOGIN_PAUSES[min(self._refusals, len(LOGIN_PAUSES) - 1)]
                 self._no_login_until = time.monotonic() + pause
@@ -156,17 +206,14 @@ class OnvifCamera:
             raise Declined(f"its answer could not be read ({type(error).__name__}).") from None
 
 
-def _preset(name: str, offered: list[dict[str, Any]]) -> dict[str, Any]:
+def _preset(
+    name: str, offered: list[dict[str, Any]], positions: dict[str, Position | None]
+) -> _Preset:
     """Find the one preset that has this name or token."""
-    found = {entry["token"]: entry for entry in offered if name in (entry["token"], entry["name"])}
-    if not found:
-        raise CameraFault(f"it has no preset {name!r}. Save it in the camera, or mend the name.")
-    if len(found) > 1:
-        raise CameraFault(f"{name!r} is the name or token of several presets. Rename one.")
-    return found.popitem()[1]
-
-
-def _position(stated: dict[str, Any]) -> Position | None:
-    if "tilt" not in stated:
-        return None
-    return stated["pan"], stated["tilt"], stated.get("zoom", 0.0)
+    tokens = {entry["token"] for entry in offered if name in (entry["token"], entry["name"])}
+    if not tokens:
+        return _Preset(fault=f"it has no preset {name!r}. Save it in the camera, or mend the name.")
+    if len(tokens) > 1:
+        return _Preset(fault=f"{name!r} is the name or token of several presets. Rename one.")
+    (token,) = tokens
+    return _Preset(token, positions.get(token))

@@ -1,30 +1,40 @@
 """Run the loop that moves each camera when its slot ends.
 
-The journal and the solver have threads of their own, so that neither can make it late.
+The journal and the solver have threads of their own, so that neither can make it late. Each
+move is drawn a little early, so that the journal has it before the camera does.
+
+Another thread takes part through `Patrol.board`, where it says what has stopped counting and what
+is wrong, and through `Patrol.holds`, by which it has a camera left alone for a time.
 """
 
 import logging
+import math
 import random
 import threading
 import time
-from collections.abc import Iterator, Sequence
-from datetime import UTC, datetime
+from collections import deque
+from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta
 from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from vedette.errors import InputError
 from vedette.game.timing import Timing
 from vedette.garbage_collection import sweep
-from vedette.operate.cameras.camera import Camera, Unreachable
+from vedette.operate.cameras import run_status
+from vedette.operate.cameras.camera import Camera, Unreachable, UnusableCamera
 from vedette.operate.cameras.camera_thread import CameraThread
+from vedette.operate.cameras.holds import Holds
 from vedette.operate.cameras.journal_writer import JournalWriter
 from vedette.operate.cameras.moves import CameraClocks, draw_move
 from vedette.operate.cameras.onvif import OnvifCamera
+from vedette.operate.cameras.preset_check import PresetCheck
 from vedette.operate.cameras.replanning import Changeover, Replanner, RunPlan
 from vedette.operate.cameras.roster import CameraSettings, shared_cameras
 from vedette.operate.cameras.supervision import SupervisedThreads, Systemd
+from vedette.operate.cameras.troubles import TroubleBoard, Troubles, ViewName, changes_in_words
 from vedette.operate.journal import Journal, Move, stamp
-from vedette.operate.status import camera_problems
 
 log = logging.getLogger(__name__)
 
@@ -32,6 +42,12 @@ _POLL_SECONDS = 0.2
 """Between looks at the holds, the plan and the order to stop."""
 _STARTING_POLL_SECONDS = 0.02
 """Between looks at the cameras' checks and the first plan."""
+_FIRST_CHECKS_SECONDS = 10.0
+"""The longest that a silent camera delays the start."""
+_LEAD_SECONDS = 0.25
+"""From drawing a move to sending it, unless half a slot is shorter."""
+_JOURNAL_WAIT_SECONDS = 0.2
+"""The longest that a move then waits for a journal that has not written it yet."""
 _LAST_ANSWERS_SECONDS = 2.0
 """For the moves that are under way when the run stops."""
 _REMINDER_SECONDS = 600.0
@@ -57,12 +73,23 @@ class Periods(NamedTuple):
     keep_moves: float
 
 
+class _Round(NamedTuple):
+    """The moves of the cameras whose slots end at one moment."""
+
+    send_at: float
+    plan: RunPlan
+    cameras: list[str]
+    moves: list[Move]
+    recorded: threading.Event
+
+
 class Patrol:
     """One run: it checks the cameras, awaits a plan, moves them until stopped, and shuts down."""
 
     def __init__(
         self,
         cameras: Sequence[CameraSettings],
+        cameras_file: Path,
         planner: Replanner,
         journal: Journal,
         periods: Periods,
@@ -72,9 +99,19 @@ class Patrol:
         self._periods = periods
         self._threads = SupervisedThreads()
         self._systemd = Systemd()
-        self._writer = JournalWriter(journal, self.status, periods.keep_moves)
+        self.board = TroubleBoard(planner.sensors)
+        self.holds = Holds(journal)
+        self._presets = PresetCheck(cameras_file, journal, self.board)
+        self._writer = JournalWriter(
+            journal, self.holds, self._presets, self.status, periods.keep_moves
+        )
         self._cameras = {settings.sensor: self._thread_for(settings) for settings in cameras}
-        self._changeover = Changeover(self._cameras.keys())
+        self._turning = [settings.sensor for settings in cameras if not settings.is_fixed]
+        self._changeover = Changeover(self._turning)
+        self._rounds: deque[_Round] = deque()
+        """Those that have been drawn, and are yet to be sent."""
+        self._late_receipt: threading.Event | None = None
+        self._logged = Troubles()
         self._shared_cameras = [finding.message for finding in shared_cameras(cameras)]
         self._planning_error: Exception | None = None
         self._stopping = False
@@ -105,11 +142,10 @@ class Patrol:
             background.append(self._threads.start("planning", self._keep_planning))
             self._await_first_plan()
             self._systemd.tell("READY=1")
-            # Without cameras the run still keeps time, by a clock that moves nothing.
-            names = list(self._cameras) or [""]
+            # Without a camera that turns, the run still keeps time by a clock that moves nothing.
+            names = self._turning or [""]
             clocks = CameraClocks(names, self._periods.timing, source, time.monotonic(), slots)
-            for due in self._due_cameras(clocks):
-                self._move_cameras(due, source)
+            self._keep_moving(clocks, source)
         finally:
             self._shut_down(background)
         if self._writer.unwritten:
@@ -120,19 +156,20 @@ class Patrol:
 
     def status(self) -> dict[str, Any]:
         """Describe the run, for the journal and the metrics."""
-        cameras = self._camera_states()
+        troubles = self.board.now
+        cameras = run_status.camera_states(self._cameras, troubles, self.holds.in_force())
         in_force = self._changeover.in_force(self._planner.latest)
-        mix_ups = self._mix_ups()
-        problems = camera_problems(cameras) if in_force else ["The run is starting."]
-        problems += self._doubts() + mix_ups + self._own_problems()
-        miss = None
-        cautions = []
-        # A figure that counts on a camera which has since gone would flatter the site.
-        if in_force and not self._cameras_out() <= in_force.without:
+        mix_ups = self._shared_cameras + run_status.mix_ups_of(self._cameras)
+        problems = ["The run is starting."]
+        if in_force:
+            problems = run_status.problems_of(cameras, troubles)
+        problems += mix_ups + self._own_problems()
+        stated = None
+        # A figure that counts on a view which has since gone would flatter the site.
+        if in_force and not self._views_out(troubles) <= in_force.without:
             problems.append("There is no plan yet for the cameras that work now.")
         elif in_force and not mix_ups:
-            miss = {"lower": in_force.plan.miss.lower, "upper": in_force.plan.miss.upper}
-            cautions = self._cautions(in_force)
+            stated = in_force
             if in_force.leaves_a_route_unseen:
                 problems.append("Some route is seen by no camera that works.")
         return {
@@ -143,40 +180,46 @@ class Patrol:
             "last_slot": stamp(self._last_slot // 60 * 60) if self._last_slot else None,
             "failed_moves": self._failed_moves,
             "recording": self._writer.problem is None,
-            "miss": miss,
+            **run_status.figures_of(stated),
             "response": in_force.plan.response if in_force else None,
             "cameras": cameras,
+            "unwatched": self._planner.unwatched,
+            "unverifiable": [
+                name for name, thread in self._cameras.items() if thread.verdict.is_unverifiable
+            ],
             "problems": problems,
-            "cautions": cautions,
+            "cautions": self._cautions(stated) if stated else [],
         }
 
     # Starting and stopping
 
     def _thread_for(self, settings: CameraSettings) -> CameraThread:
         taken_over = None
-        if seconds := self._periods.joystick_hold:
-            taken_over = partial(self._writer.hold, settings.sensor, seconds=seconds)
-        camera = open_camera(settings)
-        return CameraThread(camera, self._periods.timing.slot, self._record, taken_over)
+        if self._periods.joystick_hold:
+            taken_over = partial(self._yield_to_joystick, settings.sensor)
+        camera: Camera
+        try:
+            camera = open_camera(settings)
+        except InputError as error:
+            camera = UnusableCamera(settings, str(error).removeprefix(f"{settings.where}: "))
+        slot = self._periods.timing.slot
+        return CameraThread(camera, slot, self.board, self._presets, self._record, taken_over)
 
     def _check_cameras(self) -> None:
-        """Await each camera's check, and raise if a preset or a login is wrong.
-
-        A silent camera is checked when it answers.
-        """
+        """Await each camera's first check, and raise only if every camera is set up wrongly."""
         longest_timeout = max((settings.timeout for settings in self._roster), default=0)
-        deadline = time.monotonic() + 1 + longest_timeout
+        deadline = time.monotonic() + min(1 + longest_timeout, _FIRST_CHECKS_SECONDS)
         mistakes = []
-        for name, thread in self._cameras.items():
+        for thread in self._cameras.values():
             while not thread.checked.wait(_STARTING_POLL_SECONDS):
                 if self._stopping or time.monotonic() > deadline:
                     break
-            if thread.fault is not None and not isinstance(thread.fault, Unreachable):
-                mistakes.append(f"{thread.camera.settings.where}: {thread.fault}")
-            elif thread.health.is_down:
-                log.warning(f"Camera {name!r} is left out until it answers: {thread.health.detail}")
-        if mistakes:
+            fault = thread.fault
+            if fault is not None and not isinstance(fault, Unreachable):
+                mistakes.append(f"{thread.camera.settings.where}: {fault}")
+        if mistakes and len(mistakes) == len(self._cameras):
             raise InputError("\n".join(mistakes))
+        self._log_troubles()
 
     def _await_first_plan(self) -> None:
         while self._planner.latest is None and not self._stopping:
@@ -188,58 +231,120 @@ class Patrol:
         """End the cameras' threads first, so that their last answers reach the journal."""
         self._systemd.tell("STOPPING=1")
         self._planner.stop()
+        for unsent in self._rounds:
+            for move in unsent.moves:
+                self._writer.add(move._replace(outcome="skipped", detail="the run stopped."))
         deadline = time.monotonic() + _LAST_ANSWERS_SECONDS
         for thread in self._cameras.values():
             thread.close(deadline - time.monotonic())
         self._ended.set()
+        self._writer.is_awaited.set()
         for each in background:
             each.join(2 * _LAST_ANSWERS_SECONDS)
 
     # The loop
 
-    def _due_cameras(self, clocks: CameraClocks) -> Iterator[list[str]]:
-        """Yield the cameras that are due to move, each time that any is, and keep watch between."""
-        while not self._stopping and (due := clocks.next_due) is not None:
-            self._feed_watchdog()
-            self._warn_if_all_down()
-            self._follow_holds()
+    def _keep_moving(self, clocks: CameraClocks, source: random.Random) -> None:
+        """Draw each move and then send it, when it is due, and keep watch in between."""
+        watch_at = 0.0
+        while not self._stopping and (clocks.next_due is not None or self._rounds):
+            now = time.monotonic()
+            draw_at = math.inf if (due := clocks.next_due) is None else due
+            send_at = self._rounds[0].send_at if self._rounds else math.inf
             self._changeover.note_plan(self._planner.latest)
-            seconds_left = due - time.monotonic()
-            if seconds_left > 0:
-                time.sleep(min(seconds_left, _POLL_SECONDS))
+            if now >= watch_at:
+                self._keep_watch()
+                watch_at = time.monotonic() + _POLL_SECONDS
+            elif now >= send_at:
+                self._send(self._rounds.popleft())
+            elif now >= draw_at:
+                self._rounds.append(self._draw(clocks.take_due(now), source))
             else:
-                yield clocks.take_due(time.monotonic())
+                time.sleep(min(watch_at, send_at, draw_at) - now)
 
-    def _move_cameras(self, due: list[str], source: random.Random) -> None:
+    def _keep_watch(self) -> None:
+        self._feed_watchdog()
+        for thread in self._cameras.values():
+            thread.notice_silence()
+        self._log_troubles()
+        self._warn_if_all_down()
+        self._follow_holds()
+
+    def _draw(self, due: list[str], source: random.Random) -> _Round:
+        """Draw these cameras' moves, and announce them to the journal."""
         latest = self._planner.latest
         assert latest is not None
-        holds = self._writer.holds()
-        unplanned = self._cameras_out() | latest.without
-        now = datetime.now(UTC)
+        holds = self.holds.in_force()
+        troubles = self.board.now
+        uncounted = troubles.lost_views | latest.without
+        lead = min(_LEAD_SECONDS, self._periods.timing.slot / 2)
+        slot = datetime.now(UTC) + timedelta(seconds=lead)
+        moves = []
         for name in due:
-            thread = self._cameras.get(name)
-            if thread is None or name in holds:
+            if name not in self._cameras or name in holds:
                 continue
-            settings = thread.camera.settings
-            if move := draw_move(latest.plan, settings, now, source, down=name in unplanned):
-                thread.send(move)
+            settings = self._cameras[name].camera.settings
+            unusable = [
+                loss.orientation
+                for loss in troubles.losses
+                if loss.sensor == name and loss.orientation is not None
+            ]
+            if move := draw_move(latest.plan, settings, slot, source, uncounted, unusable):
+                moves.append(move)
+        return _Round(time.monotonic() + lead, latest, due, moves, self._writer.announce(moves))
+
+    def _send(self, drawn: _Round) -> None:
+        self._await_record(drawn.recorded)
+        holds = self._follow_holds()
+        for move in drawn.moves:
+            if move.sensor in holds:
+                self._writer.add(move._replace(outcome="skipped", detail="it has just been held."))
+            else:
+                self._cameras[move.sensor].send(move)
+        self._changeover.note_moves(drawn.plan, drawn.cameras)
         self._last_slot = time.time()
-        self._changeover.note_moves(latest, due)
+
+    def _await_record(self, receipt: threading.Event) -> None:
+        """Wait briefly for the journal, unless it is already known to be stuck or failing."""
+        is_stuck = self._late_receipt is not None and not self._late_receipt.is_set()
+        if receipt.is_set() or is_stuck or self._writer.problem:
+            return
+        self._writer.is_awaited.set()
+        if not receipt.wait(_JOURNAL_WAIT_SECONDS):
+            self._late_receipt = receipt
 
     def _record(self, move: Move) -> None:
         if move.outcome in ("failed", "skipped"):
             self._failed_moves += 1
         self._writer.add(move)
 
-    def _follow_holds(self) -> None:
-        """Hand over the cameras that a person has asked for, or whose hold has just ended."""
-        holds = self._writer.holds()
+    def _yield_to_joystick(self, sensor: str, since: float) -> None:
+        seconds = self._periods.joystick_hold
+        if sensor not in self.holds.in_force():
+            log.warning(
+                f"Camera {sensor!r} was moved by a person, so it is held for {seconds:g} s."
+            )
+        self.holds.begin(sensor, since, seconds, "joystick")
+
+    def _follow_holds(self) -> set[str]:
+        """Hand over the cameras that are held, or were until now, and name those that are."""
+        holds = self.holds.in_force()
         # During a joystick's hold the camera is still watched, so that the hold can go on.
-        asked = {name for name, hold in holds.items() if hold.cause == "asked"}
+        given_away = {name for name, hold in holds.items() if hold.cause != "joystick"}
         released = self._held - holds.keys()
-        for name in (asked | released) & self._cameras.keys():
-            self._cameras[name].hand_over()
+        for name in (given_away | released) & self._cameras.keys():
+            self._cameras[name].motion.hand_over()
         self._held = set(holds)
+        return self._held
+
+    def _log_troubles(self) -> None:
+        troubles = self.board.now
+        wrong, right = changes_in_words(self._logged, troubles)
+        self._logged = troubles
+        for text in wrong:
+            log.warning(text)
+        for text in right:
+            log.info(text)
 
     def _feed_watchdog(self) -> None:
         """Tell systemd that the loop turns, unless the journal's thread is stuck."""
@@ -265,7 +370,7 @@ class Patrol:
         sweep_at = 0.0
         while not self._ended.wait(pause):
             try:
-                self._planner.current_plan(self._cameras_out())
+                self._planner.current_plan(self._views_out(self.board.now))
                 self._planning_error = None
                 pause = _POLL_SECONDS
             except Exception as error:  # Cameras on an old plan are better than none.
@@ -281,44 +386,21 @@ class Patrol:
         """Bring the journal up to date again and again, and once more after the run has ended."""
         ended = False
         while not ended:
-            ended = self._ended.wait(_POLL_SECONDS / 2)
+            self._writer.is_awaited.wait(_POLL_SECONDS / 2)
+            ended = self._ended.is_set()
+            self._presets.read_record()
             self._writer.synchronise()
             self._written_at = time.monotonic()
 
     # The parts of the status
 
-    def _cameras_out(self) -> set[str]:
-        """Name the cameras that the plan cannot count on."""
-        down = {name for name, thread in self._cameras.items() if thread.health.is_down}
-        return down | self._writer.holds().keys()
+    def _views_out(self, troubles: Troubles) -> frozenset[ViewName]:
+        """Name the views that the plan cannot count on."""
+        return troubles.lost_views.union(*map(self.board.views_of, self.holds.in_force()))
 
     def _are_all_down(self) -> bool:
-        return all(thread.health.is_down for thread in self._cameras.values())
-
-    def _camera_states(self) -> dict[str, dict[str, Any]]:
-        holds = self._writer.holds()
-        states: dict[str, dict[str, Any]] = {}
-        for name, thread in self._cameras.items():
-            if hold := holds.get(name):
-                states[name] = {"state": "held", "detail": hold.cause, "until": hold.end}
-            else:
-                states[name] = {"state": thread.health.state, "detail": thread.health.detail}
-        return states
-
-    def _doubts(self) -> list[str]:
-        return [
-            f"Camera {name!r} {doubt}"
-            for name, thread in self._cameras.items()
-            if (doubt := thread.doubt)
-        ]
-
-    def _mix_ups(self) -> list[str]:
-        """List the mistakes with which the cameras cannot be following the plan."""
-        return self._shared_cameras + [
-            f"Camera {name!r} has one preset for two orientations. Give each its own."
-            for name, thread in self._cameras.items()
-            if thread.camera.shares_a_preset
-        ]
+        states = run_status.camera_states(self._cameras, self.board.now, holds={})
+        return all(camera["state"] == "down" for camera in states.values())
 
     def _own_problems(self) -> list[str]:
         """List what is wrong with the run's threads, its journal and its planning."""

@@ -116,6 +116,11 @@ class JoystickWatch:
             self._position = None
             self._astray_since = None
 
+    def forget(self, preset: str) -> None:
+        with self._lock:
+            self._seen_at.pop(preset, None)
+            self._paused_at.pop(preset, None)
+
     def was_used(self, pose: Pose, stated: Position | None, now: float) -> bool:
         """Take in a reading, and tell whether it shows a person's move.
 
@@ -219,6 +224,13 @@ class MotorWatch:
     def sent_to(self, preset: str) -> None:
         self._preset = preset
         self._presets_here.add(preset)
+
+    def forget(self, preset: str) -> None:
+        """Expect no move of a preset that has been saved again, perhaps just here."""
+        self._presets_here.discard(preset)
+        if len(self._presets_here) < 2:
+            self._overdue_since = None
+            self._overdue_seconds = 0.0
 
     def seen_at(self, position: Position, now: float) -> None:
         if not same_position(position, self._position):

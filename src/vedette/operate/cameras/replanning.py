@@ -6,10 +6,14 @@ from dataclasses import replace
 from datetime import timedelta
 from typing import NamedTuple
 
+import numpy as np
+
 from vedette.errors import InputError
 from vedette.game.model import Game
-from vedette.game.plan import AnyGame, Plan, with_estimates
+from vedette.game.plan import AnyGame, Miss, Plan, with_estimates
+from vedette.game.sensors import Orientation, Sensor
 from vedette.game.timing import Timing
+from vedette.operate.cameras.troubles import ViewName
 from vedette.operate.journal import Journal
 from vedette.reporting import words
 from vedette.solvers import plans
@@ -26,11 +30,13 @@ class RunPlan(NamedTuple):
     plan: Plan
     evidence: int
     """A number that grows with each new walk test."""
-    without: frozenset[str]
-    """The cameras that were down or held."""
+    without: frozenset[ViewName]
+    """The views that were lost, or whose cameras were held."""
     cautions: tuple[str, ...]
     """Why the site may be less safe than the plan states, or than it could be."""
     leaves_a_route_unseen: bool
+    miss_without_unwatched: Miss
+    """Its figure if the sensors that nothing watches are all dead, unnoticed."""
 
 
 def as_run(game: AnyGame, slot: float | None, given: Plan | None) -> AnyGame:
@@ -44,8 +50,29 @@ def as_run(game: AnyGame, slot: float | None, given: Plan | None) -> AnyGame:
     return replace(game, timing=Timing(slot, stated.turn))
 
 
+def without_views(game: AnyGame, lost: Collection[ViewName]) -> AnyGame:
+    """Make these views see nothing, on finer cells too, where they are worked out afresh."""
+
+    def blinded(sensor: Sensor) -> Sensor:
+        names = {way.name for way in sensor.orientations if (sensor.name, way.name) in lost}
+        if len(names) == len(sensor.orientations):
+            return sensor.failed()
+        ways = tuple(
+            Orientation(way.name, way.cost, way.preset) if way.name in names else way
+            for way in sensor.orientations
+        )
+        return replace(sensor, orientations=ways)
+
+    kept = [(s.name, way.name) not in lost for s in game.sensors for way in s.orientations]
+    seeing = game.seeing_only(np.array(kept, dtype=bool))
+    return replace(seeing, sensors=tuple(map(blinded, game.sensors)))
+
+
 class Replanner:
-    """Solves the game as it stands. A `given` plan is followed while every camera works."""
+    """Solves the game as it stands. A `given` plan is followed while every view counts.
+
+    The `unwatched` sensors are those whose failure the run would not notice.
+    """
 
     def __init__(
         self,
@@ -54,10 +81,13 @@ class Replanner:
         half_life: timedelta | None,
         time_limit: float,
         given: Plan | None = None,
+        unwatched: Collection[str] = (),
     ) -> None:
         if given:
             plans.marginals_of(game, given)
             plans.warn_if_foreign(game, given)
+        self.sensors = game.sensors
+        self.unwatched = [sensor.name for sensor in game.sensors if sensor.name in unwatched]
         self._given = given
         self._game_as_written = game
         self._game = game
@@ -72,35 +102,44 @@ class Replanner:
         """Cut short the solve that is under way, and any later one."""
         self._lifetime.interrupt()
 
-    def current_plan(self, without: Collection[str]) -> Plan:
-        """Give the plan for all cameras but those named.
+    def current_plan(self, without: Collection[ViewName]) -> Plan:
+        """Give the plan for all views but those named.
 
-        It is solved again only if there are new walk tests, or if other cameras are out.
+        It is solved again only if there are new walk tests, or if other views are out.
         """
         evidence = self._read_evidence()
         out = frozenset(without)
         latest = self.latest
         if latest is not None and latest.evidence == evidence and latest.without == out:
             return latest.plan
-        failed = [at for at, sensor in enumerate(self._game.sensors) if sensor.name in out]
-        game = self._game.with_failed(failed)
+        game = without_views(self._game, out)
         budget = self._lifetime.within(self._time_limit)
         if self._given and not out:
             plan = restated(game, self._given, budget)
         else:
             plan = solve_within(game, budget, "auto", game.objective)
+        at_worst = self._miss_without_unwatched(game, plan)
         if latest is not None and budget.interrupted:
             return latest.plan
         cautions = _cautions(game, plan)
         unseen = plans.leaves_a_route_unseen(on_cells(game, plan.cells), plan)
-        self.latest = RunPlan(plan, evidence, out, tuple(cautions), unseen)
+        self.latest = RunPlan(plan, evidence, out, tuple(cautions), unseen, at_worst)
         rates = "the walk tests' rates" if evidence else "the scenario's rates"
         figure = (
-            f"Planned on {rates}, with {len(out)} cameras down or held: the chance of "
+            f"Planned on {rates}, with {len(out)} views lost or held: the chance of "
             f"{words.missing(game.response)} is at most {words.chance(plan.miss.upper, +1)}."
         )
         log.info(" ".join([figure, *cautions]))
         return plan
+
+    def _miss_without_unwatched(self, game: Game, plan: Plan) -> Miss:
+        """Work out the same plan's figure, since nobody would know to make another."""
+        dead = [at for at, sensor in enumerate(game.sensors) if sensor.name in self.unwatched]
+        if not dead:
+            return plan.miss
+        budget = self._lifetime.within(self._time_limit)
+        miss = restated(game.with_failed(dead), plan, budget).miss
+        return max(miss, plan.miss, key=lambda each: each.upper)
 
     def _read_evidence(self) -> int:
         """Take up any new walk tests, and return a number that grows with them."""
@@ -135,11 +174,11 @@ def _cautions(game: Game, plan: Plan) -> list[str]:
 class Changeover:
     """Tracks which plan's figure holds, while cameras take up a new plan each at its own slot.
 
-    A camera that is lost stops counting at once. One that is back counts only once every camera
+    A view that is lost stops counting at once. One that is back counts only once every camera
     has moved by a plan that has it. So a plan passes through these states:
 
         latest     the planner has just made it
-        interim    it lacks more cameras than the plans before it (`note_plan`)
+        interim    it lacks more views than the plans before it (`note_plan`)
         taking up  some cameras have moved by it (`note_moves`)
         followed   all have, which ends any interim (`note_moves`)
     """
@@ -152,7 +191,7 @@ class Changeover:
         self._followed: RunPlan | None = None
 
     def note_plan(self, latest: RunPlan | None) -> None:
-        """Remember the loss of cameras, even if they are back before the next slot."""
+        """Remember the loss of views, even if they are back before the next slot."""
         earlier = self._interim or self._followed
         if latest and earlier and latest.without > earlier.without:
             self._interim = latest

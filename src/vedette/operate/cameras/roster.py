@@ -73,6 +73,11 @@ class CameraSettings:
     """By orientation. One that sees nothing may lack a preset: the camera then stays as it is."""
     where: str
 
+    @property
+    def is_fixed(self) -> bool:
+        """Tell whether it is only watched, and never moved."""
+        return not self.presets
+
     def password(self) -> str:
         """Fetch the password from the environment."""
         if self.username is None:
@@ -125,13 +130,16 @@ def read_roster(path: Path, game: Game) -> list[CameraSettings]:
 
 
 def _presets(sensor: Sensor, seeing: Bools, listed: dict[str, str], where: str) -> dict[str, str]:
-    """Join the scenario's presets with those `listed`. Each view that is `seeing` needs one."""
+    """Join the scenario's presets with those `listed`.
+
+    Each view that is `seeing` needs one, unless it is the sensor's only view.
+    """
     names = [way.name for way in sensor.orientations]
     for name in listed.keys() - set(names):
         raise InputError(f"there is no orientation {name!r}. {suggest(name, names)}", at=where)
     presets = {way.name: way.preset for way in sensor.orientations if way.preset} | listed
     for name, sees_something in zip(names, seeing, strict=True):
-        if sees_something and name not in presets:
+        if sees_something and name not in presets and len(names) > 1:
             raise InputError(
                 f"the orientation {name!r} has no preset. List one under `presets` "
                 "here, or as its `preset` in the scenario.",
@@ -158,7 +166,7 @@ def shared_cameras(
         if first != camera.sensor:
             text = (
                 f"{first!r} and {camera.sensor!r} have one address and profile, so one of them is "
-                "not driven."
+                "not driven or watched."
             )
             cure = "Mend the cameras file."
             both = first, camera.sensor

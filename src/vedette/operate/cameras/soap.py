@@ -13,6 +13,7 @@ from email.utils import parsedate_to_datetime
 from functools import partial
 from typing import NamedTuple
 from xml.etree.ElementTree import ParseError
+from xml.parsers import expat
 
 from defusedxml import ElementTree
 
@@ -27,7 +28,15 @@ try:
 except ImportError:
     raise missing_extra("cameras", "Driving cameras") from None
 
-_CONTENT_TYPES = "application/soap+xml; charset=utf-8", "text/xml; charset=utf-8"
+_CONTENT_TYPES = (
+    "application/soap+xml; charset=utf-8",
+    'application/soap+xml; charset=utf-8; action="{action}"',
+    "text/xml; charset=utf-8",
+)
+"""Some makes need the action, and others refuse it."""
+_BLAMES_THE_HEADER = re.compile(r"action|content.?type|media.?type", re.I)
+_PREFIX = re.compile(r"[<\s]([A-Za-z_][\w.-]{0,40}):[A-Za-z_]", re.A)
+_ROOT_TAG = re.compile(r"<[\w.:-]{1,80}(?=[\s>])([^<>]*)", re.A)
 _NOT_AUTHORISED = re.compile(
     r"not ?authori[sz]ed|unauthori[sz]ed|authenticat|security ?token", re.I
 )
@@ -42,6 +51,9 @@ class _Reply(NamedTuple):
     element: str | None
     """The name of what its SOAP body holds; None if it has none."""
     fault: str
+
+    def answers(self, operation: str) -> bool:
+        return self.element == f"{operation}Response" and self.status == 200
 
     @property
     def refuses_login(self) -> bool:
@@ -61,6 +73,8 @@ class SoapClient:
         self._answers_openly = False
         """Whether it tells its time without a login."""
         self._content_type = _CONTENT_TYPES[0]
+        self._answered: set[str] = set()
+        """The operations for which the content type has been right."""
         self._clock_ahead = 0.0
         """Seconds by which its clock leads ours."""
 
@@ -89,7 +103,7 @@ class SoapClient:
         answered = reply.element == f"{operation}Response"
         if self._login is None and self._settings.username and not answered:
             reply = self._log_in(url, body, reply)
-        if reply.element == f"{operation}Response" and reply.status == 200:
+        if reply.answers(operation):
             return reply.text
         # A 403 to everything is a proxy's or a boot page, and to a move alone it may be a lock.
         forbidden = reply.status == 403 and self._answers_openly and operation != "GotoPreset"
@@ -118,7 +132,7 @@ class SoapClient:
         return reply
 
     def _post(self, url: str, body: str, login: str | None) -> _Reply:
-        """Post one request, with the other content type if the camera refuses the first."""
+        """Post one request, with the other content types if the camera may be refusing this one."""
         envelope = envelopes.build_envelope(
             body,
             username=(self._settings.username or "") if login == "token" else "",
@@ -127,13 +141,20 @@ class SoapClient:
         )
         deadline = time.monotonic() + self._settings.timeout
         send = partial(self._send, url, envelope.encode(), login == "digest", deadline)
+        operation, action = _operation_of(body)
         try:
-            reply = send(self._content_type)
-            if reply.status in (400, 415) and reply.element is None:
-                (other,) = set(_CONTENT_TYPES) - {self._content_type}
-                if (again := send(other)).element:
-                    self._content_type = other
-                    reply = again
+            reply = send(self._content_type.format(action=action))
+            if self._may_refuse_content_type(reply, operation, login):
+                for other in (each for each in _CONTENT_TYPES if each != self._content_type):
+                    again = send(other.format(action=action))
+                    if again.answers(operation) or again.refuses_login:
+                        self._content_type = other
+                        reply = again
+                        break
+                    if reply.element is None and again.element:  # A fault says more than a page.
+                        reply = again
+            if reply.answers(operation):
+                self._answered.add(operation)
             return reply
         except TimeoutError:
             raise Unreachable("it did not answer in time.") from None
@@ -146,6 +167,16 @@ class SoapClient:
         except (httpx.HTTPError, ValueError, LookupError, NotImplementedError):
             raise Declined("its answer could not be read.") from None
 
+    def _may_refuse_content_type(self, reply: _Reply, operation: str, login: str | None) -> bool:
+        """Tell whether another content type is worth a try. Cameras refuse one in many ways."""
+        if reply.answers(operation) or reply.refuses_login or reply.status == 403:
+            return False
+        if operation in self._answered:
+            return reply.status in (400, 415) and reply.element is None
+        if login != self._login and reply.element == "Fault":  # It may count as a failed login.
+            return bool(_BLAMES_THE_HEADER.search(reply.fault))
+        return True
+
     def _send(
         self, url: str, envelope: bytes, digest: bool, deadline: float, content_type: str
     ) -> _Reply:
@@ -156,7 +187,7 @@ class SoapClient:
             answer = self._http.post(url, envelope, headers, deadline)
         charset = answer.headers.get_content_charset("utf-8")
         text = answer.body.decode(charset, "replace").lstrip("\ufeff \r\n\t")
-        element, fault = _body_of(text)
+        text, element, fault = _read(text)
         return _Reply(answer.status, answer.headers, text, element, fault)
 
     def _send_with_digest(
@@ -178,14 +209,39 @@ class SoapClient:
                 return answer
 
 
-def _body_of(text: str) -> tuple[str | None, str]:
-    """Find the name of what a SOAP body holds and, if that is a fault, its codes and its reason."""
+def _operation_of(body: str) -> tuple[str, str]:
+    """Name the operation that a request's body calls, and give its SOAP action."""
+    (request,) = ElementTree.fromstring(f"<body {envelopes.NS_DECL}>{body}</body>")
+    namespace, _, operation = request.tag.lstrip("{").rpartition("}")
+    return operation, f"{namespace}/{operation}"
+
+
+def _read(text: str) -> tuple[str, str | None, str]:
+    """Give a reply as well-formed XML, the name of what its body holds, and any fault's words."""
     try:
-        first = ElementTree.fromstring(text).find("{*}Body/*")
+        try:
+            envelope = ElementTree.fromstring(text)
+        except ParseError as error:
+            if error.code != expat.errors.codes[expat.errors.XML_ERROR_UNBOUND_PREFIX]:
+                raise
+            text = _with_prefixes_declared(text)
+            envelope = ElementTree.fromstring(text)
     except (ParseError, ValueError):
-        first = None
+        return text, None, ""
+    first = envelope.find("{*}Body/*")
     if first is None:
-        return None, ""
+        return text, None, ""
     name = first.tag.rpartition("}")[2]
     fault = " ".join(first.itertext()) if name == "Fault" else ""
-    return name, fault
+    return text, name, fault
+
+
+def _with_prefixes_declared(text: str) -> str:
+    """Declare every prefix on the root. Any namespace will do, since only local names are read."""
+    root = _ROOT_TAG.search(text)
+    if root is None:
+        return text
+    declared = {"xml", "xmlns", *re.findall(r"xmlns:([\w.-]+)", root[1])}
+    missing = set(_PREFIX.findall(text)) - declared
+    declarations = "".join(f' xmlns:{prefix}="urn:{prefix}"' for prefix in missing)
+    return text[: root.start(1)] + declarations + text[root.start(1) :]
