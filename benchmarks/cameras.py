@@ -57,11 +57,15 @@ def _corridor(count):
 
 
 def unattended(folder, count=100, slots=300):
-    """Half of the cameras log in by HTTP Digest, and all report their position."""
+    """Half of the cameras log in by HTTP Digest. All report their position, and their presets'."""
     (folder / "doors.json").write_text(json.dumps(_corridor(count)))
     with ExitStack() as stack:
         logins = (("token", "digest")[at % 2] for at in range(count))
-        fakes = [stack.enter_context(FakeCamera(login, position=(0, 0))) for login in logins]
+        places = {"1": (0.1, 0), "2": (0.2, 0)}
+        fakes = [
+            stack.enter_context(FakeCamera(login, position=(0, 0), places=places))
+            for login in logins
+        ]
         roster = {
             "defaults": {"username": USERNAME, "password_env": "CAMERA_PASSWORD"},
             "cameras": {f"c{at}": {"address": fake.address} for at, fake in enumerate(fakes)},

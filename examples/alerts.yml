@@ -28,6 +28,11 @@ groups:
         for: 5m
         labels: {severity: warning}
         annotations: {summary: "Camera {{ $labels.camera }} is down."}
+      - alert: VedetteViewLost
+        expr: vedette_lost_views > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations: {summary: "A preset of camera {{ $labels.camera }} has moved or gone."}
       - alert: VedetteCameraHeldLong
         expr: vedette_camera_state{state="held"} == 1
         for: 1h

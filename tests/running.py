@@ -4,6 +4,7 @@ import sqlite3
 import subprocess
 from contextlib import closing, contextmanager
 
+import pytest
 from samples import COMMAND, eventually
 
 
@@ -27,3 +28,7 @@ def query(arguments, statement):
 def settles_on(fake, preset):
     seen = len(fake.moves)
     eventually(lambda: fake.visited[seen:][-14:] == [preset] * 14)
+
+
+def miss_is(status, arguments, chance):
+    eventually(lambda: (status(arguments)["miss"] or {}).get("upper") == pytest.approx(chance))

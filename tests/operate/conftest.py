@@ -1,3 +1,4 @@
+import json
 import random
 import threading
 from contextlib import ExitStack
@@ -104,3 +105,14 @@ def ipycam(tmp_path, monkeypatch):
         yield device
         server.shutdown()
     device.ptz.stop()
+
+
+@pytest.fixture
+def status(cli):
+    def of(arguments):
+        outcome = cli("status", "--journal", arguments[-1], "--json")
+        found = json.loads(outcome.out)
+        assert outcome.status == (not found["ok"])
+        return found
+
+    return of

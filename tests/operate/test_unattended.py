@@ -2,6 +2,7 @@
 
 import json
 import os
+import resource
 import shutil
 import signal
 import socket
@@ -16,28 +17,15 @@ import httpx
 import psutil
 import pytest
 import yaml
-from running import query, running, settles_on
-from samples import ROOT, eventually, lacking
+from running import miss_is, query, running, settles_on
+from samples import COMMAND, ROOT, doors, eventually, lacking
 
+from vedette.operate.cameras import patrol as patrol_module
+from vedette.operate.cameras.holds import Holds
 from vedette.operate.cameras.journal_writer import JournalWriter
 from vedette.operate.journal import Hold, Journal, Move, stamp
 
 HEADER = "time,sensor,looks,detections\n"
-
-
-@pytest.fixture
-def status(cli):
-    def of(arguments):
-        outcome = cli("status", "--journal", arguments[-1], "--json")
-        found = json.loads(outcome.out)
-        assert outcome.status == (not found["ok"])
-        return found
-
-    return of
-
-
-def miss_is(status, arguments, chance):
-    eventually(lambda: (status(arguments)["miss"] or {}).get("upper") == pytest.approx(chance))
 
 
 def test_status_follows_faults_holds_and_the_end(camera, files, patrol, cli, status):
@@ -289,6 +277,7 @@ CASES = {
     "VedetteEveryCameraDown": {"down": "1x80"},
     "VedetteCameraDown": {"down": "1x80"},
     "VedetteCameraHeldLong": {"held": "1x80"},
+    "VedetteViewLost": {"vedette_lost_views": "1x80"},
     "VedetteMissLikely": {"vedette_miss_probability": "1x80"},
     "VedetteMovesFailing": {"vedette_failed_moves_total": "0+1x80"},
     "VedetteProblem": {"vedette_problems": "1x80"},
@@ -305,6 +294,7 @@ def test_each_alert_fires_for_its_own_trouble_and_none_on_a_healthy_run(write):
     healthy = {"up": "1x80", "down": "0x80", "held": "0x80", "vedette_problems": "0x80"}
     healthy |= {"vedette_slot_seconds": "60x80", "vedette_last_slot_timestamp_seconds": "0+60x80"}
     healthy |= {"vedette_miss_probability": "0.1x80", "vedette_journal_writable": "1x80"}
+    healthy["vedette_lost_views"] = "0x80"
     healthy["vedette_failed_moves_total"] = "3x80"
 
     def case(trouble):
@@ -354,3 +344,74 @@ def test_a_hold_within_one_slot_counts_until_the_next(camera, files, patrol, cli
     cli("hold", "--release", *journal)
     eventually(lambda: not run._planner.latest.without)
     assert run.status()["miss"]["upper"] == pytest.approx(0.2)
+
+
+def test_status_gives_the_figure_for_the_slot_in_use(camera, files, patrol, status, write):
+    arguments = files(swing=camera())
+    write(doors())
+    # A turn of 3 s blinds the swing for 2.5% of its time on a door, or for all of it.
+    for slot, chance in ((60, 0.2 * (1 - 0.5 * 0.5 * 0.975)), (1, 0.2)):
+        run = patrol(arguments, slot=slot)
+        miss_is(status, arguments, chance)
+        run.end()
+
+
+@pytest.mark.parametrize("step", [-30, 3600])
+def test_setting_the_clock_neither_ends_nor_revives_a_hold(tmp_path, monkeypatch, step):
+    journal, now = Journal(tmp_path / "j.db", create=True), time.time()
+    journal.hold([Hold("asked", stamp(now), stamp(now + 600), "asked")])
+    journal.hold([Hold("over", stamp(now - 99), stamp(now - 1), "asked")])
+    holds = Holds(journal)
+    holds.begin("moved", now, 600, "joystick")
+    monkeypatch.setattr(time, "time", lambda real=time.time: real() + step)
+    for _ in range(2):
+        holds.exchange()
+        assert holds.in_force().keys() == {"asked", "moved"}
+
+
+def test_a_hold_from_before_the_clock_stepped_back_is_obeyed(camera, files, patrol):
+    arguments, then = files(swing=(swing := camera())), time.time() + 300
+    Journal(arguments[-1], create=True).hold([Hold("swing", stamp(then), stamp(then + 9), "asked")])
+    run = patrol(arguments)
+    assert (run.status()["cameras"]["swing"]["state"], swing.moves) == ("held", [])
+
+
+def test_a_move_is_in_the_journal_before_it_reaches_the_camera(camera, files, patrol, monkeypatch):
+    """So a kill, whenever it comes, leaves no move unrecorded."""
+    monkeypatch.setattr(patrol_module, "_JOURNAL_WAIT_SECONDS", 60)
+    unrecorded = []
+
+    def count():
+        (row,) = query(arguments, "SELECT count(*) FROM moves WHERE outcome = 'sent'")
+        unrecorded.append(row == (0,))
+
+    arguments = files(swing=camera(on_move=count))
+    patrol(arguments)
+    eventually(lambda: len(unrecorded) > 12)
+    assert not any(unrecorded)
+
+
+@pytest.mark.slow
+def test_a_full_disk_makes_status_fail_with_1(tmp_path):
+    def no_room():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))
+
+    journal = Journal(tmp_path / "j.db", create=True)
+    command = [*COMMAND, "status", "--json", "--journal", journal.path]
+    outcome = subprocess.run(command, preexec_fn=no_room, capture_output=True, text=True)
+    assert outcome.returncode == 1
+    assert "disk has room" in json.loads(outcome.stdout)["problems"][0]
+
+
+@pytest.mark.parametrize("is_there_empty", [False, True])
+def test_a_new_journal_is_private(camera, files, patrol, is_there_empty):
+    arguments = files(swing=camera())
+    path = arguments[-1]
+    if is_there_empty:
+        path.touch()
+        path.chmod(0o604)
+    patrol(arguments)
+    with Journal(path).reading():
+        modes = {each.name: each.stat().st_mode & 0o777 for each in path.parent.glob("journal.db*")}
+    assert len(modes) == 4 and set(modes.values()) == {0o600}

@@ -13,6 +13,7 @@ from samples import ROOT
 
 import vedette
 from vedette.operate.journal import Journal
+from vedette.operate.journal_file import JOURNAL_VERSION
 from vedette.operate.status import status_of
 
 FIXTURES = ROOT / "tests/fixtures"
@@ -82,6 +83,42 @@ def test_journal_version_3(tmp_path):
     porch = journal.estimates(vedette.load(FIXTURES / "scenario-2-real.yaml"))["porch"]
     # Three of four passes of twelve looks were detected: (1 + 12 (1 / (1 - p)^2 - 1)) = 16.
     assert (porch.detect, porch.looks) == pytest.approx((1 / 3, 48))
+    places, _ = journal.preset_places()
+    assert places == {("porch", "Up"): ((0.25, -0.5, 0), None, (0.25, 1, 0))}
+
+
+@pytest.mark.parametrize("version", [1, 2, 3])
+def test_commands_that_only_read_leave_a_journal_as_it_is(tmp_path, cli, version):
+    stored = FIXTURES / f"journal-{version}.db"
+    path = Path(shutil.copy(stored, tmp_path))
+    assert cli("status", "--journal", path).status == 1
+    assert cli("solve", FIXTURES / "scenario-1.yaml", "--journal", path).status == 0
+    assert list(tmp_path.iterdir()) == [path] and path.read_bytes() == stored.read_bytes()
+
+
+def test_reading_does_not_fold_in_the_log_of_a_killed_run(tmp_path):
+    live, left = Path(shutil.copy(FIXTURES / "journal-2.db", tmp_path)), tmp_path / "left.db"
+    with closing(sqlite3.connect(live, isolation_level=None)) as database:
+        database.execute("UPDATE moves SET preset = 'Down'")
+        for suffix in ("", "-wal"):
+            shutil.copy(f"{live}{suffix}", f"{left}{suffix}")
+    before = left.read_bytes()
+    assert [move.preset for move in Journal(left).moves(0, 2e9)] == ["Down"]
+    assert left.read_bytes() == before
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_the_first_write_migrates_a_journal_whole(tmp_path, version):
+    journal = Journal(Path(shutil.copy(FIXTURES / f"journal-{version}.db", tmp_path)))
+
+    def contents():
+        return journal.lasting_rows(), journal.moves(0, 2e9), journal.status()
+
+    before = contents()
+    journal.release([], 0)
+    with closing(sqlite3.connect(journal.path)) as database:
+        assert database.execute("PRAGMA user_version").fetchone() == (JOURNAL_VERSION,)
+    assert contents() == before and before[0]["observations"] and before[1]
 
 
 def test_a_scenario_and_a_plan_for_real_cameras(tmp_path):
@@ -138,7 +175,7 @@ def test_journal_version_1_migrates_whole_after_a_kill(tmp_path, moment):
     assert (
         subprocess.run([sys.executable, "-c", KILLED_MID_MIGRATION, path, moment]).returncode == -9
     )
-    assert Journal(path).holds(0, 2e9) == []
+    assert Journal(path, create=True).holds(0, 2e9) == []
     assert rows(path) == before
 
 

@@ -130,7 +130,7 @@ class CameraThread:
             self._judge_presets()
             self.motion.ask_after_motor(self._check_pause / 2)
         with self._health_lock:
-            self.health.note_check(self.fault and str(self.fault))
+            self.health.note_check(str(self.fault) if self.fault else None)
             self._post()
         is_in_doubt = self.fault is not None and not self.health.is_down
         self._check_at = time.monotonic() + self._check_pause / (4 if is_in_doubt else 1)

@@ -69,8 +69,9 @@ class JournalWriter:
     def announce(self, moves: Iterable[Move]) -> threading.Event:
         """Add moves that are about to be sent. The event is set once writing has been tried."""
         receipt = threading.Event()
-        for each in (*moves, receipt):
-            self._incoming.put(each)
+        for move in moves:
+            self._incoming.put(move)
+        self._incoming.put(receipt)
         return receipt
 
     @property
