@@ -1,4 +1,4 @@
-"""POST to one camera, with one deadline for a whole call, however slowly a reply trickles.
+"""Call one camera, with one deadline for a whole call, however slowly a reply trickles.
 
 The standard library's client follows no redirect and uses no proxy, either of which would reach
 a host that is not listed. It is also light enough for a hundred cameras a second.
@@ -43,10 +43,13 @@ class HttpClient:
     def close(self) -> None:
         self._connection.close()
 
+    def get(self, url: str, headers: Mapping[str, str], deadline: float) -> HttpAnswer:
+        return self.post(url, None, headers, deadline)
+
     def post(
-        self, url: str, body: bytes, headers: Mapping[str, str], deadline: float
+        self, url: str, body: bytes | None, headers: Mapping[str, str], deadline: float
     ) -> HttpAnswer:
-        """Post a request, and read its answer by the `deadline` on the monotonic clock.
+        """Post a body, or GET without one, and read the answer by a monotonic `deadline`.
 
         Raise TimeoutError past the deadline, and OSError for any other failure.
         """
@@ -73,12 +76,13 @@ class HttpClient:
             return self._tls.wrap_socket(sock, server_hostname=self._address[0])
         return sock
 
-    def _exchange(self, url: str, body: bytes, headers: Mapping[str, str]) -> HttpAnswer:
+    def _exchange(self, url: str, body: bytes | None, headers: Mapping[str, str]) -> HttpAnswer:
         if self._connection.sock is None:
             self._connection.sock = _DeadlineSocket(self._connect(), self)
         parts = urlsplit(url)
         path = parts._replace(scheme="", netloc="", fragment="").geturl() or "/"
-        self._connection.request("POST", path, body, {"Host": parts.netloc, **headers})
+        method = "GET" if body is None else "POST"
+        self._connection.request(method, path, body, {"Host": parts.netloc, **headers})
         with self._connection.getresponse() as response:
             data = response.read(_MOST_BYTES)
             if len(data) == _MOST_BYTES:

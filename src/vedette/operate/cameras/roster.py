@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 from urllib.parse import urlsplit
 
 import numpy as np
@@ -16,7 +16,7 @@ from vedette.arrays import Bools
 from vedette.errors import InputError, suggest
 from vedette.files.documents import read_document
 from vedette.files.text import beside
-from vedette.files.validation import Model, Positive, Text, require_version, validate
+from vedette.files.validation import Model, Number, Positive, Text, require_version, validate
 from vedette.game.model import Game
 from vedette.game.sensors import Sensor
 
@@ -45,10 +45,19 @@ class _Login(Model):
     certificate: Text | None = None
 
 
+class Landmark(Model):
+    """A preset that is centred on a known place, `height` metres above the camera's floor."""
+
+    preset: Text
+    at: Any
+    height: Number = 0.0
+
+
 class _Camera(_Login):
     address: Annotated[Text, AfterValidator(_device_url)]
     profile: Text | None = None
     presets: dict[str, Text] = Field({})
+    landmarks: list[Landmark] = Field([], max_length=20)
 
 
 class _Roster(Model):
@@ -72,6 +81,7 @@ class CameraSettings:
     presets: dict[str, str]
     """By orientation. One that sees nothing may lack a preset: the camera then stays as it is."""
     where: str
+    landmarks: tuple[Landmark, ...] = ()
 
     @property
     def is_fixed(self) -> bool:
@@ -112,7 +122,7 @@ def read_roster(path: Path, game: Game) -> list[CameraSettings]:
         own = roster.cameras[sensor.name]
         inherited = roster.defaults.model_dump(exclude=own.model_fields_set)
         camera = own.model_copy(update=inherited)
-        presets = _presets(sensor, seeing, camera.presets, where)
+        presets = _presets(sensor, seeing, _to_be_made(sensor, camera) | camera.presets, where)
         settings = CameraSettings(
             sensor=sensor.name,
             url=camera.address,
@@ -123,10 +133,17 @@ def read_roster(path: Path, game: Game) -> list[CameraSettings]:
             profile=camera.profile,
             presets=presets,
             where=where,
+            landmarks=tuple(camera.landmarks),
         )
         cameras.append(settings)
     findings.tell(shared_cameras(cameras, path))
     return cameras
+
+
+def _to_be_made(sensor: Sensor, camera: _Camera) -> dict[str, str]:
+    """Name after its orientation each preset that has no name, if landmarks can place it."""
+    ways = sensor.orientations if camera.landmarks else ()
+    return {way.name: way.name for way in ways if way.heading is not None and not way.preset}
 
 
 def _presets(sensor: Sensor, seeing: Bools, listed: dict[str, str], where: str) -> dict[str, str]:
