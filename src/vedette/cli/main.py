@@ -10,7 +10,17 @@ from typing import Annotated
 import typer
 
 from vedette import __version__
-from vedette.cli import observe, operate, place, research, sites, solve, studies, terminal
+from vedette.cli import (
+    commission,
+    observe,
+    operate,
+    place,
+    research,
+    sites,
+    solve,
+    studies,
+    terminal,
+)
 from vedette.errors import InputError, SolverError
 from vedette.garbage_collection import sweep_rarely
 
@@ -32,6 +42,7 @@ for command in (
     studies.outages,
     operate.schedule,
     studies.simulate,
+    commission.commission,
     operate.run,
     operate.status,
     operate.hold,
