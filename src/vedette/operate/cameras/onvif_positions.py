@@ -11,7 +11,7 @@ from defusedxml import ElementTree
 
 from vedette.operate.cameras.camera import MotorFault, Pose, Position
 
-_BEYOND_GENERIC = 1.05
+BEYOND_GENERIC = 1.05
 """The generic spaces end at 1, and some cameras overshoot a little."""
 _ZOOM_RATIO = 40.0
 """A zoom in millimetres or in times gains 1 as it grows so many times: about a lens's range."""
@@ -50,7 +50,7 @@ class PositionReader:
 
     def _note_sizes(self, root: Element) -> None:
         for aim in root.iterfind(".//{*}PanTilt"):
-            if not aim.get("space") and any(abs(_number(aim, a)) > _BEYOND_GENERIC for a in "xy"):
+            if not aim.get("space") and any(abs(_number(aim, a)) > BEYOND_GENERIC for a in "xy"):
                 self._unnamed_are_degrees = True
 
     def _position(self, stated: Element | None) -> Position | None:
@@ -61,13 +61,30 @@ class PositionReader:
         zoom = _number(stated.find("{*}Zoom"), "x")
         if not math.isfinite(pan + tilt + zoom):
             return None
-        space = aim.get("space", "").lower()
-        if "degrees" in space or "spherical" in space or (not space and self._unnamed_are_degrees):
-            pan = math.remainder(pan, 360) / 180
-            tilt = math.remainder(tilt, 360) / 90
-        if zoom > 1:
-            zoom = 1 + math.log(zoom, _ZOOM_RATIO)
-        return pan, tilt, zoom
+        space = aim.get("space", "")
+        in_degrees = is_in_degrees(space) if space else self._unnamed_are_degrees
+        return to_generic((pan, tilt, zoom), in_degrees)
+
+
+def is_in_degrees(space: str) -> bool:
+    return "degrees" in space.lower() or "spherical" in space.lower()
+
+
+def to_generic(position: Position, in_degrees: bool) -> Position:
+    """Convert a position from a camera's own units."""
+    pan, tilt, zoom = position
+    if in_degrees:
+        pan = math.remainder(pan, 360) / 180
+        tilt = math.remainder(tilt, 360) / 90
+    return pan, tilt, 1 + math.log(zoom, _ZOOM_RATIO) if zoom > 1 else zoom
+
+
+def from_generic(position: Position, in_degrees: bool) -> Position:
+    """Undo `to_generic`, but for whole turns."""
+    pan, tilt, zoom = position
+    if in_degrees:
+        pan, tilt = 180 * pan, 90 * tilt
+    return pan, tilt, _ZOOM_RATIO ** (zoom - 1) if zoom > 1 else zoom
 
 
 def _number(element: Element | None, name: str) -> float:
