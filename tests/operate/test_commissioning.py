@@ -8,29 +8,30 @@ import math
 import random
 import re
 import shutil
-import threading
-from contextlib import ExitStack
-from dataclasses import dataclass, field
-from http.server import ThreadingHTTPServer
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
 from xml.sax.saxutils import escape
 
 import fake_camera
 import numpy as np
 import pytest
-from fake_camera import NONCE, PASSWORD, REALM, USERNAME, FakeCamera
+from fake_camera import DEGREES, NONCE, PASSWORD, REALM, USERNAME, FakeCamera
 from PIL import Image
 from samples import ROOT
 
 import vedette
+from vedette.operate.cameras.onvif import OnvifCamera
+from vedette.operate.cameras.preset_check import PresetCheck
 from vedette.operate.cameras.preset_record import recorded_positions
-from vedette.operate.cameras.roster import Landmark
+from vedette.operate.cameras.roster import Landmark, read_roster
+from vedette.operate.cameras.troubles import TroubleBoard
 from vedette.operate.commissioning import procedure, ptz_head
 from vedette.operate.commissioning.scales import Reading, pan_scale, turn
 from vedette.operate.commissioning.spaces import Travel
 from vedette.operate.commissioning.survey import surveyed
+from vedette.operate.journal import Journal
 
 GATE, SHED = {"preset": "Gate", "at": [10, 18]}, {"preset": "Shed", "at": [14, 10]}
-DEGREES = "http://www.onvif.org/ver10/tptz/PanTiltSpaces/SphericalPositionSpaceDegrees"
 MILLIMETRES = "http://www.onvif.org/ver10/tptz/ZoomSpaces/PositionSpaceMillimeter"
 MOVES = {"AbsoluteMove", "GotoPreset", "SetPreset"}
 
@@ -39,8 +40,6 @@ MOVES = {"AbsoluteMove", "GotoPreset", "SetPreset"}
 class AimedCamera(FakeCamera):
     """It keeps a position for each preset, and serves pictures behind a Digest login."""
 
-    places: dict = field(default_factory=dict)
-    """By token."""
     at: tuple = (0.0, 0.0, 0.0)
     lists_positions: bool = True
     jammed: bool = False
@@ -175,6 +174,16 @@ def states(found):
     return [each["state"] for each in found["presets"].values()]
 
 
+def lost_to_a_run(folder):
+    """The mast's orientations that a run, started now, would count for nothing."""
+    roster = folder / "cams.yaml"
+    (settings,) = read_roster(roster, vedette.load(folder / "scenario.yaml"))
+    check = PresetCheck(roster, Journal(folder / "journal.db", create=True), TroubleBoard([]))
+    with closing(OnvifCamera(settings)) as camera:
+        camera.check()
+        return set(check.judge(camera).lost)
+
+
 def pictures(page):
     found = re.findall(r'data:image/jpeg;base64,([^"]*)', page.read_text())
     return [Image.open(io.BytesIO(base64.b64decode(each))) for each in found]
@@ -204,6 +213,7 @@ def test_presets_are_made_at_hand_worked_pans(aimed, commission, gate, shed, sou
         assert camera.place_of(name) == (pan, -0.2, 0)
     assert found["presets"]["S"]["checked"] == ["pan"]
     assert re.search("full turn.*tilt was not.*zoom was not", " ".join(found["cautions"]))
+    assert ("anticlockwise" in str(found["cautions"])) == (shed == -0.25)
     assert camera.at == (0.1, 0.1, 0.1)
 
 
@@ -229,16 +239,15 @@ def test_degrees_and_millimetres(aimed, commission, tmp_path):
     status, found, _ = commission(camera, "--write", height=4, tilt=20, sensor_width=6)
     assert (status, found["cautions"]) == (0, [])
     assert camera.place_of("W") == (210, -20, 3 * math.sqrt(3))
-    assert recorded_positions(tmp_path / "cams.yaml")["mast"]["S"][:2] == pytest.approx(
-        (120 / 180, -20 / 180), abs=1e-4
-    )
+    assert lost_to_a_run(tmp_path) == set()
     camera.put("W", 210.1, -20.1, 5.2)
     camera.put("S", 120, -20, 12)
     _, found, _ = commission(camera, height=4, tilt=20, sensor_width=6)
     assert states(found) == ["right", "right", "wrong", "right"]
+    assert lost_to_a_run(tmp_path) == {"S"}
 
 
-def test_half_a_turn_needs_a_third_landmark_and_cannot_look_behind(aimed, commission):
+def test_half_a_turn_needs_a_third_landmark(aimed, commission, tmp_path):
     camera = aimed((-0.5,), (0.5,))  # 90 degrees to a unit, about north-east.
     status, found, _ = commission(camera, "--write")
     assert status == 1 and "90° apart on the map, but 180°" in found["problems"][0]
@@ -248,6 +257,9 @@ def test_half_a_turn_needs_a_third_landmark_and_cannot_look_behind(aimed, commis
     status, found, _ = commission(camera, "--write", landmarks=(GATE, SHED, tree))
     assert (status, states(found)) == (1, ["right", "right", "missing", "missing"])
     assert "at best it faces 135°, not 180°" in found["presets"]["S"]["detail"]
+    camera.put("S", 1)
+    commission(camera, landmarks=(GATE, SHED, tree))
+    assert lost_to_a_run(tmp_path) == {"S", "W"}
 
 
 def test_a_camera_that_states_its_degrees_needs_no_third_landmark(aimed, commission):
@@ -338,7 +350,7 @@ def test_numbers_and_shared_names_are_not_written(aimed, commission):
     assert states(found) == ["missing"] * 3 + ["right"]
 
 
-def test_presets_without_listed_positions_are_visited_only_if_allowed(aimed, commission, tmp_path):
+def test_unlisted_positions_are_visited_only_if_allowed(aimed, commission, tmp_path):
     camera = aimed(lists_positions=False)
     status, found, _ = commission(camera)
     assert status == 1 and "--sheet" in found["problems"][0]
@@ -356,7 +368,11 @@ def test_without_landmarks_presets_are_only_looked_up(camera, commission):
 
 
 def test_one_bad_camera_stops_no_other(aimed, camera, commission):
-    fakes = {"good": camera(), "locked": camera(password="other"), "dead": camera(dead=True)}
+    fakes = {
+        "good": camera(fixed=True),
+        "locked": camera(password="other"),
+        "dead": camera(dead=True),
+    }
     others = {name: {"address": fake.address} for name, fake in fakes.items()}
     others["unset"] = {"address": camera().address, "password_env": "NO_SUCH_VARIABLE"}
     status, _, found = commission(aimed(), "--write", others=others)
@@ -426,36 +442,13 @@ def test_a_stored_record_opens(tmp_path):
         recorded_positions(tmp_path / "cams.yaml")
 
 
-@pytest.fixture
-def ipycam(tmp_path, monkeypatch):
-    """An ONVIF device of others' making. It is never started, which would open discovery."""
-    from ipycam import CameraConfig, IPCamera
-    from ipycam.http import IPCameraHTTPHandler
-    from ipycam.ptz import PTZPreset
-
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("CAMERA_PASSWORD", "plain")
-    device = IPCamera(CameraConfig(local_ip="127.0.0.1", username=USERNAME, password="plain"))
-    templates, prefixes = device.onvif._templates, ("ptz", "tptz")
-    declared = "".join(f'xmlns:{each}="http://www.onvif.org/ver20/ptz/wsdl" ' for each in prefixes)
-    templates["envelope"] = templates["envelope"].replace("xmlns:tds", f"{declared}xmlns:tds")
-    device.ptz.presets = {
-        name: PTZPreset(name, name, pan, -0.2, 0.5)
-        for name, pan in (("Gate", 0.25), ("Shed", 0.75))
-    }
-    device._last_frame = np.zeros((18, 32, 3), np.uint8)
-    handler = type("Own", (IPCameraHTTPHandler,), {"camera": device})
-    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
-        device.config.onvif_port = server.server_port
-        device.address = f"127.0.0.1:{server.server_port}"
-        threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
-        yield device
-        server.shutdown()
-    device.ptz.stop()
-
-
 @pytest.mark.slow
 def test_an_independent_device_is_commissioned_and_put_right(ipycam, commission, tmp_path):
+    from ipycam.ptz import PTZPreset
+
+    marks = ("Gate", 0.25), ("Shed", 0.75)
+    ipycam.ptz.presets = {name: PTZPreset(name, name, pan, -0.2, 0.5) for name, pan in marks}
+    ipycam._last_frame = np.zeros((18, 32, 3), np.uint8)
     page = tmp_path / "sheet.html"
     status, found, _ = commission(ipycam, "--write", "--sheet", page)
     assert (status, pictures(page)) == (0, [])

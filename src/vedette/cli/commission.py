@@ -34,14 +34,14 @@ def commission(
     from vedette.operate.cameras.preset_record import record_path
     from vedette.operate.cameras.roster import read_roster
     from vedette.operate.commissioning import results
-    from vedette.operate.commissioning.procedure import Tasks, commission_all
+    from vedette.operate.commissioning.procedure import Errand, commission_all
 
     game = load(scenario)
     require_outputs([sheet], [scenario, cameras, record_path(cameras), *game.sources])
     roster = read_roster(cameras, game)
     if write:  # A preset that is not recorded could never be written again.
         require_writable(record_path(cameras))
-    found = commission_all(game, roster, cameras, Tasks(write, sheet is not None, basic_login))
+    found = commission_all(game, roster, cameras, Errand(write, sheet is not None, basic_login))
     if as_json:
         say_json(results.as_document(found))
     else:

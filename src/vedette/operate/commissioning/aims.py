@@ -51,23 +51,24 @@ class Calibration:
 
     def position_for(self, view: PlannedView) -> Position:
         """Place a view's preset, or raise `NotWorkedOut` if the camera cannot take that view."""
-        position = self.nearest_position(view)
+        spaces = self._spaces
+        pan, tilt, zoom = self.ideal_position(view)
+        position = spaces.pan.clamped(pan), spaces.tilt.clamped(tilt), spaces.zoom.clamped(zoom)
         if faults := self.faults(view, position):
             raise NotWorkedOut(f"The camera cannot take this view: at best {'; '.join(faults)}.")
         if self._tilt_for(view) is None and self._borrowed_tilt_error(view) > view.vfov / 2:
             raise NotWorkedOut("No landmark lies near this view's tilt. Add one that does.")
         return position
 
-    def nearest_position(self, view: PlannedView) -> Position:
-        """Get as near to a view as the camera's limits and the landmarks allow."""
+    def ideal_position(self, view: PlannedView) -> Position:
+        """Place a view as well as the landmarks allow, even beyond the camera's limits."""
         spaces = self._spaces
         ahead = self._pan.degrees((spaces.pan.low + spaces.pan.high) / 2)
         pan = self._pan.units(ahead + turn(ahead, view.heading))
         tilt = self._tilt_for(view)
         if tilt is None:
             tilt = self._lender(view).position[1]
-        zoom = self._focal_for(view) or spaces.zoom.low
-        return spaces.pan.clamped(pan), spaces.tilt.clamped(tilt), spaces.zoom.clamped(zoom)
+        return pan, tilt, self._focal_for(view) or spaces.zoom.low
 
     def faults(self, view: PlannedView, position: Position) -> list[str]:
         """Say how a position differs from a view. An axis with no scale gets a rough test."""
@@ -86,6 +87,11 @@ class Calibration:
             doubt = scales.pan_doubt(self._pans, self._pan, travel)
             risk = f" If it does not, views may be {doubt:.0f}° out." * (doubt > _WIDEST_TOLERANCE)
             said.append(f"it is taken to pan a full turn.{risk} A third landmark would test that.")
+        if self._pan.degrees_per_unit < 0 and not scales.can_measure_pan(self._pans):
+            said.append(
+                "its pan runs anticlockwise. Two landmarks whose places are swapped would look "
+                "the same, so check the sheet, or add a third."
+            )
         if untilted := [name for name, view in views.items() if self._tilt_for(view) is None]:
             error = max(self._borrowed_tilt_error(views[name]) for name in untilted)
             risk = f", which is up to {error:.0f}° from the plan's" * (error >= 1)

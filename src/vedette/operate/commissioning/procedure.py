@@ -10,6 +10,7 @@ from typing import NamedTuple
 from vedette.errors import InputError
 from vedette.loading.site_game import SiteGame
 from vedette.operate.cameras.camera import CameraFault, Declined, Position
+from vedette.operate.cameras.onvif_positions import from_generic, to_generic
 from vedette.operate.cameras.preset_record import RecordedPreset
 from vedette.operate.cameras.roster import CameraSettings, shared_cameras
 from vedette.operate.commissioning.aims import Calibration, CentredLandmark
@@ -26,7 +27,7 @@ _CAMERAS_AT_ONCE = 16
 _DID_NOT_ARRIVE = "Check its motor and its limits, and that nothing else is steering it."
 
 
-class Tasks(NamedTuple):
+class Errand(NamedTuple):
     """What is to be done beyond the check."""
 
     write: bool = False
@@ -39,7 +40,7 @@ class Tasks(NamedTuple):
 
 
 def commission_all(
-    game: SiteGame, roster: Sequence[CameraSettings], cameras_file: Path, tasks: Tasks
+    game: SiteGame, roster: Sequence[CameraSettings], cameras_file: Path, errand: Errand
 ) -> list[CameraResult]:
     """Commission the cameras side by side. Whatever goes wrong with one is in its own result."""
     ledger = Ledger(cameras_file)
@@ -47,15 +48,15 @@ def commission_all(
 
     def commission(settings: CameraSettings) -> CameraResult:
         presets = {way: PresetResult(name) for way, name in settings.presets.items()}
-        result = CameraResult(settings.sensor, is_fixed=not presets, presets=presets)
+        result = CameraResult(settings.sensor, settings.is_fixed, presets=presets)
         try:
-            if presets and settings.sensor in twins:
+            if settings.sensor in twins:
                 raise CameraFault("another sensor has this camera too. Mend the cameras file.")
             with closing(PtzHead(settings)) as head:
-                head.log_in(is_fixed=result.is_fixed)
+                head.log_in()
                 result.logged_in = True
-                if presets:
-                    _Procedure(game, settings, head, ledger, tasks, result).carry_out()
+                if not settings.is_fixed:
+                    _Procedure(game, settings, head, ledger, errand, result).carry_out()
         except (CameraFault, InputError) as fault:
             result.problems.append(str(fault))
         except Exception as error:  # Its text may hold the camera's words, or an address.
@@ -78,14 +79,14 @@ class _Procedure:
         settings: CameraSettings,
         head: PtzHead,
         ledger: Ledger,
-        tasks: Tasks,
+        errand: Errand,
         result: CameraResult,
     ) -> None:
         self._game = game
         self._settings = settings
         self._head = head
         self._ledger = ledger
-        self._tasks = tasks
+        self._errand = errand
         self._result = result
         self._sensor = [sensor.name for sensor in game.sensors].index(settings.sensor)
         views = planned_views(game, self._sensor)
@@ -94,13 +95,13 @@ class _Procedure:
         self._calibration: Calibration | None = None
 
     def carry_out(self) -> None:
-        home = self._head.position() if self._tasks.may_move else None
+        home = self._head.position() if self._errand.may_move else None
         self._calibrate()
         for way in self._result.presets:
             self._compare(way)
-        if self._tasks.write:
+        if self._errand.write:
             self._write_all()
-        if self._tasks.snapshots:
+        if self._errand.snapshots:
             self._photograph_all()
         if home and self._head.position() != home:
             with suppress(CameraFault):
@@ -136,7 +137,7 @@ class _Procedure:
                 raise NotWorkedOut(
                     "it does not say where it points, so its presets must be made by hand. Remove "
                     "its `landmarks`, and check it with --sheet."
-                    if self._tasks.may_move
+                    if self._errand.may_move
                     else "it does not list where its presets point, or lists one place for all. "
                     "Use --sheet, which visits them."
                 )
@@ -148,7 +149,7 @@ class _Procedure:
 
     def _position_of(self, preset: StoredPreset) -> Position | None:
         """Take the camera's word for where a preset is, or else go and see, if that is allowed."""
-        if preset.position is None and self._tasks.may_move and self._settings.landmarks:
+        if preset.position is None and self._errand.may_move and self._settings.landmarks:
             return self._head.visit(preset)
         return preset.position
 
@@ -179,7 +180,7 @@ class _Procedure:
         spaces = self._head.spaces
         calibration, view = self._calibration, self._views.get(way)
         entry = self._ledger.entry(self._settings, result.preset)
-        belongs = entry.position and spaces.from_record(entry.position)
+        belongs = recorded = entry.position and from_generic(entry.position, spaces.in_degrees)
         faults = []
         if calibration and view:
             result.state = "right"
@@ -187,12 +188,13 @@ class _Procedure:
             result.heading = calibration.heading_at(position)
             faults = calibration.faults(view, position)
             if belongs is None or calibration.faults(view, belongs):  # The view is new, or changed.
-                belongs = calibration.nearest_position(view) if faults else position
+                belongs = calibration.ideal_position(view) if faults else position
             elif not faults and len(result.checked) == 3:
                 belongs = position
-            if is_listed:  # A run compares the record with the camera's list.
-                recorded = entry.model_copy(update={"position": spaces.for_record(belongs)})
-                self._enter(result.preset, recorded)
+            # A run compares the record with the camera's list.
+            if is_listed and belongs is not recorded:
+                generic = to_generic(belongs, spaces.in_degrees)
+                self._enter(result.preset, RecordedPreset(position=generic, made_as=entry.made_as))
         elif calibration:
             result.detail = "This orientation has no `heading` to compare it with."
         if faults:
@@ -209,7 +211,7 @@ class _Procedure:
             self._ledger.enter(self._settings, preset, entry)
         except (InputError, OSError) as error:
             text = f"its presets could not be recorded, so `run` will not know of a change: {error}"
-            if self._tasks.write:
+            if self._errand.write:
                 raise CameraFault(text) from None
             if text not in self._result.cautions:
                 self._result.cautions.append(text)
@@ -247,7 +249,7 @@ class _Procedure:
         token = self._head.save(name, over)
         result.written = True
         is_listed = any(preset.position for preset in self._stored)
-        recorded = self._head.spaces.for_record(position) if is_listed else None
+        recorded = to_generic(position, self._head.spaces.in_degrees) if is_listed else None
         self._enter(
             name, RecordedPreset(position=recorded, made_as=identity(self._settings, token))
         )
@@ -279,7 +281,7 @@ class _Procedure:
         return found[0].token
 
     def _photograph_all(self) -> None:
-        client = SnapshotClient(self._settings, self._tasks.basic_login)
+        client = SnapshotClient(self._settings, self._errand.basic_login)
         for result in self._result.presets.values():
             if len(found := self._named(result.preset)) != 1:
                 continue

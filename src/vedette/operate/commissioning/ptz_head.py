@@ -2,7 +2,6 @@
 
 import time
 from contextlib import suppress
-from dataclasses import replace
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 from xml.sax.saxutils import quoteattr
@@ -36,20 +35,15 @@ class PtzHead(OnvifCamera):
     """A camera that can also be aimed, and made to save a preset."""
 
     def __init__(self, settings: CameraSettings) -> None:
-        super().__init__(replace(settings, presets={}))
+        super().__init__(settings)
         self.spaces = Spaces()
-        self._addresses: dict[str, str] = {}
         self._node: Element | None = None
 
-    def log_in(self, *, is_fixed: bool) -> None:
-        self._soap.read_clock()
-        if is_fixed:
-            self._soap.call(
-                self.settings.url, "GetDeviceInformation", envelopes.device_get_information()
-            )
+    def log_in(self) -> None:
+        if self.settings.is_fixed:
+            self.check()
             return
-        self._addresses = self._services()
-        self._profile = self._ptz_profile(self._addresses)
+        self._connect()
         with suppress(Declined):
             self._node = self._ask("GetNodes", envelopes.ptz_get_nodes()).find(".//{*}PTZNode")
 
@@ -102,7 +96,7 @@ class PtzHead(OnvifCamera):
         body = envelopes.ptz_set_preset(
             profile_token=self._profile, preset_name=name, preset_token=over
         )
-        ptz = self._addresses["ptz"]
+        ptz = self._connect()["ptz"]
         if over:  # ipycam looks for the token in an attribute, and else saves a second preset.
             with suppress(Declined):
                 tag = f"<tptz:SetPreset PresetToken={quoteattr(over)}>"
@@ -111,12 +105,12 @@ class PtzHead(OnvifCamera):
         return parsers.parse_set_preset_token(self._soap.call(ptz, "SetPreset", body))
 
     def snapshot_address(self) -> str:
-        for service in sorted(self._addresses.keys() & {"media", "media2"}):
+        for service in sorted(self._connect().keys() & {"media", "media2"}):
             body = envelopes.media_get_snapshot_uri(
                 profile_token=self._profile, use_media2=service == "media2"
             )
             with suppress(Declined):
-                answer = self._soap.call(self._addresses[service], "GetSnapshotUri", body)
+                answer = self._soap.call(self._connect()[service], "GetSnapshotUri", body)
                 if address := parsers.parse_snapshot_uri(answer):
                     return address
         raise Declined("it offers none.")
@@ -143,6 +137,6 @@ class PtzHead(OnvifCamera):
 
     def _ask(self, operation: str, body: str) -> Element:
         answer: Element = ElementTree.fromstring(
-            self._soap.call(self._addresses["ptz"], operation, body)
+            self._soap.call(self._connect()["ptz"], operation, body)
         )
         return answer

@@ -5,10 +5,10 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from vedette.operate.cameras.camera import Position
+from vedette.operate.cameras.onvif_positions import BEYOND_GENERIC, is_in_degrees, to_generic
 
-_SAME_DEGREES = 1.8
-_SAME_ZOOM = 0.02
-"""As a share of the zoom's whole travel."""
+_PLAY = (0.01, 0.02, 0.02)
+"""How far pan, tilt and zoom may miss a position, in generic units."""
 
 
 class Travel(NamedTuple):
@@ -42,25 +42,12 @@ class Spaces(NamedTuple):
     def zoom_is_focal(self) -> bool:
         return "millimeter" in self.zoom_uri.lower()
 
-    def for_record(self, position: Position) -> Position:
-        """Convert a position to the units of `Position`, in which a full turn is 2."""
-        pan, tilt, zoom = position
-        return pan / self._half_turn, tilt / self._half_turn, zoom
-
-    def from_record(self, position: Position) -> Position:
-        pan, tilt, zoom = position
-        return pan * self._half_turn, tilt * self._half_turn, zoom
-
-    @property
-    def _half_turn(self) -> float:
-        return 180.0 if self.in_degrees else 1.0
-
     def same(self, one: Position, other: Position, share: float = 1.0) -> bool:
-        """Tell whether two positions differ by no more than this `share` of a motor's play."""
-        half_turn = self._half_turn
-        pan, tilt, zoom = (abs(a - b) for a, b in zip(one, other, strict=True))
-        turned = max(min(pan, abs(2 * half_turn - pan)), tilt) * 180 / half_turn
-        return turned <= share * _SAME_DEGREES and zoom <= share * _SAME_ZOOM * self.zoom.length
+        """Tell whether two positions differ by at most this `share` of a motor's play."""
+        first, second = (to_generic(each, self.in_degrees) for each in (one, other))
+        pan, tilt, zoom = (abs(a - b) for a, b in zip(first, second, strict=True))
+        gaps = min(pan, abs(2 - pan)), tilt, zoom
+        return all(gap <= share * play for gap, play in zip(gaps, _PLAY, strict=True))
 
 
 def position_in(holder: Element | None) -> Position | None:
@@ -76,11 +63,13 @@ def position_in(holder: Element | None) -> Position | None:
 
 
 def spaces_of(holders: Sequence[Element], node: Element | None) -> Spaces:
-    """Find the spaces of the positions in `holders`, with the limits that a PTZ `node` states."""
+    """Find the spaces of the positions in `holders`, and their limits in a PTZ `node`."""
     uri, zoom_uri = (_space_named(holders, part) for part in ("PanTilt", "Zoom"))
     positions = [position for holder in holders if (position := position_in(holder))]
-    beyond_generic = any(abs(value) > 1.01 for position in positions for value in position[:2])
-    in_degrees = "spherical" in uri.lower() or (not uri and beyond_generic)
+    beyond_generic = any(
+        abs(value) > BEYOND_GENERIC for position in positions for value in position[:2]
+    )
+    in_degrees = is_in_degrees(uri) if uri else beyond_generic
     usual = Spaces()
     axes = []
     for axis in "XY":
@@ -94,7 +83,7 @@ def spaces_of(holders: Sequence[Element], node: Element | None) -> Spaces:
             size = degrees.length / own.length if degrees else None
             axes.append(own._replace(degrees_per_unit=size))
     zoom = _travel(node, "Zoom", zoom_uri or "generic", "X")
-    if zoom is None:  # Without its limits, a focal length cannot be used.
+    if zoom is None:  # Another space is of no use without its limits.
         zoom_uri = ""
     return Spaces(axes[0], axes[1], zoom or usual.zoom, in_degrees, uri, zoom_uri)
 
