@@ -15,6 +15,8 @@ from vedette.game.sensors import Sensor, hazard_of
 
 CONFIDENCE = 0.95
 """The chance that an interval holds the true rate."""
+LATEST_CONFIRMATION = 2.0
+"""Seconds after an event's time by which its alarm is taken to have sounded, if nobody says."""
 RATE_MARGIN = 1e-6
 """How near 0 or 1 a rate may come before it is planned on."""
 
@@ -35,6 +37,12 @@ class Trials(NamedTuple):
     looks: float
     number: float
     hits: float
+    late_looks: float = 0.0
+    """Further looks that may have gone by before the recorder confirmed its detection."""
+    strays: float = 0.0
+    """The events that bystanders are expected to have caused meanwhile."""
+    gps_error: float = 0.0
+    """Metres by which the walker's track may be off."""
 
 
 WeightedTrials = list[tuple[Trials, float]]
@@ -157,6 +165,8 @@ def estimate_rates(
     """
     look_tally = Tally.of(game, by_look)
     rates = look_tally.rates()
+    for at, weighted in by_look.items():
+        rates[at] = _allowing_for_doubts(rates[at], weighted)
     estimates = dict(look_tally.estimates(rates))
     pass_tally = Tally.of(game, by_pass)
     for at, weighted in by_pass.items():
@@ -182,6 +192,25 @@ def estimate_rates(
     return FrozenMap(estimates), raised
 
 
+def _allowing_for_doubts(rates: Rates, weighted: WeightedTrials) -> Rates:
+    """Lower rates that were counted look by look, for late confirmations and for bystanders.
+
+    The interval's high end stays, since alarms may have been prompt, and a stray event may have
+    been of the walker after all.
+    """
+    rows = [(t.looks * t.number, t.hits, t.late_looks, t.strays) for t, _ in weighted]
+    looks, hits, late_looks, strays = np.array([weight for _, weight in weighted]) @ np.array(rows)
+    if not looks or not (late_looks or strays):
+        return rates
+    (lower,), _ = interval(np.array([hits]), np.array([looks + late_looks]))
+    # A look is missed only if the walker is, and no bystander is seen either.
+    undisturbed = max(float(np.exp(-strays / looks)), RATE_MARGIN)
+    average, modest, lower = (
+        max(0.0, 1 - (1 - float(rate)) / undisturbed) for rate in (*rates[:2], lower)
+    )
+    return Rates(average, modest, lower, rates.upper)
+
+
 def _estimate(sensor: Sensor, rates: Rates, looks: float) -> Estimate:
     """Choose the rate to plan on, from the evidence and the sensor's `detect_bounds`."""
     least, most = sensor.detect_bounds
@@ -205,8 +234,8 @@ def rate_from_passes(weighted: WeightedTrials, persistence: float) -> Rates:
     detected has Clopper and Pearson's interval, which is no less sure where passes differ in
     length (Hoeffding, 1956). Each of its ends is then turned into the rate that would give it.
     """
-    rows = np.array([(*trials, weight) for trials, weight in weighted])
-    looks, counts, hits, weights = rows.T
+    rows = np.array([(t.looks, t.number, t.hits, t.strays, weight) for t, weight in weighted])
+    looks, counts, hits, strays, weights = rows.T
     _, highest_share = interval(np.array([hits @ weights]), np.array([counts @ weights]))
     agreement = _agreement(float(highest_share[0]), persistence)
     # Several trials in one pass mostly agree, so together they are worth little more than one.
@@ -214,9 +243,12 @@ def rate_from_passes(weighted: WeightedTrials, persistence: float) -> Rates:
     passes = float(worth @ counts)
     detected = float(worth @ hits)
     lower, upper = interval(np.array([detected]), np.array([passes]))
-    shares = detected / passes, (detected + 0.5) / (passes + 1), lower[0], upper[0]
+    shares = detected / passes, (detected + 0.5) / (passes + 1), lower[0]
     mix = worth * counts / passes
-    return Rates(*(_rate_giving(share, looks, mix, persistence) for share in shares))
+    # A pass is missed only if no bystander is seen either. The high end does not count on that.
+    undisturbed = mix * np.exp(-strays)
+    average, modest, least = (_rate_giving(s, looks, undisturbed, persistence) for s in shares)
+    return Rates(average, modest, least, _rate_giving(upper[0], looks, mix, persistence))
 
 
 def _agreement(detect: float, persistence: float) -> float:
