@@ -13,6 +13,7 @@ from vedette.errors import InputError
 from vedette.files.table_cells import same_id
 from vedette.game.model import Game
 from vedette.game.plan import Estimate
+from vedette.learning.doubts import warn_of_doubts
 from vedette.learning.estimates import Trials, WeightedTrials, estimate_rates
 from vedette.operate.journal_file import JournalFile
 
@@ -71,6 +72,12 @@ class Pass(NamedTuple):
     detected: bool
     whole_looks: float | None = None
     """From its start to its end. Journals before version 3 did not keep it."""
+    late_looks: float = 0.0
+    """Those after its detection that may have gone by before the recorder confirmed it."""
+    strays: float = 0.0
+    """The events that bystanders are expected to have caused in the whole of it."""
+    gps_error: float = 0.0
+    """Metres by which its track may be off."""
 
 
 class PresetPlace(NamedTuple):
@@ -150,7 +157,8 @@ class Journal(JournalFile):
                 fresh.append(each)
                 stale_ids += [row[:1] for row in rows]
             database.executemany("DELETE FROM passes WHERE id = ?", stale_ids)
-            database.executemany("INSERT INTO passes VALUES (NULL, ?, ?, ?, ?, ?, ?)", fresh)
+            marks = ", ".join("?" * len(Pass._fields))
+            database.executemany(f"INSERT INTO passes ({_PASS_COLUMNS}) VALUES ({marks})", fresh)
         return counts
 
     def walk_test_count(self) -> int:
@@ -181,6 +189,7 @@ class Journal(JournalFile):
             pass_trials = counted + _trials_of(passes, whole_for=persistent)
             by_pass = _weighted(pass_trials, index, half_life)
         estimates, flattered = estimate_rates(game, by_look, by_pass)
+        warn_of_doubts(game, by_look, self.path)
         if flattered:
             findings.warn(
                 "rate-raised-to-bound",
@@ -338,7 +347,7 @@ def _whole(passes: Iterable[Pass]) -> Iterator[tuple[str, Trials]]:
     """Make a trial of each pass, or of its first look if its whole length was not kept."""
     for each in passes:
         if each.whole_looks:
-            yield each.start, Trials(each.whole_looks, 1, each.detected)
+            yield each.start, Trials(each.whole_looks, 1, each.detected, strays=each.strays)
         elif each.looks:
             first_look = 1.0 if each.detected else min(1.0, each.looks)
             yield each.start, Trials(first_look, 1, each.detected and each.looks <= 1)
@@ -361,6 +370,8 @@ def _look_by_look(passes: Iterable[Pass]) -> Iterator[tuple[str, Trials]]:
         else:
             looks = math.floor(uncounted + 1e-9)
             uncounted -= looks
-        yield each.start, Trials(1.0, looks, int(each.detected))
+        strays = each.strays * each.looks / (each.whole_looks or 1.0)
+        doubts = each.late_looks, strays, each.gps_error
+        yield each.start, Trials(1.0, looks, int(each.detected), *doubts)
     if uncounted > 1e-9:
         yield last, Trials(1.0, 1, 0)

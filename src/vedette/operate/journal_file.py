@@ -40,6 +40,9 @@ _MIGRATIONS = (
     ),
     (
         "ALTER TABLE passes ADD COLUMN whole_looks REAL",
+        "ALTER TABLE passes ADD COLUMN late_looks REAL NOT NULL DEFAULT 0",
+        "ALTER TABLE passes ADD COLUMN strays REAL NOT NULL DEFAULT 0",
+        "ALTER TABLE passes ADD COLUMN gps_error REAL NOT NULL DEFAULT 0",
         """CREATE TABLE presets (
             sensor TEXT NOT NULL, preset TEXT NOT NULL, position TEXT NOT NULL,
             commissioned TEXT, moved_to TEXT, accepted TEXT,
@@ -48,7 +51,7 @@ _MIGRATIONS = (
 )
 """Entry n takes a journal from format version n to n + 1.
 
-They only add tables, and columns that may be null. `_show_as_current` relies on that.
+They only add tables and columns. `_show_as_current` relies on that.
 """
 JOURNAL_VERSION = len(_MIGRATIONS)
 _PRIVATE = 0o600
@@ -254,8 +257,10 @@ class JournalFile:
 def _show_as_current(database: sqlite3.Connection) -> None:
     """Give an older journal today's tables and columns, for this connection alone."""
 
-    def columns(of: sqlite3.Connection, table: str) -> list[str]:
-        return [name for _, name, *_ in of.execute(f"PRAGMA main.table_info({table})")]
+    def columns(of: sqlite3.Connection, table: str) -> dict[str, str]:
+        """Give each column's default, as SQL."""
+        rows = of.execute(f"PRAGMA main.table_info({table})")
+        return {name: default or "NULL" for _, name, _, _, default, _ in rows}
 
     with closing(sqlite3.connect(":memory:")) as blank:
         for migration in _MIGRATIONS:
@@ -268,7 +273,7 @@ def _show_as_current(database: sqlite3.Connection) -> None:
         if present == wanted:
             continue
         shown = ", ".join(
-            f'"{name}"' if name in present else f'NULL AS "{name}"' for name in wanted
+            f'"{name}"' if name in present else f'{wanted[name]} AS "{name}"' for name in wanted
         )
         if present:
             database.execute(f"CREATE TEMP VIEW {table} AS SELECT {shown} FROM main.{table}")
