@@ -31,6 +31,14 @@ def observe(
         Path | None, Option(metavar="FILE", help="Its detections: Frigate's JSON, or a table.")
     ] = None,
     offset: Annotated[float, Option(metavar="S", help="Add this to the events' times.")] = 0.0,
+    latency: Annotated[
+        float | None,
+        Option(metavar="S", help="From an event's time to its alarm. [default: unknown, up to 2]"),
+    ] = None,
+    gps_error: Annotated[
+        float | None,
+        Option(metavar="M", help="How far the track may be off. [default: judged from it]"),
+    ] = None,
     blind: Annotated[
         float | None,
         Option(
@@ -60,6 +68,8 @@ def observe(
     if (track is None) != (events is None) or (log is None) == (track is None):
         raise InputError("give either a LOG of counts, or both --track and --events.")
     require_between("--offset", offset, -1e7, 1e7)
+    require_between("--latency", latency or 0, 0, 60)
+    require_between("--gps-error", gps_error or 0, 0, 100)
     game = load(scenario)
     fading = options.half_life_of(half_life)
     blind = (game.timing or Timing()).turn if blind is None else blind
@@ -67,7 +77,9 @@ def observe(
     with findings.collecting() as entries:
         if track and events:
             time_reader = TimeReader(zone_of(timezone), dates)
-            found, counts = observe_walk(game, track, events, journal, time_reader, offset, blind)
+            found, counts = observe_walk(
+                game, track, events, journal, time_reader, offset, blind, latency, gps_error
+            )
             summary, lines = _of_walk(found, counts, offset)
         else:
             added, known = observe_counts(game, log or Path(), journal, dates)
@@ -97,7 +109,7 @@ def _of_walk(
         more = ", ..." if len(unmatched) > _MOST_SHOWN else ""
         note(
             f"Warning: {len(unmatched):,} of the events match no pass (UTC): "
-            f"{', '.join(shown)}{more}."
+            f"{', '.join(shown)}{more}. Bystanders, GPS error or a wrong clock can cause that."
         )
     if offset is not None:
         note(

@@ -17,7 +17,8 @@ def check(
         Path | None, Option(metavar="FILE", help="Draw the site with axes: .png, .svg or .pdf.")
     ] = None,
     walk: Annotated[
-        Path | None, Option(metavar="FILE", help="Write the walk most worth testing: .csv or .gpx.")
+        Path | None,
+        Option(metavar="FILE", help="Write a walk test: .html for a phone, .csv or .gpx."),
     ] = None,
     journal: Annotated[
         Path | None, Option(metavar="DB", help="For --walk: what has been tested already.")

@@ -120,7 +120,7 @@ def check(
         scenario: Whatever `load` takes, or a game with a site.
         preview: A .png, .svg or .pdf file in which to draw the site. After an error, the bare
             site is drawn if it can be, and if there is no route, where that is blocked.
-        walk: A .csv or .gpx file for the walk that is most worth testing.
+        walk: A file for a round that tests the sensors: a .html page for a phone, .csv or .gpx.
         journal: For `walk`: the journal of what has been tested already.
 
     Returns:
@@ -153,8 +153,10 @@ def check(
         from vedette.reporting.scene import Scene
 
         save_map(Scene(game), preview)
+    with collecting(quiet=True) as of_the_walk:
+        walk_metres = _write_walk(game, walk, journal) if walk else None
     return Check(
-        tuple(folded([*game.findings, *told, *beyond_loading])),
+        tuple(folded([*game.findings, *told, *beyond_loading, *of_the_walk])),
         game,
         nodes=game.exposure.network.size,
         sensors=len(game.sensors),
@@ -162,7 +164,7 @@ def check(
         routes=game.routes.count or "all",
         cell_size=game.cell_size,
         preview=preview,
-        walk_metres=_write_walk(game, walk, journal) if walk else None,
+        walk_metres=walk_metres,
         _beyond_loading=tuple(beyond_loading),
     )
 
@@ -201,18 +203,19 @@ def _draw_site_alone(scenario: Source | SiteGame, preview: Path, error: InputErr
 
 
 def _write_walk(game: SiteGame, path: Path, journal: Path | None) -> float:
-    """Write the walk that is most worth testing, and give its length in metres."""
+    """Write a round that tests the sensors, and give its length in metres."""
     from vedette.learning.estimates import Tally
     from vedette.operate.journal import Journal
-    from vedette.operate.walks.suggested import require_walk_name, save_walk, suggested_walk
+    from vedette.operate.walks.saving import require_walk_name, save_walk
+    from vedette.operate.walks.suggested import suggested_walk
 
     require_walk_name(game, path)
     if not game.sensors:
         raise InputError("there are no sensors to test yet. Add some under `sensors`.")
     estimates = Journal(journal).estimates(game) if journal else Tally(game).estimates()
-    stops = suggested_walk(game, estimates)
-    save_walk(game, stops, path)
-    return stops[-1].metres
+    walk = suggested_walk(game, estimates)
+    save_walk(game, walk, path)
+    return walk.markers[-1].metres
 
 
 def _account_entry(finding: Finding) -> dict[str, str]:

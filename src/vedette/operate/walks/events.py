@@ -1,19 +1,18 @@
 """Read a video recorder's detections, from Frigate's JSON or a table of times and sensors."""
 
-import json
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from vedette import findings
 from vedette.errors import InputError, blame
-from vedette.files.formats import first_bytes
 from vedette.files.table_cells import is_blank, parse_flag, same_id
 from vedette.files.tables import heading_key, read_table
-from vedette.files.text import composed, read_text
+from vedette.files.text import composed
 from vedette.files.times import TIME_COLUMNS, TimeReader, is_to_the_minute
+from vedette.operate.walks.frigate import WrittenEvent, frigate_events
 
 _COLUMNS = {
     **TIME_COLUMNS,
@@ -23,12 +22,6 @@ _COLUMNS = {
     "false_positive": (),
 }
 _PEOPLE = re.compile(r"person|human|people|pedestrian")
-_JSON_START = re.compile(rb'(\xef\xbb\xbf)?[\w/]*[\s\[]*\{\s*"')
-"""An object, perhaps after a byte order mark, an MQTT topic or a list's bracket."""
-_FRIGATE_PAGE = 100
-"""Events that Frigate's API gives, unless it is asked for more."""
-_LONGEST_LEAD_IN = 15.0
-"""Seconds by which a clip may begin before its detection."""
 
 
 class Event(NamedTuple):
@@ -37,6 +30,8 @@ class Event(NamedTuple):
     sensor: str
     start: float
     end: float
+    is_alarm: bool = False
+    """Whether `start` is known to be when an alarm could sound. If not, that may be later."""
 
 
 class Recording(NamedTuple):
@@ -49,20 +44,10 @@ class Recording(NamedTuple):
     """Whether it is of a kind that never has the events of contacts."""
 
 
-class _WrittenEvent(NamedTuple):
-    """An event as its file has it, which may be of any camera and any kind of object."""
-
-    camera: str
-    start: float
-    end: float
-    label: str | None
-    is_false: bool
-
-
 def read_events(path: Path, sensors: Collection[str], time_reader: TimeReader) -> Recording:
     """Read these sensors' true detections of people, in order of time."""
-    is_json = _is_json(path)
-    rows = _frigate(path) if is_json else _table(path, time_reader)
+    of_frigate = frigate_events(path)
+    rows = _table(path, time_reader) if of_frigate is None else of_frigate
     by_spelling = _spellings(sensors)
     events = set[Event]()
     mentioned = set[str]()
@@ -79,7 +64,7 @@ def read_events(path: Path, sensors: Collection[str], time_reader: TimeReader) -
         elif name is None:
             strangers[row.camera] += 1
         else:
-            events.add(Event(name, row.start, max(row.start, row.end)))
+            events.add(Event(name, row.start, max(row.start, row.end), row.is_alarm))
     findings.read(path, findings.counted(len(events), "detection"))
     if others:
         what = f"{findings.counted(others.total(), 'event')} of {findings.listed('kind', others)}"
@@ -92,12 +77,8 @@ def read_events(path: Path, sensors: Collection[str], time_reader: TimeReader) -
             "does not have.",
             "Name them alike in both.",
         )
-    return Recording(sorted(events, key=lambda event: event.start), mentioned, is_json)
-
-
-def _is_json(path: Path) -> bool:
-    starts_as_json = _JSON_START.match(first_bytes(path)) is not None
-    return starts_as_json or path.suffix.lower() in (".json", ".jsonl", ".ndjson")
+    in_order = sorted(events, key=lambda event: event.start)
+    return Recording(in_order, mentioned, only_cameras=of_frigate is not None)
 
 
 def _spellings(sensors: Collection[str]) -> dict[str, str]:
@@ -112,7 +93,7 @@ def _plain(name: str) -> str:
     return re.sub(r"[\s_-]+", "_", same_id(composed(name)).casefold())
 
 
-def _table(path: Path, time_reader: TimeReader) -> Iterator[_WrittenEvent]:
+def _table(path: Path, time_reader: TimeReader) -> Iterator[WrittenEvent]:
     """Read an event from each row of a table."""
     table = read_table(path, _COLUMNS, required=["time", "sensor"])
     if is_to_the_minute(table):
@@ -131,74 +112,5 @@ def _table(path: Path, time_reader: TimeReader) -> Iterator[_WrittenEvent]:
             flag = row.text("false_positive")
             is_false = not is_blank(flag) and parse_flag(flag or "")
         camera = row.required_text("sensor")
-        yield _WrittenEvent(camera, start + cut, end + cut, row.text("label"), is_false)
+        yield WrittenEvent(camera, start + cut, end + cut, row.text("label"), is_false)
     table.give_account("event", ["label"], ["type", "false"], mappable=False)
-
-
-def _frigate(path: Path) -> Iterator[_WrittenEvent]:
-    """Read the list that Frigate's API gives, or the last MQTT message of each event."""
-    records = _records(path)
-    if len(records) == _FRIGATE_PAGE:
-        findings.warn(
-            "events-cut-short",
-            path,
-            "it has just 100 events, which is where Frigate stops unless `limit` says more. "
-            "Detections that it lacks count as misses.",
-        )
-    latest = {}
-    for at, record in enumerate(records):
-        event = record.get("after", record) if isinstance(record, dict) else None
-        if not (isinstance(event, dict) and _has_camera_and_times(event)):
-            raise InputError(
-                f"event {at + 1} lacks a `camera`, or a `start_time` in Unix seconds.", at=path
-            )
-        if "severity" in event:
-            raise InputError(
-                "these are Frigate's review items, which do not say when a person was detected. "
-                "Export its events instead.",
-                at=path,
-            )
-        latest[str(event.get("id", f"row {at}"))] = event
-    for each in latest.values():
-        start = _start_of(each)
-        end = each.get("end_time") or start
-        label = str(each["label"]) if each.get("label") else None
-        yield _WrittenEvent(each["camera"], start, end, label, bool(each.get("false_positive")))
-
-
-def _has_camera_and_times(event: dict[str, Any]) -> bool:
-    start = event.get("start_time")
-    end = event.get("end_time") or start
-    return isinstance(event.get("camera"), str) and _is_time(start) and _is_time(end)
-
-
-def _start_of(event: dict[str, Any]) -> float:
-    """Find when one of Frigate's events truly began."""
-    start = float(event["start_time"])
-    # Some versions start an event early, by its clip's lead-in. Its id has the true time.
-    in_id = re.match(r"\d{10}\.\d+(?=-)", str(event.get("id")))
-    if in_id and 1 <= float(in_id[0]) - start <= _LONGEST_LEAD_IN:
-        return float(in_id[0])
-    return start
-
-
-def _is_time(value: Any) -> bool:
-    """Tell whether a value can be a Unix time in seconds."""
-    return isinstance(value, int | float) and 1e8 < value < 1e11
-
-
-def _records(path: Path) -> list[Any]:
-    """Parse JSON values that follow one another, and flatten those that are lists."""
-    text = re.sub(r"(?m)^[\w/]+ (?=\{)", "", read_text(path).strip())  # An MQTT message's topic.
-    decoder = json.JSONDecoder()
-    records = list[Any]()
-    at = 0
-    try:
-        while at < len(text):
-            value, at = decoder.raw_decode(text, at)
-            records += value if isinstance(value, list) else [value]
-            while text[at : at + 1].isspace():
-                at += 1
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"not valid JSON ({error}). Export the events again.", at=path) from None
-    return records

@@ -8,6 +8,7 @@ from vedette.errors import blame
 from vedette.files.times import TimeReader
 from vedette.loading.site_game import SiteGame
 from vedette.operate.journal import Journal, stamp
+from vedette.operate.walks.bystanders import with_bystanders
 from vedette.operate.walks.events import Event, Recording, read_events
 from vedette.operate.walks.links_taken import steps_of
 from vedette.operate.walks.passes import (
@@ -29,16 +30,19 @@ def observe_walk(
     time_reader: TimeReader,
     offset: float,
     blind: float,
+    latency: float | None = None,
+    gps_error: float | None = None,
 ) -> tuple[MatchedWalk, Counter[str]]:
     """Match a track with the `recorded` events, and add its passes to the journal.
 
     `offset` seconds are added to each event, and a camera is `blind` for so many after a turn.
+    The recorder's `latency` and the track's `gps_error` are None if they are not known.
     Return the match, and how many of its passes were `added`, `known` or `corrected`.
     """
-    legs = read_track(track, game.layout.floors, time_reader)
+    legs, gps_error = read_track(track, game.layout.floors, time_reader, gps_error)
     names = [sensor.name for sensor in game.sensors]
-    recording = read_events(recorded, names, time_reader)
-    events = [Event(e.sensor, e.start + offset, e.end + offset) for e in recording.events]
+    recording = _detections(recorded, names, time_reader)
+    events = [_corrected(event, offset, latency) for event in recording.events]
     with blame(track):
         walk = steps_of(game, legs)
     start = float(legs[0].times[0])
@@ -49,11 +53,25 @@ def observe_walk(
         del aims[name]
     _warn_of_unaimed(aims, start, end)
     in_view = [each for name, own in aims.items() for each in times_in_view(name, own, walk)]
-    matched = match_events(in_view, events, (start, end))
+    matched = with_bystanders(match_events(in_view, events, (start, end), gps_error), aims, legs)
     _warn_of_silent(matched, recording, recorded)
     breaks = {stamp(leg.times[at]) for leg in legs for at in (0, -1)}
     counts = opened.add_passes(matched.passes + matched.void, recording.mentioned, breaks)
     return matched, counts
+
+
+def _detections(recorded: Path, sensors: list[str], time_reader: TimeReader) -> Recording:
+    """Fetch these sensors' detections. Nothing else knows where they come from."""
+    return read_events(recorded, sensors, time_reader)
+
+
+def _corrected(event: Event, offset: float, latency: float | None) -> Event:
+    """Set an event by the track's clock, and at its alarm if the recorder's `latency` is known."""
+    event = event._replace(start=event.start + offset, end=event.end + offset)
+    if event.is_alarm or latency is None:
+        return event
+    alarm = event.start + latency
+    return event._replace(start=alarm, end=max(alarm, event.end), is_alarm=True)
 
 
 def _unrecorded_contacts(game: SiteGame, recording: Recording, path: Path) -> list[str]:

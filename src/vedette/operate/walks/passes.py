@@ -10,7 +10,9 @@ import numpy as np
 
 from vedette.arrays import Bools, Floats, Ints
 from vedette.game.model import Game
+from vedette.game.race import WALKING_SPEED
 from vedette.layout.walks import WalkSteps
+from vedette.learning.estimates import LATEST_CONFIRMATION
 from vedette.operate.journal import Hold, Journal, Move, Pass, seconds_of, stamp
 from vedette.operate.walks.events import Event
 
@@ -102,6 +104,9 @@ class MatchedWalk:
     """Seconds to add to the events' times, if that would explain clearly more of them."""
     explained: int
     """The passes that would then have a detection."""
+    early: float
+    late: float
+    """Seconds before and after a pass in which an event counted for it."""
 
 
 def times_in_view(
@@ -137,12 +142,16 @@ def _runs_in_view(seen: Bools, moving: Bools) -> list[tuple[int, int]]:
 
 
 def match_events(
-    in_view: Sequence[TimeInView], events: Sequence[Event], span: tuple[float, float]
+    in_view: Sequence[TimeInView],
+    events: Sequence[Event],
+    span: tuple[float, float],
+    gps_error: float,
 ) -> MatchedWalk:
     """Make a pass of each time in view, with the events that fall in it.
 
-    `span` is the start and the end of the whole walk.
+    `span` is the start and the end of the whole walk, whose track may be `gps_error` metres off.
     """
+    slack = gps_error / WALKING_SPEED
     by_sensor = defaultdict[str, list[TimeInView]](list)
     for each in sorted(in_view, key=lambda each: each.times[0]):
         by_sensor[each.sensor].append(each)
@@ -151,7 +160,8 @@ def match_events(
     unmatched = list[Event]()
     for sensor in sorted({*by_sensor, *(event.sensor for event in events)}):
         own_events = [event for event in events if event.sensor == sensor]
-        indices = _passes_at(by_sensor[sensor], np.array([event.start for event in own_events]))
+        starts = np.array([event.start for event in own_events])
+        indices = _passes_at(by_sensor[sensor], starts, slack)
         placed = list(zip(own_events, indices.tolist(), strict=True))
         unmatched += [event for event, index in placed if index < 0]
         for at, each in enumerate(by_sensor[sensor]):
@@ -160,16 +170,16 @@ def match_events(
             if any(index != at and event.start < start < event.end for event, index in placed):
                 void.append(Pass(sensor, stamp(start), stamp(each.times[-1]), 0.0, False))
             else:
-                first = next((event.start for event, index in placed if index == at), None)
-                passes.append(_pass_of(each, first))
-    offset, explained = _best_offset(by_sensor, events)
+                first = next((event for event, index in placed if index == at), None)
+                passes.append(_pass_of(each, first)._replace(gps_error=gps_error))
+    offset, explained = _best_offset(by_sensor, events, slack)
     if not offset:
         unmatched = [e for e in unmatched if span[0] - _NEAR <= e.start <= span[1] + _NEAR]
     unmatched.sort(key=lambda event: event.start)
-    return MatchedWalk(passes, void, unmatched, offset, explained)
+    return MatchedWalk(passes, void, unmatched, offset, explained, _EARLY + slack, _LATE + slack)
 
 
-def _pass_of(in_view: TimeInView, first_event: float | None) -> Pass:
+def _pass_of(in_view: TimeInView, first_event: Event | None) -> Pass:
     """Make a pass whose looks count up to its first event, if it has one."""
     sensor, times, looks = in_view
     start = stamp(times[0])
@@ -177,17 +187,24 @@ def _pass_of(in_view: TimeInView, first_event: float | None) -> Pass:
     whole = round(float(looks[-1]), 6)
     if first_event is None:
         return Pass(sensor, start, end, whole, False, whole)
-    moments = np.clip(first_event, times[0], times[-1]) + np.array([-_LATE, 0, _EARLY])
+    moments = np.clip(first_event.start, times[0], times[-1]) + np.array([-_LATE, 0, _EARLY])
     before, then, after = np.interp(moments, times, looks).tolist()
     counted = max(1e-6, round(then, 6))
     if after > before:
-        return Pass(sensor, start, end, counted, True, max(whole, counted))
+        late_looks = 0.0
+        if not first_event.is_alarm and whole > 1:  # A lone look counts whole, however late.
+            latest = float(np.interp(first_event.start + LATEST_CONFIRMATION, times, looks))
+            late_looks = round(latest - then, 6)
+        return Pass(sensor, start, end, counted, True, max(whole, counted), late_looks)
     # Standing still gives no looks, so being noticed then only ends the pass.
     return Pass(sensor, start, end, counted, False, counted)
 
 
-def _passes_at(in_view: Sequence[TimeInView], starts: Floats) -> Ints:
-    """Find for each time the index of the pass that holds it, or that it nearly meets, or -1."""
+def _passes_at(in_view: Sequence[TimeInView], starts: Floats, slack: float) -> Ints:
+    """Find for each time the index of the pass that holds it, or that it nearly meets, or -1.
+
+    An unsure track lets it lie `slack` seconds further off.
+    """
     if not in_view:
         return np.full(len(starts), -1)
     begins, ends = np.array([each.times[[0, -1]] for each in in_view]).T
@@ -195,13 +212,13 @@ def _passes_at(in_view: Sequence[TimeInView], starts: Floats) -> Ints:
     after = np.minimum(before + 1, len(begins) - 1)
     overdue = starts - ends[before]
     early = begins[after] - starts
-    is_late = (before >= 0) & (overdue <= _LATE)
-    is_early = (after > before) & (early <= _EARLY) & ~(is_late & (overdue <= early))
+    is_late = (before >= 0) & (overdue <= _LATE + slack)
+    is_early = (after > before) & (early <= _EARLY + slack) & ~(is_late & (overdue <= early))
     return np.select([is_early, is_late], [after, before], -1)
 
 
 def _best_offset(
-    by_sensor: dict[str, list[TimeInView]], events: Sequence[Event]
+    by_sensor: dict[str, list[TimeInView]], events: Sequence[Event], slack: float
 ) -> tuple[float | None, int]:
     """Find a clock offset that explains clearly more events, and count the passes then detected.
 
@@ -211,7 +228,7 @@ def _best_offset(
     starts = {name: np.array([e.start for e in events if e.sensor == name]) for name in by_sensor}
 
     def detected(offset: float) -> int:
-        indices = (_passes_at(own, starts[name] + offset) for name, own in by_sensor.items())
+        indices = (_passes_at(own, starts[name] + offset, slack) for name, own in by_sensor.items())
         return sum(len(np.unique(each[each >= 0])) for each in indices)
 
     as_recorded = detected(0.0)
