@@ -190,10 +190,6 @@ class Layout(ABC):
         return paths
 
     @abstractmethod
-    def corners(self, path: Ints) -> tuple[list[Any], Floats]:
-        """Give the places at which a person on this path would turn, and the metres between."""
-
-    @abstractmethod
     def passing(
         self, path: Ints, sensors: Sequence[Sensor], timely: sparse.csr_array
     ) -> tuple[sparse.csr_array, list[tuple[int, str]]]:

@@ -236,15 +236,6 @@ class MeshLayout(Layout):
             found += mesh_checks.of_the_outline(site, self.views[floor], here)
         return found
 
-    def corners(self, path: Ints) -> tuple[list[Any], Floats]:
-        places: list[Any] = []
-        metres: list[float] = []
-        for floor, line, link in self._straight_legs(path, 2 * (self.cell_size or 0.5)):
-            places += self.floors[floor].written(line)
-            metres += [] if link is None else [self.floors.links[link].length]
-            metres += np.hypot(*np.diff(line, axis=0).T).tolist()
-        return places, np.array(metres)
-
     def passing(
         self, path: Ints, sensors: Sequence[Sensor], timely: sparse.csr_array
     ) -> tuple[sparse.csr_array, list[tuple[int, str]]]:

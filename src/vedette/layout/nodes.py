@@ -119,16 +119,6 @@ class NodeLayout(Layout):
         )
         return [warning("lone-node", None, text, cure, sensors=names)]
 
-    def corners(self, path: Ints) -> tuple[list[Any], Floats]:
-        import shapely
-
-        if self.site.positions is None:
-            return self.places(path), self.network.steps(Paths.of([path]))[1:]
-        line = self.site.positions[path]
-        if len(path) > 1:
-            line = shapely.get_coordinates(shapely.LineString(line).simplify(0.05))
-        return self.site.written(line), np.hypot(*np.diff(line, axis=0).T)
-
     def passing(
         self, path: Ints, sensors: Sequence[Sensor], timely: sparse.csr_array
     ) -> tuple[sparse.csr_array, list[tuple[int, str]]]:
