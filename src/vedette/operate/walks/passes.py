@@ -192,7 +192,7 @@ def _pass_of(in_view: TimeInView, first_event: Event | None) -> Pass:
     counted = max(1e-6, round(then, 6))
     if after > before:
         late_looks = 0.0
-        if not first_event.is_alarm and whole > 1:  # A lone look counts whole, however late.
+        if not first_event.is_alarm and whole != 1:  # A contact's one look counts whole anyway.
             latest = float(np.interp(first_event.start + LATEST_CONFIRMATION, times, looks))
             late_looks = round(latest - then, 6)
         return Pass(sensor, start, end, counted, True, max(whole, counted), late_looks)

@@ -18,7 +18,7 @@ from vedette.loading.site_game import SiteGame
 from vedette.operate.walks.ground import TesterGround, ground_for_a_tester
 from vedette.operate.walks.links_taken import link_between, steps_of
 from vedette.operate.walks.markers import SHORTEST_STRETCH, marker_indices
-from vedette.operate.walks.touring import Tour, tour_of
+from vedette.operate.walks.touring import ViewTour, tour_of
 from vedette.operate.walks.tracks import TrackLeg
 from vedette.phrases import barrier
 from vedette.sites.floors import Floors
@@ -99,7 +99,7 @@ def _worth_testing(game: SiteGame, plan: Plan, estimates: Mapping[str, Estimate]
     return [at for *_, at in sorted(order)[:_MOST_SENSORS]]
 
 
-def _markers_on(ground: TesterGround, tour: Tour) -> list[Marker]:
+def _markers_on(ground: TesterGround, tour: ViewTour) -> list[Marker]:
     """Put markers on a tour, with notes of the doors and links between them."""
     floors = ground.layout.floors
     positions = ground.network.positions

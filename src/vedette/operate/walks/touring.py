@@ -20,7 +20,7 @@ _RUN_UP = 15.0
 """Metres before the first view at which the path starts, if the entry is further off."""
 
 
-class Tour(NamedTuple):
+class ViewTour(NamedTuple):
     path: Ints
     leeway: Floats
     """The metres within which each of its nodes must be passed."""
@@ -35,7 +35,9 @@ class _Goal(NamedTuple):
     """For a contact or a thin view: the steps from those nodes, of which one must be taken."""
 
 
-def tour_of(ground: TesterGround, seen: sparse.csr_array, choices: Sequence[Ints]) -> Tour | None:
+def tour_of(
+    ground: TesterGround, seen: sparse.csr_array, choices: Sequence[Ints]
+) -> ViewTour | None:
     """Go on to the nearest view that is left, until none is. Give None if none can be reached.
 
     `seen` is the exposure [view, column]. `choices` lists each sensor's views, best first.
@@ -71,7 +73,7 @@ def tour_of(ground: TesterGround, seen: sparse.csr_array, choices: Sequence[Ints
         path += _way(home, path[0])
     leeway = np.full(len(path), ground.leeway)
     leeway[list(tight)] = list(tight.values())
-    return Tour(np.array(path, np.int32), leeway)
+    return ViewTour(np.array(path, np.int32), leeway)
 
 
 def _columns_of(seen: sparse.csr_array, view: int) -> Ints:
