@@ -6,6 +6,7 @@ from http.server import ThreadingHTTPServer
 
 import pytest
 from fake_camera import PASSWORD, USERNAME, FakeCamera
+from mosquitto import Mosquitto
 from samples import doors, eventually
 
 import vedette
@@ -25,6 +26,12 @@ def password(monkeypatch):
 def camera():
     with ExitStack() as stack:
         yield lambda **faults: stack.enter_context(FakeCamera(**faults))
+
+
+@pytest.fixture
+def broker(tmp_path):
+    with Mosquitto(tmp_path) as started:
+        yield started
 
 
 @pytest.fixture

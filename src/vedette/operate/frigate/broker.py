@@ -73,6 +73,10 @@ class Broker:
             return "has stopped answering, or is flooded."
         return self._fault
 
+    @property
+    def is_connected(self) -> bool:
+        return self._client.is_connected()
+
     def open(self) -> None:
         """Begin to connect, without waiting."""
         limits = Properties(PacketTypes.CONNECT)  # type: ignore[no-untyped-call]
@@ -84,7 +88,7 @@ class Broker:
     def close(self) -> None:
         """Say "offline" and leave. The connection's thread then ends by itself."""
         self._is_closing = True
-        if self._last_will and self._client.is_connected():
+        if self._last_will and self.is_connected:
             with suppress(RuntimeError):  # It was lost just now, so the will is published.
                 last_word = self._client.publish(self._last_will, "offline", retain=True)
                 last_word.wait_for_publish(_LAST_WORD_SECONDS)
@@ -92,12 +96,13 @@ class Broker:
 
     def publish(self, topic: str, payload: str, *, retain: bool = False) -> None:
         """Send a message without waiting, or drop it if the broker is lost."""
-        if self.fault is None:
+        if self.is_connected and not self._is_closing:
             self._client.publish(topic, payload, retain=retain)
 
     def subscribe(self, topics: Sequence[str]) -> None:
-        """Ask for topics, and so for what they retain. The broker is at fault unless this is
-        done every few seconds, since its answers are what shows that messages arrive in time.
+        """Ask for topics, and so for what they retain.
+
+        Call this every few seconds: the broker's answers show that messages arrive in time.
         """
         self._client.subscribe([(topic, 0) for topic in topics])
 
@@ -163,7 +168,5 @@ def _tls_context(settings: FrigateSettings) -> ssl.SSLContext:
         problem = "not a readable certificate. Save it as PEM."
         raise InputError(problem, at=settings.certificate) from None
     if settings.certificate is not None:
-        # As for a camera, naming the file identifies the broker, whatever its host name.
-        context.check_hostname = False
-        context.verify_flags = ssl.VERIFY_X509_PARTIAL_CHAIN
+        context.verify_flags = ssl.VERIFY_X509_PARTIAL_CHAIN  # It may be the broker's own.
     return context

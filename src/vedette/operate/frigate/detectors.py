@@ -50,8 +50,8 @@ class Detector:
             if now - self._went_offline_at < _RELAPSE:
                 self._erratic_until = now + _RELAPSE
             self._went_offline_at = now
-        is_repeated = self._is_online is not None
-        self._believed_until = now + _SILENCE if is_repeated else math.inf
+        if is_online == self._is_online or self._believed_until < math.inf:
+            self._believed_until = now + _SILENCE  # Silence means something once it has repeated.
         self._is_online = is_online
 
     def fault(self, now: float) -> str | None:
@@ -89,6 +89,12 @@ class Attention:
         self._is_tracking = is_on
         self._steered_until = now + (_OUT_OF_SIGHT if is_on else _RETURNING)
 
+    def note_stop(self, now: float) -> None:
+        """End all that a Frigate which has stopped can no longer end itself."""
+        self._people.clear()
+        if self.is_steered(now):
+            self.note_tracking(False, now)
+
     def note_count(self, people: int, now: float) -> None:
         if people:
             self._note_person(_COUNTED, now)
@@ -96,7 +102,7 @@ class Attention:
             self._people.clear()
 
     def note_sighting(self, sighting: Sighting, now: float) -> None:
-        if self._is_tracking:
+        if self._is_tracking and self.is_steered(now):
             self._steered_until = now + _OUT_OF_SIGHT
         if sighting.kind == "end":
             self._people.pop(sighting.id, None)
