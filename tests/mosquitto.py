@@ -61,7 +61,7 @@ class Mosquitto:
         self._client = Client(CallbackAPIVersion.VERSION2, reconnect_on_failure=False)
         self._client.username_pw_set(*LOGIN)
         self._client.on_subscribe = lambda *_: subscribed.set()
-        self._client.on_message = lambda _, __, m: self.heard.update({m.topic: m.payload.decode()})
+        self._client.on_message = self._hear
         self._client.connect("127.0.0.1", self.port)
         self._client.subscribe([("vedette/#", 0), ("homeassistant/#", 0)])
         self._client.loop_start()
@@ -71,6 +71,9 @@ class Mosquitto:
         self._process.kill()
         self._process.wait()
         self._client.loop_stop()
+
+    def _hear(self, _, __, message):
+        self.heard[message.topic] = message.payload.decode(errors="replace")
 
     def _listens(self):
         assert self._process.poll() is None, "Mosquitto did not start"

@@ -144,7 +144,7 @@ class Broker:
 
     def _on_message(self, _: Client, __: Any, message: MQTTMessage) -> None:
         if len(message.payload) <= _MOST_BYTES:
-            self._receive(Received(message.topic, message.payload, message.retain))
+            self._receive(Received(message.topic, bytes(message.payload), message.retain))
 
     def _on_loss(self, *_: Any) -> None:
         if self._is_closing:
