@@ -13,7 +13,7 @@ import vedette
 from vedette.operate.cameras import onvif
 from vedette.operate.cameras.patrol import Patrol, Periods
 from vedette.operate.cameras.replanning import Replanner, as_run
-from vedette.operate.cameras.roster import read_roster
+from vedette.operate.cameras.roster import read_frigate, read_roster
 from vedette.operate.journal import Journal
 
 
@@ -79,7 +79,8 @@ def patrol():
             cameras = read_roster(roster, game)
             unwatched = {each.name for each in game.sensors} - {each.sensor for each in cameras}
             planner = Replanner(game, journal, None, 30, plan, unwatched)
-            run = Patrol(cameras, roster, planner, journal, Periods(game.timing, hold, keep))
+            periods = Periods(game.timing, hold, keep)
+            run = Patrol(cameras, roster, planner, journal, periods, read_frigate(roster, game))
             run.thread = threading.Thread(target=run.run, args=(None, random.Random(0)))
             run.thread.start()
             claim.callback(run.thread.join)

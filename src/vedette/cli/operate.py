@@ -80,7 +80,7 @@ def run(
     from vedette.loading.load import load
     from vedette.operate.cameras.moves import rehearse
     from vedette.operate.cameras.replanning import Replanner, as_run
-    from vedette.operate.cameras.roster import read_roster
+    from vedette.operate.cameras.roster import read_frigate, read_roster
     from vedette.operate.journal import Journal
     from vedette.operate.plan_files import load_plan
     from vedette.operate.schedule import chance_source
@@ -97,6 +97,7 @@ def run(
     fading = options.half_life_of(half_life)
     source = chance_source(seed)
     roster = read_roster(cameras, game)
+    frigate = read_frigate(cameras, game)
     warn_of(layout_findings(game))
     given = None if plan is None else load_plan(plan)
     game = as_run(game, slot, given)
@@ -115,9 +116,10 @@ def run(
         if opened.is_public:
             note(f"Warning: any user can read where the cameras point. Run: chmod o= {journal}")
         unwatched = {sensor.name for sensor in game.sensors} - {each.sensor for each in roster}
+        unwatched -= frigate.expected if frigate else frozenset()
         planner = Replanner(game, opened, fading, time_limit, given, unwatched)
         patrol = Patrol(
-            roster, cameras, planner, opened, Periods(game.effective_timing, hold, keep)
+            roster, cameras, planner, opened, Periods(game.effective_timing, hold, keep), frigate
         )
         if metrics is not None:
             from vedette.operate.cameras.metrics import address_of, serving

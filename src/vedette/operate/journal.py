@@ -1,4 +1,4 @@
-"""Store and read what the journal holds: walk tests, moves, holds, presets and a status."""
+"""Store and read what the journal holds: walk tests, moves, holds, detections and the rest."""
 
 import json
 import math
@@ -19,9 +19,16 @@ from vedette.operate.journal_file import JournalFile
 
 _PRUNED_AT_ONCE = 20_000
 """Moves that one transaction deletes."""
+_MOST_DETECTIONS = 200_000
+"""Beyond these, the oldest are deleted."""
 _END_OF_TIME = datetime(9999, 1, 1, tzinfo=UTC).timestamp()
 _RELEASE = "UPDATE holds SET end = ?1 WHERE sensor = ?2 AND end > ?1"
 _LASTING_TABLES = ("observations", "passes", "holds")
+
+PERSON_IN_VIEW = "person"
+"""The cause of a hold during which a camera stays on its view."""
+TRACKING = "tracking"
+"""The cause of a hold during which Frigate steers a camera."""
 
 PresetKey = tuple[str, str]
 """The names of a sensor and of one of its presets."""
@@ -54,12 +61,21 @@ class Move(NamedTuple):
 
 
 class Hold(NamedTuple):
-    """A time for which a person has a camera. `cause` is `asked` or `joystick`."""
+    """A time off the patrol. `cause` is `asked`, `joystick`, `person` or `tracking`."""
 
     sensor: str
     start: str
     end: str
     cause: str
+
+
+class Detection(NamedTuple):
+    """A recorder's word that it follows a person. The first of an `event` could sound an alarm."""
+
+    sensor: str
+    event: str
+    time: str
+    is_first: bool
 
 
 class Pass(NamedTuple):
@@ -218,6 +234,26 @@ class Journal(JournalFile):
             database.executemany("INSERT OR REPLACE INTO moves VALUES (?, ?, ?, ?, ?, ?, ?)", moves)
             database.execute("INSERT OR REPLACE INTO status VALUES (1, ?)", [json.dumps(status)])
 
+    def add_detections(self, detections: Iterable[Detection]) -> None:
+        """Store each event's first word. A later one only moves the end of its event."""
+        begin = "INSERT OR IGNORE INTO detections VALUES (NULL, ?1, ?2, ?3, ?3)"
+        extend = """UPDATE detections SET end = max(end, ?3)
+            WHERE id = (SELECT max(id) FROM detections WHERE sensor = ?1 AND event = ?2)"""
+        trim = "DELETE FROM detections WHERE id <= (SELECT max(id) FROM detections) - ?"
+        with self.writing() as database:
+            for each in detections:
+                database.execute(begin if each.is_first else extend, each[:3])
+            database.execute(trim, [_MOST_DETECTIONS])
+
+    def detections(self, start: float, end: float) -> list[tuple[str, float, float]]:
+        """List the sensor, start and end of each event that overlaps these times, in order."""
+        query = (
+            "SELECT sensor, start, end FROM detections WHERE end >= ? AND start <= ? ORDER BY start"
+        )
+        with self.reading() as database:
+            rows = database.execute(query, (stamp(start), stamp(end))).fetchall()
+        return [(sensor, seconds_of(first), seconds_of(last)) for sensor, first, last in rows]
+
     def status(self) -> dict[str, Any] | None:
         """Read the status as the last run left it."""
         with self.reading() as database:
@@ -230,9 +266,10 @@ class Journal(JournalFile):
             return [Move(*row) for row in database.execute(query, (stamp(start), stamp(end)))]
 
     def prune(self, before: float) -> bool:
-        """Delete old holds and a batch of old moves, and tell whether more may be left."""
+        """Delete old holds, old detections and a batch of old moves. Tell if more may be left."""
         with self.writing() as database:
             database.execute("DELETE FROM holds WHERE end < ?", [stamp(before)])
+            database.execute("DELETE FROM detections WHERE end < ?", [stamp(before)])
             oldest = f"SELECT rowid FROM moves WHERE slot < ? LIMIT {_PRUNED_AT_ONCE}"
             gone = database.execute(f"DELETE FROM moves WHERE rowid IN ({oldest})", [stamp(before)])
             return gone.rowcount == _PRUNED_AT_ONCE

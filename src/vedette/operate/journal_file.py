@@ -47,6 +47,9 @@ _MIGRATIONS = (
             sensor TEXT NOT NULL, preset TEXT NOT NULL, position TEXT NOT NULL,
             commissioned TEXT, moved_to TEXT, accepted TEXT,
             PRIMARY KEY (sensor, preset))""",
+        """CREATE TABLE detections (
+            id INTEGER PRIMARY KEY, sensor TEXT NOT NULL, event TEXT NOT NULL,
+            start TEXT NOT NULL, end TEXT NOT NULL, UNIQUE (sensor, event, start))""",
     ),
 )
 """Entry n takes a journal from format version n to n + 1.

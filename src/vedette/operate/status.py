@@ -17,6 +17,7 @@ _BLANK_STATUS: dict[str, Any] = {
     "cameras": {},
     "cautions": [],
     "unwatched": [],
+    "frigate": [],
     "unverifiable": [],
     "miss": None,
     "miss_without_unwatched": None,

@@ -4,6 +4,7 @@ import logging
 import queue
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterable
 from itertools import islice
 from typing import Any, NamedTuple
@@ -11,12 +12,14 @@ from typing import Any, NamedTuple
 from vedette.errors import InputError
 from vedette.operate.cameras.holds import Holds
 from vedette.operate.cameras.preset_check import PresetCheck
-from vedette.operate.journal import Hold, Journal, Move, stamp
+from vedette.operate.journal import Detection, Hold, Journal, Move, stamp
 
 log = logging.getLogger(__name__)
 
 _MOST_UNWRITTEN = 100_000
 """Moves that are kept in memory while the journal cannot be written."""
+_MOST_UNWRITTEN_DETECTIONS = 10_000
+"""The same for detections. It also bounds the time that a flood of them takes to write."""
 _HEARTBEAT = 1.0
 """The most seconds between two writes of the status."""
 _PRUNING = 3600.0
@@ -51,6 +54,7 @@ class JournalWriter:
         journal.patience = 1.0  # What cannot be written now is kept for the next try.
         self._incoming: queue.SimpleQueue[Move | threading.Event] = queue.SimpleQueue()
         self._unwritten: dict[tuple[str, str], Move] = {}
+        self._detections: deque[Detection] = deque(maxlen=_MOST_UNWRITTEN_DETECTIONS)
         self._receipts: list[threading.Event] = []
         self.is_awaited = threading.Event()
         """Set when a move is waiting to be written, so that `synchronise` should be called now."""
@@ -65,6 +69,9 @@ class JournalWriter:
 
     def add(self, move: Move) -> None:
         self._incoming.put(move)
+
+    def add_detection(self, detection: Detection) -> None:
+        self._detections.append(detection)
 
     def announce(self, moves: Iterable[Move]) -> threading.Event:
         """Add moves that are about to be sent. The event is set once writing has been tried."""
@@ -92,6 +99,7 @@ class JournalWriter:
             self._presets.exchange()  # So that a preset which the status names can be accepted.
             self._write_moves_and_status(status)
             self._give_receipts()
+            self._write_detections()
             self._keep_backup()
             self._prune()
         except (InputError, OSError) as error:
@@ -134,6 +142,16 @@ class JournalWriter:
         self._unwritten = {}
         self._last_status = status
         self._last_status_at = now
+
+    def _write_detections(self) -> None:
+        batch = [self._detections.popleft() for _ in range(len(self._detections))]
+        if not batch:
+            return
+        try:
+            self._journal.add_detections(batch)
+        except (InputError, OSError):
+            self._detections.extendleft(reversed(batch))
+            raise
 
     def _keep_backup(self) -> None:
         """Renew the backup if it is out of date, or restore it to a journal that is blank."""

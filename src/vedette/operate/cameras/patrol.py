@@ -25,6 +25,7 @@ from vedette.garbage_collection import sweep
 from vedette.operate.cameras import run_status
 from vedette.operate.cameras.camera import Camera, Unreachable, UnusableCamera
 from vedette.operate.cameras.camera_thread import CameraThread
+from vedette.operate.cameras.frigate_watch import FrigateWatch
 from vedette.operate.cameras.holds import Holds
 from vedette.operate.cameras.journal_writer import JournalWriter
 from vedette.operate.cameras.moves import CameraClocks, draw_move
@@ -34,6 +35,7 @@ from vedette.operate.cameras.replanning import Changeover, Replanner, RunPlan
 from vedette.operate.cameras.roster import CameraSettings, shared_cameras
 from vedette.operate.cameras.supervision import SupervisedThreads, Systemd
 from vedette.operate.cameras.troubles import TroubleBoard, Troubles, ViewName, changes_in_words
+from vedette.operate.frigate.settings import FrigateSettings
 from vedette.operate.journal import Journal, Move, stamp
 
 log = logging.getLogger(__name__)
@@ -44,6 +46,8 @@ _STARTING_POLL_SECONDS = 0.02
 """Between looks at the cameras' checks and the first plan."""
 _FIRST_CHECKS_SECONDS = 10.0
 """The longest that a silent camera delays the start."""
+_FRIGATE_GRACE_SECONDS = 15.0
+"""The longest that a silent Frigate does, unless a slot is shorter. It speaks every 10."""
 _LEAD_SECONDS = 0.25
 """From drawing a move to sending it, unless half a slot is shorter."""
 _JOURNAL_WAIT_SECONDS = 0.2
@@ -93,6 +97,7 @@ class Patrol:
         planner: Replanner,
         journal: Journal,
         periods: Periods,
+        frigate: FrigateSettings | None = None,
     ) -> None:
         self._roster = cameras
         self._planner = planner
@@ -108,6 +113,12 @@ class Patrol:
         self._cameras = {settings.sensor: self._thread_for(settings) for settings in cameras}
         self._turning = [settings.sensor for settings in cameras if not settings.is_fixed]
         self._changeover = Changeover(self._turning)
+        self._frigate = None
+        if frigate:
+            detected = self._writer.add_detection
+            self._frigate = FrigateWatch(frigate, self._turning, self.board, self.holds, detected)
+        self._last_informed_plan: RunPlan | None = None
+        """The last one that cameras were drawn by while Frigate could be heard."""
         self._rounds: deque[_Round] = deque()
         """Those that have been drawn, and are yet to be sent."""
         self._late_receipt: threading.Event | None = None
@@ -138,9 +149,14 @@ class Patrol:
         # At once, or the last run's status would pass for this one's.
         background = [self._threads.start("the journal", self._keep_writing)]
         try:
+            if self._frigate:
+                self._frigate.session.broker.open()
+                background.append(self._threads.start("Home Assistant", self._keep_publishing))
             self._check_cameras()
+            self._await_frigate()
+            self._follow_frigate(source)
             background.append(self._threads.start("planning", self._keep_planning))
-            self._await_first_plan()
+            self._await_first_plan(source)
             self._systemd.tell("READY=1")
             # Without a camera that turns, the run still keeps time by a clock that moves nothing.
             names = self._turning or [""]
@@ -183,6 +199,7 @@ class Patrol:
             **run_status.figures_of(stated),
             "response": in_force.plan.response if in_force else None,
             "cameras": cameras,
+            "frigate": self._frigate.session.recorder.sensors if self._frigate else [],
             "unwatched": self._planner.unwatched,
             "unverifiable": [
                 name for name, thread in self._cameras.items() if thread.verdict.is_unverifiable
@@ -221,10 +238,21 @@ class Patrol:
             raise InputError("\n".join(mistakes))
         self._log_troubles()
 
-    def _await_first_plan(self) -> None:
+    def _await_frigate(self) -> None:
+        """Give Frigate a moment to say where it detects. What it has not said then counts as no."""
+        if self._frigate is None:
+            return
+        deadline = time.monotonic() + min(self._periods.timing.slot, _FRIGATE_GRACE_SECONDS)
+        while not (self._frigate.session.has_settled or self._stopping):
+            if time.monotonic() > deadline:
+                break
+            time.sleep(_STARTING_POLL_SECONDS)
+
+    def _await_first_plan(self, source: random.Random) -> None:
         while self._planner.latest is None and not self._stopping:
             if self._planning_error is not None:
                 raise self._planning_error
+            self._follow_frigate(source)
             time.sleep(_STARTING_POLL_SECONDS)
 
     def _shut_down(self, background: Sequence[threading.Thread]) -> None:
@@ -253,6 +281,7 @@ class Patrol:
             send_at = self._rounds[0].send_at if self._rounds else math.inf
             self._changeover.note_plan(self._planner.latest)
             if now >= watch_at:
+                self._follow_frigate(source)
                 self._keep_watch()
                 watch_at = time.monotonic() + _POLL_SECONDS
             elif now >= send_at:
@@ -277,6 +306,9 @@ class Patrol:
         holds = self.holds.in_force()
         troubles = self.board.now
         uncounted = troubles.lost_views | latest.without
+        unheard = self._frigate.unheard if self._frigate else []
+        if not unheard:
+            self._last_informed_plan = latest
         lead = min(_LEAD_SECONDS, self._periods.timing.slot / 2)
         slot = datetime.now(UTC) + timedelta(seconds=lead)
         moves = []
@@ -289,9 +321,34 @@ class Patrol:
                 for loss in troubles.losses
                 if loss.sensor == name and loss.orientation is not None
             ]
-            if move := draw_move(latest.plan, settings, slot, source, uncounted, unusable):
+            if name in unheard and (informed := self._last_informed_plan):
+                # It counts for nothing, but may well be detecting, so it patrols as it did.
+                move = draw_move(informed.plan, settings, slot, source, informed.without, unusable)
+            else:
+                move = draw_move(latest.plan, settings, slot, source, uncounted, unusable)
+            if move and self._frigate_allows(move):
                 moves.append(move)
         return _Round(time.monotonic() + lead, latest, due, moves, self._writer.announce(moves))
+
+    def _frigate_allows(self, move: Move) -> bool:
+        """Tell whether a move may be made. One that would turn from a person begins a hold."""
+        if self._frigate is None:
+            return True
+        if not self._frigate.session.is_patrolling:
+            return False
+        turns = move.preset != self._cameras[move.sensor].motion.preset
+        return not (turns and self._frigate.keep(move.sensor))
+
+    def _follow_frigate(self, source: random.Random) -> None:
+        """Take up Frigate's word, and aim at once each camera that has come back to the patrol."""
+        if self._frigate is None:
+            return
+        returned = self._frigate.follow()
+        for name, thread in self._cameras.items():
+            if name in returned or self._frigate.steers(name):
+                thread.motion.hand_over()
+        if returned and self._last_slot:
+            self._rounds.append(self._draw(returned, source))
 
     def _send(self, drawn: _Round) -> None:
         self._await_record(drawn.recorded)
@@ -319,6 +376,8 @@ class Patrol:
         self._writer.add(move)
 
     def _yield_to_joystick(self, sensor: str, since: float) -> None:
+        if self._frigate and self._frigate.steers(sensor):
+            return
         seconds = self._periods.joystick_hold
         if sensor not in self.holds.in_force():
             log.warning(
@@ -382,6 +441,12 @@ class Patrol:
                 sweep()
                 sweep_at = time.monotonic() + _SWEEP_SECONDS
 
+    def _keep_publishing(self) -> None:
+        assert self._frigate is not None
+        while not self._ended.wait(_POLL_SECONDS):
+            self._frigate.session.keep_up(self.status)
+        self._frigate.session.broker.close()
+
     def _keep_writing(self) -> None:
         """Bring the journal up to date again and again, and once more after the run has ended."""
         ended = False
@@ -412,7 +477,7 @@ class Patrol:
         return problems
 
     def _cautions(self, in_force: RunPlan) -> list[str]:
-        cautions = list(in_force.cautions)
+        cautions = list(in_force.cautions) + (self._frigate.cautions() if self._frigate else [])
         if self._changeover.lags_behind(self._planner.latest):
             cautions.append("The cameras follow the previous plan until the next slot.")
         return cautions

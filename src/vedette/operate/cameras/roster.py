@@ -19,6 +19,7 @@ from vedette.files.text import beside
 from vedette.files.validation import Model, Number, Positive, Text, require_version, validate
 from vedette.game.model import Game
 from vedette.game.sensors import Sensor
+from vedette.operate.frigate.settings import FrigateSection, FrigateSettings, frigate_settings
 
 _DEVICE_PATH = "/onvif/device_service"
 
@@ -64,6 +65,7 @@ class _Roster(Model):
     version: Literal[1] = 1
     defaults: _Login = _Login.model_construct()
     cameras: dict[str, _Camera] = Field(min_length=1)
+    frigate: FrigateSection | None = None
 
 
 @dataclass(frozen=True)
@@ -144,6 +146,16 @@ def _to_be_made(sensor: Sensor, camera: _Camera) -> dict[str, str]:
     """Name after its orientation each preset that has no name, if landmarks can place it."""
     ways = sensor.orientations if camera.landmarks else ()
     return {way.name: way.name for way in ways if way.heading is not None and not way.preset}
+
+
+def read_frigate(path: Path, game: Game) -> FrigateSettings | None:
+    """Read a cameras file's `frigate` section, if it has one."""
+    document = read_document(path)
+    roster = validate(_Roster, document.content, document.where)
+    if roster.frigate is None:
+        return None
+    names = [sensor.name for sensor in game.sensors]
+    return frigate_settings(roster.frigate, path, names, roster.cameras, document.where)
 
 
 def _presets(sensor: Sensor, seeing: Bools, listed: dict[str, str], where: str) -> dict[str, str]:
