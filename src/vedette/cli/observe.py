@@ -28,7 +28,11 @@ def observe(
         Option(metavar="FILE", help="Instead, a walk: GPX, or times, places and floors."),
     ] = None,
     events: Annotated[
-        Path | None, Option(metavar="FILE", help="Its detections: Frigate's JSON, or a table.")
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Its detections: Frigate's JSON, or a table. [default: the journal's]",
+        ),
     ] = None,
     offset: Annotated[float, Option(metavar="S", help="Add this to the events' times.")] = 0.0,
     latency: Annotated[
@@ -65,8 +69,8 @@ def observe(
     from vedette.operate.walks.observing import observe_walk
     from vedette.reporting.words import estimates_table
 
-    if (track is None) != (events is None) or (log is None) == (track is None):
-        raise InputError("give either a LOG of counts, or both --track and --events.")
+    if (log is None) == (track is None) or (log and events):
+        raise InputError("give either a LOG of counts, or --track and perhaps its --events.")
     require_between("--offset", offset, -1e7, 1e7)
     require_between("--latency", latency or 0, 0, 60)
     require_between("--gps-error", gps_error or 0, 0, 100)
@@ -75,7 +79,7 @@ def observe(
     blind = (game.timing or Timing()).turn if blind is None else blind
     require_between("--blind", blind, 0, 1e4)
     with findings.collecting() as entries:
-        if track and events:
+        if track:
             time_reader = TimeReader(zone_of(timezone), dates)
             found, counts = observe_walk(
                 game, track, events, journal, time_reader, offset, blind, latency, gps_error

@@ -22,7 +22,11 @@ def journal_events(
             "--events, or add `frigate` to the cameras file and walk again.",
             at=journal.path,
         )
-    events = [Event(sensor, first, last) for sensor, first, last in heard if sensor in sensors]
+    events = [
+        Event(sensor, first, last, is_alarm=True)
+        for sensor, first, last in heard
+        if sensor in sensors
+    ]
     findings.read(journal.path, findings.counted(len(events), "detection"))
     if tracked := sorted({h.sensor for h in journal.holds(start, end) if h.cause == TRACKING}):
         findings.warn(

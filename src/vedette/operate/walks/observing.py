@@ -10,6 +10,7 @@ from vedette.loading.site_game import SiteGame
 from vedette.operate.journal import Journal, stamp
 from vedette.operate.walks.bystanders import with_bystanders
 from vedette.operate.walks.events import Event, Recording, read_events
+from vedette.operate.walks.journal_events import journal_events
 from vedette.operate.walks.links_taken import steps_of
 from vedette.operate.walks.passes import (
     Aim,
@@ -25,7 +26,7 @@ from vedette.phrases import some_of
 def observe_walk(
     game: SiteGame,
     track: Path,
-    recorded: Path,
+    recorded: Path | None,
     journal: Path,
     time_reader: TimeReader,
     offset: float,
@@ -33,7 +34,7 @@ def observe_walk(
     latency: float | None = None,
     gps_error: float | None = None,
 ) -> tuple[MatchedWalk, Counter[str]]:
-    """Match a track with the `recorded` events, and add its passes to the journal.
+    """Match a track with the `recorded` events, or else the journal's, and store its passes.
 
     `offset` seconds are added to each event, and a camera is `blind` for so many after a turn.
     The recorder's `latency` and the track's `gps_error` are None if they are not known.
@@ -41,12 +42,16 @@ def observe_walk(
     """
     legs, gps_error = read_track(track, game.layout.floors, time_reader, gps_error)
     names = [sensor.name for sensor in game.sensors]
-    recording = _detections(recorded, names, time_reader)
+    start = float(legs[0].times[0])
+    end = float(legs[-1].times[-1])
+    if recorded is None:
+        recorded = journal
+        recording = journal_events(Journal(journal), names, start - offset, end - offset)
+    else:
+        recording = read_events(recorded, names, time_reader)
     events = [_corrected(event, offset, latency) for event in recording.events]
     with blame(track):
         walk = steps_of(game, legs)
-    start = float(legs[0].times[0])
-    end = float(legs[-1].times[-1])
     opened = Journal(journal, create=True)
     aims = dict(zip(names, aims_of(game, opened, start, end, blind), strict=True))
     for name in _unrecorded_contacts(game, recording, recorded):
@@ -58,11 +63,6 @@ def observe_walk(
     breaks = {stamp(leg.times[at]) for leg in legs for at in (0, -1)}
     counts = opened.add_passes(matched.passes + matched.void, recording.mentioned, breaks)
     return matched, counts
-
-
-def _detections(recorded: Path, sensors: list[str], time_reader: TimeReader) -> Recording:
-    """Fetch these sensors' detections. Nothing else knows where they come from."""
-    return read_events(recorded, sensors, time_reader)
 
 
 def _corrected(event: Event, offset: float, latency: float | None) -> Event:

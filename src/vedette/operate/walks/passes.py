@@ -13,7 +13,7 @@ from vedette.game.model import Game
 from vedette.game.race import WALKING_SPEED
 from vedette.layout.walks import WalkSteps
 from vedette.learning.estimates import LATEST_CONFIRMATION
-from vedette.operate.journal import Hold, Journal, Move, Pass, seconds_of, stamp
+from vedette.operate.journal import PERSON_IN_VIEW, Hold, Journal, Move, Pass, seconds_of, stamp
 from vedette.operate.walks.events import Event
 
 _TRUSTED = 3600.0
@@ -50,7 +50,8 @@ def aims_of(
     for move in journal.moves(start - _TRUSTED, end):
         moves[move.sensor].append(move)
     for hold in journal.holds(start - _TRUSTED, end):
-        holds[hold.sensor].append(hold)
+        if hold.cause != PERSON_IN_VIEW:  # That one keeps the camera on its view.
+            holds[hold.sensor].append(hold)
     aims = []
     for sensor, first in zip(game.sensors, game.views.starts.tolist(), strict=False):
         views = {way.name: first + at for at, way in enumerate(sensor.orientations)}
