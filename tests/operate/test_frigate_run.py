@@ -103,6 +103,9 @@ def test_a_camera_stays_with_a_person_and_counts_for_nothing_meanwhile(start, br
     broker.say("frigate/events", event("new", "swing"))
     assert site.shows(WITHOUT_SWING)["cameras"]["swing"]["detail"] == "person"
     assert site.stands_still(site.left)
+    assert Journal(site.arguments[-1]).release(["swing"], time.time()) == ["swing"]
+    eventually(lambda: query(site.arguments, "SELECT count(*) FROM holds") == [(2,)])
+    site.shows(WITHOUT_SWING)
     broker.say("frigate/events", event("end", "swing"))
     assert "'swing'" in site.shows(WHOLE)["cautions"][0]
     site.turns()

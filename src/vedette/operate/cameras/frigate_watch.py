@@ -88,15 +88,15 @@ class FrigateWatch:
         allowance = self._allowances[sensor]
         if not allowance.ask(cause is not None, now):
             cause = None
-        if cause == before:
-            return
+        if cause == before and (cause is None or sensor in self._holds.in_force()):
+            return  # A hold that someone has released is begun again, or the camera would count.
         if cause:  # First, so that the camera never counts in between.
             self._holds.begin(sensor, time.time(), allowance.seconds_left, cause)
             self._causes[sensor] = cause
             self._kept.add(sensor)
         else:
             del self._causes[sensor]
-        if before:
+        if before and before != cause:
             self._holds.begin(sensor, time.time(), 0, before)
 
     def _post(self, steered_away: Collection[str], stopped: Collection[str]) -> None:
