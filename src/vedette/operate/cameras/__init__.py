@@ -11,5 +11,6 @@
   `motion` reads where it points, from which `positions` tells a person's move or a jam.
 - `preset_check` notices a preset that has moved, by the journal and by `preset_record`.
 - `holds` knows which cameras are left alone for now.
+- `frigate_watch` turns Frigate's word into losses and holds.
 - `run_status` describes the run, and `journal_writer` and `metrics` publish that.
 """
