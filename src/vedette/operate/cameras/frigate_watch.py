@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection
 from vedette.operate.cameras.holds import Holds
 from vedette.operate.cameras.troubles import Loss, TroubleBoard
 from vedette.operate.frigate.lingering import Allowance
-from vedette.operate.frigate.messages import Sighting
+from vedette.operate.frigate.messages import ObjectSeen
 from vedette.operate.frigate.settings import FrigateSettings
 from vedette.operate.journal import PERSON_IN_VIEW, TRACKING, Detection, stamp
 
@@ -73,7 +73,7 @@ class FrigateWatch:
         lead = "Held lately for a person or for tracking, and worth nothing then"
         return [f"{lead}: {', '.join(names)}."] if names else []
 
-    def _note_sighting(self, sensor: str, sighting: Sighting) -> None:
+    def _note_sighting(self, sensor: str, sighting: ObjectSeen) -> None:
         self._detected(Detection(sensor, sighting.id, stamp(sighting.time), sighting.kind == "new"))
 
     def _follow_camera(self, sensor: str, *, is_due: bool) -> None:

@@ -5,7 +5,7 @@ Times are seconds on a monotonic clock.
 
 import math
 
-from vedette.operate.frigate.messages import Sighting
+from vedette.operate.frigate.messages import ObjectSeen
 
 _SILENCE = 60.0
 """Seconds after which a stream's status, which Frigate repeats every 10, is no longer believed."""
@@ -101,7 +101,7 @@ class Attention:
         else:
             self._people.clear()
 
-    def note_sighting(self, sighting: Sighting, now: float) -> None:
+    def note_sighting(self, sighting: ObjectSeen, now: float) -> None:
         if self._is_tracking and self.is_steered(now):
             self._steered_until = now + _OUT_OF_SIGHT
         if sighting.kind == "end":

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 _LONGEST_ID = 64
 
 
-class Sighting(NamedTuple):
+class ObjectSeen(NamedTuple):
     """One message about an object that Frigate follows. `kind` is `new`, `update` or `end`."""
 
     kind: str
@@ -17,7 +17,7 @@ class Sighting(NamedTuple):
     """That of the message's frame, in Unix seconds by Frigate's clock."""
 
 
-def read_sighting(payload: bytes) -> Sighting | None:
+def read_sighting(payload: bytes) -> ObjectSeen | None:
     """Read an event's message. Return None if it is malformed, or of a false positive."""
     try:
         message = json.loads(payload)
@@ -32,7 +32,7 @@ def read_sighting(payload: bytes) -> Sighting | None:
             time = (kind == "end" and after.get("end_time")) or after.get("frame_time")
             is_plain = len(event) <= _LONGEST_ID and event.isprintable()
             if is_plain and _is_time(time) and not after.get("false_positive"):
-                return Sighting(kind, event, camera, label == "person", float(time))
+                return ObjectSeen(kind, event, camera, label == "person", float(time))
     return None
 
 

@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable
 
 from vedette.operate.frigate.detectors import Attention, Detector
-from vedette.operate.frigate.messages import Sighting, read_sighting
+from vedette.operate.frigate.messages import ObjectSeen, read_sighting
 from vedette.operate.frigate.settings import FrigateSettings
 
 RETAINED_TOPICS = ("available", "+/detect/state")
@@ -21,7 +21,9 @@ class Recorder:
     Its size is fixed by the scenario, whatever arrives. Any thread may call it.
     """
 
-    def __init__(self, settings: FrigateSettings, sighted: Callable[[str, Sighting], None]) -> None:
+    def __init__(
+        self, settings: FrigateSettings, sighted: Callable[[str, ObjectSeen], None]
+    ) -> None:
         self._names = settings.names
         self._sensors = {name: sensor for sensor, name in settings.names.items()}
         self._sighted = sighted

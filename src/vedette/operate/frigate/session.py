@@ -6,7 +6,7 @@ from typing import Any
 
 from vedette.operate.frigate.broker import Broker, Received
 from vedette.operate.frigate.home_assistant import HomeAssistant
-from vedette.operate.frigate.messages import Sighting
+from vedette.operate.frigate.messages import ObjectSeen
 from vedette.operate.frigate.recorder import RETAINED_TOPICS, TOPICS, Recorder
 from vedette.operate.frigate.settings import FrigateSettings
 
@@ -17,7 +17,9 @@ _REPEAT_SECONDS = 10.0
 class FrigateSession:
     """One run's dealings over MQTT. `sighted` is told of each message about a sensor's person."""
 
-    def __init__(self, settings: FrigateSettings, sighted: Callable[[str, Sighting], None]) -> None:
+    def __init__(
+        self, settings: FrigateSettings, sighted: Callable[[str, ObjectSeen], None]
+    ) -> None:
         self.recorder = Recorder(settings, sighted)
         self.is_patrolling = True
         """The state of Home Assistant's switch."""
