@@ -71,6 +71,7 @@ def without_floor(content: Content, name: str, listed: list[Content]) -> Content
     watchable = _watchable(site)
     del site["floors"][number]
     _remove(site, "barriers", is_on_it)
+    _remove(site, "choices", is_on_it)
     _remove(site, "labels", is_on_it)
     if isinstance(sensors := content.get("sensors"), dict) and stated_floor(sensors) == name:
         del sensors["floor"]  # No row relies on it.
@@ -148,9 +149,10 @@ def stated_floor(item: Any) -> str | None:
 
 
 def _watchable(site: Content) -> set[str]:
-    """Gather the names of the barriers and the links."""
+    """Gather the names of the barriers, drawn or imported, and of the links."""
     holders = site, *site["floors"]
-    things = [thing for holder in holders for thing in _items(holder, "barriers")]
+    keys = "barriers", "choices"
+    things = [thing for holder in holders for key in keys for thing in _items(holder, key)]
     things += _items(site, "links")
     return {str(thing["name"]) for thing in things if isinstance(thing, dict) and "name" in thing}
 

@@ -2,12 +2,15 @@
 
 from contextlib import suppress
 from pathlib import Path
+from threading import Event
 from typing import Any
 
 import numpy as np
 
+from vedette.arrays import Floats
 from vedette.editor import inheritance, map_data, stand_ins
 from vedette.editor.drawn_floors import DrawnFloors
+from vedette.editor.imported import ImportedLines, ranked_doubts
 from vedette.editor.quick_figure import QuickPlanner
 from vedette.editor.remarks import remark
 from vedette.editor.store import Content
@@ -40,6 +43,11 @@ class LiveView:
         self._plans: list[str] = []
         """The path of each floor's file."""
         self._game: SiteGame | None = None
+        self._marginals: Floats | None = None
+        """Of the last quick plan."""
+        self._imported = ImportedLines()
+        self.answer_is_awaited = Event()
+        """Set from any thread, it ends the ranking of doubts, which is then out of date."""
 
     def site(self, content: Content, known: list[int]) -> dict[str, Any]:
         """Draw the floors, but for the editions that are `known`, and the links of their model."""
@@ -50,8 +58,17 @@ class LiveView:
                 return {"remarks": self._remarks([Finding.of_error(error)])}
         return {"floors": self.floors.drawings(known), "links": map_data.imported_links(floors)}
 
+    def imported(self, content: Content, floor: Any, known: Any) -> dict[str, Any]:
+        """Describe what was imported on a floor, less its lines if their edition is `known`."""
+        with collecting(quiet=True), suppress(InputError):
+            for number, site in enumerate(self._read_floors(content)):
+                if number == floor:
+                    return self._imported.described(site, known)
+        return {}
+
     def answer(self, content: Content) -> dict[str, Any]:
         """Give the sensors, the quick figure and the remarks, as far as the scenario allows."""
+        self.answer_is_awaited.clear()
         lack = stand_ins.lack(content)
         errors: list[InputError] = []
         game = None
@@ -81,17 +98,17 @@ class LiveView:
         return found | {"remarks": self._remarks([*map(Finding.of_error, errors), *doubts])}
 
     def details(self, content: Content) -> dict[str, Any]:
-        """Find what can wait until the route is drawn: slow checks, and where alarms come late."""
+        """Find what can wait until the route is drawn: slow checks, doubts and late alarms."""
         sweep()
         with collecting(quiet=True), suppress(InputError):
             self._read_floors(content)
             game = self._game_of(content)
-            remarks = self._remarks(layout_findings(game))
+            remarks = self._remarks(layout_findings(game, doubts=False))
             late = []
             if game.exposure.network.race.can_be_lost and game.routes.count is None:
                 late = self._cache.recall("late", game.layout, lambda: self._too_late(game))
-            return {"remarks": remarks, "late": late}
-        return {"remarks": [], "late": []}
+            return {"remarks": remarks, "late": late, "doubts": self._doubts(game)}
+        return {"remarks": [], "late": [], "doubts": []}
 
     def views(self, name: str, changes: dict[str, Any]) -> dict[str, Any]:
         """Draw one sensor while it is dragged. `changes` are all of its own keys."""
@@ -144,11 +161,17 @@ class LiveView:
         own = sensors.get("more") if isinstance(sensors, dict) else None
         return every[: len(every) - len(own or ())]
 
+    def _doubts(self, game: SiteGame) -> list[dict[str, Any]]:
+        last = self._marginals
+        marginals = last if last is not None and len(last) == len(game.views) else None
+        return ranked_doubts(game, marginals, lambda: not self.answer_is_awaited.is_set())
+
     def _too_late(self, game: SiteGame) -> list[Any]:
         return [map_data.rings(backdrop.too_late(game)) for backdrop in self.floors.backdrops]
 
     def _quick_figure(self, game: SiteGame) -> dict[str, Any]:
         route, miss, marginals = self.planner.weakest(game)
+        self._marginals = marginals
         assert route.paths is not None
         backdrops = self.floors.backdrops
         return {

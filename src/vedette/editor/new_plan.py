@@ -22,6 +22,7 @@ _HOLD_PLACES = {
     *("site", "floors", "barriers", "labels", "outline", "voids", "links", "ends"),
     *("sensors", "more", "sensor_defaults", "orientations", "covers", "placement", "mounts"),
     *("intruder", "entries", "targets", "routes", "nodes", "at", "line", "polygon", "rectangle"),
+    *("choices", "of", "to"),
 }
 """The keys under which two numbers are a place."""
 _LEAST_SHARED = 0.5

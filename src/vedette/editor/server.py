@@ -17,7 +17,7 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp
 
 from vedette import limits
-from vedette.editor import starting
+from vedette.editor import kinds, starting
 from vedette.editor.changes import Changes
 from vedette.editor.guards import Guards, TooLarge, body_of
 from vedette.editor.live import LiveView
@@ -59,6 +59,7 @@ class Editor:
             self.reload,
             self.status,
             self.site,
+            self.imported,
             self.answer,
             self.details,
             self.views,
@@ -121,7 +122,13 @@ class Editor:
             lambda: self._live.site(asked["content"], asked.get("known") or [])
         )
 
+    async def imported(self, asked: Json) -> Json:
+        return await self._on_live_thread(
+            lambda: self._live.imported(asked["content"], asked["floor"], asked.get("known"))
+        )
+
     async def answer(self, asked: Json) -> Json:
+        self._live.answer_is_awaited.set()
         return await self._on_live_thread(lambda: self._live.answer(asked["content"]))
 
     async def details(self, asked: Json) -> Json:
@@ -185,7 +192,7 @@ class Editor:
 
     async def _open(self, _: Request) -> Response:
         self._tab = secrets.token_hex(8)
-        return JSONResponse(self._store.opened() | {"tab": self._tab})
+        return JSONResponse(self._store.opened() | {"tab": self._tab, "kinds": kinds.described()})
 
     async def _upload(self, request: Request) -> Response:
         name = self._store.upload(request.query_params.get("name", ""), await body_of(request))

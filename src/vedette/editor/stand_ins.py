@@ -14,7 +14,7 @@ _PROMPTS = {
     "entries": "Mark an entry: where an intruder can come in.",
     "targets": "Mark a target: what the intruder is after.",
 }
-DRAWN_BY_HAND = ("barriers", "labels", "links", "outline", "voids")
+DRAWN_BY_HAND = ("barriers", "choices", "labels", "links", "outline", "voids")
 
 
 def lack(content: Content) -> dict[str, Any] | None:

@@ -45,11 +45,14 @@ def _site_and_notes(proposal: SiteSettings) -> tuple[Content, list[str]]:
         for key, value in proposal.settings.items()
         if key not in left_out
     }
-    notes = [
-        f"Its {key} are a guess: {why}."
-        for key, why in proposal.guesses.items()
-        if key in ("units", "layers")
-    ]
+    notes = []
+    if why := proposal.guesses.get("units"):
+        notes.append(f"Its units are a guess: {why}.")
+    if "layers" in proposal.guesses:
+        notes.append(
+            "No layer is named as walls, so the busiest is read as doubtful, and stops nobody. "
+            "Choose the layers under “Imported”."
+        )
     if site.get("walls") == "none":
         notes.append("Its walls cannot be told from its other ink, so trace them.")
     return site, notes

@@ -41,6 +41,8 @@ _CONTROLS = {
     "barriers": "Wall and Door",
     "links": "Stairs, lift",
     "outline": "Outline",
+    "choices": "Imported",
+    "layers": "Layers",
     "vedette audit": "Audit",
 }
 """The label of the control that sets each key."""
@@ -50,6 +52,7 @@ _RINGED = {
     "thin-lines": ("thin line", "The plan has {} on its walls, taken for open floor."),
     "faint-marks": ("faint mark", "The plan has {}, taken for open floor."),
     "door-without-swing": ("open door", "The plan has {} with no swing."),
+    "door-may-be-shut-in": ("outer wall", "A door leads to a small dead end behind {}."),
     "sealed-rooms": ("room", "No entry leads into {}."),
     "link-walled-in": ("end", "A link has {} walled in, which may hide a route."),
     "stranded-entry": ("entry point", "No target can be reached from {}."),
@@ -60,6 +63,7 @@ _RINGED = {
 
 _DRAW_THE_DOOR = "draw it with the Door tool."
 _TRACE = "set “Walls” to “I trace them”, under Site, and draw them with the Wall tool."
+_CHOOSE_A_KIND = "choose its kind under “Imported”."
 _CURES = {
     "thin-lines": "If one is a wall or a shut door, draw it with the Wall or Door tool.",
     "faint-marks": "If they are walls, draw them with the Wall tool.",
@@ -71,11 +75,20 @@ _CURES = {
     "all-ink-blocks": f"To mend that, {_TRACE}",
     "no-walls": f"Choose the other ink, or {_TRACE}",
     "light-walls": "Under Site, set “Walls” to “Light ink” to confirm that, or to “Dark ink”.",
+    "likely-barrier-layers": f"If a layer does hold barriers, {_CHOOSE_A_KIND}",
+    "layers-with-long-lines": f"Cameras see through them. If one holds walls, {_CHOOSE_A_KIND}",
+    "door-may-be-shut-in": "If that line is only a step, it hides a way in: select and delete it.",
+    "shuts-imported-way": "If that way is still there, draw it too. If not, select and delete it.",
+    "choice-without-match": "Remove it under “Imported”, and make it again if it is still needed.",
+    "assumed-unclimbable": "If one can be climbed, select it and choose a “Delay”.",
+    "no-delay": "Select it, and choose a “Delay”, or “Cannot be passed” if you mean that.",
     "barrier-off-site": "Drag it onto the site.",
     "delay-without-response": "Set it under Site.",
     "ideal-cameras": "Press “Assume real cameras”, under Site.",
 }
 _TEXTS = {
+    "no-delay": "A fence or glass with no delay is taken to be impassable.",
+    "choice-without-match": "A change of yours has no effect: nothing in the plan fits it.",
     "delay-without-response": "A delay costs the intruder nothing until “Guards arrive in” is set.",
 }
 
@@ -85,6 +98,7 @@ _ERRORS: dict[tuple[Any, ...], str] = {
     ("targets", int): f"This target is not on ground that can be walked. {_ONTO_THE_GROUND}",
     ("ends", int): "This end is in a wall or a door, or has no floor. Drag it onto open floor.",
     ("labels", int): "This label is off the site. Drag it back, or delete it.",
+    ("choices", int): "A change to the plan cannot be made. Undo it under “Imported”.",
     (int, "at"): "This cannot stand where it is. Drag it onto the site.",
 }
 """For errors that give coordinates, by the last two of their keys. `int` is any index."""

@@ -141,6 +141,12 @@ def _across_a_way(lines: Any, walls: shapely.STRtree) -> Any:
     return candidates[merit.round(3).argmax()]
 
 
+def _near(box: Floats, solid: Any) -> Any:
+    """Cut out the part of a solid round a box. One solid may be all the walls of a large plan."""
+    part = shapely.clip_by_rect(solid, *(box.min(axis=0) - _CLEAR), *(box.max(axis=0) + _CLEAR))
+    return part if part.is_valid else solid
+
+
 def _stretches(solid: Any) -> Iterator[tuple[Any, Any]]:
     """Find the straight walls in a solid, each as its area and its line."""
     runs = Runs.of(solid.simplify(_ROUGHNESS))
@@ -152,5 +158,5 @@ def _stretches(solid: Any) -> Iterator[tuple[Any, Any]]:
             continue
         box = _box_around(faces, _ROUGHNESS / 2)
         if np.hypot(*(box[2] - box[1])) <= THICKEST_HOLLOW_WALL + 2 * _ROUGHNESS:
-            parts = shapely.get_parts(solid.intersection(shapely.Polygon(box)))
+            parts = shapely.get_parts(_near(box, solid).intersection(shapely.Polygon(box)))
             yield shapely.multipolygons(parts[shapely.area(parts) > 0]), _middle_of(box)

@@ -22,12 +22,12 @@ if TYPE_CHECKING:
 _WALLS = "wall", "glass", "fence"
 
 
-def layout_findings(game: SiteGame) -> list[Finding]:
-    """Look for the mistakes that a plan's summary would not show."""
+def layout_findings(game: SiteGame, *, doubts: bool = True) -> list[Finding]:
+    """Look for the mistakes that a plan's summary would not show, and for `doubts` that matter."""
     layout = game.layout
     found = [*layout.findings(game.sensors), *_of_unstated_delays(game)]
     found += [*_of_ends(game), *_of_the_race(game), *_of_the_dark(game), *_of_idle_sensors(game)]
-    if layout.network.is_mesh:
+    if doubts and layout.network.is_mesh:
         from vedette.loading.doubts import doubt_findings
 
         found += doubt_findings(game)
@@ -104,10 +104,11 @@ def _of_unstated_delays(game: SiteGame) -> list[Finding]:
     text = "a fence or glass with no `delay` is taken to be impassable."
     cure = "Give it the seconds that it takes to get through, or `never` if you mean that."
     return [
-        warning("no-delay", game.written[1].where(*keys, "barriers", at), text, cure)
+        warning("no-delay", game.written[1].where(*keys, key, at), text, cure)
         for keys, holder in zip(holders, site.with_its_floors, strict=True)
-        for at, barrier in enumerate(holder.barriers)
-        if KINDS[barrier.kind].climbable and barrier.delay is None
+        for key in ("barriers", "choices")
+        for at, each in enumerate(getattr(holder, key))
+        if each.kind and KINDS[each.kind].climbable and each.delay is None
     ]
 
 

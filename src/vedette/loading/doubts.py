@@ -1,6 +1,7 @@
 """Which doubtful lines matter: those that let the intruder do better than it otherwise could."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple, cast
 
@@ -49,18 +50,22 @@ class _Crossings(NamedTuple):
 
 
 def doubts_that_matter(
-    game: SiteGame, marginals: Floats | None = None, most: int = 8
+    game: SiteGame,
+    marginals: Floats | None = None,
+    most: int = 8,
+    is_wanted: Callable[[], bool] = lambda: True,
 ) -> list[RankedDoubt]:
     """Rank the `most` doubtful lines that help the intruder most, the most important first.
 
     `marginals` [view] are the plan's; by default each sensor turns evenly. It takes two
     shortest-path trees, one more search, and a search for each line that is returned.
+    Between those it gives up, with no lines, once `is_wanted` says no.
     """
     if not game.layout.network.is_mesh:
         return []
     layout = cast(MeshLayout, game.layout)
     lines, crossed = _doubtful_lines(layout)
-    if not len(crossed.edge):
+    if not len(crossed.edge) or not is_wanted():
         return []
     network = layout.network
     edge_of = network.arc_edges_or_empty
@@ -95,10 +100,14 @@ def doubts_that_matter(
     through = np.full(len(lines), np.inf)
     np.minimum.at(through, crossed.line, by_edge[crossed.edge])
 
+    if not is_wanted():
+        return []
     helping = np.flatnonzero(through < weight_without(crossed.edge) - _WORTH_ASKING)
     lengths = np.array([lines[at][1].line.length for at in helping])
     found = []
     for at in helping[np.lexsort((-lengths, through[helping].round(2)))][:most].tolist():
+        if not is_wanted():
+            return []
         floor, imported = lines[at]
         assert imported.now is not None
         assert imported.now.doubt is not None

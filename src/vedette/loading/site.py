@@ -87,7 +87,9 @@ def floors_of(
 
 def _bare(spec: SiteSpec) -> SiteSpec:
     """Take away all that the user drew on a site, which may lie beyond its usual margin."""
-    drawn: dict[str, Any] = {key: [] for key in ("barriers", "labels", "links", "voids")}
+    drawn: dict[str, Any] = {
+        key: [] for key in ("barriers", "choices", "labels", "links", "voids")
+    }
     floors = None if spec.floors is None else [_bare(floor) for floor in spec.floors]
     return spec.model_copy(update=drawn | {"outline": None, "floors": floors})
 
@@ -100,6 +102,9 @@ def _corners_to_hold(spec: SiteSpec, floors: Floors[Site]) -> list[list[Any]]:
             with suppress(InputError):
                 floor = floors.number_of(barrier.floor, usual)
                 corners[floor] += barrier.line or barrier.polygon or ()
+        for choice in holder.choices:
+            with suppress(InputError):
+                corners[floors.number_of(choice.floor, usual)] += choice.to or ()
     return corners
 
 

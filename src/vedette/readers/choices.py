@@ -3,7 +3,7 @@
 A choice finds its lines by their place, name or layer, so it survives a new revision of the file.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -25,10 +25,22 @@ _TOLERANCE = 0.25
 
 def pick_of(imported: ImportedLine, site: MeasuredSite) -> dict[str, Any]:
     """Write the `of` of a choice that means this line alone."""
-    if imported.read.name is not None:
-        return {"name": imported.read.name}
+    read = imported.read
+    if read.name is not None and sum(b.name == read.name for b in _as_read(site)) == 1:
+        return {"name": read.name}
+    # Lines of two layers may lie on each other.
+    layer = {} if read.layer is None else {"layer": read.layer}
+    return {"kind": read.drawn_as, **layer, "line": written_line(imported, site)}
+
+
+def _as_read(site: MeasuredSite) -> Iterator[Barrier]:
+    return (each.read for each in site.ground.lines)
+
+
+def written_line(imported: ImportedLine, site: MeasuredSite) -> list[Any]:
+    """Give the line that stands for it, in the user's coordinates."""
     corners = shapely.get_coordinates(imported.line.simplify(_TOLERANCE / 10))
-    return {"kind": imported.read.drawn_as, "line": list(map(list, site.frame.written(corners)))}
+    return list(map(list, site.frame.written(corners)))
 
 
 def with_choices(
@@ -82,18 +94,21 @@ def _picked(
 ) -> list[int]:
     """List the lines that fit all that is said of them. Of those at a place, take the nearest."""
 
-    def fits(read: Barrier) -> bool:
+    def fits(each: ImportedLine) -> bool:
+        read = each.read
+        # A verdict on all doubts of a kind must not overrule one on a single line.
+        doubt = each.now and each.now.doubt
         return (
             pick.kind in (None, read.drawn_as)
             and pick.name in (None, read.name)
-            and pick.doubt in (None, read.doubt and read.doubt.reason)
+            and pick.doubt in (None, doubt and doubt.reason)
             and (pick.layer is None or pick.layer.casefold() == (read.layer or "").casefold())
         )
 
     if pick.line is None:
-        return [at for at, each in enumerate(lines) if fits(each.read)]
+        return [at for at, each in enumerate(lines) if fits(each)]
     line = _line_of(pick.line, site)
-    near = [at for at in sorted(tree.query(line, "dwithin", _TOLERANCE)) if fits(lines[at].read)]
+    near = [at for at in sorted(tree.query(line, "dwithin", _TOLERANCE)) if fits(lines[at])]
     gaps = shapely.hausdorff_distance(tree.geometries[near], line)
     return [int(near[gaps.argmin()])] if near and gaps.min() <= _TOLERANCE else []
 

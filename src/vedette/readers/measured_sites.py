@@ -49,8 +49,12 @@ def open_measured_site(
     sites = []
     for floor, barriers in enumerate(_barriers_by_floor(spec, bare, where)):
         name = bare[floor].floor_name
-        key = grounds[name], barriers, choices[floor], labels[floor], width
-        build = partial(_floor, grounds[name], bare[floor], barriers, choices[floor], labels[floor])
+        ground = grounds[name]
+        if labels[floor]:  # Kept, since a new ground would cut up its lines anew.
+            labelled = partial(replace, ground, labels=(*ground.labels, *labels[floor]))
+            ground = cache.recall(f"labels {name}", (ground, labels[floor]), labelled)
+        key = ground, barriers, choices[floor], width
+        build = partial(_floor, ground, bare[floor], barriers, choices[floor])
         sites.append(cache.recall(f"floor {name}", key, build))
     return linked(sites, imported_links, spec.links, partial(where, "links"))
 
@@ -174,12 +178,9 @@ def _floor(
     bare: MeasuredSite,
     barriers: list[tuple[BarrierSpec, str]],
     choices: list[tuple[ChoiceSpec, str]],
-    labels: list[tuple[str, Position]],
 ) -> MeasuredSite:
     """Make one floor from its ground and all that the user has added to that."""
     ground = with_choices(ground, choices, bare)
-    if labels:
-        ground = replace(ground, labels=(*ground.labels, *labels))
     drawn = []
     for barrier, place in barriers:
         with blame(place):

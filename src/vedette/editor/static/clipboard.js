@@ -44,7 +44,7 @@ function withoutFloor(type, item) {
 
 /** The selected things that can be copied. A wall brings its doors, or its copy would be sealed. */
 function copyable() {
-  const picked = editable(state.selection);
+  const picked = editable(state.selection).filter(({ type }) => type !== "imported");
   const things = [...picked, ...fittingsOf(picked).map(({ thing }) => thing)];
   const names = things.filter(({ type }) => type === "barrier").map((thing) => itemOf(thing).name);
   const standsAlone = (/** @type {any} */ item) =>
@@ -55,7 +55,7 @@ function copyable() {
   if (kept.length < things.length || picked.length < state.selection.length)
     banner(
       "copy-note",
-      "Some of that is not copied: stairs and lifts, a camera list's cameras, and a contact without its door cannot be.",
+      "Some of that is not copied: imported lines, stairs and lifts, a camera list's cameras, and a contact without its door cannot be.",
     );
   // Of two barriers in one place the later wins, so their order is kept.
   return kept.sort((a, b) => (a.within ?? -1) - (b.within ?? -1) || a.index - b.index);

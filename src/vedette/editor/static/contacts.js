@@ -1,5 +1,6 @@
 /** Contacts: sensors that watch a door or a link, by its name. */
 
+import { everyChoice } from "./choices.js";
 import { edit } from "./history.js";
 import { append, everyThing, freshName, itemOf, listOf, setList } from "./scenario.js";
 import { state } from "./state.js";
@@ -9,14 +10,15 @@ import { state } from "./state.js";
 /** The names of the barriers and the links. @param {Content} content @returns {string[]} */
 export function watchable(content) {
   const barriers = everyThing("barrier", content).map((thing) => itemOf(thing, content));
-  return [...barriers, ...(content.site.links ?? [])].flatMap((each) => each?.name ?? []);
+  const named = [...barriers, ...everyChoice(content), ...(content.site.links ?? [])];
+  return named.flatMap((each) => each?.name ?? []);
 }
 
 /** @param {(content: Content) => Content} section Finds the door or the link, which gets a name if it has none. */
 export function addContact(section) {
   edit((content) => {
     const watched = section(content);
-    watched.name ??= freshName(watched.kind, watchable(content));
+    watched.name ??= freshName(watched.kind ?? "door", watchable(content));
     const taken = [...state.sensors, ...listOf("sensor", content)].map((sensor) => sensor?.name);
     state.picked = append(content, "sensor", {
       name: freshName("contact", taken),

@@ -1,6 +1,7 @@
 /** The tools that add things: lines with snapping and typed lengths, places, regions and cameras.
  * A line may also only be measured. */
 
+import { newBarrier } from "./barrier_kinds.js";
 import { newCamera } from "./cameras.js";
 import { byId, fill, html, pathOf, svg } from "./dom.js";
 import { groundOf, lacksScale } from "./floors.js";
@@ -71,7 +72,7 @@ function addPoint(point) {
   if (state.tool === "scale" && line.length === 2) askForTheScale(distance(points[0], points[1]));
   else if (line.length > (isArea() ? 2 : 1)) {
     const type = isArea() ? /** @type {Type} */ (state.tool) : "barrier";
-    const item = isArea() ? { polygon: line } : { kind: state.tool, line };
+    const item = isArea() ? { polygon: line } : { ...newBarrier(state.tool), line };
     edit((content) =>
       growing
         ? replace(content, growing, withPlaces(itemOf(growing, content) ?? item, line))

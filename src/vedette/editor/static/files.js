@@ -162,7 +162,9 @@ async function upgrade() {
 }
 
 export async function begin() {
-  adopt(await open());
+  const opened = await open();
+  state.kinds = opened.kinds;
+  adopt(opened);
   if (!isSaved()) {
     banner("recovered", "Your unsaved changes have been restored.", {
       Keep: () => dismiss("recovered"),

@@ -1,5 +1,7 @@
 /** Fittings: the doors, windows and openings that lie on a wall, and so go where it goes. */
 
+import { kindOf } from "./barrier_kinds.js";
+import { importedHere } from "./choices.js";
 import { bearing, distance, lengthOf, nearestOn, toward } from "./geometry.js";
 import { isSame, itemOf, outlineOf, thingsOn } from "./scenario.js";
 import { state } from "./state.js";
@@ -8,9 +10,11 @@ import { pointsOf } from "./things.js";
 /** @import { Point, Thing } from "./types.js" */
 /** @typedef {{ thing: Thing, wall: Thing, sides: number[] }} Fitting `sides` has the wall's side that each of its places is on. */
 
-/** Metres within which each kind replaces a wall, as in geometry/barrier_kinds.py. @type {Record<string, number>} */
-const REACH = { door: 0.3, opening: 0.3, glass: 0.15 };
-const WALLS = ["wall", "fence", "glass"];
+/** Whether a barrier of this kind may have fittings. @param {any} item */
+const isAWall = (item) => kindOf(item)?.usualDelay === "never";
+/** Metres within which it lies in a wall, or 0 for a kind that never does. @param {any} item */
+const reachOf = (item) =>
+  ["door", "opening", "glass"].includes(item?.kind) ? (kindOf(item)?.reach ?? 0) : 0;
 
 /** The side of a wall that each point is on, if all are on it. @param {Point[]} points @param {Point[]} wall @param {number} reach */
 function sidesUnder(points, wall, reach) {
@@ -29,12 +33,15 @@ function sidesUnder(points, wall, reach) {
 /** Those on any walls among `things`, less any that are among them too. @param {Thing[]} things @returns {Fitting[]} */
 export function fittingsOf(things) {
   const walls = things
-    .filter((thing) => thing.type === "barrier" && WALLS.includes(itemOf(thing).kind))
+    .filter((thing) => ["barrier", "imported"].includes(thing.type) && isAWall(itemOf(thing)))
     .map((wall) => ({ wall, line: outlineOf(itemOf(wall)) }));
-  return thingsOn(state.floor, "barrier").flatMap((thing) => {
-    const [reach, points] = [REACH[itemOf(thing)?.kind], pointsOf(thing)];
+  const imported = walls.some(({ wall }) => wall.type === "imported") ? importedHere() : [];
+  const candidates = [...thingsOn(state.floor, "barrier"), ...imported.map(({ thing }) => thing)];
+  return candidates.flatMap((thing) => {
+    const [reach, points] = [reachOf(itemOf(thing)), pointsOf(thing)];
     if (!reach || !points.length || things.some((each) => isSame(each, thing))) return [];
     for (const { wall, line } of walls) {
+      if (thing.type === "imported" && wall.type !== "imported") continue;
       // A pane does not carry a longer one that it lies on.
       const sides = lengthOf(points) <= lengthOf(line) + reach && sidesUnder(points, line, reach);
       if (sides) return [{ thing, wall, sides }];

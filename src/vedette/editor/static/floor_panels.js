@@ -7,6 +7,7 @@ import { complain } from "./files.js";
 import { deleteFloor, renameFloor } from "./floor_changes.js";
 import { floorNames, groundOf, isModel, takesAPlan } from "./floors.js";
 import { edit } from "./history.js";
+import { layersNote } from "./imported_panel.js";
 import { chooseFiles } from "./importing.js";
 import { LINK_KINDS, addEnd, goToEnd, ownLinks } from "./links.js";
 import { removeSelection } from "./moving.js";
@@ -32,6 +33,7 @@ function readingFields() {
       choice("Drawn in", { "": "As it says", ...UNITS }, held.units ?? "", (units) =>
         set({ units: units || undefined }),
       ),
+      layersNote(),
     ];
   if (!state.site?.measured || !state.site.picture) return [];
   return [

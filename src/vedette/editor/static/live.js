@@ -63,9 +63,9 @@ function offerScale() {
 
 /** @param {number} edition */
 async function finish(edition) {
-  const { remarks, late } = await call("details", { content: committed() });
+  const { remarks, late, doubts } = await call("details", { content: committed() });
   if (edition !== state.edition) return;
-  Object.assign(state, { remarks: [...state.remarks, ...remarks], late });
+  Object.assign(state, { remarks: [...state.remarks, ...remarks], late, doubts });
   tell("answer");
   await prove();
 }
@@ -74,7 +74,7 @@ on(["floor"], offerScale);
 on(["sources"], () => (drawnFrom = ""));
 on(["committed", "sources"], () => {
   clearTimeout(timer);
-  Object.assign(state, { standing: "stale", suggestion: null });
+  Object.assign(state, { standing: "stale", suggestion: null, doubts: [] });
   tell("answer");
   refresh().catch(complain);
 });

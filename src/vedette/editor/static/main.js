@@ -1,6 +1,7 @@
 /** Each module listens for what concerns it, so all that is left is to open the file. */
 
 import "./answer.js";
+import "./doubts.js";
 import "./floor_tabs.js";
 import "./importing.js";
 import "./keyboard.js";

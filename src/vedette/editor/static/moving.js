@@ -106,7 +106,7 @@ export function moveHandle(thing, handle) {
   if (thing.type === "sensor") return aiming(thing, handle);
   const change = holding([thing]);
   const except = [thing, ...fittingsOf([thing]).map((fitting) => fitting.thing)];
-  const isLine = thing.type === "barrier" || isRing(thing.type);
+  const isLine = thing.type === "barrier" || thing.type === "imported" || isRing(thing.type);
   return dragging(null, (to, free) =>
     change(cornerTo(Number(handle), snap(to, { except, free: free || !isLine }).point)),
   );
@@ -151,6 +151,10 @@ export function removeSelection() {
   const removeAll = (/** @type {Content} */ content) => {
     for (const { type, within } of lists.values()) {
       const gone = things.filter((thing) => thing.type === type && thing.within === within);
+      if (type === "imported") {
+        for (const line of gone) replace(content, line, null);
+        continue;
+      }
       const kept = listOf(type, content, within).filter(
         (_, at) => !gone.some(({ index }) => index === at),
       );

@@ -1,5 +1,6 @@
 /** What can be picked up, drawn on the screen so that it keeps its size at any zoom. */
 
+import { kindOf, styleOf } from "./barrier_kinds.js";
 import { byId, fill, pathOf, svg } from "./dom.js";
 import { drawingOf, floorNamedBy, floorNames } from "./floors.js";
 import { toward } from "./geometry.js";
@@ -30,7 +31,6 @@ const LINK_SIGNS = {
   ladder: "M-3 -5v10M3 -5v10M-3 -2h6M-3 2h6",
   ramp: "M-5 4h10v-7z",
 };
-const LAYERS = ["wall", "fence", "glass", "door", "opening"];
 const MOST_LABELS = 60;
 let mapWidth = 0;
 
@@ -161,14 +161,13 @@ function rims(type) {
 
 function barriers() {
   const all = thingsOn(state.floor, "barrier").map((thing) => ({ thing, item: itemOf(thing) }));
-  all.sort((a, b) => LAYERS.indexOf(a.item?.kind) - LAYERS.indexOf(b.item?.kind));
+  all.sort((a, b) => (kindOf(b.item)?.rank ?? 0) - (kindOf(a.item)?.rank ?? 0));
   return all.map(({ thing, item }) => {
     const d = pathOf([outlineOf(item).map(onScreen)].filter((line) => line.length));
-    const style = item?.kind === "wall" && item.delay != null ? "weak wall" : item?.kind;
     return group(thing, [
       isPicked(thing) && svg("path", { class: "halo", d }),
-      item?.kind !== "wall" && svg("path", { class: "cleared", d }),
-      svg("path", { ...strokeOf(style), d }),
+      !["wall", "screen"].includes(item?.kind) && svg("path", { class: "cleared", d }),
+      svg("path", { ...strokeOf(styleOf(item)), d }),
       svg("path", { class: "reach", d }),
     ]);
   });

@@ -1,6 +1,7 @@
 /** The side panel, which shows one of its pages at a time. */
 
 import { byId, fill, html, refill } from "./dom.js";
+import { hasImports, importedPanel } from "./imported_panel.js";
 import { modelsPanel } from "./models_panel.js";
 import { sitePanel } from "./site_panel.js";
 import { on, state } from "./state.js";
@@ -9,7 +10,12 @@ import { editable } from "./things.js";
 
 const panel = byId("panel");
 /** Each page's title, and what makes its parts. @type {Record<string, () => import("./dom.js").Child[]>} */
-const PAGES = { Selected: selectionPanel, Site: sitePanel, Models: modelsPanel };
+const PAGES = {
+  Selected: selectionPanel,
+  Site: sitePanel,
+  Imported: importedPanel,
+  Models: modelsPanel,
+};
 
 let wanted = "Selected";
 let shown = "";
@@ -30,9 +36,11 @@ fill(byId("pages"), tabs);
 
 function paint() {
   if (!state.content?.site) return;
-  const page = wanted === "Selected" && !hasSelection() ? "Site" : wanted;
+  const isEmpty = { Selected: !hasSelection(), Imported: !hasImports() }[wanted];
+  const page = isEmpty ? "Site" : wanted;
   for (const tab of tabs) tab.setAttribute("aria-pressed", String(tab.textContent === page));
   tabs[0].disabled = !hasSelection();
+  tabs[2].hidden = !hasImports();
   const fresh = fill(html("div"), PAGES[page]());
   const focused = /** @type {HTMLInputElement} */ (document.activeElement);
   const typing =

@@ -4,6 +4,7 @@ import { follow } from "./cameras.js";
 import { byId } from "./dom.js";
 import { finish, hover } from "./drawing.js";
 import { checkpoint } from "./history.js";
+import { importedAt } from "./imported.js";
 import { moveHandle, moveSelection } from "./moving.js";
 import { Pinch } from "./pinch.js";
 import { boxing, isPicked, toggle } from "./selection.js";
@@ -55,10 +56,7 @@ export function dragFrom(press) {
   const toolsPress = tool === "camera" && isOnACamera ? undefined : TOOLS[tool].press;
   if (toolsPress) return toolsPress(at, press);
   if (handle && picked && picked.type !== "listed") return moveHandle(picked, handle);
-  if (!type)
-    return press.pointerType === "touch"
-      ? panning(press, () => pick(null))
-      : boxing(at, press.shiftKey);
+  if (!type) return pressOnThePlan(press);
   return pressOn(
     /** @type {Pick} */ ({
       type,
@@ -67,6 +65,16 @@ export function dragFrom(press) {
     }),
     press,
   );
+}
+
+/** An imported line moves only once it is selected, or no box could start on a crowded plan. @param {Press} press @returns {Drag} */
+function pressOnThePlan(press) {
+  const [at, byAFinger] = [metresAt(press), press.pointerType === "touch"];
+  const line = importedAt(at, byAFinger);
+  if (line && isPicked(line)) return pressOn(line, press);
+  const drag = byAFinger ? panning(press, () => pick(null)) : boxing(at, press.shiftKey);
+  const choose = press.shiftKey ? toggle : pick;
+  return { move: drag.move, end: (moved) => (line && !moved ? choose(line) : drag.end(moved)) };
 }
 
 /** @param {Pick} thing @param {Press} press @returns {Drag} */

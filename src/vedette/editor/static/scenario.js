@@ -1,5 +1,6 @@
 /** Finding things in a scenario, and turning its coordinates into metres and back. */
 
+import { choicesOn, chosenLine, putLine } from "./choices.js";
 import { floorNamedBy, onFloor } from "./floors.js";
 import { state } from "./state.js";
 
@@ -23,6 +24,7 @@ export function listOf(type, content = state.content ?? {}, within = undefined) 
   const ground = holder(content, within);
   const found = {
     barrier: ground?.barriers,
+    imported: undefined, // The scenario holds only the choices about them.
     label: ground?.labels,
     outline: ground?.outline && [ground.outline],
     void: ground?.voids,
@@ -63,13 +65,16 @@ export function append(content, type, item) {
 
 /** @param {Content} content @param {Thing} thing @param {any} item Null removes it. */
 export function replace(content, { type, index, within }, item) {
+  if (type === "imported") return putLine(content, { type, index, within }, item?.line ?? null);
   const list = listOf(type, content, within).toSpliced(index, 1, ...(item === null ? [] : [item]));
   setList(content, type, list, within);
 }
 
 /** @param {Thing} thing */
 export const itemOf = ({ type, index, within }, content = state.content ?? {}) =>
-  listOf(type, content, within)[index];
+  type === "imported"
+    ? chosenLine({ type, index, within }, choicesOn(within ?? 0, content))
+    : listOf(type, content, within)[index];
 
 /** @param {Pick | null | undefined} one @param {Pick} other */
 export const isSame = (one, other) =>

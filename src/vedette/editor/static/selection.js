@@ -1,5 +1,6 @@
 /** Selecting several things, and going from one thing to the next. */
 
+import { importedHere } from "./choices.js";
 import { byId, fill, pathOf, svg } from "./dom.js";
 import { goToFloor } from "./floors.js";
 import { boundsOf } from "./geometry.js";
@@ -41,7 +42,12 @@ export function pickNext(step) {
   if (next) goTo(next);
 }
 
-/** A box that selects all that is wholly inside it. @param {Point} from @param {boolean} adds @returns {Drag} */
+/**
+ * A box that selects all that is wholly inside it: the user's own things, or else imported lines.
+ * @param {Point} from
+ * @param {boolean} adds
+ * @returns {Drag}
+ */
 export function boxing(from, adds) {
   const kept = adds ? state.selection : [];
   let box = boundsOf([from]);
@@ -59,10 +65,13 @@ export function boxing(from, adds) {
       fill(byId("sketch"), []);
       const isInside = (/** @type {Point} */ point) =>
         point.every((value, axis) => box[0][axis] <= value && value <= box[1][axis]);
-      const caught = (moved ? thingsHere() : []).filter((thing) => {
+      const isCaught = (/** @type {Pick} */ thing) => {
         const shape = shapeOf(thing);
         return shape.length && shape.every(isInside) && !(adds && isPicked(thing));
-      });
+      };
+      const own = (moved ? thingsHere() : []).filter(isCaught);
+      const imported = moved && !own.length ? importedHere().map(({ thing }) => thing) : [];
+      const caught = [...own, ...imported.filter(isCaught)];
       pickSeveral([...kept, ...caught]);
     },
   };

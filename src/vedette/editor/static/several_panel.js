@@ -1,5 +1,6 @@
 /** The side panel for several things at once: the settings that they can share. */
 
+import { barriersPanel } from "./barrier_panel.js";
 import { detectField } from "./camera_fields.js";
 import { heading, html } from "./dom.js";
 import { choice, numberField } from "./fields.js";
@@ -7,8 +8,7 @@ import { edit } from "./history.js";
 import { choosing, keepingLimits, lackedBy } from "./optics.js";
 import { itemOf } from "./scenario.js";
 import { state } from "./state.js";
-import { ofKind } from "./thing_panels.js";
-import { BARRIER_KINDS, editable } from "./things.js";
+import { editable } from "./things.js";
 
 /** @import { Content, Thing } from "./types.js" */
 
@@ -70,35 +70,11 @@ function cameras(things) {
   ];
 }
 
-/** @param {Thing[]} things */
-function barriers(things) {
-  if (!things.length) return [];
-  const ofKinds = (/** @type {string[]} */ kinds) =>
-    things.filter((thing) => kinds.includes(itemOf(thing).kind));
-  // A delay typed for doors must not quietly make the walls around them passable, or the reverse.
-  const delays = ["door", "glass", "fence", "wall"].filter((kind) => ofKinds([kind]).length);
-  const opaque = ofKinds(["wall", "door"]);
-  return [
-    subheading(things.length, "barrier"),
-    sharedBy(things).choose("Kind", "kind", BARRIER_KINDS, (_, kind) => ofKind(kind)),
-    ...delays.map((kind) =>
-      sharedBy(ofKinds([kind])).number(
-        `Time through ${kind === "glass" ? kind : `a ${kind}`}`,
-        "delay",
-        "s",
-        { usual: kind === "door" ? 0 : "never" },
-      ),
-    ),
-    opaque.length > 0 &&
-      sharedBy(opaque).number("Height", "height", "m", { usual: "to the ceiling", min: 0.01 }),
-  ];
-}
-
 export function severalPanel() {
   const things = editable(state.selection);
   return [
     heading(`${state.selection.length} things`),
     ...cameras(things.filter((thing) => thing.type === "sensor" && itemOf(thing).at != null)),
-    ...barriers(things.filter((thing) => thing.type === "barrier")),
+    ...barriersPanel(things.filter(({ type }) => type === "barrier" || type === "imported")),
   ];
 }

@@ -1,6 +1,6 @@
 /** All that the page knows, and word of its changes. */
 
-/** @import { Answer, Content, Link, Model, Pick, Point, Remark, Sensor, Site, Suggestion } from "./types.js" */
+/** @import { Answer, Content, Imported, Kind, Link, Model, Pick, Point, RankedDoubt, Remark, Sensor, Site, Suggestion } from "./types.js" */
 
 export const state = {
   name: "",
@@ -27,6 +27,12 @@ export const state = {
   /** The drawing of the floor that is shown. @type {Site | null} */
   site: null,
   showsBelow: true,
+  /** @type {Record<string, Kind>} */
+  kinds: {},
+  /** Of the floor that is shown, or that was until just now. @type {Imported | null} */
+  imported: null,
+  /** The doubtful lines that matter, the most important first. @type {RankedDoubt[]} */
+  doubts: [],
   /** Those that a model brought. @type {Link[]} */
   importedLinks: [],
   /** Those of a camera list come first, and then the scenario's own. @type {Sensor[]} */
@@ -55,7 +61,7 @@ export const state = {
   frozen: false,
 };
 
-/** @typedef {"committed" | "sources" | "content" | "site" | "floor" | "hint" | "answer" | "views" | "picked" | "tool" | "viewport" | "file" | "panel" | "idle"} Topic */
+/** @typedef {"committed" | "sources" | "content" | "site" | "floor" | "hint" | "answer" | "views" | "picked" | "tool" | "viewport" | "file" | "panel" | "imported" | "idle"} Topic */
 
 const bus = new EventTarget();
 

@@ -1,5 +1,6 @@
 /** The list of things, which finds and selects them on any floor. */
 
+import { importedHere } from "./choices.js";
 import { byId, html, refill } from "./dom.js";
 import { floorNames } from "./floors.js";
 import { floorOf } from "./scenario.js";
@@ -42,7 +43,7 @@ function row({ thing, title, floor }) {
 function paint() {
   if (!list.open) return;
   const words = search.value.toLowerCase().split(/\s+/);
-  const found = allThings()
+  const found = [...allThings(), ...importedHere().map(({ thing }) => thing)]
     .map((thing) => ({ thing, title: titleOf(thing), floor: floorOf(thing) }))
     .filter(({ title, floor }) =>
       words.every((word) => `${title} ${floorNames()[floor] ?? ""}`.toLowerCase().includes(word)),
@@ -64,4 +65,4 @@ function paint() {
 list.addEventListener("toggle", paint);
 search.addEventListener("input", paint);
 byId("pick-all").addEventListener("click", pickAll);
-on(["committed", "picked", "site", "answer"], paint);
+on(["committed", "picked", "site", "answer", "imported"], paint);

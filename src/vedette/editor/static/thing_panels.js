@@ -1,23 +1,22 @@
 /** The side panel's page for what is selected. */
 
+import { barrierPanel } from "./barrier_panel.js";
 import { mainFields, moreFields } from "./camera_fields.js";
 import { copy, duplicate } from "./clipboard.js";
-import { addContact, followedByContacts } from "./contacts.js";
 import { button, buttons, heading, html, note } from "./dom.js";
-import { choice, fieldsOf } from "./fields.js";
+import { fieldsOf } from "./fields.js";
 import { complain } from "./files.js";
 import { linkPanel } from "./floor_panels.js";
-import { lengthOf, shownLength } from "./geometry.js";
+import { shownLength } from "./geometry.js";
 import { copyListIn } from "./importing.js";
 import { labelPanel } from "./labels.js";
 import { removeSelection } from "./moving.js";
 import { hasSetWidth, inheritedBy, keepingLimits } from "./optics.js";
 import { positionFields } from "./position_fields.js";
-import { itemOf, listFile, outlineOf, sensorNumber, sensorOf } from "./scenario.js";
+import { itemOf, listFile, sensorNumber, sensorOf } from "./scenario.js";
 import { severalPanel } from "./several_panel.js";
 import { sideViews } from "./side_view.js";
 import { state } from "./state.js";
-import { BARRIER_KINDS } from "./things.js";
 
 /** @import { Child } from "./dom.js" */
 /** @import { Content, Pick, Thing, Type, Way } from "./types.js" */
@@ -96,43 +95,14 @@ function listedCamera(picked) {
   ];
 }
 
-/** @param {Thing} thing */
-function barrier(thing) {
-  const section = (/** @type {Content} */ content) => itemOf(thing, content);
-  const { held, set, text, number } = fieldsOf(section);
-  const passable = held.kind === "door" || held.kind === "opening";
-  const opaque = held.kind === "wall" || held.kind === "door";
-  const blocks =
-    held.height == null ? "It blocks sight." : "A camera that has a height may see over it.";
-  return [
-    heading(
-      `${BARRIER_KINDS[/** @type {keyof BARRIER_KINDS} */ (held.kind)] ?? "Barrier"}, ${shownLength(lengthOf(outlineOf(held)))}`,
-    ),
-    choice("Kind", BARRIER_KINDS, held.kind, (kind) => set(ofKind(kind))),
-    text("Name", "name", { renamed: followedByContacts }),
-    held.kind !== "opening" &&
-      number("Time to get through", "delay", "s", { usual: passable ? 0 : "never" }),
-    opaque && number("Height", "height", "m", { usual: "to the ceiling", min: 0.01 }),
-    note(
-      `${opaque ? blocks : "Cameras see through it."} A delay counts only against the guards' response time.`,
-    ),
-    held.kind === "door" && buttons(button("Add a door contact", () => addContact(section))),
-  ];
-}
-
-/** The changes that make a barrier another kind. @param {string} kind */
-export const ofKind = (kind) => ({
-  kind,
-  ...(kind === "opening" && { delay: undefined, height: undefined }),
-});
-
 /** For a thing that has no settings. @param {string} name @param {string} meaning */
 const plain = (name, meaning) => () => [heading(name), note(meaning)];
 
 /** The settings of each type of thing. @type {Record<Type, (thing: Thing) => Child[]>} */
 const PANELS = {
   sensor: camera,
-  barrier,
+  barrier: barrierPanel,
+  imported: barrierPanel,
   link: linkPanel,
   label: labelPanel,
   entry: plain("Entry", "The intruder may start at any entry."),
@@ -144,10 +114,11 @@ const PANELS = {
 export function selectionPanel() {
   const { picked } = state;
   if (picked?.type === "listed") return listedCamera(picked);
+  const canBeCopied = state.selection.some(({ type }) => type !== "imported");
   const actions = buttons(
     button("Delete", removeSelection),
-    button("Duplicate", duplicate),
-    button("Copy", copy),
+    canBeCopied && button("Duplicate", duplicate),
+    canBeCopied && button("Copy", copy),
   );
   return [
     ...(picked ? PANELS[picked.type](picked) : severalPanel()),

@@ -1,5 +1,6 @@
 /** What every kind of thing has: a title, a shape, and a place in the list of all things. */
 
+import { kindOf } from "./barrier_kinds.js";
 import { drawingOf, floorNamedBy } from "./floors.js";
 import { lengthOf, shownLength } from "./geometry.js";
 import { ownLinks, titleOf as linkTitle } from "./links.js";
@@ -16,13 +17,11 @@ import { state } from "./state.js";
 
 /** @import { Pick, Point, Thing, Type } from "./types.js" */
 
-export const BARRIER_KINDS = {
-  wall: "Wall",
-  door: "Door",
-  glass: "Glass",
-  fence: "Fence",
-  opening: "Opening",
-};
+/** @param {any} item @param {Thing} thing */
+function barrierTitle(item, thing) {
+  const kind = item?.doubt ? "Doubtful line" : (kindOf(item)?.title ?? "Barrier");
+  return `${kind}${item?.name ? ` ${item.name}` : ""}, ${shownLength(lengthOf(shapeOf(thing)))}`;
+}
 
 /** Each type, in the list's order, with how one of them is titled. @type {Record<Type, (item: any, thing: Thing) => string>} */
 const TITLES = {
@@ -32,10 +31,8 @@ const TITLES = {
   target: (_, { index }) => `Target ${index + 1}`,
   link: (item, { within }) => linkTitle(ownLinks()[within ?? 0], floorNamedBy(item)),
   label: (item) => `Label ${item?.text}`,
-  barrier(item, thing) {
-    const kind = BARRIER_KINDS[/** @type {keyof BARRIER_KINDS} */ (item?.kind)] ?? "Barrier";
-    return `${kind}${item?.name ? ` ${item.name}` : ""}, ${shownLength(lengthOf(shapeOf(thing)))}`;
-  },
+  barrier: barrierTitle,
+  imported: (item, thing) => `${barrierTitle(item, thing)}, imported`,
   outline: () => "Outline",
   void: (_, { index }) => `Void ${index + 1}`,
 };
@@ -46,7 +43,7 @@ export const titleOf = (thing) =>
     ? `Camera ${sensorOf(thing)?.name}`
     : TITLES[thing.type](itemOf(thing), thing);
 
-/** Those of every floor. @returns {Pick[]} */
+/** Those of every floor, but for imported lines. @returns {Pick[]} */
 export function allThings() {
   /** @type {Pick[]} */
   const listed = Array.from({ length: state.listedCount }, (_, index) => ({
@@ -71,7 +68,7 @@ export function shapeOf(thing) {
 /** The places that it is written with, in the metres of the floor that is shown. @param {Thing} thing */
 export const pointsOf = (thing) => placesOf(itemOf(thing)).map((place) => toMetres(place));
 
-/** The ones that the scenario itself holds. @param {Pick[]} things @returns {Thing[]} */
+/** The ones that the scenario can change. @param {Pick[]} things @returns {Thing[]} */
 export const editable = (things) =>
   things.filter((thing) => thing.type !== "listed").filter((thing) => itemOf(thing) != null);
 

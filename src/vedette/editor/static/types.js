@@ -1,9 +1,10 @@
 /**
  * @typedef {[number, number]} Point Metres east and north, unless it is said to be on the screen.
  * @typedef {Record<string, any>} Content A scenario, or a part of one. Its decimals may be text.
- * @typedef {"barrier" | "sensor" | "entry" | "target" | "link" | "outline" | "void" | "label"} Type
+ * @typedef {"barrier" | "sensor" | "entry" | "target" | "link" | "outline" | "void" | "label" | "imported"} Type
  * @typedef {{ type: Type, index: number, within?: number }} Thing An item of one of the scenario's lists.
  *   `within` is the floor whose own list it is in. A "link" is one end, `within` its link.
+ *   An "imported" one is a line of the plan, `within` its floor. Changes to it are written as choices.
  * @typedef {Thing | { type: "listed", index: number, within?: undefined }} Pick Or else a sensor from a camera list.
  * @typedef {{ clientX: number, clientY: number, target: EventTarget | null, button: number, shiftKey: boolean, altKey: boolean, pointerType: string }} Press
  *   Of a mouse, a finger, or the Enter key at the keyboard's cursor.
@@ -57,6 +58,29 @@
  * @property {{ style: string, lines: Point[][] }[]} barriers
  * @property {[string, Point][]} labels
  * @property {Record<string, [string, number, number[]]>} styles Colour, width and dashes.
+ */
+
+/**
+ * @typedef {object} Kind Of barrier.
+ * @property {string} title
+ * @property {boolean} blocksSight
+ * @property {number | "never"} usualDelay What counts if none is written.
+ * @property {number | null} newDelay What a new one is written with.
+ * @property {{ name: string, delay: number | string, source: string }[]} presets None if it has no delay.
+ * @property {number} rank Where two run along each other, the one of lower rank replaces the other.
+ * @property {number} reach Metres within which it does so.
+ */
+
+/**
+ * @typedef {{ name: string, lines: number, readAs: string | null }} Layer
+ * @typedef {{ kind: string, reason: string, why: string }} Doubt `kind` is what the line is drawn as.
+ * @typedef {{ floor: number, of: Content, layer: string, doubt: Doubt, shape: Point[][], alike: number, effect: string }} RankedDoubt
+ * @typedef {object} Imported What one floor's file gave.
+ * @property {number} floor
+ * @property {number} edition
+ * @property {{ of: Content, read: Content, shape: Point[][], solid: boolean }[]} lines `of` is a choice's pick of it.
+ * @property {Map<number, Set<string>>} chosen For a line's number, the keys of the picks that fit it.
+ * @property {Layer[]} layers
  */
 
 export {};

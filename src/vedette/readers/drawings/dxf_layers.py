@@ -131,7 +131,8 @@ def matched_layers(drawing: Drawing, wanted: Layers) -> dict[str, list[str]]:
 
 def _matches(name: str, pattern: str) -> bool:
     spellings = name.casefold(), short_name(name).casefold()
-    return name == pattern or any(fnmatchcase(each, pattern.casefold()) for each in spellings)
+    wanted = pattern.casefold()
+    return wanted in spellings or any(fnmatchcase(each, wanted) for each in spellings)
 
 
 def short_name(name: str) -> str:
