@@ -185,3 +185,15 @@ def test_only_links_that_the_scenario_does_not_list_count_as_imported():
     brought = replace(floors.links[0], where="model.ifc, #12")
     (link,) = map_data.imported_links(replace(floors, links=(*floors.links, brought)))
     assert link["ends"] == [{"floor": 0, "at": (7, 1)}, {"floor": 1, "at": (7, 1)}]
+
+
+def test_choices_follow_their_floor_and_go_with_it_and_their_contacts():
+    lock = {"of": {"line": [[1, 1], [1, 2]]}, "floor": "up", "name": "hatch"}
+    floors = [{"name": name, "map": "plan.dxf"} for name in ("down", "up")]
+    content = {
+        "site": {"floors": floors, "choices": [lock]},
+        "sensors": [{"orientations": [{"watches": "hatch"}]}],
+    }
+    renamed = with_floor_renamed(content, "up", "attic", [])
+    assert renamed["site"]["choices"] == [lock | {"floor": "attic"}]
+    assert without_floor(renamed, "attic", []) == {"site": {"floors": floors[:1]}}

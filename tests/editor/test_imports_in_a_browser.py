@@ -106,7 +106,7 @@ def test_imported_walls_move_with_their_doors_and_change_together(edit, hall):
 def test_doubts_are_settled_one_by_one_or_by_the_layer(edit, hall):
     page, _, _ = edit(path := hall())
     first = page.locator("#doubt-list li").first
-    expect(first).to_contain_text("This line is dashed.")
+    expect(first).to_contain_text("This one is dashed.")
     first.hover()
     expect(page.locator("#imported .pointed-out")).to_have_count(1)
     first.get_by_text("Not a barrier").click()

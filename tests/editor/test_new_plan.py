@@ -56,6 +56,19 @@ def test_a_revision_keeps_the_scale_and_every_place(replace):
     assert upper == {"name": "up", "map": "new.png", "pixel_size": 0.1, "barriers": [DOOR]}
 
 
+def test_choices_stay_on_a_revision_and_go_along_to_a_finer_scan(replace):
+    def after(size):
+        choice = {"of": {"kind": "wall", "line": [[53, 0], [53, 31]]}, "to": [[60, 0], [60, 30]]}
+        upper = {"name": "up", "map": "old.png", "pixel_size": 0.1, "choices": [choice]}
+        site = {"floors": [{"name": "down", "size": [8, 4]}, upper]}
+        (kept,) = replace(size, site=site)["content"]["site"]["floors"][1]["choices"]
+        return kept["of"]["line"], kept["to"]
+
+    assert after((100, 60)) == ([[53, 0], [53, 31]], [[60, 0], [60, 30]])
+    finer = [[106.5, 0.5], [106.5, 62.5]], [[120.5, 0.5], [120.5, 60.5]]  # Pixels have centres.
+    assert after((200, 120)) == finer
+
+
 def test_a_finer_scan_takes_this_floors_places_along_and_lacks_a_scale(replace):
     content = replace((200, 120))["content"]
     lower, upper = content["site"]["floors"]

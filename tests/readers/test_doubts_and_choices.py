@@ -10,6 +10,7 @@ from PIL import Image, ImageDraw
 from places import at, collection, feature, ring
 
 import vedette
+from vedette.geometry.imported_lines import imported_lines
 from vedette.loading.checks import all_findings
 from vedette.loading.doubts import doubts_that_matter
 from vedette.readers.choices import pick_of
@@ -250,6 +251,46 @@ def test_every_line_is_found_again_by_its_pick(plan):
     lines = floor(plan(dashed, double=True, choices=choices)).ground.lines
     assert len(lines) == 6 + 2 + 3  # Walls, doors, and the sides of the canopy.
     assert [each.choices[0].keys[-1] for each in lines] == list(range(len(lines)))
+
+
+def test_lines_of_two_layers_on_one_spot_are_picked_apart(plan):
+    def doubled(space):
+        for layer in "A-WALL", "A-WALL-2":
+            space.add_line((5, 1), (5, 5), dxfattribs={"layer": layer})
+
+    site = floor(plan(doubled))
+    twins = [each for each in site.ground.lines if each.line.intersects(shapely.Point(5, 3))]
+    choices = [{"of": pick_of(each, site), "delete": True} for each in twins]
+    assert len(twins) == 2
+    assert walks(plan(doubled, choices=choices), (4, 3), (6, 3))
+
+
+def test_a_verdict_on_all_doubts_spares_a_line_that_is_settled(plan):
+    front = {"of": {"line": PORCH[1:3]}, "kind": "screen"}
+    assert walks(plan(dashed, choices=[front, {"of": {"doubt": "dashed"}, "kind": "wall"}]))
+
+
+def test_a_choice_of_glass_with_no_delay_is_warned_of(plan):
+    glazed = {"of": EAST_DOOR, "kind": "glass"}
+    assert codes(plan(choices=[glazed]))["no-delay"].keys == ("site", "choices", 0)
+    assert "no-delay" not in codes(plan(choices=[glazed | {"delay": "never"}]))
+
+
+def test_the_ranking_gives_up_once_it_is_not_wanted(plan):
+    game = plan(dashed, sensors=[CAMERA])
+    assert doubts_that_matter(game)
+    assert doubts_that_matter(game, is_wanted=lambda: False) == []
+
+
+def test_each_wall_of_a_large_solid_is_cut_out_whole():
+    rooms = [shapely.box(x + 0.2, 0.2, x + 3, 4) for x in range(0, 90, 3)]
+    solid = shapely.box(0, 0, 90.2, 4.2).difference(shapely.union_all(rooms))
+    lines = imported_lines([], solid, is_a_plan=True)
+    partitions = [each for each in lines if 1 < each.line.centroid.x < 89 and each.line.length < 5]
+    assert sorted(each.line.centroid.x for each in partitions) == pytest.approx(
+        [x + 0.1 for x in range(3, 90, 3)]
+    )
+    assert [each.read.shape.area for each in partitions] == pytest.approx([0.77] * 29, abs=0.02)
 
 
 def test_all_layers_are_described(plan):

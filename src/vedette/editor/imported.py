@@ -18,7 +18,6 @@ from vedette.loading.doubts import RankedDoubt, doubts_that_matter
 from vedette.loading.site_game import SiteGame
 from vedette.readers.choices import pick_of, written_line
 from vedette.reporting import words
-from vedette.sites.site import Site
 
 _MOST_DOUBTS = 5
 
@@ -37,13 +36,11 @@ class ImportedLines:
         self._readings: dict[str | None, _Reading] = {}
         """By the floor's name."""
 
-    def described(self, site: Site, known: Any) -> dict[str, Any]:
+    def described(self, site: MeasuredSite, known: Any) -> dict[str, Any]:
         """Describe a floor's layers, and its `lines` unless their edition is the `known` one.
 
         `chosen` pairs a line's number with the keys of each choice that applies to it.
         """
-        if not isinstance(site, MeasuredSite):
-            return {}
         lines = site.ground.lines
         first = lines[0].read if lines else None
         reading = self._readings.get(site.floor_name)

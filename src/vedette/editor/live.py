@@ -1,5 +1,6 @@
 """Work out what the page shows after each change, even of a scenario that is not yet whole."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from threading import Event
@@ -19,6 +20,7 @@ from vedette.files.documents import Document
 from vedette.files.text import beside
 from vedette.findings import Finding, collecting, warnings_among
 from vedette.garbage_collection import sweep
+from vedette.geometry.measured_site import MeasuredSite
 from vedette.loading.checks import layout_findings
 from vedette.loading.load import game_of
 from vedette.loading.sensors import written_sensors
@@ -58,13 +60,15 @@ class LiveView:
                 return {"remarks": self._remarks([Finding.of_error(error)])}
         return {"floors": self.floors.drawings(known), "links": map_data.imported_links(floors)}
 
+    def cutting_of_lines(self, content: Content, floor: Any) -> Callable[[], object] | None:
+        """Give any slow work that `imported` would need. Another thread may do it."""
+        site = self._measured_floor(content, floor)
+        return site.ground.cutting_of_lines() if site else None
+
     def imported(self, content: Content, floor: Any, known: Any) -> dict[str, Any]:
         """Describe what was imported on a floor, less its lines if their edition is `known`."""
-        with collecting(quiet=True), suppress(InputError):
-            for number, site in enumerate(self._read_floors(content)):
-                if number == floor:
-                    return self._imported.described(site, known)
-        return {}
+        site = self._measured_floor(content, floor)
+        return self._imported.described(site, known) if site else {}
 
     def answer(self, content: Content) -> dict[str, Any]:
         """Give the sensors, the quick figure and the remarks, as far as the scenario allows."""
@@ -160,6 +164,13 @@ class LiveView:
         every = self.listed_sensors(content)
         own = sensors.get("more") if isinstance(sensors, dict) else None
         return every[: len(every) - len(own or ())]
+
+    def _measured_floor(self, content: Content, floor: Any) -> MeasuredSite | None:
+        with collecting(quiet=True), suppress(InputError):
+            for number, site in enumerate(self._read_floors(content)):
+                if number == floor and isinstance(site, MeasuredSite):
+                    return site
+        return None
 
     def _doubts(self, game: SiteGame) -> list[dict[str, Any]]:
         last = self._marginals

@@ -123,9 +123,11 @@ class Editor:
         )
 
     async def imported(self, asked: Json) -> Json:
-        return await self._on_live_thread(
-            lambda: self._live.imported(asked["content"], asked["floor"], asked.get("known"))
-        )
+        floor = asked["content"], asked["floor"]
+        # On a crowded picture that takes seconds, for which no figure should wait.
+        if cut := await self._on_live_thread(lambda: self._live.cutting_of_lines(*floor)):
+            await asyncio.to_thread(cut)
+        return await self._on_live_thread(lambda: self._live.imported(*floor, asked.get("known")))
 
     async def answer(self, asked: Json) -> Json:
         self._live.answer_is_awaited.set()

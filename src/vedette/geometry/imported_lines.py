@@ -25,6 +25,8 @@ _ROUGHNESS = 0.06
 """Of the edge of a wall in a picture."""
 _CLEAR = 0.3
 
+_FEW_BOXES = 16
+
 
 @dataclass(frozen=True, eq=False)
 class ImportedLine:
@@ -141,22 +143,40 @@ def _across_a_way(lines: Any, walls: shapely.STRtree) -> Any:
     return candidates[merit.round(3).argmax()]
 
 
-def _near(box: Floats, solid: Any) -> Any:
-    """Cut out the part of a solid round a box. One solid may be all the walls of a large plan."""
-    part = shapely.clip_by_rect(solid, *(box.min(axis=0) - _CLEAR), *(box.max(axis=0) + _CLEAR))
-    return part if part.is_valid else solid
-
-
 def _stretches(solid: Any) -> Iterator[tuple[Any, Any]]:
     """Find the straight walls in a solid, each as its area and its line."""
     runs = Runs.of(solid.simplify(_ROUGHNESS))
     pairs = face_pairs(runs, _TOUCHING)
     shapely.prepare(solid)
     filled = shapely.intersects_xy(solid, *pairs.corners.mean(axis=1).T)
+    boxes = []
     for faces in _grouped(runs.lines, pairs.runs[filled]):
         if len(faces) == 1:
             continue
         box = _box_around(faces, _ROUGHNESS / 2)
         if np.hypot(*(box[2] - box[1])) <= THICKEST_HOLLOW_WALL + 2 * _ROUGHNESS:
-            parts = shapely.get_parts(_near(box, solid).intersection(shapely.Polygon(box)))
-            yield shapely.multipolygons(parts[shapely.area(parts) > 0]), _middle_of(box)
+            boxes.append(box)
+    for area, box in zip(_cut_out(solid, np.array(boxes)), boxes, strict=True):
+        yield area, _middle_of(box)
+
+
+def _cut_out(solid: Any, boxes: Floats) -> Any:
+    """Give the area of a solid that lies in each of some `boxes` [box, 4, 2].
+
+    One solid may be all the walls of a large plan, so it is halved until few boxes share a piece.
+    """
+    areas = np.empty(len(boxes), object)
+    if len(boxes) <= _FEW_BOXES:
+        areas[:] = [_areas_in(solid.intersection(shapely.Polygon(box))) for box in boxes]
+        return areas
+    middles = boxes.mean(axis=1)
+    for half in np.array_split(middles[:, np.ptp(middles, axis=0).argmax()].argsort(), 2):
+        corners = boxes[half].reshape(-1, 2)
+        around = shapely.box(*(corners.min(axis=0) - _CLEAR), *(corners.max(axis=0) + _CLEAR))
+        areas[half] = _cut_out(_areas_in(solid.intersection(around)), boxes[half])
+    return areas
+
+
+def _areas_in(shape: Any) -> Any:
+    parts = shapely.get_parts(shape)
+    return shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))

@@ -69,6 +69,17 @@ class Ground:
             return self.chosen
         return imported_lines(self.barriers, self.solids, self.is_a_plan)
 
+    def cutting_of_lines(self) -> Callable[[], object] | None:
+        """Give the work of finding `lines` for another thread to do, or None if they are known."""
+        if self.chosen is not None or "lines" in vars(self):
+            return None
+        # Two threads must not share a shape.
+        barriers = [replace(each, shape=copy.copy(each.shape)) for each in self.barriers]
+        solids = copy.copy(self.solids)
+        return lambda: vars(self).setdefault(
+            "lines", imported_lines(barriers, solids, self.is_a_plan)
+        )
+
     def __post_init__(self) -> None:
         sides = np.hypot(*np.diff(self.corners[:3], axis=0).T)
         limits.require_at_most(

@@ -87,9 +87,7 @@ def floors_of(
 
 def _bare(spec: SiteSpec) -> SiteSpec:
     """Take away all that the user drew on a site, which may lie beyond its usual margin."""
-    drawn: dict[str, Any] = {
-        key: [] for key in ("barriers", "choices", "labels", "links", "voids")
-    }
+    drawn: dict[str, Any] = {key: [] for key in ("barriers", "choices", "labels", "links", "voids")}
     floors = None if spec.floors is None else [_bare(floor) for floor in spec.floors]
     return spec.model_copy(update=drawn | {"outline": None, "floors": floors})
 

@@ -67,7 +67,8 @@ function delayFields(things) {
       (typed) => setAll(things, { delay: typed ?? kind.newDelay ?? undefined }),
     ),
     preset &&
-      note(`Source: ${preset.source.replace(/^(A|An|No|Your)\b/, (w) => w.toLowerCase())}.`),
+      preset.delay !== 0 &&
+      note(`Source: ${preset.source.replace(/^(A|An|Your)\b/, (w) => w.toLowerCase())}.`),
     delay == null && note("Until it has a delay, nobody is taken to pass it."),
   ];
 }

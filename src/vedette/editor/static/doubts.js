@@ -50,7 +50,7 @@ function row({ floor, of, layer, doubt, shape, alike, effect }) {
     html(
       "button",
       { class: "reason", title: "Show it on the map", click: show },
-      `This line${where} ${doubt.why}.`,
+      `This one${where} ${doubt.why}.`,
     ),
     note(effect),
     verdicts(doubt.kind, false, (content, changes) =>

@@ -144,19 +144,21 @@ function layers() {
   if (!all.length) return [];
   const kinds = kindsOf(all);
   const options = { "": "Left out", ...kindTitles(), guessed: "Doubtful wall" };
-  const empty = all.filter(({ lines }) => !lines).map(({ name }) => name);
+  const empty = all.filter(({ lines }) => !lines).map(({ name }) => `“${name}”`);
   return [
     heading("Layers"),
-    note("A layer that is left out stops nobody, and cameras see through it."),
+    note(
+      "The numbers count lines. A layer that is left out stops nobody, and cameras see through it.",
+    ),
     ...usableLayers().map(({ name, lines }) => {
       const row = choice(name, options, kinds.get(name), (kind) => readLayerAs(all, name, kind));
       // With none named, they would all be chosen by their names again.
       if (kinds.get(name) && [...kinds.values()].filter(Boolean).length === 1)
         row.querySelector("option")?.setAttribute("disabled", "");
-      row.children[0].append(html("small", { class: "quiet", title: "Lines" }, ` ${lines}`));
+      row.children[0].append(html("small", { class: "quiet" }, ` (${lines})`));
       return row;
     }),
-    empty.length > 0 && note(`These have no lines: ${empty.join(", ")}.`),
+    empty.length > 0 && note(`Layers with no lines: ${empty.join(", ")}.`),
   ];
 }
 
