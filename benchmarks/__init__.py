@@ -1,1 +1,1 @@
-"""Speed and memory, measured. Run `make bench`; docs/benchmarks.md explains the sections."""
+"""Speed and memory, measured. Run `make bench`; docs/method/benchmarks.md explains the sections."""

@@ -1,4 +1,4 @@
-# Where the two objectives part (docs/objectives.md). One camera gets four looks along the
+# Where the two objectives part (docs/method/objectives.md). One camera gets four looks along the
 # gallery, or a single look at the stairs.
 version: 2
 objective: log

@@ -16,8 +16,9 @@ from samples import ROOT
 import vedette
 from vedette import limits
 from vedette.cli.main import app
+from vedette.operate.cameras.roster import read_roster
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 GAME_METHODS = [
     "from_counts",
     "from_networkx",
@@ -107,23 +108,37 @@ def test_the_packages_own_example():
 
 @pages_with("yaml")
 def test_scenarios_solve(page, examples, write):
-    for scenario in blocks(page, "yaml"):
-        assert vedette.solve(vedette.load(write(scenario))).miss.upper < 1
+    """A block is a whole scenario, or a cameras file whose first line names its scenario."""
+    for block in blocks(page, "yaml"):
+        if named := re.match(r"# The cameras of (\S+\.yaml)", block):
+            assert read_roster(write(block, "cameras.yaml"), vedette.load(named[1]))
+        else:
+            assert vedette.solve(vedette.load(write(block))).miss.upper < 1
+
+
+@pages_with("sh")
+def test_commands_that_need_a_person_or_cameras_at_least_parse(page):
+    commands = typer.main.get_command(app).commands
+    for line in re.findall(r"^vedette (.*)", "".join(blocks(page, "sh")), re.MULTILINE):
+        name, *arguments = shlex.split(line, comments=True)
+        commands[name].make_context(name, arguments)
 
 
 def test_every_command_option_and_public_name_is_in_the_reference():
-    sections = (ROOT / "docs/commands.md").read_text().split("\n## ")[1:]
+    sections = (ROOT / "docs/reference/commands.md").read_text().split("\n## ")[1:]
     documented = {text.split()[0]: set(re.findall(r"--[a-z-]+", text)) for text in sections}
     for name, command in typer.main.get_command(app).commands.items():
         options = {option for p in command.params for option in p.opts if option.startswith("--")}
         assert options <= documented[name]
     assert [
-        name for name in vedette.__all__ if f"`{name}" not in (ROOT / "docs/api.md").read_text()
+        name
+        for name in vedette.__all__
+        if f"`{name}" not in (ROOT / "docs/reference/api.md").read_text()
     ] == []
 
 
 def test_stated_limits_are_the_codes():
-    stated = (ROOT / "docs/files.md").read_text().split("## Limits")[1]
+    stated = (ROOT / "docs/reference/files.md").read_text().split("## Limits")[1]
     for name, limit in vars(limits).items():
         if name.isupper() and isinstance(limit, int):
             written = f"{limit >> 20} MiB" if name.endswith("BYTES") else f"{limit:,}"

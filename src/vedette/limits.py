@@ -1,4 +1,4 @@
-"""Sizes past which input is refused before memory is spent on it (docs/files.md)."""
+"""Sizes past which input is refused before memory is spent on it (docs/reference/files.md)."""
 
 from vedette.errors import InputError
 

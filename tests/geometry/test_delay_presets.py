@@ -23,7 +23,9 @@ def codes(scenario):
 
 
 def test_the_manual_has_the_presets_of_the_code():
-    section = (ROOT / "docs/walking.md").read_text().split("### Delays")[1].split("\n## ")[0]
+    section = (
+        (ROOT / "docs/reference/barriers.md").read_text().split("### Delays")[1].split("\n## ")[0]
+    )
     assert re.findall(r"^\| `(\w+)` \| (.*) \| (.*) \| (.*) \|$", section, re.MULTILINE) == [
         (kind, name, str(delay), source)
         for kind, presets in DELAY_PRESETS.items()

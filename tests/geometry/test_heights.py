@@ -214,7 +214,7 @@ def test_the_manual_gives_each_generic_models_figures(model):
     (day,), (night,) = (vedette.load(scenario | {"dark": dark}).sensors for dark in (False, True))
     figures = f"{day.orientations[0].fov:.0f} | {day.reach:.0f} m | {night.reach:.0f} m"
     row = f"| `{model.name}` | {model.focal:g} mm | {figures} | {len(day.orientations)} |"
-    assert row in (ROOT / "docs/heights.md").read_text()
+    assert row in (ROOT / "docs/reference/heights.md").read_text()
 
 
 def test_the_report_states_the_heights():

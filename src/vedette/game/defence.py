@@ -139,7 +139,7 @@ class OwnClocks(Defence):
     """Real cameras: each turns by a secret clock of its own, and its misses may persist.
 
     Each view adds a gain to -ln P(miss), which is concave in the looks that it gets. The sum is a
-    bound for any pace or pause (docs/method.md).
+    bound for any pace or pause (docs/method/method.md).
     """
 
     watching: Floats

@@ -17,7 +17,7 @@ from scipy import sparse
 from vedette.arrays import Floats
 
 USUAL_PERSISTENCE = 2.0
-"""The cautious end of what real detectors show (docs/cameras.md)."""
+"""The cautious end of what real detectors show (docs/method/cameras.md)."""
 _NEXT_TO_NONE = 1e-13
 """Stands in for a persistence of 0, at which the formula is its own limit."""
 

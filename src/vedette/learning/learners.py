@@ -235,7 +235,7 @@ class Ucb(_CountingLearner):
 
     def counts_as_play(self, looks: Floats) -> Bools:
         """Tell which plays count: by Lemma 8, those that cover part of the route."""
-        return looks > 0  # See docs/paper.md.
+        return looks > 0  # See docs/method/paper.md.
 
 
 LEARNERS: dict[LearnerName, Callable[[Game, int, Solve], Learner]] = {

@@ -15,7 +15,7 @@ _GUESSED = ("detect", "persistence", "density", "night_range")
 
 
 def _generic(name: str, **datasheet: Any) -> ModelSpec:
-    # docs/heights.md gives the reasons for these cautious figures.
+    # docs/reference/heights.md gives the reasons for these cautious figures.
     detector = {"detect": 0.5, "persistence": 2.0, "density": USUAL_DENSITY}
     # Validating it would build a validator at every start, for a scenario that may name no model.
     return ModelSpec.model_construct(

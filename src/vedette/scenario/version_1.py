@@ -57,7 +57,7 @@ _KEYS_OF_VERSION_2 = {
     *("floors", "links", "floor", "outline", "voids", "labels", "only", "choices"),
 }
 _SECTIONS = ("site", "intruder", "sensors", "sensor_defaults", "orientations")
-_UPGRADE = "Set `version: 2`; docs/scenario.md says what that changes."
+_UPGRADE = "Set `version: 2`; docs/reference/scenario.md says what that changes."
 
 
 def rules_of(scenario: ScenarioSpec) -> Rules:

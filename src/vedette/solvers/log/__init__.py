@@ -1,4 +1,4 @@
-"""The exact solver of the `log` game. docs/method.md explains its tiles, gates and segments.
+"""The exact solver of the `log` game. docs/method/method.md explains its tiles, gates and segments.
 
 - `exact.py` is the way in, and has the loop of row generation.
 - `pricing.py` cuts a site into tiles, and finds the segments that are worth adding.
