@@ -125,3 +125,24 @@ def test_with_little_time_the_site_as_it_is_still_gets_its_best_plan(monkeypatch
     assert "the gain may be smaller" not in " ".join(headline(found))
     cut_short = replace(found.plan_before, converged=False, lower=0.01)
     assert "might reach 1%" in " ".join(headline(replace(found, plan_before=cut_short)))
+
+
+@pytest.mark.slow
+def test_too_few_cameras_to_see_every_route_are_suggested_early_as_such():
+    """One camera cannot see both lanes."""
+    scenario = {
+        "version": 2,
+        "site": {"grid": ["." * 150, "#" * 150, "." * 150]},
+        "intruder": {"entries": [[0, 0], [0, 2]], "targets": [[149, 0], [149, 2]]},
+        "placement": {"spacing": 1, "models": [{"detect": 0.5, "range": 3, "fov": 90}]},
+    }
+    events = []
+    found = vedette.place(
+        vedette.load(scenario),
+        add=1,
+        progress=lambda doing, _: events.append(doing),
+        on_suggestion=events.append,
+    )
+    (suggestion,) = [each for each in events if not isinstance(each, str)]
+    assert events.index(suggestion) < events.index("solving the site as it is")
+    assert (len(suggestion.added), suggestion.estimate, found.miss.upper) == (1, 1, 1)

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from vedette.loading.site_game import SiteGame
 from vedette.placement.candidates import Candidates
 from vedette.placement.mounts import keys_of
@@ -23,6 +25,19 @@ class Added:
     """Degrees below level, if its height is known."""
     floor: str | None = None
     """Its floor's name, on a site with floors."""
+
+
+def made_up_to(count: float, sensors: list[int], candidates: Candidates) -> list[int]:
+    """Add to the new `sensors` those that see the most, until there are so many."""
+    sensors = list(sensors)
+    taken = {*range(candidates.own_count), *candidates.slots[sensors].tolist()}
+    widths = candidates.game.views.max(candidates.game.routes.view_widths)
+    widest_first = np.lexsort((candidates.prices, -widths))
+    for sensor in widest_first.tolist():
+        if len(sensors) < count and candidates.slots[sensor] not in taken:
+            taken.add(candidates.slots[sensor])
+            sensors.append(sensor)
+    return sorted(sensors)
 
 
 def added_to(candidates: Candidates, game: SiteGame, sensors: list[int]) -> tuple[Added, ...]:

@@ -50,6 +50,8 @@ def first_choice(
             best, _ = cheapest_for(search, request.hazard, best, allowed)
         else:
             best = search.leaders(request.limit, best, 1, allowed)[0]
+        if not (wave or best.hazard):
+            progress.suggest_the_widest(candidates)
         names = evaluator.options.names(best.options)
         route = _weak_route(candidates.with_added(evaluator.added_by(best)))
     return names, route

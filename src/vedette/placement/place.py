@@ -14,7 +14,7 @@ from vedette.game.model import require_game
 from vedette.game.plan import Miss, Plan
 from vedette.loading.site_game import SiteGame
 from vedette.phrases import sketch
-from vedette.placement.added import Added, added_to
+from vedette.placement.added import Added, added_to, made_up_to
 from vedette.placement.bound import PlacementBound
 from vedette.placement.candidates import Candidates, OptionName
 from vedette.placement.evaluate import Choice, Evaluator
@@ -368,18 +368,8 @@ class _Placer:
 
     def _sensors_to_add(self, choice: Choice, limit: float) -> list[int]:
         """List the new sensors. Those that see the most make up a number that was asked for."""
-        candidates = self._candidates
         sensors = self._evaluator.added_by(choice)
-        if not self._by_count:
-            return sensors
-        taken = {*range(candidates.own_count), *candidates.slots[sensors].tolist()}
-        widths = candidates.game.views.max(candidates.game.routes.view_widths)
-        widest_first = np.lexsort((candidates.prices, -widths))
-        for sensor in widest_first.tolist():
-            if len(sensors) < limit and candidates.slots[sensor] not in taken:
-                taken.add(candidates.slots[sensor])
-                sensors.append(sensor)
-        return sorted(sensors)
+        return made_up_to(limit, sensors, self._candidates) if self._by_count else sensors
 
     def _prove(self, choice: Choice, limit: float = 0.0) -> Plan:
         """Solve the site with the chosen cameras added."""

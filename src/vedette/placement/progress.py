@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 
 from vedette.compiled import clock
 from vedette.loading.site_game import SiteGame
-from vedette.placement.added import Added, added_to
+from vedette.placement.added import Added, added_to, made_up_to
+from vedette.placement.candidates import Candidates
 from vedette.placement.evaluate import Choice
 from vedette.placement.search import PlacementSearch, Request
 from vedette.solvers.budget import Budget
@@ -81,11 +82,20 @@ class PlacementProgress:
         if self._on_suggestion is None or not sensors or merit <= self._best_merit:
             return
         self._best_merit = merit
-        candidates = search.evaluator.candidates
+        self._hand_on(search.evaluator.candidates, sensors, math.exp(-choice.hazard))
+
+    def suggest_the_widest(self, candidates: Candidates) -> None:
+        """Hand on what `place` would add if, as so far, no choice were to see every route."""
+        count = self._request.limit if self._request.by_count else None
+        if count and self.wants_suggestions and not self._best_merit[0]:
+            self._hand_on(candidates, made_up_to(count, [], candidates), 1.0)
+
+    def _hand_on(self, candidates: Candidates, sensors: list[int], estimate: float) -> None:
+        assert self._on_suggestion is not None
         game = candidates.with_added(sensors)
         added = added_to(candidates, game, sensors)
         price = math.fsum(camera.price for camera in added)
-        self._on_suggestion(Suggestion(added, price, game, math.exp(-choice.hazard)))
+        self._on_suggestion(Suggestion(added, price, game, estimate))
 
 
 class WatchedBudget(Budget):
