@@ -80,16 +80,10 @@ def of_rooms(site: MeasuredSite, ways_in: list[Any]) -> list[Finding]:
 
     A floor with no way in at all has a warning of its own.
     """
-    if not site.ground.is_a_plan or not ways_in:
+    is_read_or_traced = site.ground.is_a_plan or site.ground.picture is not None
+    if not (is_read_or_traced and ways_in and len(rooms := sealed_rooms(site, ways_in))):
         return []
-    rooms = shapely.get_parts(site.walkable)
-    outdoors = shapely.intersects(rooms, site.extent.boundary)
-    entered = shapely.dwithin(rooms, shapely.GeometryCollection(ways_in), 1e-6)
-    rooms = rooms[(shapely.area(rooms) >= _SMALLEST_ROOM) & ~outdoors & ~entered]
-    if not len(rooms):
-        return []
-    inside = shapely.point_on_surface(rooms[np.argsort(-shapely.area(rooms))])
-    points = shapely.get_coordinates(inside)
+    points = shapely.get_coordinates(shapely.point_on_surface(rooms))
     named = listed("room", (written(at, rounded=True) for at in site.frame.written(points)))
     on_floor = "" if site.floor_name is None else f" on floor {site.floor_name!r}"
     text = f"No entry leads into {named}{on_floor}."
@@ -98,6 +92,15 @@ def of_rooms(site: MeasuredSite, ways_in: list[Any]) -> list[Finding]:
         "draw the door under `site.barriers`."
     )
     return [warning("sealed-rooms", None, text, cure, places=site.written(points))]
+
+
+def sealed_rooms(site: MeasuredSite, ways_in: list[Any]) -> Any:
+    """Give the rooms that are open neither to the outdoors nor to a way in, largest first."""
+    rooms = shapely.get_parts(site.walkable)
+    outdoors = shapely.intersects(rooms, site.extent.boundary)
+    entered = shapely.dwithin(rooms, shapely.GeometryCollection(ways_in), 1e-6)
+    rooms = rooms[(shapely.area(rooms) >= _SMALLEST_ROOM) & ~outdoors & ~entered]
+    return rooms[np.argsort(-shapely.area(rooms))]
 
 
 def of_links(floors: Floors[MeasuredSite], route_ends: list[RouteEnd]) -> list[Finding]:
