@@ -10,6 +10,7 @@ import numpy as np
 
 from vedette.arrays import Floats
 from vedette.editor import inheritance, map_data, stand_ins
+from vedette.editor.cures import with_cures
 from vedette.editor.drawn_floors import DrawnFloors
 from vedette.editor.imported import ImportedLines, ranked_doubts
 from vedette.editor.quick_figure import QuickPlanner
@@ -82,7 +83,9 @@ class LiveView:
                 game = None if lack else self._game_of(content)
             except InputError as error:
                 errors.append(error)
-            self._game = game or self._without_an_intruder(content, errors)
+            self._game = game
+            if not game and not stand_ins.unscaled(content):  # Views need the true scale.
+                self._game = self._without_an_intruder(content, errors)
             found: dict[str, Any] = {
                 "sensors": None,
                 "models": inheritance.models_on_offer(content),
@@ -99,7 +102,7 @@ class LiveView:
                 except InputError as error:
                     errors.append(error)
         doubts = self._game.findings if self._game else ()
-        return found | {"remarks": self._remarks([*map(Finding.of_error, errors), *doubts])}
+        return found | {"remarks": [*map(self._remark_on, errors), *self._remarks([*doubts])]}
 
     def details(self, content: Content) -> dict[str, Any]:
         """Find what can wait until the route is drawn: slow checks, doubts and late alarms."""
@@ -133,10 +136,14 @@ class LiveView:
         if errors and name in str(errors[0]):
             raise errors[0]
 
+    def opened(self, content: Content) -> Floors[Site]:
+        """Open the site, whatever is wrong with the things on it."""
+        with collecting(quiet=True):
+            return self._read_floors(content)
+
     def backdrop(self, content: Content, floor: int) -> Backdrop:
         """Read one floor's plan, whatever is wrong with the things on it."""
-        with collecting(quiet=True):
-            self._read_floors(content)
+        self.opened(content)
         return self.floors.backdrops[floor]
 
     def listed_sensors(self, content: Content) -> list[dict[str, Any]]:
@@ -194,7 +201,11 @@ class LiveView:
         }
 
     def _remarks(self, found: list[Finding]) -> list[dict[str, Any]]:
-        return [remark(finding, self._path, self._plans) for finding in warnings_among(found)]
+        return [with_cures(remark(each, self._path, self._plans)) for each in warnings_among(found)]
+
+    def _remark_on(self, error: InputError) -> dict[str, Any]:
+        plain = remark(Finding.of_error(error), self._path, self._plans)
+        return with_cures(plain, error.details, self.floors.backdrops)
 
     def _game_of(self, content: Content) -> SiteGame:
         scenario, document = check_scenario(Document(self._path, content))

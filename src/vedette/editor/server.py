@@ -24,6 +24,7 @@ from vedette.editor.live import LiveView
 from vedette.editor.remarks import remark
 from vedette.editor.store import Conflict, Store
 from vedette.editor.task_process import TaskProcess
+from vedette.editor.tracing import Tracing
 from vedette.errors import InputError, SolverError, require_choice
 from vedette.findings import Finding
 from vedette.reporting import palette
@@ -45,6 +46,7 @@ class Editor:
         self._tasks = TaskProcess(path)
         self._live = LiveView(path)
         self._changes = Changes(self._store, self._live)
+        self._tracing = Tracing(path, self._live)
         self._live_thread = ThreadPoolExecutor(1)
         self._tab = ""
         """The id of the tab that opened the page last, which alone may edit."""
@@ -63,7 +65,10 @@ class Editor:
             self.answer,
             self.details,
             self.views,
+            self.lines,
+            self.sealed,
             self.task,
+            self.interim,
             self.cancel,
             self.change,
             self.uses,
@@ -139,6 +144,16 @@ class Editor:
     async def views(self, asked: Json) -> Json:
         return await self._on_live_thread(lambda: self._live.views(asked["name"], asked["changes"]))
 
+    async def lines(self, asked: Json) -> Json:
+        return await self._on_live_thread(
+            lambda: self._tracing.lines(asked["content"], asked["floor"])
+        )
+
+    async def sealed(self, asked: Json) -> Json:
+        return await self._on_live_thread(
+            lambda: self._tracing.sealed(asked["content"], asked["floor"])
+        )
+
     async def task(self, asked: Json) -> Json:
         """Run one of the slow tasks, in place of any that is under way."""
         require_choice("task", asked["kind"], ("prove", "place", "audit", "report"))
@@ -151,6 +166,11 @@ class Editor:
         if mix := found.pop("mix", None):
             self._live_thread.submit(lambda: self._live.planner.start_from(*mix))
         return found
+
+    async def interim(self, asked: Json) -> Json:
+        """Give the task's best result so far, unless its `number` is the `known` one."""
+        found = self._tasks.interim
+        return {} if found.get("number") == asked.get("known") else found
 
     async def cancel(self, _: Json) -> Json:
         self._tasks.cancel()

@@ -9,6 +9,7 @@ from vedette.files import formats
 
 _UNTIL_MEASURED = {"pixel_size": 0.05, "scale": 100}
 """Stand-ins for a plan's scale: metres a pixel for a picture, and 1 to so many for a PDF."""
+_OF_INK = "threshold", "thinnest_wall"
 _PROMPTS = {
     "scale": "Set the scale{}: click both ends of something whose length you know.",
     "entries": "Mark an entry: where an intruder can come in.",
@@ -22,20 +23,28 @@ def lack(content: Content) -> dict[str, Any] | None:
 
     `unscaled` has the numbers of the floors that need a scale.
     """
-    written = grounds(content.get("site"))
-    if unscaled := [floor for floor, ground in enumerate(written) if scale_key(ground)]:
-        name = written[unscaled[0]].get("name")
+    if floors := unscaled(content):
+        name = grounds(content["site"])[floors[0]].get("name")
         of_which = "" if name is None else f" of floor {str(name)!r}"
-        return {"prompt": _PROMPTS["scale"].format(of_which), "unscaled": unscaled}
+        return {"prompt": _PROMPTS["scale"].format(of_which), "unscaled": floors}
     missing = _missing_ends(content.get("intruder") or {})
     return {"prompt": _PROMPTS[missing[0]], "unscaled": []} if missing else None
+
+
+def unscaled(content: Content) -> list[int]:
+    """List the floors that need a scale."""
+    return [floor for floor, ground in enumerate(grounds(content.get("site"))) if scale_key(ground)]
 
 
 def filled_in(content: Content, place: Any) -> Content:
     """Fill in each missing scale, and put missing entries and targets at `place`."""
 
     def scaled(ground: Content) -> Content:
-        return ground | {key: _UNTIL_MEASURED[key]} if (key := scale_key(ground)) else ground
+        if (key := scale_key(ground)) is None:
+            return ground
+        # Its walls are slow to read, and would be read wrongly at a scale that is made up.
+        backdrop = {name: value for name, value in ground.items() if name not in _OF_INK}
+        return backdrop | {key: _UNTIL_MEASURED[key], "walls": "none"}
 
     content = _with_each_ground(content, scaled)
     intruder = content.get("intruder") or {}

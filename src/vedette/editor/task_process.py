@@ -1,6 +1,7 @@
 """Run the slow work in one process of its own, so that the page's quick answers never wait.
 
-Down the pipe goes a task, or None to cancel it. Back come words of progress, and then one dict.
+Down the pipe goes a task, or None to cancel it. Back come words of progress and any `Interim`
+results, and then one dict.
 """
 
 import logging
@@ -16,6 +17,7 @@ from multiprocessing.process import BaseProcess
 from pathlib import Path
 from typing import Any
 
+from vedette.editor.interim import Interim
 from vedette.errors import InputError, SolverError
 from vedette.garbage_collection import sweep
 
@@ -45,6 +47,14 @@ class TaskProcess:
         self._newest = object()
         self._running: tuple[BaseProcess, Connection] | None = None
         self.progress = ""
+        self._interim: tuple[object, dict[str, Any]] = None, {}
+        """The latest, after the ticket of its task."""
+
+    @property
+    def interim(self) -> dict[str, Any]:
+        """Give the best result so far of the task that is wanted, or else an empty dict."""
+        ticket, result = self._interim
+        return result if ticket is self._newest else {}
 
     def cancel(self) -> object:
         """Cancel every task so far, and give the ticket for the next."""
@@ -66,6 +76,7 @@ class TaskProcess:
                 return {"error": "The solver stopped, perhaps for want of memory. Try again."}
             finally:
                 self.progress = ""
+                self._interim = None, {}
 
     def close(self) -> None:
         """Kill the process. The next task starts another."""
@@ -85,11 +96,17 @@ class TaskProcess:
                 message = pipe.recv()
                 if isinstance(message, dict):
                     return message
-                self.progress = message
-        self._wind_down(pipe)
+                self._note(ticket, message)
+        self._wind_down(ticket, pipe)
         return CANCELLED
 
-    def _wind_down(self, pipe: Connection) -> None:
+    def _note(self, ticket: object, news: str | Interim) -> None:
+        if isinstance(news, Interim):
+            self._interim = ticket, news.result
+        else:
+            self.progress = news
+
+    def _wind_down(self, ticket: object, pipe: Connection) -> None:
         """Ask the task to stop, and kill the process if it then stays silent for too long."""
         deadline = time.monotonic() + _GRACE
         pipe.send(None)
@@ -98,7 +115,7 @@ class TaskProcess:
                 message = pipe.recv()
                 if isinstance(message, dict):
                     return
-                self.progress = message
+                self._note(ticket, message)
                 # A first run compiles for longer than the grace, and must get to its end.
                 deadline = time.monotonic() + _GRACE
         self.close()
@@ -131,10 +148,10 @@ def _serve(path: Path, pipe: Connection) -> None:
     threading.Thread(target=_listen, args=(pipe, waiting, unwanted), daemon=True).start()
     from vedette.editor.tasks import Tasks
 
-    def tell(progress: str) -> None:
+    def tell(news: str | Interim) -> None:
         if unwanted.is_set():
             raise Unwanted
-        pipe.send(progress)
+        pipe.send(news)
 
     tasks = Tasks(path, tell)
     while True:

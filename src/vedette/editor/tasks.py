@@ -1,19 +1,22 @@
 """The slow work, which a process of its own does: proof, placement, audit and the report."""
 
 import math
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from vedette.editor import map_data, wording
+from vedette.editor.interim import Interim
 from vedette.editor.store import Content
 from vedette.errors import require_between
 from vedette.files.documents import Document
-from vedette.findings import collecting
+from vedette.findings import collecting, counted
 from vedette.game.plan import Plan
 from vedette.loading.load import game_of
 from vedette.loading.site_game import SiteGame
-from vedette.placement.place import place
+from vedette.placement.place import Placement, place
+from vedette.placement.progress import Suggestion
 from vedette.readers.cache import LoadCache
 from vedette.reporting import proposal, words
 from vedette.reporting.backdrops import Backdrop
@@ -30,13 +33,15 @@ from vedette.studies.audit import audit
 from vedette.studies.report import report
 
 _AUDIT_SECONDS = 20.0
+_BETWEEN_SUGGESTIONS = 1.0
+"""Seconds. Better choices come in bursts, and drawing each would slow the search."""
 
 
 class Tasks:
     """Does the editor's slow tasks for one scenario, and remembers its site and plan."""
 
-    def __init__(self, path: Path, tell: Callable[[str], None]) -> None:
-        """`tell` takes word of progress, and raises if the work is no longer wanted."""
+    def __init__(self, path: Path, tell: Callable[[str | Interim], None]) -> None:
+        """`tell` takes progress and interim results, and raises if the work is not wanted."""
         self._path = path
         self._tell = tell
         self._cache = LoadCache()
@@ -110,24 +115,70 @@ class Tasks:
         return {"page": report(game, plan).html}
 
     def _placed(self, game: SiteGame, content: Content, options: dict[str, Any]) -> dict[str, Any]:
-        def progress(doing: str, miss: float) -> None:
-            self._tell(
-                doing + (f"; the best so far misses {words.chance(miss)}" if miss < 1 else "")
-            )
-
+        early = _EarlySuggestions(game, content, self._tell)
         asked: dict[str, Any] = {key: options.get(key) for key in ("add", "budget", "goal")}
-        found = place(game, **asked, progress=progress)
+        found = place(game, **asked, progress=early.progress, on_suggestion=early.offer)
         solved = on_cells(found.game, found.plan.cells)
         backdrops = _backdrops(solved)
-        new = range(len(game.sensors), len(found.game.sensors))
-        return {
+        return _with_new_cameras(found, content, backdrops) | {
             "notes": proposal.headline(found, asked["add"] is not None)
             + _worded([str(finding) for finding in proposal.findings_of(found)]),
-            "content": with_placement(content, found),
-            "sensors": [map_data.sensor_drawing(backdrops, found.game, at) for at in new],
             "chances": [list(found.plan.sensors[camera.name].values()) for camera in found.added],
             "route": map_data.legs(backdrops, solved, found.plan.miss.route),
         }
+
+
+class _EarlySuggestions:
+    """Tells of a placement's progress, and of its best cameras so far."""
+
+    def __init__(
+        self, game: SiteGame, content: Content, tell: Callable[[str | Interim], None]
+    ) -> None:
+        self._backdrops = _backdrops(game)
+        self._content = content
+        self._tell = tell
+        self._waiting: Suggestion | None = None
+        self._told = 0
+        self._next_turn = 0.0
+
+    def progress(self, doing: str, _miss: float) -> None:
+        self._tell(doing)
+        self._hand_on()
+
+    def offer(self, suggestion: Suggestion) -> None:
+        self._waiting = suggestion
+        self._hand_on()
+
+    def _hand_on(self) -> None:
+        if (best := self._waiting) is None or time.monotonic() < self._next_turn:
+            return
+        self._waiting = None
+        self._told += 1
+        note = (
+            f"The best so far: {counted(len(best.added), 'camera')}, with a chance of a miss of "
+            f"about {words.chance(best.estimate, +1)}. That is not proven, and the truth may be "
+            "worse."
+        )
+        if best.estimate == 1:
+            note = (
+                "No choice so far sees every route, so the chance of a miss stays 100%. These are "
+                "only the cameras that see the most. It may take more, or a longer range."
+            )
+        unsolved = {"number": self._told, "notes": [note], "chances": [], "route": []}
+        self._tell(Interim(_with_new_cameras(best, self._content, self._backdrops) | unsolved))
+        self._next_turn = time.monotonic() + _BETWEEN_SUGGESTIONS
+
+
+def _with_new_cameras(
+    found: Placement | Suggestion, content: Content, backdrops: list[Backdrop]
+) -> dict[str, Any]:
+    """Give the `content` with the new cameras in it, and their drawings as `sensors`."""
+    count = len(found.game.sensors)
+    new = range(count - len(found.added), count)
+    return {
+        "content": with_placement(content, found),
+        "sensors": [map_data.sensor_drawing(backdrops, found.game, at) for at in new],
+    }
 
 
 def _worded(notes: list[str]) -> list[str]:

@@ -62,7 +62,7 @@ _RINGED = {
 """For findings that list their places: what one place is, and the text that counts them."""
 
 _DRAW_THE_DOOR = "draw it with the Door tool."
-_TRACE = "set “Walls” to “I trace them”, under Site, and draw them with the Wall tool."
+_TRACE = "set “Walls” to “I trace them”, under Site, and pick them with the Trace tool."
 _CHOOSE_A_KIND = "choose its kind under “Imported”."
 _CURES = {
     "thin-lines": "If one is a wall or a shut door, draw it with the Wall or Door tool.",
@@ -71,9 +71,10 @@ _CURES = {
     "doors-among-walls": f"A door with no swing stays shut and may hide a route: {_DRAW_THE_DOOR}",
     "sealed-rooms": f"If the plan hides a door, a route may be hidden too: {_DRAW_THE_DOOR}",
     "unread-entities": "Explode them in the drawing, or draw them with the Wall tool.",
-    "thin-walls": "Draw each door with the Door tool. Then set “Thinnest wall” to 0, under Site.",
+    "thin-walls": "Trace the walls instead. Or erase each swing, draw its door, and then set "
+    "“Thinnest wall” to 0, under Site.",
     "all-ink-blocks": f"To mend that, {_TRACE}",
-    "no-walls": f"Choose the other ink, or {_TRACE}",
+    "no-walls": "Pick them with the Trace tool, or set “Walls”, under Site, to the other ink.",
     "light-walls": "Under Site, set “Walls” to “Light ink” to confirm that, or to “Dark ink”.",
     "likely-barrier-layers": f"If a layer does hold barriers, {_CHOOSE_A_KIND}",
     "layers-with-long-lines": f"Cameras see through them. If one holds walls, {_CHOOSE_A_KIND}",

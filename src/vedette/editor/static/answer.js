@@ -1,5 +1,6 @@
 /** The figure, its badge, and the warnings beside it. */
 
+import { offersOf } from "./cures.js";
 import { byId, fill, folded, html, note, refill } from "./dom.js";
 import { goToFloor } from "./floors.js";
 import { spotsOf, thingsOf } from "./paint_things.js";
@@ -72,6 +73,7 @@ function item(remark) {
     "li",
     { class: level },
     html("button", { title: detail, click: () => show(remark, turn++) }, text),
+    offersOf(remark),
     level === "error" && detail && folded("Exactly what is wrong", [note(detail)]),
   );
 }

@@ -13,6 +13,7 @@ import { label } from "./paint_things.js";
 import { append, isRing, itemOf, replace, toPlace, withPlaces } from "./scenario.js";
 import { mount, snap } from "./snapping.js";
 import { on, pick, state, useTool } from "./state.js";
+import { pointAt } from "./tracing.js";
 import { metresIn, onScreen } from "./viewport.js";
 
 /** @import { Drag, Point, Press, Thing, Type } from "./types.js" */
@@ -35,7 +36,8 @@ export const lastCorner = () => points.at(-1);
 
 /** @param {Point | null} metres Null when the pointer has left. @param {boolean} free */
 export function hover(metres, free = false) {
-  if (!metres || state.tool === "select") cursor = null;
+  pointAt(metres);
+  if (!metres || ["select", "trace", "eraser"].includes(state.tool)) cursor = null;
   else if (state.tool === "camera") cursor = mount(metres, free);
   else {
     const isLoose = isEnd() || state.tool === "link" || state.tool === "label";
@@ -104,7 +106,7 @@ async function askForTheScale(drawn) {
       scale: undefined,
     }),
   );
-  useTool(groundOf().walls === "none" ? "wall" : "select");
+  useTool(groundOf().walls === "none" ? "trace" : "select");
 }
 
 /** Whether the key was part of a typed length. @param {string} key */

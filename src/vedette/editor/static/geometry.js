@@ -23,6 +23,19 @@ export function nearestOn(point, a, b) {
   return [a[0] + share * dx, a[1] + share * dy];
 }
 
+/** The point a `share` of the way from a to b. @param {Point} a @param {Point} b @param {number} share @returns {Point} */
+export const between = (a, b, share) => [
+  a[0] + share * (b[0] - a[0]),
+  a[1] + share * (b[1] - a[1]),
+];
+
+/** A point's metres from a towards b, and to the left of that line. @param {Point} point @param {Point} a @param {Point} b */
+export function alongAndAside(point, a, b) {
+  const [x, y, dx, dy] = [point[0] - a[0], point[1] - a[1], b[0] - a[0], b[1] - a[1]];
+  const length = distance(a, b);
+  return [(x * dx + y * dy) / length, (y * dx - x * dy) / length];
+}
+
 /** @param {Point[]} line */
 export const lengthOf = (line) =>
   line.slice(1).reduce((sum, point, at) => sum + distance(line[at], point), 0);
@@ -33,6 +46,13 @@ export function boundsOf(points) {
   const corner = (pick) => points.reduce((a, b) => [pick(a[0], b[0]), pick(a[1], b[1])]);
   return [corner(Math.min), corner(Math.max)];
 }
+
+/** @param {[Point, Point]} box @returns {Point[]} */
+export const cornersOf = ([low, high]) => [low, [high[0], low[1]], high, [low[0], high[1]]];
+
+/** @param {Point} point @param {[Point, Point]} box */
+export const isWithin = (point, [low, high]) =>
+  point.every((value, axis) => low[axis] <= value && value <= high[axis]);
 
 /** @param {Point} point */
 export const shownPlace = ([east, north]) =>

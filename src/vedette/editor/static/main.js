@@ -9,8 +9,10 @@ import "./live.js";
 import "./paint_below.js";
 import "./panel.js";
 import "./studies.js";
+import "./suggesting.js";
 import "./thing_list.js";
 import "./toolbar.js";
+import "./trace_panel.js";
 import { begin, complain } from "./files.js";
 
 begin().catch(complain);

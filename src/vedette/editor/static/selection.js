@@ -3,7 +3,7 @@
 import { importedHere } from "./choices.js";
 import { byId, fill, pathOf, svg } from "./dom.js";
 import { goToFloor } from "./floors.js";
-import { boundsOf } from "./geometry.js";
+import { boundsOf, cornersOf, isWithin } from "./geometry.js";
 import { announce } from "./notices.js";
 import { floorOf, isSame } from "./scenario.js";
 import { on, pick, pickSeveral, state, useTool } from "./state.js";
@@ -54,17 +54,13 @@ export function boxing(from, adds) {
   return {
     move(to) {
       box = boundsOf([from, to]);
-      const [low, high] = box;
-      /** @type {Point[]} */
-      const corners = [low, [high[0], low[1]], high, [low[0], high[1]]];
       fill(byId("sketch"), [
-        svg("path", { class: "guide box", d: pathOf([corners.map(onScreen)], true) }),
+        svg("path", { class: "guide box", d: pathOf([cornersOf(box).map(onScreen)], true) }),
       ]);
     },
     end(moved) {
       fill(byId("sketch"), []);
-      const isInside = (/** @type {Point} */ point) =>
-        point.every((value, axis) => box[0][axis] <= value && value <= box[1][axis]);
+      const isInside = (/** @type {Point} */ point) => isWithin(point, box);
       const isCaught = (/** @type {Pick} */ thing) => {
         const shape = shapeOf(thing);
         return shape.length && shape.every(isInside) && !(adds && isPicked(thing));

@@ -1,6 +1,7 @@
 /** Where a click is taken to be: on a corner, on a line, or square to the last point. */
 
 import { bearing, distance, nearestOn, toward } from "./geometry.js";
+import { planLines } from "./plan_lines.js";
 import { isSame, itemOf, outlineOf, thingsOn } from "./scenario.js";
 import { state } from "./state.js";
 import { metresIn } from "./viewport.js";
@@ -48,7 +49,7 @@ function onALine(point, all) {
  */
 export function snap(point, { from, except, free = false }) {
   if (free) return { point, snapped: false };
-  const all = lines(except);
+  const all = [...lines(except), ...planLines().map(({ line }) => line)];
   const corner = nearest(point, all.flat(), TO_CORNER);
   const square =
     from &&

@@ -47,7 +47,7 @@ export const state = {
   /** What the user has yet to give, if anything. @type {{ prompt: string, unscaled: number[] } | null} */
   lack: null,
   progress: "",
-  /** Whether a dialog is showing slow work. */
+  /** Whether slow work is being shown. */
   isBusy: false,
   /** @type {Remark[]} */
   remarks: [],
@@ -61,7 +61,7 @@ export const state = {
   frozen: false,
 };
 
-/** @typedef {"committed" | "sources" | "content" | "site" | "floor" | "hint" | "answer" | "views" | "picked" | "tool" | "viewport" | "file" | "panel" | "imported" | "idle"} Topic */
+/** @typedef {"committed" | "sources" | "content" | "site" | "floor" | "hint" | "answer" | "views" | "picked" | "tool" | "viewport" | "file" | "panel" | "imported" | "idle" | "tracing"} Topic */
 
 const bus = new EventTarget();
 

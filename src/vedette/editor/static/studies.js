@@ -1,18 +1,13 @@
-/** The buttons for slow work: suggesting cameras, the audit and the report. */
+/** The buttons for slow work, and what the audit and the report do. */
 
 import { base, call } from "./api.js";
-import { button, byId, fill, html } from "./dom.js";
+import { byId, html } from "./dom.js";
 import { complain, keep } from "./files.js";
-import { goToFloor } from "./floors.js";
-import { commit, committed } from "./history.js";
+import { committed } from "./history.js";
 import { ask, banner, paragraphs } from "./notices.js";
 import { withProgress } from "./progress.js";
 import { proofOptions } from "./proof.js";
-import { on, pick, state, tell, useTool } from "./state.js";
-import { question } from "./suggest_question.js";
-import { fit } from "./viewport.js";
-
-/** @import { Suggestion } from "./types.js" */
+import { on, state } from "./state.js";
 
 /**
  * Has the server do a task, and shows its progress.
@@ -30,36 +25,6 @@ async function slowly(title, task) {
   if (edition === state.edition) return found;
   banner("error", "The scenario or its files changed meanwhile, so the result is void.");
   return null;
-}
-
-async function suggest() {
-  const asked = await question();
-  /** @type {Suggestion | null} */
-  const found = asked && (await slowly("Choosing cameras", { kind: "place", ...asked }));
-  if (!found) return;
-  useTool("select");
-  pick(null);
-  if (!found.sensors.some(({ floor }) => floor === state.floor))
-    goToFloor(found.sensors[0]?.floor ?? state.floor);
-  fit();
-  const end = (/** @type {boolean} */ accepted) => {
-    state.suggestion = null;
-    // A model that was only asked about stays out of the scenario.
-    if (accepted) commit({ ...found.content, placement: state.content?.placement });
-    tell("answer", "views");
-  };
-  const choices = [
-    button("Discard", () => end(false)),
-    found.sensors.length > 0 && button("Accept", () => end(true), true),
-  ];
-  fill(byId("dock"), [
-    html("h2", {}, "Suggested cameras"),
-    ...paragraphs(found.notes),
-    html("div", { class: "buttons" }, ...choices),
-  ]);
-  state.suggestion = found;
-  tell("answer", "views");
-  byId("dock").focus();
 }
 
 async function audit() {
@@ -91,13 +56,12 @@ async function report() {
     html("a", { href, download: state.name.replace(/\.\w+$/, "-report.html") }).click();
 }
 
-for (const [id, work] of Object.entries({ suggest, audit, report })) {
+for (const [id, work] of Object.entries({ audit, report })) {
   byId(id).addEventListener("click", () => work().catch(complain));
 }
 
 on(["answer", "file"], () => {
   const ready = Boolean(state.answer) && !state.frozen && !state.suggestion;
-  byId("dock").hidden = !state.suggestion;
   byId("suggest").toggleAttribute("disabled", !ready || !state.site?.toScale);
   byId("audit").toggleAttribute("disabled", !ready || !state.sensors.length);
   byId("report").toggleAttribute("disabled", !ready);

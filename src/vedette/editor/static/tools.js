@@ -7,7 +7,9 @@ import { addLabel } from "./labels.js";
 import { putLinkEnd } from "./links.js";
 import { strokeOf } from "./paint_site.js";
 import { MARKS, byFinger, linkMark } from "./paint_things.js";
+import { canBeTraced } from "./plan_lines.js";
 import { state } from "./state.js";
+import { erase, trace } from "./tracing.js";
 
 /** @import { Drag, Point, Press, Site } from "./types.js" */
 
@@ -79,6 +81,22 @@ export const TOOLS = {
     icon: path("sign", "M-8 -4v8M-8 0h16M8 -4v8"),
     suits: () => /\.(?!map$|dxf$|ifc$|ya?ml$)\w+$/i.test(groundOf().map ?? ""),
     press: addCorner,
+  },
+  trace: {
+    name: "Trace",
+    key: "p",
+    hint: "Click a blue line, or drag a box around many, to make walls. Drag along a wall to make a door.",
+    icon: path("plan-line", "M-7 7v-14h14M-7 1h9v6"),
+    suits: (site) => site.measured && canBeTraced(),
+    press: trace,
+  },
+  eraser: {
+    name: "Eraser",
+    key: "x",
+    hint: "Click stray ink, or drag a box over it. All in the box becomes open floor, walls too.",
+    icon: path("sign", "M-8 3l9 -10l7 6l-7 8h-5zM-4 -1l7 6"),
+    suits: isMeasured,
+    press: erase,
   },
   wall: barrier("wall", "Wall", "w", CHAIN),
   door: barrier("door", "Door", "d", STROKE),

@@ -13,7 +13,9 @@
  * @typedef {{ kind: string, name?: string | null, ends: Spot[] }} Link
  * @typedef {{ name: string, states: Content, inherits: Content }} Model
  * @typedef {{ name: string, floor: number, at: Point, detect: number | null, ways: Way[] }} Sensor
- * @typedef {{ code?: string, text: string, detail?: string | null, level: string, things: Thing[], sensors: string[], places: any[], floor?: number | null }} Remark
+ * @typedef {{ code?: string, text: string, detail?: string | null, level: string, things: Thing[], sensors: string[], places: any[], floor?: number | null, offers?: Offer[], noRoute?: NoRoute }} Remark
+ * @typedef {{ title: string, tool?: string, dropsInk?: boolean, place?: any }} Offer A tool to take up, or a new place for the thing of a remark.
+ * @typedef {{ reached: Point[][][], cutOff: Point[][][], closest: { floor: number, line: [Point, Point] } }} NoRoute Its rings are by floor.
  * @typedef {{ route: { floor: number, line: Point[] }[], chances: number[][] }} Outcome
  * @typedef {Outcome & { figure: string, of: string, notes?: string[], proof?: string, ending?: Ending, usualSeconds?: number }} Answer
  * @typedef {"finished" | "cut short" | "stalled" | "unsettled"} Ending Of a proof.
