@@ -12,6 +12,7 @@ from benchmarks.commands import OFFICE
 DEFAULT = ["peers", "majority", "scale", "commands"]
 ON_REQUEST = ["measured", "files", "real", "limits", "miss", "weakened", "learning", "cameras"]
 ON_REQUEST += ["placement", "mounts", "suggestions", "editor", "floors", "pictures"]
+ON_REQUEST += ["suggest"]
 
 
 def main():
@@ -19,6 +20,7 @@ def main():
     parser.add_argument("words", nargs="*", help=f"files, and any of {DEFAULT} or {ON_REQUEST}")
     parser.add_argument("--peer-seconds", type=float, default=60, help="for each peer's LP")
     parser.add_argument("--add", type=int, default=12, help="cameras to place")
+    parser.add_argument("--brief", action="store_true", help="one run of `editor` or `pictures`")
     arguments = parser.parse_args()
     chosen = [word for word in arguments.words if word in DEFAULT + ON_REQUEST]
     given = [Path(word) for word in arguments.words if word not in chosen]
@@ -54,9 +56,10 @@ def main():
             ),
             "mounts": lambda: placing.as_mounts_grow(given or [OFFICE], arguments.add, folder),
             "suggestions": lambda: placing.while_waiting(given or [OFFICE], arguments.add),
-            "editor": lambda: editor.responses(given or [OFFICE], folder),
+            "editor": lambda: editor.responses(given or [OFFICE], folder, arguments.brief),
+            "suggest": lambda: editor.first_cameras(given or [OFFICE], arguments.add, folder),
             "floors": lambda: floors.as_floors_grow(folder),
-            "pictures": lambda: pictures.large_plans(folder),
+            "pictures": lambda: pictures.large_plans(folder, arguments.brief),
             "cameras": lambda: cameras.unattended(folder),
         }
         for section in chosen or DEFAULT:

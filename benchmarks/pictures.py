@@ -42,21 +42,26 @@ def large_plan(wall, is_noisy):
     return picture.convert("RGB")
 
 
-def large_plans(folder):
-    columns = "on screen, s", "the editor's CPU, s", "read at its scale, CPU s", "lines, CPU s"
+def large_plans(folder, brief):
+    """With `brief`, only the slowest plan is tried: the noisy scan as a PNG."""
+    columns = ["on screen, s", "asks for its scale, s", "the editor's CPU, s"]
+    columns += ["read at its scale, CPU s", "lines, CPU s"]
     heading("A 28-megapixel plan", "plan", *columns, "lines", "peak, MB")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium(), args=QUIET)
-        for kind, drawing in KINDS.items():
-            picture = large_plan(*drawing)
-            for suffix in "png", "jpg":
+        for kind in ["noisy scan"] if brief else KINDS:
+            picture = large_plan(*KINDS[kind])
+            for suffix in ["png"] if brief else ["png", "jpg"]:
                 picture.save(path := folder / f"{kind}.{suffix}", compress_level=1)
                 figures, peak = isolated(_read_and_traced, path)
                 row(path.name, *_dropped(browser, path), *figures, peak)
 
 
 def _dropped(browser, path):
-    """Give the seconds from choosing a plan in an empty editor to seeing it, and the CPU's."""
+    """Give the seconds from choosing a plan in an empty editor to seeing it.
+
+    Then come those until its scale can be set, and the CPU's until then.
+    """
     (home := path.with_name(f"{path.name} scenario")).mkdir()
     page = browser.new_page(viewport=LAPTOP)
     with serving(home / "scenario.yaml") as editor:
@@ -66,7 +71,9 @@ def _dropped(browser, path):
         began, spent = time.perf_counter(), sum(server.cpu_times()[:2])
         page.set_input_files("#picker", path)
         page.wait_for_function(_ON_SCREEN, timeout=300_000)
-        figures = time.perf_counter() - began, sum(server.cpu_times()[:2]) - spent
+        seconds = time.perf_counter() - began
+        page.wait_for_selector("[data-tool=scale][aria-pressed=true]", timeout=300_000)
+        figures = seconds, time.perf_counter() - began, sum(server.cpu_times()[:2]) - spent
     page.close()
     return figures
 
