@@ -11,7 +11,7 @@ sensor_defaults: {persistence: 2}
 sensors:
   - {name: aisle, at: [2, 1], range: 5, detect: 0.5, orientations: 4}
   - {name: till, at: [15.9, 5.9], heading: 225, fov: 90, range: 5, detect: 0.5, orientations: 1}
-intruder: {entries: [[1, 5]], targets: [[15, 5]]}
+intruder: {entries: [[1, 5], [3, 0.5]], targets: [[15, 5]]}
 placement:
   mounts: [[0.1, 0.1], [7.9, 5.9], [8.1, 5.9], [15.9, 0.1]]
   models:
