@@ -152,9 +152,9 @@ def test_links_files_and_tests_that_are_named_exist():
         for file, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", text):
             target = page.parent / file if file else page
             assert target.exists(), file
-            assert not anchor or f"# {anchor.replace('-', ' ')}\n" in target.read_text().lower(), (
-                anchor
-            )
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE) if anchor else []
+            anchors = [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
+            assert not anchor or anchor in anchors, f"{page.name}: {file}#{anchor}"
         for module in re.findall(r"`(\w+/\w+\.py)`", text):
             assert (ROOT / "src/vedette" / module).exists() or (ROOT / module).exists(), module
         assert [
