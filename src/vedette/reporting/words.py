@@ -1,6 +1,7 @@
 """Results in plain words, shared by the terminal, the report and the notebook."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import NamedTuple
@@ -8,13 +9,14 @@ from typing import NamedTuple
 from vedette.findings import counted as counted
 from vedette.game.model import Game
 from vedette.game.plan import UNSETTLED, Estimate, Plan
-from vedette.game.sensors import Sensor
+from vedette.game.sensors import Orientation, Sensor
 from vedette.phrases import sketch
 
 _CLOSE = 0.021
 """Between the logarithms of two bounds. Of closer ones, only the upper is worth a mention."""
 _FAINTEST_PERCENT = -8
 """The power of ten below which a percentage has too many zeros to read."""
+_COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 _STOPS = {
     "time limit": "reached its time limit",
     "interrupted": "was interrupted",
@@ -162,6 +164,19 @@ def proof(plan: Plan) -> str:
     whose = "best fixed aim" if plan.method == "fixed" else "game"
     value = f"is {upper}" if lower == upper else f"lies from {lower} to {upper}"
     return f"The {whose}'s value {value}: an expected logarithm with costs, not a probability."
+
+
+def heading(degrees: float) -> str:
+    """Write a heading with its nearest point of the compass, as in '264° (W)'."""
+    return f"{round(degrees, 1) % 360:g}° ({_COMPASS[round(degrees / 45) % 8]})"
+
+
+def facing(way: Orientation) -> str:
+    """Name a view by its heading, after any name that the user gave it."""
+    if way.heading is None:
+        return way.name
+    is_unnamed = way.name in _COMPASS or re.fullmatch(r"[\d.]+deg", way.name)
+    return heading(way.heading) if is_unnamed else f"{way.name} at {heading(way.heading)}"
 
 
 def shares(chances: Mapping[str, float], space: str = " ") -> str:
