@@ -1,6 +1,7 @@
 # A made-up office of two floors in its yard, in metres. The intruder is after the server room.
 version: 2
 name: Office
+project: {client: A made-up company, author: The Vedette project, currency: EUR}
 site:
   look_seconds: 0.7  # a look takes a metre, and at least this long
   floors:

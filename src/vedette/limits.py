@@ -4,6 +4,8 @@ from vedette.errors import InputError
 
 FILE_BYTES = 256 * 2**20
 UPLOAD_BYTES = 64 * 2**20
+LOGO_BYTES = 4 * 2**20
+LOGO_PIXELS = 16_000_000
 YAML_BYTES = 32 * 2**20
 YAML_VALUES = 2_000_000
 NESTING = 32

@@ -34,7 +34,8 @@ def source_files(scenario: ScenarioSpec, source: Document) -> tuple[Path, ...]:
     mounts = filter(
         is_a_file, (spot.get("at") if isinstance(spot, dict) else spot for spot in spots)
     )
-    return source.path, *site_files(scenario, source), *_files(source, [*sensors, *mounts])
+    logo = filter(None, [scenario.project.logo])
+    return source.path, *site_files(scenario, source), *_files(source, [*sensors, *mounts, *logo])
 
 
 def floors_of(

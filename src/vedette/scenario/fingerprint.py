@@ -1,7 +1,7 @@
 """A short digest of a scenario, by which a plan knows its own.
 
-It leaves out what cannot change a figure: the title, objective, labels, comments and file names.
-Keys at their defaults are left out too, so that a release which adds one keeps the digest.
+It leaves out what cannot change a figure: the title, project, objective, labels, comments and file
+names. Keys at their defaults are left out too, so that a release which adds one keeps the digest.
 """
 
 import hashlib
@@ -17,7 +17,11 @@ from vedette.scenario.schema import ScenarioSpec
 
 _OF_A_SITE = dict.fromkeys(("map", "graph", "nodes", "buildings", "labels"), True)
 _LEFT_OUT = dict.fromkeys(
-    ("name", "objective", "sensors", "sensor_defaults", "models", "placement", "schema_link"), True
+    (
+        *("name", "project", "schema_link"),
+        *("objective", "sensors", "sensor_defaults", "models", "placement"),
+    ),
+    True,
 )
 
 

@@ -57,7 +57,7 @@ def with_files(content: dict[str, Any], renamed: Callable[[str], str]) -> dict[s
     floors = site.get("floors") if isinstance(site, dict) else None
     sites = [site, *(floors if isinstance(floors, list) else ())]
     places = [(each, key) for each in sites for key in _SITE_FILES]
-    places += [(sensors, "file"), (content, "sensors")]
+    places += [(sensors, "file"), (content, "sensors"), (content.get("project"), "logo")]
     for section, key in places:
         if isinstance(section, dict) and isinstance(section.get(key), str | int | float):
             section[key] = renamed(str(section[key]))

@@ -474,10 +474,24 @@ class TimingSpec(Model):
         return self
 
 
+class ProjectSpec(Model):
+    """What heads the report. It changes no figure."""
+
+    client: Annotated[Text, Field(max_length=200)] | None = Field(
+        None, description="Who it is for."
+    )
+    author: Annotated[Text, Field(max_length=200)] | None = Field(None, description="Who made it.")
+    logo: Text | None = Field(None, description="A small PNG, JPEG, GIF or WebP picture.")
+    currency: Annotated[Text, Field(max_length=12)] | None = Field(
+        None, description="Of all prices: a sign such as €, or a code such as EUR."
+    )
+
+
 class GameSpec(Model):
     """A scenario without its site."""
 
     name: Text | None = None
+    project: ProjectSpec = ProjectSpec.model_construct()
     objective: Objective | None = Field(
         None, description="The paper's payoff, or the miss probability (the default)."
     )

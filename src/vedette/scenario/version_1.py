@@ -54,7 +54,7 @@ _KEYS_OF_VERSION_2 = {
     *("page", "scale", "layers", "units", "width", "speed", "task", "disables"),
     *("pixels", "density", "min_range", "falloff", "watches"),
     *("height", "tilt", "vfov", "focal", "sensor_width", "night_range", "dark", "models", "model"),
-    *("floors", "links", "floor", "outline", "voids", "labels", "only", "choices"),
+    *("floors", "links", "floor", "outline", "voids", "labels", "only", "choices", "project"),
 }
 _SECTIONS = ("site", "intruder", "sensors", "sensor_defaults", "orientations")
 _UPGRADE = "Set `version: 2`; docs/reference/scenario.md says what that changes."
