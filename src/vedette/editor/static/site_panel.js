@@ -42,6 +42,16 @@ const isTheEdge = (entry) =>
   (entry === "boundary" || entry?.at === "boundary" || entry?.boundary === "all") &&
   floorNamedBy(entry) === state.floor;
 
+function reportFields() {
+  const project = fieldsOf((content) => (content.project ??= {}));
+  return [
+    heading("Report"),
+    project.text("Client", "client"),
+    project.text("Author", "author"),
+    project.text("Currency", "currency"),
+  ];
+}
+
 export function sitePanel() {
   const hasFloors = floorNames().length > 0;
   const [whole, intruder] = [
@@ -84,5 +94,6 @@ export function sitePanel() {
     ...timing(),
     listFile() && note(`Those in grey come from ${listFile()}.`),
     buttons(button("Import a camera list", () => chooseFiles("list"))),
+    ...(modern ? reportFields() : []),
   ];
 }
