@@ -85,7 +85,7 @@ class Tasks:
         headline = words.headline(plan, unseen)
         if not unseen:  # The page shows the figure itself.
             headline = headline[1:]
-        if ending == "cut short" and plan.converged:
+        if ending == "cut short" and not plan.is_unfinished:
             headline.append("The search reached its time limit, so a better plan may exist.")
         return {
             "figure": words.stated(plan),

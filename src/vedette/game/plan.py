@@ -146,7 +146,8 @@ class Plan:
         response: The guards' response time. Unless it is 0, a miss means "not detected in time".
         disables: How many sensors the intruder first knocks out.
         stopped: Why: "converged", "time limit", "interrupted", or "stalled" if more time would
-            not have helped. None in a plan from a release that did not say.
+            not have helped. None in a plan from a release that did not say. A plan for real
+            cameras may have `converged` and yet have been stopped in its search for a better one.
         log_lower: For "miss", the logarithm of `lower`.
         timing: The `slot` and `turn` of real cameras, each of which keeps its own clock. None if
             the figure assumes that the aim is frozen for a whole crossing.
@@ -178,6 +179,11 @@ class Plan:
     @property
     def value(self) -> float:
         return self.upper
+
+    @property
+    def is_unfinished(self) -> bool:
+        """Whether the search or the proof stopped early, so that a better plan may exist."""
+        return not self.converged or self.stopped in ("time limit", "interrupted")
 
     @property
     def turns(self) -> bool:

@@ -28,6 +28,7 @@ _MISS_TIME_LIMIT = 60.0
 _TIME_LIMIT_ON_CELLS = 25.0
 """There, more time goes on proving a last percent that is within the cells' own error."""
 _TIME_PER_FURTHER_FLOOR = 10.0
+_AS_GOOD_AS_ANY = 1 - FOR_REAL_CAMERAS
 
 
 def solve(
@@ -144,7 +145,9 @@ def restated(game: Game, plan: Plan, budget: Budget) -> Plan:
 
 
 def _why_stopped(plan: Plan, budget: Budget) -> str:
-    if plan.converged:
+    # For real cameras, a plan's own bounds can meet although the search for a better one was cut.
+    may_be_beaten = plan.objective == "miss" and plan.lower < _AS_GOOD_AS_ANY * plan.miss.lower
+    if plan.converged and not (may_be_beaten and budget.ran_out):
         return "converged"
     return "interrupted" if budget.interrupted else "time limit" if budget.ran_out else "stalled"
 
