@@ -65,12 +65,14 @@ def summary(shown: object) -> str:
             text = f"Game{_titled(shown.name)}: {_sizes(shown)}"
         case Plan():
             unfinished = "" if shown.converged else ", not converged"
+            if shown.converged and shown.is_unfinished:
+                unfinished = ", cut short"
             text = f"Plan for `{shown.objective}`{unfinished}: {_figure(shown)}"
         case Placement():
             text = f"Placement: {counted(len(shown.added), 'new camera')}; {_figure(shown.plan)}"
         case Audit():
             cases = appraisal.harder_cases(shown, 0.0, {}).values()
-            worst = max(risk.log_upper for risk in (shown.stated, *cases))
+            worst = max([shown.stated.log_upper, *(case.bounds[1] for case in cases)])
             stated = words.between_logs(shown.stated.log_lower, shown.stated.log_upper)
             text = f"Audit: {stated} missed as it stands, up to {words.chance_of_log(worst, +1)}"
         case Comparison():
@@ -137,7 +139,7 @@ def _of_game(game: Game) -> _Card:
         [
             sensor.name,
             "unknown" if sensor.detect is None else words.chance(sensor.detect),
-            ", ".join(way.name for way in sensor.orientations),
+            ", ".join(map(words.facing, sensor.orientations)),
         ]
         for sensor in game.sensors
     ]

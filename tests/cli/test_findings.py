@@ -56,13 +56,14 @@ def test_the_terminal_shows_each_warning_once_in_that_order(cli, shed):
     assert outcome.out.startswith("cameras.csv: ") and f"{len(warnings)} warnings." in outcome.out
 
 
-def test_the_report_sets_cures_apart_and_names_no_folder(cli, shed, tmp_path):
+def test_the_report_names_no_key_and_no_folder(cli, shed, tmp_path):
     assert cli("solve", shed, "--report", tmp_path / "r.html").status == 0
     page = (tmp_path / "r.html").read_text()
     items = re.findall(r"<li data-code=.*", page)
     (fence,) = [item for item in items if "fence" in item]
-    assert ">scenario.yaml, line 7" in fence and "1 more place (line 9" in fence
-    assert '<span class="cure">Add `persistence: 2`' in page and str(tmp_path) not in page
+    assert "1 more place." in fence and "(scenario.yaml, line 7; line 9)" in fence
+    assert "Real cameras do worse" in page and str(tmp_path) not in page
+    assert "`" not in "".join(items)
 
 
 def test_an_error_is_a_finding_and_never_reads_as_all_clear(cli, write):

@@ -167,7 +167,7 @@ def test_the_report_tells_one_journey(browser, solved):
     told = page.locator("#timeline .what").all_inner_texts()
     stairs = told.index(f"Takes the stairs 'east' (2 s) to floor '{UPPER}'") + 1
     assert told[0] == "Starts on floor 'ground'" and page.locator("b").count() == 0
-    maps = page.locator(".floors").nth(1).locator(".map").all()
+    maps = page.locator("#routes .map").all()
     assert [each.locator("h3").text_content() for each in maps] == [
         *("ground leg 1 of 2", f"{UPPER} leg 2 of 2", "attic")
     ]

@@ -2,7 +2,7 @@
 
 import pytest
 import shapely
-from samples import barrier, doors, ground, mast
+from samples import ROOT, barrier, doors, ground, mast
 
 import vedette
 from vedette.examples import NINE_ROOMS
@@ -34,7 +34,7 @@ def report(browser, cli, tmp_path):
 
 def view_box(page):
     return page.evaluate(
-        "(({x, y, width}) => [x, y, width])(document.querySelector('svg').viewBox.baseVal)"
+        "(({x, y, width}) => [x, y, width])(document.querySelector('.map svg').viewBox.baseVal)"
     )
 
 
@@ -42,14 +42,14 @@ def test_it_opens_with_the_answer_and_the_baselines_follow(report):
     page = report(NINE_ROOMS)
     stated = vedette.solve(vedette.load(NINE_ROOMS)).miss.upper
     assert page.inner_text(".answer").endswith(f"missing an intruder is {100 * stated:.3g}%.")
-    assert page.inner_text("tr:has-text('Uniformly random') td") == "34.2%"
+    assert page.locator("tr:has-text('evenly at random') td").first.inner_text() == "34.2%"
 
 
 def test_selecting_a_sensor_highlights_its_views(report):
     page = report(NINE_ROOMS)
-    page.click("tr:has-text('office')")
+    page.click("tr[data-sensor]:has-text('office')")
     titles = page.locator(".views.selected title").all_text_contents()
-    assert titles == ["office, N: 50% of the time", "office, S: 50% of the time"]
+    assert titles == ["office, 0° (N): 50% of the time", "office, 180° (S): 50% of the time"]
     assert (
         page.eval_on_selector(".views:not(.selected)", "part => getComputedStyle(part).opacity")
         == "0.3"
@@ -62,7 +62,8 @@ def test_zoom_pan_and_fit(report):
     page = report(NINE_ROOMS)
     whole = view_box(page)
     page.get_by_label("Zoom in").first.click()
-    zoomed, box = view_box(page), page.locator("svg").first.bounding_box()
+    page.locator(".map svg").first.scroll_into_view_if_needed()
+    zoomed, box = view_box(page), page.locator(".map svg").first.bounding_box()
     assert zoomed[2] < whole[2]
     page.mouse.move(box["x"] + 400, box["y"] + 400)
     page.mouse.down()
@@ -109,7 +110,7 @@ def crowded_site():
 @pytest.mark.parametrize("width", [360, 1000])
 def test_labels_do_not_overlap(report, write, width):
     page = report(write(crowded_site()), width=width)
-    for drawing in page.locator("svg").all():
+    for drawing in page.locator(".map svg").all():
         boxes = drawing.locator("text:visible").evaluate_all(
             "all => all.map(t => t.getBoundingClientRect()).map(b => [b.x, b.y, b.right, b.bottom])"
         )
@@ -142,4 +143,39 @@ def test_the_audit_is_in_the_report(report, write):
     rows = (
         report(write(doors() | {"objective": "miss"})).locator("#audit tbody tr").all_inner_texts()
     )
-    assert [row.split("\t")[1] for row in rows] == ["15%", "15.1%", "75%", "20%"]
+    assert [row.split("\t")[1] for row in rows] == ["75%", "20%", "15.1%", "15%"]
+
+
+@pytest.mark.slow
+def test_undetected_so_far_falls_at_each_sighting_and_nowhere_else(report, write):
+    """The two masts see the same ground, and the quickest way passes under a third."""
+    sensors = [mast([1, 5], name="a"), mast([1, 4], name="b"), mast([10, 5], range=3, detect=0.9)]
+    page = report(write(ground(sensors=sensors, site={"cell_size": 1})))
+    last = {}
+    for table, sightings in (("timeline", 2), ("quickest", 3)):
+        so_far, seen = 100.0, 0
+        for row in page.locator(f"#{table} tbody tr").all_inner_texts():
+            *_, text, undetected = row.split("\t")
+            if ": " in text:
+                so_far *= 1 - float(text.split(": ")[1].removeprefix("over ")[:-1]) / 100
+                seen += 1
+            assert float(undetected[:-1]) == pytest.approx(so_far, abs=0.1)
+        assert seen == sightings
+        last[table] = so_far
+    assert last["quickest"] < last["timeline"] and page.locator("path.quickest").count() == 1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("paper", ["A4", "Letter"])
+def test_it_prints_with_page_numbers_and_no_page_half_empty(report, paper):
+    import pypdfium2
+
+    pages = pypdfium2.PdfDocument(report(ROOT / "examples/office.yaml").pdf(format=paper))
+    texts = [page.get_textpage().get_text_bounded() for page in pages]
+    assert "What would help most" in texts[0] and "keep it confidential" in texts[0]
+    assert "The site and its views" in texts[1] and "Method" in texts[-1]
+    for number, page in enumerate(pages, start=1):
+        assert f"Page {number} of {len(pages)}" in texts[number - 1]
+        inked = (page.render(scale=0.3, grayscale=True).to_numpy() < 250).any(axis=1).ravel()
+        above_the_footer = inked[: int(0.93 * len(inked))].nonzero()[0].max() / len(inked)
+        assert above_the_footer > (0.55 if number < len(pages) else 0.2)

@@ -1,17 +1,20 @@
 """The command that chooses cameras: `place`."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from vedette.cli import options
-from vedette.cli.terminal import Status, note, say, say_json, say_table, warn_of
+from vedette.cli.terminal import Status, note, say, say_json, warn_of
 from vedette.errors import InputError, blame
 from vedette.files.atomic import require_outputs
+from vedette.findings import Finding
 
 if TYPE_CHECKING:
     from vedette.placement.place import Placement
+    from vedette.studies.report import Report
 
 
 def place(
@@ -38,6 +41,7 @@ def place(
     from vedette.loading.load import load
     from vedette.placement.place import place as place_cameras
     from vedette.reporting import proposal, words
+    from vedette.reporting.letterhead import letterhead_of
     from vedette.scenario.builder import Scenario
 
     if [add, budget, goal].count(None) != 2:
@@ -50,6 +54,8 @@ def place(
             )
     game = load(scenario)
     require_outputs([out, report], list(game.sources))
+    if report is not None:
+        letterhead_of(game)  # A bad logo is refused before the slow work.
     with Status() as status:
         found = place_cameras(
             game,
@@ -65,28 +71,39 @@ def place(
     warn_of(findings)
     if out is not None:
         Scenario.read(scenario).add_placement(found).save(out)
-    if as_json:
-        say_json(found.to_dict())
-        for doubt in filter(None, [found.reason, *words.listed_note(found.game.routes.count)]):
-            note(f"Warning: {doubt}")
-    else:
-        _say_summary(found, add is not None)
+    page = None
     if report is not None:
         from vedette.studies.report import placement_report
 
-        placement_report(game, found, findings, by_count=add is not None).save(report)
+        page = placement_report(game, found, findings, by_count=add is not None)
+        page.save(report)
+    if as_json:
+        say_json(found.to_dict())
+        listed = words.listed_note(found.game.routes.count)
+        for doubt in filter(None, [found.reason, *listed, *words.unfinished_note(found.plan)]):
+            note(f"Warning: {doubt}")
+    else:
+        _say_summary(found, add is not None, findings, page)
     for path in filter(None, (out, report)):
         note(f"Wrote {path}")
 
 
-def _say_summary(found: "Placement", by_count: bool) -> None:
-    from vedette.phrases import sketch
+def _say_summary(
+    found: "Placement", by_count: bool, findings: Sequence[Finding], page: "Report | None"
+) -> None:
+    from vedette.cli.summary import say_cameras, say_first_page, say_route
     from vedette.reporting import proposal, words
+    from vedette.reporting.summary import summary_of, worth_reporting
+    from vedette.solvers.refinement import on_cells
 
-    say(*proposal.headline(found, by_count))
-    if found.added:
-        say("")
-        say_table(*proposal.table(found))
-    say("", f"Weakest route: {sketch(found.miss.route)}")
+    game = on_cells(found.game, found.plan.cells)
+    if page:
+        summary = page.summary
+    else:
+        headline = proposal.headline(found, by_count)
+        summary = summary_of(game, found.plan, headline, worth_reporting(game, findings))
+    say_first_page(game, found.plan, summary, page)
+    say_route(found.plan)
+    say_cameras(proposal.table(found), most=len(found.added))
     if found.plan.cells:
-        say(" ".join(words.cells(found.plan)))
+        say("", " ".join(words.cells(found.plan)))

@@ -1,7 +1,7 @@
 """The command that finds a plan: `solve`."""
 
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -11,15 +11,14 @@ from typer import Option
 from vedette import findings
 from vedette.cli import options
 from vedette.cli.compiling import compiling_ahead
-from vedette.cli.terminal import Status, note, say, say_table
+from vedette.cli.terminal import Status, note, say
 from vedette.errors import InputError, blame
 from vedette.files.atomic import require_outputs
 
 if TYPE_CHECKING:
     from vedette.game.plan import Plan
     from vedette.loading.site_game import SiteGame
-
-_MOST_SENSORS = 20
+    from vedette.studies.report import Report
 
 
 @compiling_ahead()
@@ -58,6 +57,7 @@ def solve(
     from vedette.loading.load import load
     from vedette.operate.plan_files import plan_json, save_plan
     from vedette.reporting import words
+    from vedette.reporting.letterhead import letterhead_of
     from vedette.solvers.plans import leaves_a_route_unseen
     from vedette.solvers.refinement import on_cells
 
@@ -66,6 +66,8 @@ def solve(
         game = load(scenario)
         require_outputs([out, report, picture, geojson], [*game.sources, journal])
         _require_drawable(game, picture, geojson)
+        if report is not None:
+            letterhead_of(game)  # A bad logo is refused before the slow work.
         of_layout = layout_findings(game)
         findings.tell(of_layout)
     with blame(scenario), Status() as status:
@@ -82,24 +84,25 @@ def solve(
         )
     if not plan.converged:
         note(f"Warning: the bounds did not meet ({plan.stopped}). This is the best plan so far.")
+    elif as_json:
+        note(*(f"Warning: {doubt}" for doubt in words.unfinished_note(plan)))
     if out is not None:
         save_plan(plan, out)
-    game = on_cells(game, plan.cells)
-    baselines: Mapping[str, tuple[float, float]] = {}
+    solved = on_cells(game, plan.cells)
+    page = None
     if report is not None:
         from vedette.studies.report import plan_report
 
         page = plan_report(game, plan, of_layout)
         page.save(report)
-        baselines = page.appraisal.baselines
-    _draw(game, plan, picture, geojson)
+    _draw(solved, plan, picture, geojson)
     if as_json:
         print(plan_json(plan), end="")
         note(*words.listed_note(game.routes.count))
-        if leaves_a_route_unseen(game, plan):
+        if leaves_a_route_unseen(solved, plan):
             note(f"Warning: {words.unseen(plan)}")
     else:
-        _say_summary(game, plan, baselines)
+        _say_summary(solved, plan, of_layout, page)
     sys.stdout.flush()
     for path in filter(None, (out, picture, geojson, report)):
         note(f"Wrote {path}")
@@ -147,31 +150,28 @@ def _draw(game: "SiteGame", plan: "Plan", picture: Path | None, geojson: Path | 
 
 
 def _say_summary(
-    game: "SiteGame", plan: "Plan", baselines: Mapping[str, tuple[float, float]]
+    game: "SiteGame", plan: "Plan", of_layout: Sequence[findings.Finding], page: "Report | None"
 ) -> None:
+    from vedette.cli.summary import say_cameras, say_first_page, say_route
     from vedette.game.plan import with_estimates
     from vedette.reporting import words
     from vedette.reporting.floor_words import sensor_floors, with_floors
-    from vedette.solvers.plans import leaves_a_route_unseen
-    from vedette.studies.appraisal import hint_of_miss, weak_spot
+    from vedette.reporting.summary import plan_headline, summary_of, worth_reporting
+    from vedette.studies.appraisal import hint_of_miss
 
     if plan.evidence:
         game = with_estimates(game, plan.evidence.estimates)
-    say(
-        *words.headline(plan, leaves_a_route_unseen(game, plan)),
-        *hint_of_miss(game, plan, baselines),
-        *weak_spot(game, plan),
-        *words.listed_note(game.routes.count),
-        *words.evidence_notes(plan),
-    )
-    header, rows = with_floors(words.shares_table(plan), sensor_floors(game))
-    if rows:
-        say("")
-        say_table(header, rows[:_MOST_SENSORS])
-    if len(rows) > _MOST_SENSORS:
-        say(f"  ... and {len(rows) - _MOST_SENSORS} more: see --report or --out.")
+    if page:
+        summary = page.summary
+    else:
+        found = worth_reporting(game, of_layout)
+        summary = summary_of(game, plan, plan_headline(game, plan), found)
+    hint = hint_of_miss(game, plan, page.appraisal.baselines if page else {})
+    say_first_page(game, plan, summary._replace(meaning=[*hint, *summary.meaning]), page)
+    say_route(plan)
+    say_cameras(with_floors(words.shares_table(plan, game.sensors), sensor_floors(game)))
     if len(plan.configurations or ()) > 1:
-        say(f"  They turn together, in {len(plan.configurations or ()):,} configurations.")
-    say("", words.weakest_route(plan), f"{words.proof(plan)} ({plan.method}, {plan.seconds:.2f} s)")
+        say(f"  {words.aiming(game, plan)}")
+    say("", f"{words.proof(plan)} (Solved in {plan.seconds:.2f} s.)")
     if plan.cells:
         say(" ".join(words.cells(plan)))

@@ -88,6 +88,11 @@ class CameraRow:
     """The chance per look that the plan was made for."""
     views: tuple[ViewRow, ...]
 
+    @property
+    def holds_still(self) -> bool:
+        """Whether the plan uses only one of its views."""
+        return sum(view.share > 0 for view in self.views) == 1
+
 
 def camera_schedule(game: SiteGame, plan: Plan, added: Sequence[Added] = ()) -> list[CameraRow]:
     """List the game's sensors in order. `added` are a placement's new cameras among them."""

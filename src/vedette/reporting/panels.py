@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vedette.arrays import Ints
+from vedette.arrays import Floats, Ints
 from vedette.reporting import labels, svg
 from vedette.reporting.labels import Caption
 from vedette.reporting.scene import MOST_LABELS, DrawnView, FloorScene, Scene
 from vedette.reporting.shapes import Raster, Strokes
 from vedette.reporting.timeline import Moment
 
-_FLATTEST_IN_PAIRS = 2.0
+_FLATTEST_FOR_VIEWS = 1.1
+_FLATTEST_FOR_ROUTES = 2.0
 """Width over height. A flatter floor needs the page's whole width."""
 
 
@@ -31,8 +32,8 @@ class Panel:
         self,
         floor: FloorScene,
         canvas: svg.Canvas,
-        heat: Raster | list[Strokes],
-        moments: Sequence[Caption],
+        heat: Raster | Sequence[Strokes] = (),
+        moments: Sequence[Caption] = (),
     ) -> None:
         self.floor = floor
         self.backdrop = floor.backdrop
@@ -50,13 +51,26 @@ class Panel:
             by_sensor[view.sensor].append(view)
         return by_sensor
 
-    def captions(
-        self, floor: FloorScene, *, legs: bool = False, moments: bool = False
-    ) -> dict[str, list[PlacedCaption]]:
+    @property
+    def barrier_lines(self) -> dict[str, list[Floats]]:
+        """Gather the barriers' lines by their style, for maps that need no titles."""
+        by_style = defaultdict(list)
+        for barrier in self.backdrop.barriers:
+            by_style[barrier.style].extend(barrier.lines)
+        return by_style
+
+    def captions(self, floor: FloorScene, *, legs: bool = False) -> dict[str, list[PlacedCaption]]:
         """Place the labels of this floor, as it is or as it was before. Sort them by kind."""
-        wanted = [*(self._moments if moments else ()), *floor.captions(legs=legs)]
-        spots = self.canvas.labels(wanted, floor.marks)
+        wanted = [*(self._moments if floor is self.floor else ()), *floor.captions(legs=legs)]
         found = defaultdict(list)
+        others = floor.marks
+        if legs:  # A route's own labels say where it changes floor, so links go without theirs.
+            links = [caption for caption in wanted if caption.kind == "link"]
+            wanted = [caption for caption in wanted if caption.kind != "link"]
+            others = np.vstack([others, *(link.at for link in links)])
+            for _, text, at in links:
+                found["link"].append(PlacedCaption(text, self.canvas.points(at[None])[0], None))
+        spots = self.canvas.labels(wanted, others)
         for (kind, text, at), spot in zip(wanted, spots, strict=True):
             found[kind].append(PlacedCaption(text, self.canvas.points(at[None])[0], spot))
         if len(floor.sensors) > MOST_LABELS:
@@ -65,14 +79,22 @@ class Panel:
         return found
 
 
-def in_pairs(scene: Scene) -> bool:
-    """Tell whether the floors' maps stand two abreast."""
-    sizes = [np.ptp(floor.backdrop.box, axis=0) for floor in scene.floors]
-    return len(sizes) > 1 and all(wide < _FLATTEST_IN_PAIRS * high for wide, high in sizes)
+class Panels(NamedTuple):
+    """Every floor's panel, for the maps of one section."""
+
+    each: list[Panel]
+    in_pairs: bool
+    """Whether they stand two abreast."""
 
 
-def panels_of(scene: Scene, moments: Sequence[Moment]) -> tuple[list[Panel], float]:
-    """Make each floor's panel, and give the chance at the top of the heat scale that they share."""
+def view_panels(scene: Scene) -> Panels:
+    """Make the panels for the sensors' views, which are as large as the page allows."""
+    halved = _fit_in_pairs(scene, _FLATTEST_FOR_VIEWS)
+    return Panels([Panel(floor, svg.Canvas(floor, halved)) for floor in scene.floors], halved)
+
+
+def route_panels(scene: Scene, moments: Sequence[Moment]) -> tuple[Panels, float]:
+    """Make the panels for the routes, and give the chance at the top of their heat scale."""
     assert scene.plan is not None
     stops = defaultdict(list)
     floors = scene.game.layout.floors
@@ -82,9 +104,14 @@ def panels_of(scene: Scene, moments: Sequence[Moment]) -> tuple[list[Panel], flo
         (at,) = scene.floors[floor].backdrop.points([place])
         stops[floor].append(Caption("moment", str(number), at))
     heats, hottest = scene.heat_maps()
-    halved = in_pairs(scene)
+    halved = _fit_in_pairs(scene, _FLATTEST_FOR_ROUTES)
     panels = [
         Panel(floor, svg.Canvas(floor, halved), heat, stops[floor.number])
         for floor, heat in zip(scene.floors, heats, strict=True)
     ]
-    return panels, hottest
+    return Panels(panels, halved), hottest
+
+
+def _fit_in_pairs(scene: Scene, flattest: float) -> bool:
+    sizes = [np.ptp(floor.backdrop.box, axis=0) for floor in scene.floors]
+    return len(sizes) > 1 and all(wide < flattest * high for wide, high in sizes)

@@ -1,7 +1,6 @@
-"""A placement in words, as a parts list, and as a curve."""
+"""A placement in words, as a table, and as a curve."""
 
 import math
-from collections import Counter
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,6 +11,7 @@ from vedette.placement.added import Added
 from vedette.placement.place import Placement
 from vedette.reporting import words
 from vedette.reporting.floor_words import sensor_floors, with_floors
+from vedette.reporting.letterhead import project_of
 from vedette.reporting.scene import Scene
 from vedette.scenario.rewriting import needs_miss_objective
 
@@ -39,67 +39,19 @@ class Proposal:
     """Whether a number of cameras was asked for rather than a price; None if that is not known."""
 
     @property
-    def headline(self) -> list[str]:
-        return headline(self.placement, self.by_count)
-
-    @property
-    def mounts(self) -> words.TextTable:
-        """Where each new camera goes, for its installer, with the names of its floor's axes."""
-        placement = self.placement
-        floors = placement.game.layout.floors
-        axes = [floors[floors.number_of(each.floor)].frame.axis_names for each in placement.added]
-        alike = len(set(axes)) == 1
-        rows = [
-            [
-                each.name,
-                written(each.at) + ("" if alike else f" as {written(names)}"),
-                _faces(placement, each),
-            ]
-            for each, names in zip(placement.added, axes, strict=True)
-        ]
-        header = [
-            "Camera",
-            f"At {written(axes[0])}" if alike else "At",
-            "Faces, clockwise from north",
-        ]
-        return with_floors(words.TextTable(header, rows), sensor_floors(placement.game))
-
-    @property
-    def parts(self) -> list[list[str]]:
-        """Model, view, count, price each and price in all."""
-        placement = self.placement
-        sensors = {sensor.name: sensor for sensor in placement.game.sensors}
-        counts = Counter(
-            (
-                camera.model,
-                ("turns; " if camera.heading is None else "fixed; ")
-                + words.optics(sensors[camera.name]),
-                camera.price,
-            )
-            for camera in placement.added
-        )
-        return [
-            [model, view, str(count), price(each), price(count * each)]
-            for (model, view, each), count in counts.items()
-        ]
-
-    @property
-    def total(self) -> str:
-        return price(self.placement.price)
-
-    @property
     def points(self) -> list[ChartPoint]:
         """The curve's points, on a chart whose chances run down a logarithmic axis."""
         placement = self.placement
         if not placement.curve:
             return []
-        chosen = self._chosen_budget
+        chosen = len(placement.added) if self.counts_cameras else placement.price
+        currency = None if self.counts_cameras else project_of(placement.game).currency
         widest = max(budget for budget, _ in placement.curve) or 1.0
         return [
             ChartPoint(
                 round(_WIDTH * budget / widest, 1),
                 self._depth(miss),
-                price(budget),
+                words.price(budget, currency),
                 words.stated(placement.plan).split(" and ")[-1].removeprefix("at most ")
                 if math.isclose(budget, chosen)
                 else words.chance(miss, +1),
@@ -121,14 +73,12 @@ class Proposal:
         return [(self._depth(chance), words.chance(chance)) for chance in chances]
 
     @property
-    def _chosen_budget(self) -> float:
-        """The budget, in cameras or in money, at which the curve has the placement's own figure."""
-        placement = self.placement
-        on_the_curve = dict(placement.curve).get(len(placement.added), math.nan)
-        by_count = self.by_count
-        if by_count is None:
-            by_count = math.isclose(on_the_curve, placement.miss.upper)
-        return len(placement.added) if by_count else placement.price
+    def counts_cameras(self) -> bool:
+        """Whether the curve's budgets are numbers of cameras, and not money."""
+        if self.by_count is not None:
+            return self.by_count
+        on_the_curve = dict(self.placement.curve).get(len(self.placement.added), math.nan)
+        return math.isclose(on_the_curve, self.placement.miss.upper)
 
     @property
     def _decades(self) -> float:
@@ -138,28 +88,21 @@ class Proposal:
         return round(-_HEIGHT * math.log10(miss) / self._decades, 1) + 0.0
 
 
-def price(amount: float) -> str:
-    return (
-        f"{amount:,.2f}".removesuffix(".00")
-        if round(amount, 2) == round(amount, 9)
-        else f"{amount:,.6g}"
-    )
-
-
 def headline(found: Placement, by_count: bool | None = None) -> list[str]:
     """Give the answer first, and then what qualifies it. `by_count` is as in `Proposal`."""
     plan = found.plan
     chance = f"the chance of {words.missing(found.plan.response)}"
     cameras = words.counted(len(found.added), "new camera")
     if any(camera.price != 1 for camera in found.added):
-        cameras += f" for {price(found.price)}"
+        currency = project_of(found.game).currency
+        cameras += f" for {'' if currency else 'a price of '}{words.price(found.price, currency)}"
     sentences = [
         f"With {cameras if found.added else 'no new camera'}, {chance} on the weakest route is "
         f"{words.stated(plan)}.",
     ]
     if found.added:
         them = "them" if len(found.added) > 1 else "it"
-        sentences.append(f"Without {them}, it is {words.stated(found.plan_before)}.")
+        sentences.append(f"Without {them}, the chance is {words.stated(found.plan_before)}.")
         sentences += _doubt_of_the_gain(found.plan_before)
     if found.reason:
         sentences.append(found.reason)
@@ -174,7 +117,7 @@ def headline(found: Placement, by_count: bool | None = None) -> list[str]:
         sentences.append(f"No {rival} can bring it below {words.chance(found.bound, -1)}.")
     if found.stopped in _STOPS:
         sentences.append(f"The search {_STOPS[found.stopped]}, so a better choice may exist.")
-    sentences += words.in_time_note(plan.response)
+    sentences += words.unfinished_note(plan) + words.in_time_note(plan.response)
     if plan.disables:
         sentences.append("That is after the intruder has knocked out any one sensor.")
     return sentences
@@ -183,7 +126,7 @@ def headline(found: Placement, by_count: bool | None = None) -> list[str]:
 def _doubt_of_the_gain(before: Plan) -> list[str]:
     """Say how far the site's own sensors might get, if the search for their plan was cut short."""
     can_turn = any(len(ways) > 1 for ways in before.sensors.values())
-    if before.converged or not can_turn or words.is_tight(before.lower, before.miss.lower):
+    if not (before.is_unfinished and can_turn) or words.is_tight(before.lower, before.miss.lower):
         return []
     return [
         "The search for that plan was cut short. A better one might reach "
@@ -210,14 +153,19 @@ def findings_of(found: Placement, add: int | None = None) -> list[Finding]:
 
 def table(found: Placement) -> words.TextTable:
     """List each new camera's name, floor, place, heading and price."""
-    rows = [[c.name, written(c.at), _faces(found, c), price(c.price)] for c in found.added]
+    currency = project_of(found.game).currency
+    rows = [
+        [each.name, written(each.at), _faces(found, each), words.price(each.price, currency)]
+        for each in found.added
+    ]
     cameras = words.TextTable(["Camera", "At", "Faces", "Price"], rows)
     return with_floors(cameras, sensor_floors(found.game))
 
 
 def _faces(found: Placement, camera: Added) -> str:
     if camera.heading is None:
-        faces = f"turns: {words.shares(found.plan.sensors[camera.name])}"
+        (sensor,) = (each for each in found.game.sensors if each.name == camera.name)
+        faces = f"can turn: {words.shares(found.plan.sensors[camera.name], sensor)}"
     else:
-        faces = f"{camera.heading:g}°"
+        faces = words.heading(camera.heading)
     return faces if camera.tilt is None else f"{faces}, {camera.tilt:g}° down"

@@ -97,7 +97,7 @@ class Scene:
         """The likeliest of the intruder's mix, with their chances."""
         routes = self.plan.routes[:_MOST_ROUTES] if self.plan else ()
         return [
-            (self._legs(route.nodes, loosely=True), route.probability)
+            (self.legs(route.nodes, loosely=True), route.probability)
             for route in routes
             if route.probability > (5e-3 if self.game.cell_size else 1e-4)
         ]
@@ -105,9 +105,10 @@ class Scene:
     @cached_property
     def weakest(self) -> list[DrawnLeg]:
         """The weakest route's legs. Without a plan there are none."""
-        return self._legs(self.plan.miss.route, loosely=False) if self.plan else []
+        return self.legs(self.plan.miss.route, loosely=False) if self.plan else []
 
-    def _legs(self, route: Sequence[Any], loosely: bool) -> list[DrawnLeg]:
+    def legs(self, route: Sequence[Any], loosely: bool) -> list[DrawnLeg]:
+        """Draw a route that is written as a plan's are. `loosely` straightens it further."""
         legs = written_legs(self.game.layout.floors, route)
         return [
             DrawnLeg(number, floor, self.floors[floor].backdrop.walked(self.game, places, loosely))

@@ -4,11 +4,13 @@ import base64
 import io
 import math
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from vedette.arrays import Floats, Ints
 from vedette.reporting import labels, palette
+from vedette.reporting.camera_schedule import datum_of
 from vedette.reporting.scene import FloorScene
 from vedette.reporting.shapes import Polygon, Raster
 
@@ -18,14 +20,22 @@ MARGIN = 200
 FONT_PIXELS = 11
 _USUAL_PIXELS = (820, 640)
 _HALVED_PIXELS = (410, 560)
+_PIXELS_FOR_AXES = (34, 8, 22)
+"""To the left of a map, to its right and below it."""
 _MOST_MARKS = 400
+
+
+class Tick(NamedTuple):
+    at: float
+    text: str
 
 
 class Canvas:
     """One floor's map. It is `halved` if it has half the page's width."""
 
     def __init__(self, floor: FloorScene, halved: bool) -> None:
-        self._to_scale = floor.backdrop.to_scale
+        self.datum = datum_of(floor.backdrop.site)
+        """Where its axes cross. A graph without coordinates has none."""
         drawn = np.vstack([floor.backdrop.box, floor.sensors])
         (west, south) = drawn.min(axis=0)
         (east, north) = drawn.max(axis=0)
@@ -37,9 +47,17 @@ class Canvas:
         """SVG units to a pixel, on the smallest map whose labels keep their full size."""
         self.above = 600 if self.height < 2000 else MARGIN
         """A flat site leaves its labels no room of its own."""
+        self.box = np.array([[west, south], [east, north]])
+        self.axes = self.ticks(self.box, 6 if halved else 10)
+        left, right, below = (MARGIN + round(self.unit * room) for room in _PIXELS_FOR_AXES)
         self.view_box = (
-            f"{-MARGIN} {-self.above} {self.width + 2 * MARGIN} {self.height + self.above + 450}"
+            f"{-left} {-self.above} {left + self.width + right} {self.above + self.height + below}"
         )
+
+    @property
+    def datum_point(self) -> list[int]:
+        assert self.datum is not None
+        return self.marks(np.array([self.datum.position]))[0]
 
     def points(self, metres: Floats) -> Ints:
         return np.asarray(((metres - self._origin) * (self._scale, -self._scale)).round(), int)
@@ -81,13 +99,24 @@ class Canvas:
         first, right, _, below = self.points(corners)
         return " ".join(map(str, [*(right - first), *(below - first), *first]))
 
-    def scale_bar(self) -> tuple[int, str] | None:
-        if not self._to_scale:
-            return None
-        fifth = self.width / self._scale / 5
-        power = 10.0 ** math.floor(math.log10(fifth))
-        metres = max(step * power for step in (1, 2, 5) if step * power <= fifth * (1 + 1e-9))
-        return round(metres * self._scale), f"{metres:g} m"
+    def ticks(self, box: Floats, most: int) -> tuple[list[Tick], list[Tick]]:
+        """Mark round metres east and north of the datum, within a box [corner, 2] of metres."""
+        if self.datum is None:
+            return [], []
+        least = float(np.ptp(box, axis=0).max()) / most
+        power = 10.0 ** math.floor(math.log10(least))
+        step = min(each * power for each in (1, 2, 5, 10) if each * power >= least)
+        origin = np.array(self.datum.position)
+        low, high = (box - origin) / step
+
+        def along(axis: int) -> list[Tick]:
+            counts = range(math.ceil(low[axis] - 1e-6), math.floor(high[axis] + 1e-6) + 1)
+            metres = step * np.array(counts)
+            places = self.points(origin + metres[:, None])[:, axis].tolist()
+            texts = (f"{each:g}".replace("-", "\u2212") for each in metres)
+            return list(map(Tick, places, texts))
+
+        return along(0), along(1)
 
 
 def link_symbol(kind: str) -> str:

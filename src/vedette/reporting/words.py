@@ -14,7 +14,7 @@ from vedette.phrases import sketch
 
 _CLOSE = 0.021
 """Between the logarithms of two bounds. Of closer ones, only the upper is worth a mention."""
-_FAINTEST_PERCENT = -8
+_FAINTEST_PERCENT = -12
 """The power of ten below which a percentage has too many zeros to read."""
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 _STOPS = {
@@ -70,6 +70,29 @@ def stated(plan: Plan) -> str:
     return between_logs(plan.miss.log_lower, plan.miss.log_upper)
 
 
+def odds(logarithm: float) -> str:
+    """Put a chance as a count of attempts, as in 'about 1 attempt in 8'."""
+    if logarithm < math.log(1e-6):
+        return "less than 1 attempt in a million"
+    probability = math.exp(logarithm)
+    if probability > 0.99:
+        return "every attempt" if probability > 1 - 1e-9 else "almost every attempt"
+    if probability > 0.2:
+        return f"about {math.ceil(100 * probability - 0.25)} attempts in 100"
+    attempts = math.floor(1 / probability + 0.25)
+    unit = 10 ** max(0, len(str(attempts)) - 2)
+    return f"about 1 attempt in {attempts // unit * unit:,}"
+
+
+def price(amount: float, currency: str | None = None) -> str:
+    """Write a price, as in '€1,200' or 'EUR 120.50'."""
+    in_cents = round(amount, 2) == round(amount, 9)
+    number = f"{amount:,.2f}".removesuffix(".00") if in_cents else f"{amount:,.6g}"
+    if not currency:
+        return number
+    return f"{currency} {number}" if currency[-1].isalpha() else currency + number
+
+
 def is_far_worse(risk: float, stated: float) -> bool:
     """Tell whether a risk is over five times the stated chance, or its root. Both are logs."""
     return risk > min(stated / 2, stated + math.log(5)) + 1e-9
@@ -93,6 +116,11 @@ def listed_note(count: int | None) -> list[str]:
     return (
         [f"Only {counted(count, 'listed route')} counted. Others may be weaker."] if count else []
     )
+
+
+def unfinished_note(plan: Plan) -> list[str]:
+    why = _STOPS.get(plan.stopped or "", "stopped early")
+    return [f"The search {why}, so a better plan may exist."] if plan.is_unfinished else []
 
 
 def unsettled_note(plan: Plan) -> list[str]:
@@ -128,10 +156,7 @@ def headline(plan: Plan, has_unseen_route: bool) -> list[str]:
     sentences += in_time_note(plan.response)
     if plan.disables and not has_unseen_route:
         sentences.append("That is after the intruder has knocked out any one sensor.")
-    if not plan.converged:
-        why = _STOPS.get(plan.stopped or "", "stopped early")
-        sentences.append(f"The search {why}, so a better plan may exist.")
-    return sentences + unsettled_note(plan)
+    return sentences + unfinished_note(plan) + unsettled_note(plan)
 
 
 def cells(plan: Plan) -> list[str]:
@@ -145,8 +170,8 @@ def cells(plan: Plan) -> list[str]:
     change = plan.cells.change
     if change < 5e-4:
         return [proven, f"The plan from cells of {coarser} fared no worse on them."]
-    payoff = "ln P(miss)" if plan.objective == "miss" else "its value"
-    return [proven, f"The plan from cells of {coarser} lost {change:.1%} of {payoff} on them."]
+    fared = "almost as well" if plan.cells.settled else "clearly worse"
+    return [proven, f"The plan from cells of {coarser} fared {fared} on them."]
 
 
 def proof(plan: Plan) -> str:
@@ -179,10 +204,14 @@ def facing(way: Orientation) -> str:
     return heading(way.heading) if is_unnamed else f"{way.name} at {heading(way.heading)}"
 
 
-def shares(chances: Mapping[str, float], space: str = " ") -> str:
-    """List a sensor's shares, likeliest first, as in 'N 60%, E 40%'."""
+def shares(chances: Mapping[str, float], sensor: Sensor | None = None) -> str:
+    """List a sensor's shares, likeliest first, as in '0° (N) 60%, 90° (E) 40%'.
+
+    Without the `sensor`, its views go by their names in the plan.
+    """
+    labels = {way.name: facing(way) for way in sensor.orientations} if sensor else {}
     used = sorted((item for item in chances.items() if item[1] >= 0.005), key=lambda item: -item[1])
-    return ", ".join(f"{name}{space}{share:.0%}" for name, share in used) or "evenly"
+    return ", ".join(f"{labels.get(name, name)} {share:.0%}" for name, share in used) or "evenly"
 
 
 def length(metres: float) -> str:
@@ -199,18 +228,35 @@ def look(look_every: float | None) -> str:
     return "look" if look_every is None else "metre" if look_every == 1 else length(look_every)
 
 
+def aiming(game: Game, plan: Plan) -> str:
+    """Say how the plan moves the sensors."""
+    if not game.can_turn:
+        return "No sensor turns."
+    if not plan.turns:
+        return "The plan holds every sensor still."
+    if plan.timing:
+        return (
+            "Each camera that turns picks its next view at random, about every "
+            f"{duration(plan.timing.slot)} by a secret clock of its own."
+        )
+    if plan.configurations:
+        choices = counted(len(plan.configurations), "set")
+        return f"The sensors turn together, to one of {choices} of views that is picked at random."
+    return "Each sensor that turns picks its next view at random."
+
+
 def persistence(sensors: Sequence[Sensor]) -> str:
     """Say what is assumed of a sensor's looks at one intruder."""
     values = sorted({sensor.persistence or 0.0 for sensor in sensors})
     if not any(values):
         return (
-            "Each look detects independently, at the rate in the table. Real detectors miss a "
+            "Each look detects independently, at the sensor's own rate. Real detectors miss a "
             "whole pass far more often than that."
         )
     stated = f"{values[0]:g}" + (f" to {values[-1]:g}" if len(values) > 1 else "")
     return (
-        "A sensor's first look detects at the rate in the table. Its misses persist (persistence "
-        f"{stated}), so each further look adds less."
+        "A sensor's first look detects at its own rate. One that has just missed someone is likely "
+        f"to miss again, so each further look adds less (a persistence of {stated})."
     )
 
 
@@ -241,7 +287,7 @@ def heights(sensors: Sequence[Sensor], seen_at: float, dark: bool) -> str:
             "who crawls may be hidden for longer."
         )
     if False in known:
-        sentences.append("A camera without a height is blind below itself only as the table says.")
+        sentences.append("A camera without a height is blind below itself only as its range says.")
     if known and dark:
         sentences.append("It is dark, so a camera with a night range sees no further than that.")
     return " ".join(sentences)
@@ -263,8 +309,9 @@ def evidence_notes(plan: Plan) -> list[str]:
     ]
 
 
-def shares_table(plan: Plan) -> TextTable:
-    rows = [[name, shares(ways)] for name, ways in plan.sensors.items()]
+def shares_table(plan: Plan, sensors: Sequence[Sensor] = ()) -> TextTable:
+    by_name = {sensor.name: sensor for sensor in sensors}
+    rows = [[name, shares(ways, by_name.get(name))] for name, ways in plan.sensors.items()]
     return TextTable(["Sensor", "Where it looks, and how often"], rows)
 
 

@@ -7,10 +7,11 @@ from vedette.game.model import Game
 from vedette.game.plan import Plan
 from vedette.reporting import words
 from vedette.reporting.floor_words import sensor_floors, sensor_on_floor
+from vedette.reporting.summary import Bounds, HarderCase
 from vedette.solvers.budget import Budget
 from vedette.solvers.cliffs import LATE, cliff_words, is_a_cliff
-from vedette.studies.audit import RUNNING_SPEED, Audit, Auditor, Risk
-from vedette.studies.compare import TITLES, baseline
+from vedette.studies.audit import RUNNING_SPEED, Audit, Auditor
+from vedette.studies.compare import baseline
 
 WORK_ON_CELLS = 2.0
 _WORK_EACH = 0.4
@@ -31,8 +32,9 @@ def response_of(found: Audit) -> float:
 
 
 def audit_rows(found: Audit, response: float, floors: Mapping[str, str]) -> list[list[str]]:
-    cases = {"As it stands": found.stated} | harder_cases(found, response, floors)
-    return [[title, words.between_logs(r.log_lower, r.log_upper)] for title, r in cases.items()]
+    stated = words.between_logs(found.stated.log_lower, found.stated.log_upper)
+    cases = harder_cases(found, response, floors).values()
+    return [["As it stands", stated], *([c.title, words.between_logs(*c.bounds)] for c in cases)]
 
 
 def curve_table(found: Audit) -> list[list[str]]:
@@ -50,23 +52,48 @@ def allowance(game: Game) -> Budget:
     return Budget(work=max(usual, min(100 * game.routes.search_work, 3.0)))
 
 
-def harder_cases(found: Audit, response: float, floors: Mapping[str, str]) -> dict[str, Risk]:
-    """Title an audit's cases, and leave out those that are the site as it stands.
+def harder_cases(found: Audit, response: float, floors: Mapping[str, str]) -> dict[str, HarderCase]:
+    """Word an audit's cases, by field, and leave out those that are the site as it stands.
 
     `floors` names each sensor's floor, where that is known.
     """
     dead = sensor_on_floor(found.one_down.sensor, floors)
     cell_size = found.finer and found.finer.cell_size
-    cases = {
-        f"On cells of {words.length(cell_size)}" if cell_size else "On finer cells": found.finer,
-        "With real cameras, whose misses persist and turns take time": found.real_cameras,
-        f"With {dead} dead, the worst to lose": found.one_down,
-        f"With guards 10% later, at {LATE * response:.4g} s": found.late,
-        f"Against an intruder who runs, at {RUNNING_SPEED:g} m/s": found.running,
-        "If every fence and pane of glass can be passed": found.climbed,
-        "Against a watcher who waits for the cameras to turn": found.watched,
+    worded = {
+        "finer": (
+            f"On cells of {words.length(cell_size)}" if cell_size else "On finer cells",
+            "Have the site modelled in more detail.",
+        ),
+        "real_cameras": (
+            "With real cameras, whose misses persist and turns take time",
+            "Have the plan made for real cameras.",
+        ),
+        "one_down": (
+            f"With {dead} dead, the worst to lose",
+            "Cover its ground twice, and raise an alarm when it fails.",
+        ),
+        "late": (
+            f"With guards 10% later, at {LATE * response:.4g} s",
+            "Add a delay after the cameras.",
+        ),
+        "running": (
+            f"Against an intruder who runs, at {RUNNING_SPEED:g} m/s",
+            "Watch where it must slow down, and add delays.",
+        ),
+        "climbed": (
+            "If every fence and pane of glass can be passed",
+            "Watch the ground behind them.",
+        ),
+        "watched": (
+            "Against a watcher who waits for the cameras to turn",
+            "Hide where the cameras point, or hold them still.",
+        ),
     }
-    return {title: risk for title, risk in cases.items() if risk and risk is not found.stated}
+    return {
+        name: HarderCase(title, (risk.log_lower, risk.log_upper), remedy)
+        for name, (title, remedy) in worded.items()
+        if (risk := getattr(found, name)) and risk is not found.stated
+    }
 
 
 def cures(found: Audit, disables: int) -> list[str]:
@@ -84,15 +111,15 @@ def cures(found: Audit, disables: int) -> list[str]:
     return [cure for cure, risk in risks.items() if words.is_far_worse(risk.log_lower, stated)]
 
 
-def hint_of_miss(game: Game, plan: Plan, known: Mapping[str, tuple[float, float]]) -> list[str]:
+def hint_of_miss(game: Game, plan: Plan, known: Mapping[str, Bounds]) -> list[str]:
     """Point from a `log` plan to the `miss` objective, unless a short trial shows no gain.
 
-    `known` has bounds on ln P(miss) for the baselines that have been tried already, by title.
+    `known` has the baselines that have been tried already, by their keys in `compare`.
     """
     aims_for_log = plan.objective == "log" and plan.method != "fixed"
     if not aims_for_log or not game.can_turn or plan.miss.lower == 1:
         return []
-    tried = known.get(TITLES["miss"])
+    tried = known.get("miss")
     if tried is None and (len(game.sensors) <= _FEW_SENSORS or game.routes.count):
         found = baseline(game, "miss", allowance(game))
         tried = found.log_lower, found.log_upper
@@ -100,7 +127,7 @@ def hint_of_miss(game: Game, plan: Plan, known: Mapping[str, tuple[float, float]
     if upper < plan.miss.log_lower + _CLEARLY_BETTER:
         return [f"With --objective miss, that falls to {words.chance_of_log(upper, +1)} or less."]
     if lower < plan.miss.log_upper + _CLEARLY_BETTER:
-        return ["This plan is for the `log` objective. --objective miss may miss far less often."]
+        return ["This plan is made for another measure. --objective miss may miss far less often."]
     return []
 
 
@@ -112,4 +139,4 @@ def weak_spot(game: Game, plan: Plan) -> list[str]:
     if sensor is None:
         return []
     named = sensor_on_floor(sensor, sensor_floors(game))
-    return [f"If {named} fails, this plan leaves a route wholly unseen: see `vedette audit`."]
+    return [f"If {named} fails, this plan leaves a route wholly unseen."]

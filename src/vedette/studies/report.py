@@ -10,7 +10,6 @@ from vedette.displayed import displayed
 from vedette.errors import InputError
 from vedette.files.atomic import require_outputs, write_text
 from vedette.findings import Finding, warning, warnings_among
-from vedette.game.model import Game
 from vedette.game.plan import Plan
 from vedette.loading.checks import layout_findings
 from vedette.loading.load import as_game
@@ -19,17 +18,25 @@ from vedette.operate.plan_files import as_plan
 from vedette.placement.place import Placement
 from vedette.reporting import proposal
 from vedette.reporting.floor_words import sensor_floors
-from vedette.reporting.page import Appraisal, report_page
+from vedette.reporting.letterhead import letterhead_of
+from vedette.reporting.page import report_page
 from vedette.reporting.scene import Scene
+from vedette.reporting.summary import (
+    Appraisal,
+    Summary,
+    plan_headline,
+    summary_of,
+    worth_reporting,
+)
 from vedette.scenario.builder import Source
 from vedette.solvers.budget import Budget
 from vedette.solvers.plans import STALE, is_foreign
 from vedette.solvers.solve import solve
-from vedette.studies.appraisal import WORK_ON_CELLS, allowance, cliff_notes, cures, harder_cases
+from vedette.studies.advice import advise
+from vedette.studies.aiming import rivals_of
+from vedette.studies.appraisal import WORK_ON_CELLS, allowance, cliff_notes, harder_cases
 from vedette.studies.audit import Audit, Auditor, Risk
-from vedette.studies.compare import TITLES, Baseline, baseline, held_still
 
-_CHEAP_NODES = 10_000
 _CLEARLY_WORSE = math.log(1.01)
 
 
@@ -41,9 +48,10 @@ class Report:
     Attributes:
         html: The page.
         plan: The plan that it is about.
-        findings: The warnings at its top, gravest first.
-        appraisal: Its figures for other ways of aiming, and for harder cases.
+        findings: Its warnings, gravest first.
+        appraisal: Its figures for other ways of aiming and for harder cases, and its advice.
         sources: The files that the site was read from.
+        summary: Its first page, as text.
     """
 
     html: str
@@ -51,6 +59,7 @@ class Report:
     findings: tuple[Finding, ...]
     appraisal: Appraisal
     sources: tuple[Path, ...]
+    summary: Summary
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the page, whole or not at all, to any file but the site's own."""
@@ -84,6 +93,7 @@ def report(
         raise InputError("this is no plan. Give the page's file as `path=`.", at=plan_file)
     game = as_game(game)
     require_outputs([None if path is None else Path(path)], [*game.sources, plan_file])
+    letterhead_of(game)  # A bad logo is refused before the slow work.
     if isinstance(plan, Placement):
         if {sensor.name for sensor in game.sensors} != set(plan.plan_before.sensors):
             raise InputError("give the game that `place` was given, without the new cameras.")
@@ -100,9 +110,10 @@ def report(
 
 
 def plan_report(game: SiteGame, plan: Plan, of_layout: Sequence[Finding]) -> Report:
-    """Make a plan's report, given the `layout_findings` of its game."""
+    """Make a plan's report, given the `layout_findings` of its game as it was loaded."""
     scene = Scene(game, plan)
-    return _report(scene, plan, [*_if_stale(game, plan), *of_layout])
+    found = [*_if_stale(game, plan), *of_layout]
+    return _report(game, scene, plan_headline(scene.game, plan), found)
 
 
 def placement_report(
@@ -110,18 +121,25 @@ def placement_report(
 ) -> Report:
     """Make a placement's report, given what was `found` of it and of the finished site's layout."""
     offer = proposal.Proposal(placement, Scene(game, placement.plan_before), by_count)
-    return _report(Scene(placement.game, placement.plan), placement.plan, found, offer)
+    scene = Scene(placement.game, placement.plan)
+    return _report(placement.game, scene, proposal.headline(placement, by_count), found, offer)
 
 
 def _report(
-    scene: Scene, plan: Plan, found: Sequence[Finding], offer: proposal.Proposal | None = None
+    game: SiteGame,
+    scene: Scene,
+    headline: Sequence[str],
+    found: Sequence[Finding],
+    offer: proposal.Proposal | None = None,
 ) -> Report:
-    game = scene.game
-    appraisal = appraise(game, plan)
-    flattering = [each for each in game.findings if each.flatters]
-    findings = warnings_among([*appraisal.findings, *flattering, *found])
-    page = report_page(scene, appraisal, findings, offer)
-    return Report(page, plan, tuple(findings), appraisal, game.sources)
+    """Make any report. `game` is as it was loaded, and the scene's is on the plan's cells."""
+    plan = scene.plan
+    assert plan is not None
+    appraisal = appraise(game, scene.game, plan)
+    findings = warnings_among([*appraisal.findings, *worth_reporting(game, found)])
+    summary = summary_of(game, plan, headline, findings, appraisal)
+    page = report_page(scene, summary, appraisal, findings, offer)
+    return Report(page, plan, tuple(findings), appraisal, game.sources, summary)
 
 
 def _if_stale(game: SiteGame, plan: Plan) -> list[Finding]:
@@ -137,44 +155,31 @@ def _if_stale(game: SiteGame, plan: Plan) -> list[Finding]:
     return [warning("stale-plan", None, STALE)] if foreign else []
 
 
-def appraise(game: Game, plan: Plan) -> Appraisal:
-    """Find what `compare` and `audit` can in a moment."""
-    if plan.miss.lower == 1:
-        return Appraisal({}, {}, [], [])
+def appraise(loaded: SiteGame, game: SiteGame, plan: Plan) -> Appraisal:
+    """Find in a moment what breaks a plan, and what would help. `game` is on the plan's cells."""
+    cases = {}
+    cliffs = []
+    if plan.miss.lower < 1:
+        found = _quick_audit(game, plan)
+        cases = harder_cases(found, game.response, sensor_floors(game))
+        cliffs = [warning("cliff", None, text) for text in cliff_notes(found, game.response)]
+    rivals = rivals_of(game, plan)
+    return Appraisal(rivals.bounds, cases, advise(loaded, plan, cases, rivals), cliffs)
+
+
+def _quick_audit(game: SiteGame, plan: Plan) -> Audit:
     miss = plan.miss
     stated = Risk.between(miss.log_lower, miss.log_upper, miss.disabled, game.cell_size)
     auditor = Auditor(game, plan, stated)
-    found = Audit(
+    return Audit(
         stated=stated,
         # A plan on a measured site has been checked on finer cells already.
         finer=None if plan.cells else auditor.finer(Budget(work=WORK_ON_CELLS)),
         one_down=auditor.one_down(allowance(game)),
-        watched=auditor.watched(allowance(game)),
+        watched=auditor.watched(allowance(game)) if plan.turns else stated,
         real_cameras=auditor.real_cameras(allowance(game)),
         late=auditor.late(allowance(game)),
         running=auditor.running(allowance(game)),
         climbed=auditor.climbed(allowance(game)),
         curve=(),
     )
-    risks = harder_cases(found, game.response, sensor_floors(game))
-    return Appraisal(
-        {title: (b.log_lower, b.log_upper) for title, b in _baselines(game, plan).items()},
-        {title: (risk.log_lower, risk.log_upper) for title, risk in risks.items()},
-        cures(found, game.disables),
-        [warning("cliff", None, text) for text in cliff_notes(found, game.response)],
-        None if found.climbed is stated else (found.climbed.log_lower, found.climbed.log_upper),
-    )
-
-
-def _baselines(game: Game, plan: Plan) -> dict[str, Baseline]:
-    """Bound the other ways of aiming, by title, on a site where that is quick."""
-    if not (game.can_turn and (game.routes.nodes_to_search <= _CHEAP_NODES or game.cell_size)):
-        return {}
-    own = "fixed" if plan.method == "fixed" else plan.objective
-    found = {}
-    for name in ("fixed", "uniform", "miss"):
-        if name == "fixed" and plan.fixed_aim:  # The very one that the plan had to beat.
-            found["Best fixed aim found"] = held_still(game, plan.fixed_aim, allowance(game))
-        elif name != own:
-            found[TITLES[name]] = baseline(game, name, allowance(game))
-    return found
