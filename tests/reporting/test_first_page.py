@@ -271,3 +271,15 @@ def test_a_sheet_has_a_map_with_axes_and_many_cameras_get_a_table_instead():
     many = with_cameras(41)
     assert 'class="sheet"' not in many
     assert text_of(many).count("270° (W), 20° down, preset <7>: 100% 4 mm lens, 3 m up") == 41
+
+
+def test_rates_from_walk_tests_and_listed_routes_are_told_on_the_first_page(cli, write, tmp_path):
+    scenario = plain()
+    scenario["intruder"]["routes"] = [{"nodes": ["in", door, "out"]} for door in "ab"]
+    path, journal = write(scenario), tmp_path / "walks.db"
+    tests = write("time,sensor,looks,detections\n2026-01-02T10:00,left,40,30\n", "tests.csv")
+    assert cli("observe", path, tests, "--journal", journal).status == 0
+    assert cli("solve", path, "--journal", journal, "--report", tmp_path / "r.html").status == 0
+    page = text_of((tmp_path / "r.html").read_text().split("<section")[0])
+    assert "Only 2 listed routes counted" in page and "at the low end of its 95% interval" in page
+    assert "taken on trust" not in page

@@ -13,8 +13,8 @@ from vedette.placement.search import PlacementSearch, Request
 from vedette.placement.survey import MountSurvey
 from vedette.solvers.budget import Budget
 
-_VIEWS = 500
-_THINNING = 3
+_VIEWS = 240
+_THINNING = 4
 """One in so many of the likeliest mounts is tried, since neighbours see much the same."""
 
 

@@ -18,8 +18,8 @@ SIDE = 10_000
 """The longer side in SVG units, which are whole numbers to keep the page small."""
 MARGIN = 200
 FONT_PIXELS = 11
-_USUAL_PIXELS = (820, 640)
-_HALVED_PIXELS = (410, 560)
+_USUAL_PIXELS = (780, 540)
+_HALVED_PIXELS = (400, 440)
 _PIXELS_FOR_AXES = (34, 8, 22)
 """To the left of a map, to its right and below it."""
 _MOST_MARKS = 400

@@ -218,13 +218,13 @@ def _told(
     sentences = [f"{walk}."]
     crossings = [m.text[0].lower() + m.text[1:] for m in moments if m.kind == "barrier"]
     if crossings:
-        lastly = f", and lastly {crossings[-1]}" if len(crossings) > 1 else ""
-        sentences.append(f"It {'first ' * bool(lastly)}{crossings[0]}{lastly}.")
+        later = f", and at the end {crossings[-1]}" if len(crossings) > 1 else ""
+        sentences.append(f"On its way in it {crossings[0]}{later}.")
     in_time = " in time" if game.response else ""
     sensors = {name for _, name in threats}
     if len(sensors) > 1:
         sentences.append(
-            f"{len(sensors)} sensors may detect it{in_time}, and the likeliest to do so is "
+            f"Of the {len(sensors)} sensors that may detect it{in_time}, the likeliest is "
             f"{max(threats)[1]!r}."
         )
     elif sensors:

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 _SOONER = 0.75
 _RATED_DOOR = 180.0
 """Seconds for which a door of class RC 2 holds, by EN 1627."""
-_SEARCH_WORK = 0.3
+_SEARCH_WORK = 0.12
 _PROOF_WORK = 0.5
 _MOST_SENSORS = 60
 _MOST_NODES = 100_000
