@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vedette.arrays import Floats
 from vedette.reporting import sheets
 from vedette.reporting.camera_schedule import CameraRow
 from vedette.reporting.panels import Panel
@@ -14,8 +15,8 @@ SIZE = (200, 140)
 """Of the area within the axes, in the map's own pixels."""
 _LEAST_WIDTH = 24.0
 """Metres, so that enough of the floor shows to tell where it is."""
-_LITTLE = 1.5
-"""Metres across."""
+_LITTLE = 1.0
+"""Square metres."""
 _ARROW = 22
 _ROOM = 1.08
 
@@ -68,5 +69,10 @@ def locator_of(panel: Panel, sensor: int, camera: CameraRow) -> Locator:
         pixels(stand),
         [(round(_ARROW * math.sin(h), 1), round(-_ARROW * math.cos(h), 1)) for h in headings],
         pixels(datum) if datum and (box[0] <= datum).all() and (datum <= box[1]).all() else None,
-        bool(headings) and float(np.ptp(shown, axis=0).max()) < _LITTLE,
+        bool(headings) and sum(_area(each[0]) for v in views for each in v.polygons) < _LITTLE,
     )
+
+
+def _area(ring: Floats) -> float:
+    east, north = (ring - ring[0]).T
+    return abs(float(east @ np.roll(north, 1) - north @ np.roll(east, 1))) / 2
