@@ -80,8 +80,9 @@ def tutorial(page, examples: Path) -> None:
 def report(page, examples: Path) -> None:
     command = [sys.executable, "-m", "vedette", "solve", "depot.yaml", "--report", "report.html"]
     subprocess.run(command, cwd=examples, check=True)
-    page.set_viewport_size({"width": 860, "height": 1100})
+    page.set_viewport_size({"width": 920, "height": 1100})
     page.goto((examples / "report.html").as_uri())
+    page.add_style_tag(content=".first-page { padding: 24px; border: 1px solid lightgrey }")
     keep(page.locator(".first-page").screenshot(), "tutorial-report.png")
 
 
