@@ -71,7 +71,7 @@ sensor_defaults: {detect: 0.7, persistence: 2, pixels: 1920, density: 62.5, min_
 sensors:
   - {name: reception, floor: ground, at: [13.8, 15.8], heading: 45, orientations: 4}
   - {name: corridor, floor: ground, at: [27, 13.2], heading: 90, fov: 90, orientations: 1}
-  - {name: open office, floor: ground, at: [27.8, 12.8], heading: 45, orientations: 4}
+  - {name: open office, floor: ground, at: [14.2, 12.8], heading: 45, orientations: 4}
   - {name: south yard, floor: ground, at: [40.8, 1.2], heading: 45, orientations: 4}
   - {name: north yard, floor: ground, at: [1.2, 26.8], heading: 45, orientations: 4}
   - {name: reed, floor: ground, detect: 0.8, orientations: [{watches: fire exit}]}
