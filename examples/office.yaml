@@ -62,28 +62,26 @@ site:
         - {kind: door, name: server room, line: [[22, 15], [23, 15]], delay: 45}
         - {kind: door, line: [[33.5, 15], [34.5, 15]]}
   links:
-    - {kind: stairs, name: main stairs, length: 8, ends: [{floor: ground, at: [12.5, 12]}, {floor: first, at: [12.5, 18]}]}
-    - {kind: stairs, name: back stairs, length: 8, ends: [{floor: ground, at: [33, 20]}, {floor: first, at: [33, 20]}]}
+    - {kind: stairs, name: west, length: 8, ends: [{floor: ground, at: [12.5, 12]}, {floor: first, at: [12.5, 18]}]}
+    - {kind: stairs, name: east, length: 8, ends: [{floor: ground, at: [33, 20]}, {floor: first, at: [33, 20]}]}
 
 response: 70  # seconds from an alarm until the guards arrive
 timing: {slot: 60, turn: 3}  # each camera draws about once a minute, and is blind for 3 s if it turns
-sensor_defaults: {detect: 0.7, persistence: 2, pixels: 1920, density: 62.5, min_range: 1}
+models:  # `place` chooses among these too
+  - {name: bullet, price: 200, fov: 90, pixels: 1920, orientations: 1}
+  - {name: dome, price: 600, fov: 90, pixels: 1920, orientations: 4}
+sensor_defaults: {detect: 0.7, persistence: 2, density: 62.5, height: 2.7, tilt: 30}
 sensors:
-  - {name: reception, floor: ground, at: [13.8, 15.8], heading: 45, orientations: 4}
-  - {name: corridor, floor: ground, at: [27, 13.2], heading: 90, fov: 90, orientations: 1}
-  - {name: open office, floor: ground, at: [14.2, 12.8], heading: 45, orientations: 4}
-  - {name: south yard, floor: ground, at: [40.8, 1.2], heading: 45, orientations: 4}
-  - {name: north yard, floor: ground, at: [1.2, 26.8], heading: 45, orientations: 4}
+  - {name: reception, floor: ground, at: [13.8, 15.8], heading: 45, model: dome}
+  - {name: corridor, floor: ground, at: [27, 13.2], heading: 90, model: bullet}
+  - {name: open office, floor: ground, at: [14.2, 12.8], heading: 45, model: dome}
+  - {name: south yard, floor: ground, at: [40.8, 1.2], heading: 45, model: dome}
+  - {name: north yard, floor: ground, at: [1.2, 26.8], heading: 45, model: dome}
   - {name: reed, floor: ground, detect: 0.8, orientations: [{watches: fire exit}]}
-  - {name: landing, floor: first, at: [24, 13.2], heading: 90, fov: 90, orientations: 2}
+  - {name: landing, floor: first, at: [24, 13.2], heading: 90, model: dome, orientations: 2}
 
 intruder:
   entries: [{floor: ground, boundary: all}]
   targets: [{floor: first, rectangle: [[27, 18.5], [30, 21.5]]}]
   speed: 2
   task: 35
-
-placement:
-  models:
-    - {name: bullet, price: 200, fov: 90, range: 14}
-    - {name: dome, price: 600, orientations: 4}
