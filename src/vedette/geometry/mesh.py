@@ -166,11 +166,10 @@ def _subdivided(route: Floats, cell: float) -> Floats:
         return route
     lengths = np.hypot(*np.diff(route, axis=0).T)
     counts = np.ceil(lengths / (_LONGEST_CELLS * cell) - 1e-9).clip(1).astype(int)
-    legs = [
-        np.linspace(start, end, count, endpoint=False)
-        for start, end, count in zip(route[:-1], route[1:], counts, strict=True)
-    ]
-    return np.vstack([*legs, route[-1:]])
+    leg = np.repeat(np.arange(len(counts)), counts)
+    steps_along = np.arange(len(leg)) - starts_of(counts)[leg]
+    step = np.diff(route, axis=0) / counts[:, None]
+    return np.vstack([route[leg] + steps_along[:, None] * step[leg], route[-1:]])
 
 
 def _sorted_by_cell(points: Floats, bounds: Floats, cell: float) -> tuple[Floats, Ints, Ints]:
