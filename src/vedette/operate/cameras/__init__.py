@@ -5,7 +5,7 @@
 - `troubles` is the board on which any thread says what has stopped counting, and what is wrong.
 - `roster` reads the cameras file.
 - `camera` says what a run needs of any camera, and how to add a protocol.
-- `onvif` is the one protocol so far. It speaks through `soap`, and that through `http`.
+- `onvif` is the one protocol so far. It speaks through `onvif_connection`, `soap` and `http`.
   `onvif_positions` reads the positions in its replies.
 - `camera_thread` checks one camera and gives it its orders, and `health` judges the results.
   `motion` reads where it points, from which `positions` tells a person's move or a jam.

@@ -2,10 +2,9 @@
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import partial
 from typing import Any, NamedTuple
-from urllib.parse import urlsplit
 
 from vedette.errors import missing_extra
 from vedette.operate.cameras.camera import (
@@ -16,9 +15,9 @@ from vedette.operate.cameras.camera import (
     Position,
     Unreachable,
 )
+from vedette.operate.cameras.onvif_connection import OnvifConnection
 from vedette.operate.cameras.onvif_positions import PositionReader
 from vedette.operate.cameras.roster import CameraSettings
-from vedette.operate.cameras.soap import SoapClient
 
 try:
     from onveef import envelopes, parsers
@@ -44,10 +43,7 @@ class OnvifCamera:
 
     def __init__(self, settings: CameraSettings) -> None:
         self.settings = settings
-        self._soap = SoapClient(settings)
-        self._addresses: dict[str, str] | None = None
-        """Those of its services, or None while it is not connected."""
-        self._profile = ""
+        self._connection = OnvifConnection(settings)
         self._presets: dict[str, _Preset] = {}
         self._presets_trusted_until = 0.0
         self._preset_positions = PositionReader()
@@ -56,19 +52,20 @@ class OnvifCamera:
         self._refusals = 0
 
     def close(self) -> None:
-        self._soap.close()
+        self._connection.close()
 
     def check(self) -> None:
-        self._persist(self._ask_fixed_camera if self.settings.is_fixed else self._read_presets)
+        is_fixed = self.settings.is_fixed
+        self._persist(self._connection.ask_for_a_sign_of_life if is_fixed else self._read_presets)
 
     def go_to(self, preset: str) -> None:
         self._persist(partial(self._move, preset))
 
     def pose(self) -> Pose | None:
-        if self._addresses is None:
+        if not self._connection.is_connected:
             raise Unreachable("it is not connected.")
-        body = envelopes.ptz_get_status(profile_token=self._profile)
-        return self._poses.pose(self._soap.call(self._addresses["ptz"], "GetStatus", body))
+        body = envelopes.ptz_get_status(profile_token=self._connection.profile)
+        return self._poses.pose(self._connection.call("ptz", "GetStatus", body))
 
     @property
     def shares_a_preset(self) -> bool:
@@ -86,53 +83,38 @@ class OnvifCamera:
     def _persist(self, request: Callable[[], None]) -> None:
         """Make a request, and once more on a new connection if the camera may have rebooted."""
         with self._sparing_logins():
-            was_connected = self._addresses is not None
+            was_connected = self._connection.is_connected
             try:
                 request()
             except (Declined, LoginRefused) as fault:
                 # A reboot resets the clock, and may renumber presets. Any other refusal stands.
                 if not was_connected:
                     raise
-                if isinstance(fault, LoginRefused) and not self._soap.read_clock():
+                if isinstance(fault, LoginRefused) and not self._connection.read_clock():
                     raise
-                self._addresses = None
+                self._disconnect()
                 request()
 
-    def _ask_fixed_camera(self) -> None:
-        """Have it list its video profiles or, if it has been given no login, tell the time."""
-        if self.settings.username is None:
-            body = envelopes.device_get_system_date_time()
-            self._soap.call(self.settings.url, "GetSystemDateAndTime", body)
-        elif self._addresses is None:
-            self._connect()
-        else:
-            self._find_profile(self._addresses)
+    def _disconnect(self) -> None:
+        self._connection.disconnect()
+        self._presets_trusted_until = 0.0
 
     def _move(self, preset: str) -> None:
-        ptz = self._connect()["ptz"]
         if time.monotonic() >= self._presets_trusted_until:
             self._read_presets()
         found = self._presets[preset]
         if found.token is None:
             raise CameraFault(found.fault)
         # No Speed, which some cameras refuse, and no wait on MoveStatus, which may never end.
-        body = envelopes.ptz_goto_preset(profile_token=self._profile, preset_token=found.token)
-        self._soap.call(ptz, "GotoPreset", body)
-
-    def _connect(self) -> dict[str, str]:
-        """Connect, unless it is connected, and return its services' addresses."""
-        if self._addresses is None:
-            self._soap.read_clock()
-            services = self._services()
-            self._profile = self._find_profile(services)
-            self._presets_trusted_until = 0.0
-            self._addresses = services
-        return self._addresses
+        body = envelopes.ptz_goto_preset(
+            profile_token=self._connection.profile, preset_token=found.token
+        )
+        self._connection.call("ptz", "GotoPreset", body)
 
     def _read_presets(self) -> None:
-        ptz = self._connect()["ptz"]
-        body = envelopes.ptz_get_presets(profile_token=self._profile)
-        reply = self._soap.call(ptz, "GetPresets", body)
+        self._connection.connect()
+        body = envelopes.ptz_get_presets(profile_token=self._connection.profile)
+        reply = self._connection.call("ptz", "GetPresets", body)
         offered = parsers.parse_ptz_presets(reply)
         if not offered:
             raise Declined("it lists no presets at all. It may be starting.")
@@ -140,52 +122,6 @@ class OnvifCamera:
         names = self.settings.presets.values()
         self._presets = {name: _preset(name, offered, positions) for name in names}
         self._presets_trusted_until = time.monotonic() + PRESETS_TRUSTED_SECONDS
-
-    def _services(self) -> dict[str, str]:
-        """Find each service's address: its own path, on the host that the operator listed."""
-        url = self.settings.url
-        found = dict[str, str]()
-        with suppress(Declined):
-            body = envelopes.device_get_services()
-            found = parsers.parse_services(self._soap.call(url, "GetServices", body))
-        if self._lacking_from(found):
-            body = envelopes.device_get_capabilities()
-            found |= parsers.parse_capabilities(self._soap.call(url, "GetCapabilities", body))
-        if lacking := self._lacking_from(found):
-            raise CameraFault(lacking)
-        listed = urlsplit(url)
-        return {
-            key: urlsplit(address)._replace(scheme=listed.scheme, netloc=listed.netloc).geturl()
-            for key, address in found.items()
-        }
-
-    def _lacking_from(self, services: dict[str, str]) -> str | None:
-        if not services.keys() & {"media", "media2"}:
-            return "it offers no media service. Enable ONVIF in the camera."
-        if "ptz" not in services and not self.settings.is_fixed:
-            return (
-                "it offers no PTZ service. If it is fixed, give it one orientation and no preset."
-            )
-        return None
-
-    def _find_profile(self, services: dict[str, str]) -> str:
-        """Find the token of the first media profile that fits, in either media service."""
-        wanted = self.settings.profile
-        is_fixed = self.settings.is_fixed
-        failure = None
-        for service in sorted(services.keys() & {"media", "media2"}):
-            body = envelopes.media_get_profiles(use_media2=service == "media2")
-            try:
-                answer = self._soap.call(services[service], "GetProfiles", body)
-            except Unreachable as fault:
-                failure = fault
-                continue
-            for profile in parsers.parse_profiles(answer):
-                is_wanted = wanted in (None, profile["token"], profile["name"])
-                if is_wanted and (is_fixed or "ptz" in profile):
-                    return str(profile["token"])
-        kind = (f" named {wanted!r}" if wanted else "") + ("" if is_fixed else " with PTZ")
-        raise failure or CameraFault(f"it has no media profile{kind}. Add one in the camera.")
 
     @contextmanager
     def _sparing_logins(self) -> Iterator[None]:
@@ -196,7 +132,7 @@ class OnvifCamera:
             yield
             self._refusals = 0
         except Exception as error:  # No answer of a camera's may end the run.
-            self._addresses = None
+            self._disconnect()
             if isinstance(error, LoginRefused):
                 pause = LOGIN_PAUSES[min(self._refusals, len(LOGIN_PAUSES) - 1)]
                 self._no_login_until = time.monotonic() + pause

@@ -10,7 +10,7 @@ from defusedxml import ElementTree
 
 from vedette.errors import missing_extra
 from vedette.operate.cameras.camera import CameraFault, Declined, Position
-from vedette.operate.cameras.onvif import OnvifCamera
+from vedette.operate.cameras.onvif_connection import OnvifConnection
 from vedette.operate.cameras.roster import CameraSettings
 from vedette.operate.commissioning.spaces import Spaces, position_in, spaces_of
 
@@ -31,25 +31,30 @@ class StoredPreset(NamedTuple):
     position: Position | None
 
 
-class PtzHead(OnvifCamera):
-    """A camera that can also be aimed, and made to save a preset."""
+class PtzHead:
+    """A camera that can be aimed, and made to save a preset."""
 
     def __init__(self, settings: CameraSettings) -> None:
-        super().__init__(settings)
+        self._connection = OnvifConnection(settings)
         self.spaces = Spaces()
         self._node: Element | None = None
 
+    def close(self) -> None:
+        self._connection.close()
+
     def log_in(self) -> None:
-        if self.settings.is_fixed:
-            self.check()
+        if self._connection.settings.is_fixed:
+            self._connection.ask_for_a_sign_of_life()
             return
-        self._connect()
+        self._connection.connect()
         with suppress(Declined):
             self._node = self._ask("GetNodes", envelopes.ptz_get_nodes()).find(".//{*}PTZNode")
 
     def stored_presets(self) -> list[StoredPreset]:
         """List its presets, and learn from them the units of its positions."""
-        answer = self._ask("GetPresets", envelopes.ptz_get_presets(profile_token=self._profile))
+        answer = self._ask(
+            "GetPresets", envelopes.ptz_get_presets(profile_token=self._connection.profile)
+        )
         holders = answer.findall(".//{*}PTZPosition")
         # Some cameras list one position for every preset, which says nothing.
         is_telling = len({position_in(holder) for holder in holders} - {None}) > 1
@@ -70,7 +75,9 @@ class PtzHead(OnvifCamera):
 
     def visit(self, preset: StoredPreset) -> Position | None:
         """Go to a preset, and give where it came to rest, if it says."""
-        body = envelopes.ptz_goto_preset(profile_token=self._profile, preset_token=preset.token)
+        body = envelopes.ptz_goto_preset(
+            profile_token=self._connection.profile, preset_token=preset.token
+        )
         self._ask("GotoPreset", body)
         return self._rest(preset.position)
 
@@ -86,7 +93,7 @@ class PtzHead(OnvifCamera):
             vector += f'<tt:Zoom x="{zoom:.6f}"{zoom_space}/>'
         # onveef's own request cannot name a space.
         empty = envelopes.ptz_absolute_move(
-            profile_token=self._profile, pan=None, tilt=None, zoom=None
+            profile_token=self._connection.profile, pan=None, tilt=None, zoom=None
         )
         self._ask("AbsoluteMove", empty.replace("</tptz:Position>", f"{vector}</tptz:Position>"))
         return self._rest(position)
@@ -94,23 +101,24 @@ class PtzHead(OnvifCamera):
     def save(self, name: str, over: str = "") -> str:
         """Save where it points as a new preset, or `over` the one of that token. Give its token."""
         body = envelopes.ptz_set_preset(
-            profile_token=self._profile, preset_name=name, preset_token=over
+            profile_token=self._connection.profile, preset_name=name, preset_token=over
         )
-        ptz = self._connect()["ptz"]
         if over:  # ipycam looks for the token in an attribute, and else saves a second preset.
             with suppress(Declined):
                 tag = f"<tptz:SetPreset PresetToken={quoteattr(over)}>"
                 both = body.replace("<tptz:SetPreset>", tag)
-                return parsers.parse_set_preset_token(self._soap.call(ptz, "SetPreset", both))
-        return parsers.parse_set_preset_token(self._soap.call(ptz, "SetPreset", body))
+                return parsers.parse_set_preset_token(
+                    self._connection.call("ptz", "SetPreset", both)
+                )
+        return parsers.parse_set_preset_token(self._connection.call("ptz", "SetPreset", body))
 
     def snapshot_address(self) -> str:
-        for service in sorted(self._connect().keys() & {"media", "media2"}):
+        for service in sorted(self._connection.connect().keys() & {"media", "media2"}):
             body = envelopes.media_get_snapshot_uri(
-                profile_token=self._profile, use_media2=service == "media2"
+                profile_token=self._connection.profile, use_media2=service == "media2"
             )
             with suppress(Declined):
-                answer = self._soap.call(self._connect()[service], "GetSnapshotUri", body)
+                answer = self._connection.call(service, "GetSnapshotUri", body)
                 if address := parsers.parse_snapshot_uri(answer):
                     return address
         raise Declined("it offers none.")
@@ -131,12 +139,10 @@ class PtzHead(OnvifCamera):
 
     def _status(self) -> Element | None:
         with suppress(Declined):
-            body = envelopes.ptz_get_status(profile_token=self._profile)
+            body = envelopes.ptz_get_status(profile_token=self._connection.profile)
             return self._ask("GetStatus", body).find(".//{*}Position")
         return None
 
     def _ask(self, operation: str, body: str) -> Element:
-        answer: Element = ElementTree.fromstring(
-            self._soap.call(self._connect()["ptz"], operation, body)
-        )
+        answer: Element = ElementTree.fromstring(self._connection.call("ptz", operation, body))
         return answer
