@@ -31,6 +31,8 @@ _ZONE_STEP = 900
 """Time zones differ by multiples of so many seconds."""
 _MOST_TRIED = 400
 """Offsets that are scored in full."""
+_PLACED_AT_ONCE = 1_000_000
+"""Pairs of an event and an offset, which bounds the memory."""
 
 
 class Aim(NamedTuple):
@@ -207,7 +209,7 @@ def _passes_at(in_view: Sequence[TimeInView], starts: Floats, slack: float) -> I
     An unsure track lets it lie `slack` seconds further off.
     """
     if not in_view:
-        return np.full(len(starts), -1)
+        return np.full(starts.shape, -1)
     begins, ends = np.array([each.times[[0, -1]] for each in in_view]).T
     before = np.searchsorted(begins, starts, side="right") - 1
     after = np.minimum(before + 1, len(begins) - 1)
@@ -228,15 +230,22 @@ def _best_offset(
     """
     starts = {name: np.array([e.start for e in events if e.sensor == name]) for name in by_sensor}
 
+    def detected_with_each(offsets: Floats) -> Ints:
+        counts = np.zeros(len(offsets), int)
+        for name, own in by_sensor.items():
+            indices = np.sort(_passes_at(own, starts[name] + offsets[:, None], slack), axis=1)
+            counts += np.count_nonzero(np.diff(indices, axis=1, prepend=-1), axis=1)
+        return counts
+
     def detected(offset: float) -> int:
-        indices = (_passes_at(own, starts[name] + offset, slack) for name, own in by_sensor.items())
-        return sum(len(np.unique(each[each >= 0])) for each in indices)
+        return int(detected_with_each(np.array([offset]))[0])
 
     as_recorded = detected(0.0)
     tried = _likely_offsets(by_sensor, starts)
     if not len(tried):
         return None, as_recorded
-    scores = np.array([detected(offset) for offset in tried])
+    batches = np.array_split(tried, 1 + len(tried) * len(events) // _PLACED_AT_ONCE)
+    scores = np.concatenate([detected_with_each(batch) for batch in batches])
     best = int(scores.argmax())
     # Some offset always explains a few by chance.
     if scores[best] < max(3, as_recorded + 2, 1.25 * as_recorded):
