@@ -23,7 +23,9 @@ def test_a_walk_takes_its_detections_from_the_journal(cli, write, tmp_path, caus
     journal.hold([Hold("porch", stamp(NOON + 9), stamp(NOON + 30), cause)])
     outcome = cli(*command)
     assert ("Turn autotracking off" in outcome.err) == (cause == "tracking")
-    if cause == "person":
+    if cause == "tracking":
+        assert "Turn autotracking off" in cli(*command, "--events", write("[]", "e.json")).err
+    else:
         (only,) = outcome.json["passes"]
         assert only["detected"]
         assert (only["looks"], only["whole_looks"]) == pytest.approx((2.5, 4), abs=0.02)

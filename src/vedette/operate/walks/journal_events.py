@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from vedette import findings
 from vedette.errors import InputError
-from vedette.operate.journal import TRACKING, Journal
+from vedette.operate.journal import Journal
 from vedette.operate.walks.events import Event, Recording
 
 _MARGIN = 3600.0
@@ -28,13 +28,4 @@ def journal_events(
         if sensor in sensors
     ]
     findings.read(journal.path, findings.counted(len(events), "detection"))
-    if tracked := sorted({h.sensor for h in journal.holds(start, end) if h.cause == TRACKING}):
-        findings.warn(
-            "tracking-during-walk",
-            journal.path,
-            f"Frigate steered {findings.listed('camera', tracked)} during this walk. That cuts "
-            "short the passes that are detected, which can flatter a camera.",
-            "Turn autotracking off for a walk.",
-            sensors=tracked,
-        )
     return Recording(events, {event.sensor for event in events}, only_cameras=True)

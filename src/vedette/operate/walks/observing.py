@@ -7,7 +7,7 @@ from vedette import findings
 from vedette.errors import blame
 from vedette.files.times import TimeReader
 from vedette.loading.site_game import SiteGame
-from vedette.operate.journal import Journal, stamp
+from vedette.operate.journal import TRACKING, Journal, stamp
 from vedette.operate.walks.bystanders import with_bystanders
 from vedette.operate.walks.events import Event, Recording, read_events
 from vedette.operate.walks.journal_events import journal_events
@@ -57,6 +57,7 @@ def observe_walk(
     for name in _unrecorded_contacts(game, recording, recorded):
         del aims[name]
     _warn_of_unaimed(aims, start, end)
+    _warn_of_tracking(opened, start, end)
     in_view = [each for name, own in aims.items() for each in times_in_view(name, own, walk)]
     matched = with_bystanders(match_events(in_view, events, (start, end), gps_error), aims, legs)
     _warn_of_silent(matched, recording, recorded)
@@ -104,6 +105,18 @@ def _warn_of_unaimed(aims: dict[str, list[Aim]], start: float, end: float) -> No
             "learned of them.",
             "Walk while `vedette run` drives the cameras, and check the track's time zone.",
             sensors=unaimed,
+        )
+
+
+def _warn_of_tracking(journal: Journal, start: float, end: float) -> None:
+    if tracked := sorted({h.sensor for h in journal.holds(start, end) if h.cause == TRACKING}):
+        findings.warn(
+            "tracking-during-walk",
+            journal.path,
+            f"Frigate steered {findings.listed('camera', tracked)} during this walk. That cuts "
+            "short the passes that are detected, which can flatter a camera.",
+            "Turn autotracking off for a walk.",
+            sensors=tracked,
         )
 
 
