@@ -10,6 +10,9 @@ from vedette.operate.frigate.messages import ObjectSeen
 from vedette.operate.frigate.settings import FrigateSettings
 from vedette.operate.journal import PERSON_IN_VIEW, TRACKING, Detection, stamp
 
+_CLOCKS_AGREE = 2.0
+"""Seconds by which an alarm's own time may differ from that of its arrival."""
+
 
 class FrigateWatch:
     """Has a camera count only while Frigate detects on it, and holds one that is with a person.
@@ -29,6 +32,8 @@ class FrigateWatch:
         from vedette.operate.frigate.session import FrigateSession
 
         self._detected = detected
+        self._alarm_age = 0.0
+        """Seconds from the time that Frigate gave its last alarm to that alarm's arrival."""
         self.session = FrigateSession(settings, self._note_sighting)
         self._recorder = self.session.recorder
         self._turning = turning
@@ -68,12 +73,22 @@ class FrigateWatch:
         return [sensor for sensor in self._turning if sensor in were_kept - self._kept]
 
     def cautions(self) -> list[str]:
-        """Name the cameras that were held lately, which a look at the figure could miss."""
-        names = [repr(name) for name, each in self._allowances.items() if not each.is_whole]
-        lead = "Held lately for a person or for tracking, and worth nothing then"
-        return [f"{lead}: {', '.join(names)}."] if names else []
+        """Tell what the figure does not show: recent holds, and alarms that come out of time."""
+        cautions = []
+        if names := [repr(name) for name, each in self._allowances.items() if not each.is_whole]:
+            lead = "Held lately for a person or for tracking, and worth nothing then"
+            cautions.append(f"{lead}: {', '.join(names)}.")
+        if abs(self._alarm_age) > _CLOCKS_AGREE:
+            side = "before" if self._alarm_age > 0 else "after"
+            cautions.append(
+                f"Frigate dated its last alarm {abs(self._alarm_age):,.0f} s {side} it arrived. "
+                "It lags, or a clock is wrong, and either can make a walk test flatter a camera."
+            )
+        return cautions
 
     def _note_sighting(self, sensor: str, sighting: ObjectSeen) -> None:
+        if sighting.kind == "new":
+            self._alarm_age = time.time() - sighting.time
         self._detected(Detection(sensor, sighting.id, stamp(sighting.time), sighting.kind == "new"))
 
     def _follow_camera(self, sensor: str, *, is_due: bool) -> None:
