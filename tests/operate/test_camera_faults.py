@@ -140,6 +140,7 @@ def test_a_reply_that_trickles_in_meets_the_timeout(camera, connect):
         connect(camera(trickles=True), timeout=0.4).check()
 
 
+@pytest.mark.slow
 def test_a_persons_move_starts_a_hold(camera, files, patrol, cli):
     swing = camera(position=(0, 0))
     arguments = files(swing=swing)
@@ -247,6 +248,7 @@ def test_where_a_person_left_a_camera_is_not_learned_as_its_preset():
     assert readings((0.5, 0, 0), 20, 22, 24, 26) == [False] * 4
 
 
+@pytest.mark.slow
 def test_one_failed_reading_does_not_end_the_watch(camera, files, patrol, monkeypatch):
     monkeypatch.setattr(positions, "SLOWEST_START", 0.3)
     swing = camera(position=(0, 0))

@@ -101,6 +101,7 @@ def test_a_misplaced_password_is_refused_and_not_repeated(write, entry, cause):
     assert "hunter2" not in str(refusal.value)
 
 
+@pytest.mark.slow
 def test_it_plans_again_on_a_drop_out_a_return_and_new_evidence(camera, files, cli, write):
     left, right, swing = camera(), camera(login="digest"), camera()
     arguments = files(left=left, right=right, swing=swing)
@@ -127,6 +128,7 @@ def test_it_plans_again_on_a_drop_out_a_return_and_new_evidence(camera, files, c
         assert secret not in said and secret.encode() not in arguments[-1].read_bytes()
 
 
+@pytest.mark.slow
 def test_a_stalled_camera_holds_up_no_other_and_a_kill_loses_no_journal(camera, files):
     left, swing = camera(), camera()
     arguments = files(timeout=600, left=left, swing=swing)

@@ -22,7 +22,7 @@ from samples import ROOT
 import vedette
 from vedette.operate.cameras.onvif import OnvifCamera
 from vedette.operate.cameras.preset_check import PresetCheck
-from vedette.operate.cameras.preset_record import recorded_positions
+from vedette.operate.cameras.preset_record import read_record
 from vedette.operate.cameras.roster import Landmark, read_roster
 from vedette.operate.cameras.troubles import TroubleBoard
 from vedette.operate.commissioning import procedure, ptz_head
@@ -172,6 +172,13 @@ def commission(cli, write):
 
 def states(found):
     return [each["state"] for each in found["presets"].values()]
+
+
+def recorded_positions(roster):
+    return {
+        camera: {name: each.position for name, each in presets.items() if each.position}
+        for camera, presets in read_record(roster).items()
+    }
 
 
 def lost_to_a_run(folder):
@@ -328,6 +335,19 @@ def test_its_own_preset_saved_again_is_wrong_until_put_right(aimed, commission, 
         assert status == 1 and words in found["presets"]["N"]["detail"]
     assert commission(camera, "--write")[0] == 0
     assert (camera.place_of("N"), len(camera.presets)) == ((0.25, 0, 0), 6)
+
+
+def test_a_heading_changed_since_commissioning_costs_its_view(aimed, commission, tmp_path):
+    camera, scenario = aimed(), tmp_path / "scenario.yaml"
+    ways = [{"name": "a", "heading": 17}, {"name": "b", "heading": 180}]
+    commission(camera, "--write", orientations=ways)
+    assert lost_to_a_run(tmp_path) == set()
+    scenario.write_text(scenario.read_text().replace("heading: 17", "heading: 60"))
+    assert lost_to_a_run(tmp_path) == {"a"}
+    ways[0]["heading"] = 60
+    for flags, lost in (([], {"a"}), (["--write"], set())):
+        commission(camera, *flags, orientations=ways)
+        assert lost_to_a_run(tmp_path) == lost
 
 
 def test_the_record_of_one_camera_gives_no_right_to_write_on_another(aimed, commission):

@@ -139,6 +139,7 @@ JSON = st.recursive(
 FIELDS = st.sampled_from(["id", "camera", "label", "frame_time", "end_time"])
 
 
+@pytest.mark.slow
 @given(st.sampled_from(TOPICS), st.binary(), st.dictionaries(FIELDS, JSON, max_size=2))
 def test_no_message_raises_or_yields_an_impossible_sighting(topic, noise, fields):
     seen = []

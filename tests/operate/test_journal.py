@@ -76,6 +76,7 @@ Journal(Path(sys.argv[1])).add_walk_tests([*tests, WalkTest("", "left", Fatal(),
 """
 
 
+@pytest.mark.slow
 def test_a_kill_mid_import_loses_nothing(observe, journal):
     before = observe("2026-03-01,left,10,8\n").json["estimates"]
     assert subprocess.run([sys.executable, "-c", KILLED_MID_IMPORT, journal]).returncode == -9

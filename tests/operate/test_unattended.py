@@ -20,7 +20,7 @@ import yaml
 from running import miss_is, query, running, settles_on
 from samples import COMMAND, ROOT, doors, eventually, lacking
 
-from vedette.operate.cameras import patrol as patrol_module
+from vedette.operate.cameras import dispatch
 from vedette.operate.cameras.holds import Holds
 from vedette.operate.cameras.journal_writer import JournalWriter
 from vedette.operate.journal import Hold, Journal, Move, stamp
@@ -28,6 +28,7 @@ from vedette.operate.journal import Hold, Journal, Move, stamp
 HEADER = "time,sensor,looks,detections\n"
 
 
+@pytest.mark.slow
 def test_status_follows_faults_holds_and_the_end(camera, files, patrol, cli, status):
     left, swing = camera(), camera()
     arguments = files(left=left, swing=swing)
@@ -45,6 +46,7 @@ def test_status_follows_faults_holds_and_the_end(camera, files, patrol, cli, sta
     assert "Did you mean 'swing'" in cli("hold", "swng", "--for", "1h", *journal).err
     assert cli("hold", "swing", *journal).status == 2
     assert cli("hold", "swing", "--for", "1h", *journal).status == 0
+    eventually(lambda: status(arguments)["cameras"]["swing"]["state"] == "held")
     miss_is(status, arguments, 0.2)
     held, others = len(swing.moves), len(left.moves)
     eventually(lambda: len(left.moves) > others + 5)
@@ -81,6 +83,7 @@ def test_a_plan_that_is_not_followed_yet_says_so(camera, files, patrol, cli, sta
     assert run.status()["problems"] == []
 
 
+@pytest.mark.slow
 def test_a_new_run_does_not_pass_for_the_healthy_one_that_was_killed(camera, files, status):
     swing = camera()
     arguments = files(swing=swing)
@@ -109,6 +112,7 @@ def test_one_run_to_a_journal(camera, files, patrol, cli):
     assert (outcome.status, "another `vedette run`" in outcome.err) == (2, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("log", ["full", "closed"])
 def test_a_log_that_fails_stops_nothing(camera, files, status, log):
     left, swing = camera(), camera()
@@ -213,6 +217,7 @@ def free_port():
         return probe.getsockname()[1]
 
 
+@pytest.mark.slow
 def test_systemd_and_a_real_prometheus_follow_a_run(camera, files, write, tmp_path):
     server = shutil.which("prometheus") or lacking("prometheus")
     swing, ours, theirs = camera(), free_port(), free_port()
@@ -340,7 +345,7 @@ def test_a_hold_within_one_slot_counts_until_the_next(camera, files, patrol, cli
     arguments = files(swing=camera())
     run, journal = patrol(arguments, slot=600), ("--journal", arguments[-1])
     eventually(lambda: cli("hold", "swing", "--for", "1h", *journal).status == 0)
-    eventually(lambda: run._changeover._interim)
+    eventually(lambda: run._planner.latest.without)
     cli("hold", "--release", *journal)
     eventually(lambda: not run._planner.latest.without)
     assert run.status()["miss"]["upper"] == pytest.approx(0.2)
@@ -378,7 +383,7 @@ def test_a_hold_from_before_the_clock_stepped_back_is_obeyed(camera, files, patr
 
 def test_a_move_is_in_the_journal_before_it_reaches_the_camera(camera, files, patrol, monkeypatch):
     """So a kill, whenever it comes, leaves no move unrecorded."""
-    monkeypatch.setattr(patrol_module, "_JOURNAL_WAIT_SECONDS", 60)
+    monkeypatch.setattr(dispatch, "_JOURNAL_WAIT_SECONDS", 60)
     unrecorded = []
 
     def count():

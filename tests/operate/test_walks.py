@@ -195,6 +195,7 @@ def test_a_clock_offset_is_found_and_then_corrects_the_journal(observe):
     assert mended["estimates"]["Front Door"]["detect"] > 0.3
 
 
+@pytest.mark.slow
 def test_the_intervals_cover_the_true_rate_as_often_as_they_claim(tmp_path, write):
     """The recorder is simulated from the geometry alone, with passes of odd lengths."""
     from vedette.files.times import TimeReader
@@ -221,6 +222,7 @@ def test_the_intervals_cover_the_true_rate_as_often_as_they_claim(tmp_path, writ
     assert abs(np.mean(errors)) < 0.03
 
 
+@pytest.mark.slow
 def test_run_walk_observe_and_the_running_plan_changes(camera, files, patrol, cli, write):
     swing, random = camera(), np.random.default_rng(2)
     arguments, rates = files(swing=swing), {"left": 0.9, "right": 0.1, "swing": 0.5}

@@ -41,7 +41,9 @@ def edit_roster(arguments, name, **changes):
 
 
 def commission(arguments, position):
-    write_record(arguments[2], {"swing": {"Door a": RecordedPreset(position=(*position, 0))}})
+    places = {"Door a": position, "Door b": PLACES["2"]}
+    presets = {name: RecordedPreset(position=(*at, 0)) for name, at in places.items()}
+    write_record(arguments[2], {"swing": presets})
 
 
 @pytest.mark.slow
@@ -182,7 +184,7 @@ def test_a_restart_forgives_no_moved_preset_but_the_operator_can(
     accept = "accept", "swing", "--journal", arguments[-1]
     run = patrol(arguments)
     is_well(status, arguments)
-    assert "No preset" in cli(*accept).out
+    assert "No preset" in cli(*accept).out and status(arguments)["unchecked"] == ["swing"]
     run.end()
     swing.places["1"] = SKY
     run = patrol(arguments)
@@ -208,8 +210,10 @@ def test_the_commissioned_record_rules_and_is_read_again(camera, files, patrol, 
     patrol(arguments)
     loses_view_a(status, arguments)
     assert "Door a" not in swing.visited
+    assert status(arguments)["unchecked"] == []
     cli("accept", "swing", "--journal", arguments[-1])
     is_well(status, arguments)
+    assert "has not checked them: swing" in cli("status", "--journal", arguments[-1]).out
     commission(arguments, (0.7, 0))
     loses_view_a(status, arguments)
     record_path(arguments[2]).write_text("{")

@@ -186,6 +186,9 @@ def _say_figures(status: dict[str, Any]) -> None:
     if status["unverifiable"]:
         names = ", ".join(status["unverifiable"])
         say(f"Unverifiable, since they do not say where their presets are: {names}.")
+    if status["unchecked"]:
+        names = ", ".join(status["unchecked"])
+        say(f"Assumed to aim right, since `vedette commission` has not checked them: {names}.")
 
 
 def hold(

@@ -19,6 +19,7 @@ _BLANK_STATUS: dict[str, Any] = {
     "unwatched": [],
     "frigate": [],
     "unverifiable": [],
+    "unchecked": [],
     "miss": None,
     "miss_without_unwatched": None,
     "response": None,

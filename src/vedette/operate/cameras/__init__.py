@@ -1,7 +1,8 @@
 """Drive pan-tilt cameras by a plan, and watch that every camera works, for `vedette run`.
 
-- `patrol` is the run's loop. It takes plans from `replanning` and draws from `moves`, and
-  `supervision` keeps it alive.
+- `patrol` is the run's loop. `supervision` keeps it alive, and `run_log` tells what changes.
+- `replanning` makes its plans, and `changeover` knows what holds while cameras take one up.
+- `dispatch` draws moves, by `moves`, and sends them to the cameras of the `fleet`.
 - `troubles` is the board on which any thread says what has stopped counting, and what is wrong.
 - `roster` reads the cameras file.
 - `camera` says what a run needs of any camera, and how to add a protocol.

@@ -4,7 +4,7 @@ To add a protocol:
 
 1. Write a class that follows `Camera`, in a module beside `onvif.py`.
 2. Give the cameras file a key that chooses it: `_Camera` and `CameraSettings` in `roster.py`.
-3. Return it from `open_camera` in `patrol.py`.
+3. Return it from `open_camera` in `fleet.py`.
 """
 
 from typing import NamedTuple, Protocol

@@ -7,7 +7,6 @@ from typing import Literal
 from vedette.files.atomic import write_text
 from vedette.files.documents import read_document
 from vedette.files.validation import Model, Number, require_version, validate
-from vedette.operate.cameras.camera import Position
 
 _VERSION = 1
 
@@ -17,6 +16,8 @@ class RecordedPreset(Model):
     """Where it belongs, in the units of `Camera.stated_position`; None if that is not known."""
     made_as: str | None = None
     """If `commission` made it, a digest of its camera's address and its token."""
+    heading: Number | None = None
+    """That of the orientation with which it was compared."""
 
 
 Record = dict[str, dict[str, RecordedPreset]]
@@ -45,11 +46,3 @@ def read_record(cameras_file: Path) -> Record:
 def write_record(cameras_file: Path, record: Record) -> None:
     content = _RecordFile(version=1, cameras=record).model_dump(exclude_none=True)
     write_text(record_path(cameras_file), json.dumps(content, indent=2) + "\n")
-
-
-def recorded_positions(cameras_file: Path) -> dict[str, dict[str, Position]]:
-    """Give where each preset belongs, by camera and then by the preset's name."""
-    return {
-        camera: {name: each.position for name, each in presets.items() if each.position}
-        for camera, presets in read_record(cameras_file).items()
-    }

@@ -8,11 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vedette import findings
 from vedette.errors import InputError
 from vedette.game.model import Game
 from vedette.game.plan import AnyGame, Miss, Plan, with_estimates
 from vedette.game.sensors import Orientation, Sensor
 from vedette.game.timing import Timing
+from vedette.operate.cameras.changeover import Changeover, Shares
 from vedette.operate.cameras.troubles import ViewName
 from vedette.operate.journal import Journal
 from vedette.reporting import words
@@ -22,6 +24,17 @@ from vedette.solvers.refinement import on_cells
 from vedette.solvers.solve import restated, solve_within
 
 log = logging.getLogger(__name__)
+
+_REMEMBERED_PLANS = 16
+"""People come and go before the same few cameras, and each hold would otherwise cost two solves."""
+
+
+class RunFigures(NamedTuple):
+    """The chance of a miss, as a run states it."""
+
+    miss: Miss
+    without_unwatched: Miss
+    """The same if the sensors that nothing watches are all dead, unnoticed."""
 
 
 class RunPlan(NamedTuple):
@@ -35,8 +48,11 @@ class RunPlan(NamedTuple):
     cautions: tuple[str, ...]
     """Why the site may be less safe than the plan states, or than it could be."""
     leaves_a_route_unseen: bool
-    miss_without_unwatched: Miss
-    """Its figure if the sensors that nothing watches are all dead, unnoticed."""
+    shares: Shares
+    figures: RunFigures
+    """Once every camera has moved by it."""
+    figures_meanwhile: RunFigures
+    """Until then."""
 
 
 def as_run(game: AnyGame, slot: float | None, given: Plan | None) -> AnyGame:
@@ -95,6 +111,10 @@ class Replanner:
         self._half_life = half_life
         self._time_limit = time_limit
         self.latest: RunPlan | None = None
+        self.changeover = Changeover()
+        self._remembered: dict[frozenset[ViewName], RunPlan] = {}
+        """Plans for the present evidence, the last used last."""
+        self._doubts: list[str] = []
         self._walk_tests: int | None = None
         self._lifetime = Budget()
 
@@ -105,7 +125,7 @@ class Replanner:
     def current_plan(self, without: Collection[ViewName]) -> Plan:
         """Give the plan for all views but those named.
 
-        It is solved again only if there are new walk tests, or if other views are out.
+        It is solved again only if there are new walk tests, or if these views were not out lately.
         """
         evidence = self._read_evidence()
         out = frozenset(without)
@@ -113,33 +133,64 @@ class Replanner:
         if latest is not None and latest.evidence == evidence and latest.without == out:
             return latest.plan
         game = without_views(self._game, out)
-        budget = self._lifetime.within(self._time_limit)
-        if self._given and not out:
-            plan = restated(game, self._given, budget)
-        else:
-            plan = solve_within(game, budget, "auto", game.objective)
-        at_worst = self._miss_without_unwatched(game, plan)
-        if latest is not None and budget.interrupted:
+        made = self._remembered.pop(out, None) or self._solve(game, out, evidence)
+        self._remembered[out] = made
+        if len(self._remembered) > _REMEMBERED_PLANS:
+            del self._remembered[next(iter(self._remembered))]
+        made = self._taken_up(game, made)
+        if latest is not None and self._lifetime.interrupted:
             return latest.plan
-        cautions = _cautions(game, plan)
-        unseen = plans.leaves_a_route_unseen(on_cells(game, plan.cells), plan)
-        self.latest = RunPlan(plan, evidence, out, tuple(cautions), unseen, at_worst)
+        self.latest = made
+        plan = made.plan
         rates = "the walk tests' rates" if evidence else "the scenario's rates"
         figure = (
             f"Planned on {rates}, with {len(out)} views lost or held: the chance of "
             f"{words.missing(game.response)} is at most {words.chance(plan.miss.upper, +1)}."
         )
-        log.info(" ".join([figure, *cautions]))
+        log.info(" ".join([figure, *made.cautions]))
         return plan
 
-    def _miss_without_unwatched(self, game: Game, plan: Plan) -> Miss:
-        """Work out the same plan's figure, since nobody would know to make another."""
+    def figures_now(self, latest: RunPlan) -> RunFigures:
+        """Give the figures that hold, however far the cameras have got in taking up this plan."""
+        is_lagging = self.changeover.lags_behind(latest.shares)
+        return latest.figures_meanwhile if is_lagging else latest.figures
+
+    def _solve(self, game: Game, out: frozenset[ViewName], evidence: int) -> RunPlan:
+        budget = self._lifetime.within(self._time_limit)
+        if self._given and not out:
+            plan = restated(game, self._given, budget)
+        else:
+            plan = solve_within(game, budget, "auto", game.objective)
+        shares = {
+            name: {way: 0.0 if (name, way) in out else share for way, share in own.items()}
+            for name, own in plan.sensors.items()
+        }
+        cautions = *_cautions(game, plan), *self._doubts
+        unseen = plans.leaves_a_route_unseen(on_cells(game, plan.cells), plan)
+        figures = self._figures(game, plan, self._time_limit)
+        return RunPlan(plan, evidence, out, cautions, unseen, shares, figures, figures)
+
+    def _taken_up(self, game: Game, made: RunPlan) -> RunPlan:
+        """Begin the changeover to a plan, and work out the figures that hold during it."""
+        made = made._replace(shares=dict(made.shares))  # No move counts from its earlier use.
+        least = self.changeover.note_plan(made.shares)
+        if least == made.shares:
+            return made
+        seconds = self._time_limit / 4
+        mixed = replace(made.plan, sensors=least, configurations=None)
+        mixed = restated(game, mixed, self._lifetime.within(seconds))
+        bounds = zip(made.figures, self._figures(game, mixed, seconds), strict=True)
+        # The least shares bound the chance from above only.
+        misses = (replace(own, upper=max(own.upper, other.upper)) for own, other in bounds)
+        return made._replace(figures_meanwhile=RunFigures(*misses))
+
+    def _figures(self, game: Game, plan: Plan, seconds: float) -> RunFigures:
+        """Add the same plan's figure without the unwatched: nobody would know to make another."""
         dead = [at for at, sensor in enumerate(game.sensors) if sensor.name in self.unwatched]
         if not dead:
-            return plan.miss
-        budget = self._lifetime.within(self._time_limit)
-        miss = restated(game.with_failed(dead), plan, budget).miss
-        return max(miss, plan.miss, key=lambda each: each.upper)
+            return RunFigures(plan.miss, plan.miss)
+        miss = restated(game.with_failed(dead), plan, self._lifetime.within(seconds)).miss
+        return RunFigures(plan.miss, max(miss, plan.miss, key=lambda each: each.upper))
 
     def _read_evidence(self) -> int:
         """Take up any new walk tests, and return a number that grows with them."""
@@ -150,7 +201,12 @@ class Replanner:
             # Tests are never pruned, so a journal that has lost them is about to be restored.
             has_lost_them = self._walk_tests and not count
             if count != self._walk_tests and not has_lost_them:
-                estimates = self._journal.estimates(self._game_as_written, self._half_life)
+                with findings.collecting() as found:
+                    estimates = self._journal.estimates(self._game_as_written, self._half_life)
+                self._doubts = [
+                    f"In the walk tests, {each.text}" for each in found if each.flatters
+                ]
+                self._remembered.clear()
                 self._game = with_estimates(self._game_as_written, estimates)
                 self._walk_tests = count
         except InputError:
@@ -169,50 +225,3 @@ def _cautions(game: Game, plan: Plan) -> list[str]:
             "camera that turns counts for little or nothing. Lengthen --slot."
         )
     return cautions
-
-
-class Changeover:
-    """Tracks which plan's figure holds, while cameras take up a new plan each at its own slot.
-
-    A view that is lost stops counting at once. One that is back counts only once every camera
-    has moved by a plan that has it. So a plan passes through these states:
-
-        latest     the planner has just made it
-        interim    it lacks more views than the plans before it (`note_plan`)
-        taking up  some cameras have moved by it (`note_moves`)
-        followed   all have, which ends any interim (`note_moves`)
-    """
-
-    def __init__(self, cameras: Collection[str]) -> None:
-        self._cameras = frozenset(cameras)
-        self._interim: RunPlan | None = None
-        self._taking_up: RunPlan | None = None
-        self._yet_to_move: set[str] = set()
-        self._followed: RunPlan | None = None
-
-    def note_plan(self, latest: RunPlan | None) -> None:
-        """Remember the loss of views, even if they are back before the next slot."""
-        earlier = self._interim or self._followed
-        if latest and earlier and latest.without > earlier.without:
-            self._interim = latest
-
-    def note_moves(self, plan: RunPlan, cameras: Collection[str]) -> None:
-        """Note that these cameras have begun a slot under this plan."""
-        if plan is not self._taking_up:
-            self._taking_up = plan
-            self._yet_to_move = set(self._cameras)
-        self._yet_to_move.difference_update(cameras)
-        if not self._yet_to_move:
-            self._followed = plan
-            self._interim = None
-
-    def in_force(self, latest: RunPlan | None) -> RunPlan | None:
-        """Choose the plan whose figure may be stated now."""
-        earlier = self._interim or self._followed
-        if latest and earlier and earlier.without - latest.without:
-            return earlier
-        return latest
-
-    def lags_behind(self, latest: RunPlan | None) -> bool:
-        """Tell whether some cameras still follow an earlier plan."""
-        return self._followed is not None and latest is not self._followed

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, Literal
 from urllib.parse import urlsplit
@@ -84,6 +84,8 @@ class CameraSettings:
     """By orientation. One that sees nothing may lack a preset: the camera then stays as it is."""
     where: str
     landmarks: tuple[Landmark, ...] = ()
+    headings: dict[str, float | None] = field(default_factory=dict)
+    """By orientation."""
 
     @property
     def is_fixed(self) -> bool:
@@ -136,6 +138,7 @@ def read_roster(path: Path, game: Game) -> list[CameraSettings]:
             presets=presets,
             where=where,
             landmarks=tuple(camera.landmarks),
+            headings={way.name: way.heading for way in sensor.orientations},
         )
         cameras.append(settings)
     findings.tell(shared_cameras(cameras, path))

@@ -6,7 +6,7 @@ from typing import Any
 
 from vedette.game.plan import Miss
 from vedette.operate.cameras.camera_thread import CameraThread
-from vedette.operate.cameras.replanning import RunPlan
+from vedette.operate.cameras.replanning import RunFigures
 from vedette.operate.cameras.troubles import Troubles, loss_in_words
 from vedette.operate.journal import Hold
 from vedette.phrases import some_of
@@ -73,13 +73,13 @@ def mix_ups_of(threads: Mapping[str, CameraThread]) -> list[str]:
     ]
 
 
-def figures_of(plan: RunPlan | None) -> dict[str, Any]:
+def figures_of(figures: RunFigures | None) -> dict[str, Any]:
     """Give the status's figures, which are null without a plan that holds."""
 
     def bounds(miss: Miss) -> dict[str, float]:
         return {"lower": miss.lower, "upper": miss.upper}
 
     return {
-        "miss": plan and bounds(plan.plan.miss),
-        "miss_without_unwatched": plan and bounds(plan.miss_without_unwatched),
+        "miss": figures and bounds(figures.miss),
+        "miss_without_unwatched": figures and bounds(figures.without_unwatched),
     }

@@ -192,9 +192,11 @@ class _Procedure:
             elif not faults and len(result.checked) == 3:
                 belongs = position
             # A run compares the record with the camera's list.
-            if is_listed and belongs is not recorded:
-                generic = to_generic(belongs, spaces.in_degrees)
-                self._enter(result.preset, RecordedPreset(position=generic, made_as=entry.made_as))
+            if is_listed:
+                is_new = belongs is not recorded
+                generic = to_generic(belongs, spaces.in_degrees) if is_new else entry.position
+                new = RecordedPreset(position=generic, made_as=entry.made_as, heading=view.heading)
+                self._enter(result.preset, new)
         elif calibration:
             result.detail = "This orientation has no `heading` to compare it with."
         if faults:
