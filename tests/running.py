@@ -9,8 +9,8 @@ from samples import COMMAND, eventually
 
 
 @contextmanager
-def running(arguments, **options):
-    command = [*COMMAND, "run", *map(str, arguments), "--slot", "0.1"]
+def running(arguments, slot=0.1, **options):
+    command = [*COMMAND, "run", *map(str, arguments), "--slot", str(slot)]
     with subprocess.Popen(
         command, **{"stderr": subprocess.PIPE, "text": True} | options
     ) as process:
