@@ -40,7 +40,7 @@ _POLL_SECONDS = 0.2
 _STARTING_POLL_SECONDS = 0.02
 """Between looks at Frigate and the first plan."""
 _FRIGATE_GRACE_SECONDS = 15.0
-"""The longest that a silent Frigate does, unless a slot is shorter. It speaks every 10."""
+"""The longest that a silent Frigate delays the start, if a slot is longer. It speaks every 10."""
 _LAST_ANSWERS_SECONDS = 2.0
 """For the moves that are under way when the run stops."""
 _RETRY_SECONDS = 30.0
