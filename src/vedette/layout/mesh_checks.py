@@ -54,7 +54,8 @@ def of_barriers(
         if drawn.is_area and _clears_nothing(site, drawn):
             text = "reaches no wall or barrier."
             found.append(_about(site, drawn, "opening-clears-nothing", text, "Draw it over one."))
-        if not left.passable and _runs_along(left, imported_ways):
+        is_a_lock = left.kind == "door" and left.passable
+        if left.delay and not is_a_lock and _runs_along(left, imported_ways):
             text = "shuts a door or an opening of the site's file, which may hide a route."
             cure = (
                 "If that way is still there, draw it too. If not, delete it under `site.choices`."
