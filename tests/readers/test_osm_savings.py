@@ -2,6 +2,7 @@
 
 import json
 
+import osmium
 import pytest
 from places import at, ring
 
@@ -71,6 +72,15 @@ def assert_whole(path):
 @pytest.mark.parametrize("saving", SAVINGS)
 def test_a_building_is_whole_however_it_was_saved(write, saving):
     assert_whole(write(f'<osm version="0.6"><note>A</note>{SAVINGS[saving]}</osm>', "map.osm"))
+
+
+@pytest.mark.parametrize("saving", ["new", "partly new", "new relation"])
+def test_and_as_pbf(write, tmp_path, saving):
+    xml = write(f'<osm version="0.6">{SAVINGS[saving]}</osm>', "map.osm")
+    with osmium.SimpleWriter(str(tmp_path / "map.osm.pbf")) as writer:
+        for thing in osmium.FileProcessor(str(xml)):
+            writer.add(thing)
+    assert_whole(tmp_path / "map.osm.pbf")
 
 
 @pytest.mark.parametrize("with_geometry", [False, True])

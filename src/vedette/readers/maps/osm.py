@@ -10,7 +10,7 @@ from vedette import findings, limits
 from vedette.errors import InputError, missing_extra
 from vedette.files.text import require_readable
 from vedette.readers.maps.feature import CROP, Feature
-from vedette.readers.maps.osm_order import id_as_saved, in_order, xml_of_overpass
+from vedette.readers.maps.osm_order import id_as_saved, in_order, pbf_in_order, xml_of_overpass
 
 _LINE_KEYS = ("highway", "barrier", "railway", "waterway")
 
@@ -62,8 +62,7 @@ def _parse(path: Path, data: bytes) -> tuple[list[Feature], int, int]:
     features: list[Feature] = []
     broken: set[str] = set()
     try:
-        ordered = in_order(data) if is_xml else data
-        source = osmium.io.FileBuffer(ordered, "osm" if is_xml else "pbf")
+        source = osmium.io.FileBuffer(*((in_order(data), "osm") if is_xml else pbf_in_order(data)))
         items = osmium.FileProcessor(source).with_areas()
         for item in items.with_filter(osmium.filter.EmptyTagFilter()):
             _add_item(item, path, features, broken)

@@ -7,10 +7,15 @@ coordinates within a way or a relation in place of nodes.
 
 import re
 from itertools import pairwise
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from defusedxml.ElementTree import fromstring
+
+from vedette import limits
+from vedette.readers.maps.feature import CROP
 
 _KINDS = "node", "way", "relation"
 _NEW = 2**50
@@ -35,6 +40,26 @@ def in_order(xml: bytes) -> bytes:
         if element.tag in _KINDS:
             things.add(element)
     return things.xml()
+
+
+def pbf_in_order(pbf: bytes) -> tuple[bytes, str]:
+    """Rewrite a PBF file as XML if it has new things. Give the data, and its format's name."""
+    import osmium
+
+    source = osmium.io.FileBuffer(pbf, "pbf")
+
+    def begins_with_a_new_one(kind: Any) -> bool:  # Negative ids are sorted first.
+        return next((thing.id < 0 for thing in osmium.FileProcessor(source, kind)), False)
+
+    if not any(map(begins_with_a_new_one, (osmium.osm.NODE, osmium.osm.WAY, osmium.osm.RELATION))):
+        return pbf, "pbf"
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "map.osm")
+        with osmium.SimpleWriter(str(path)) as writer:
+            for thing in osmium.FileProcessor(source):
+                writer.add(thing)
+        limits.require_at_most(path.stat().st_size, limits.OSM_BYTES, "bytes as XML", CROP)
+        return in_order(path.read_bytes()), "osm"
 
 
 def xml_of_overpass(elements: Any) -> bytes:
