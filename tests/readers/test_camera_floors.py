@@ -168,6 +168,8 @@ def test_a_list_of_one_floor_or_building_counts_whole(load, heading, cells):
         ("Date removed", "", "2024-05-01"),
         ("Dummy?", "no", "yes"),
         ("model", "", "Dummy dome"),
+        ("notes", "spare lens in store", "Spare"),
+        ("notes", "good signal", "no signal"),
         ("notes", "planned upgrade 2027", "removed in May"),
     ],
 )

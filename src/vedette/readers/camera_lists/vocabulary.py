@@ -149,12 +149,13 @@ BUILDING = re.compile(
 _NOT_WORKING = re.compile(
     r"\b(off-?line|out of (order|service|use)|broken|faulty|defective|decommissioned|dismantled|"
     r"uninstalled|disconnected|inoperative|non-?(operational|functional|working)|"
-    r"(not( yet)?|to be|no longer) "
-    r"(installed|working|fitted|operational|connected|in (use|service))|"
+    r"no (signal|video|power)|in storage|on order|(?<!\S)u/s(?!\S)|unplugged|switched off|"
+    r"^(spare|missing|dead|disabled)$|(not( yet)?|to be|no longer) "
+    r"(installed|working|fitted|mounted|operational|connected|in (use|service))|"
     r"(proposed|planned|removed|future|retired|inactive|stolen)"
     r"(?=\W*(cam|cctv|$|\d|(in|on|for|since)\b))|"
     r"geplant|defekt|demontiert|abgebaut|ausser betrieb|hors service|en panne|fuera de servicio|"
-    r"averiad[ao]|fuori servizio|buiten gebruik)\b"
+    r"(averi|retir|desmont)ad[ao]|fuori servizio|buiten gebruik)\b"
 )
 """What says so in any column."""
 _STATUS = re.compile(
