@@ -137,6 +137,14 @@ def test_a_street_graph_takes_cameras_from_the_defaults(write):
     assert vedette.place(vedette.load(write(scenario)), add=1).miss.upper == pytest.approx(0.9**10)
 
 
+@pytest.mark.slow
+def test_progress_ends_at_the_proven_figure_where_the_search_underrates_it(hall, monkeypatch):
+    monkeypatch.setattr("vedette.placement.progress.PlacementProgress.gain", lambda *_: None)
+    told = []
+    found = vedette.place(vedette.load(hall), add=2, progress=lambda _, miss: told.append(miss))
+    assert told[-1] == found.miss.upper < found.before.lower
+
+
 def test_ctrl_c_gives_the_best_so_far(hall):
     def progress(doing, miss):
         if doing == "searching" and not pressed:

@@ -47,7 +47,9 @@ _BEFORE_WORK = 3.0
 """The least for the site as it is, since a poor plan for that would overstate the gain."""
 
 _MANY_VIEWS = 8000
-"""Up to so many take a few seconds, and are all worked out however short the time limit."""
+"""With more, a first choice is made from a few mounts before the rest are worked out."""
+_FEW_VIEWS = 2000
+"""Up to so many take about a second, and are all worked out however short the time limit."""
 _SMALL_PROGRAM = 4000
 """Entries up to which the bound's integer program is tried even without a time limit."""
 _GOAL_ATTEMPTS = 4
@@ -228,7 +230,8 @@ class _Placer:
 
     def _carry_out(self, survey: MountSurvey, seed: int) -> list[OptionName]:
         """Survey the mounts, as far as the time allows. Give any first choice made on the way."""
-        is_large = len(survey.surveyed) * survey.views_per_mount > _MANY_VIEWS
+        views = len(survey.surveyed) * survey.views_per_mount
+        is_large = views > _MANY_VIEWS or (self._has_time_limit and views > _FEW_VIEWS)
         if not (is_large or self._progress.wants_suggestions):
             survey.finish(self._whole_budget)
             return []
@@ -379,9 +382,13 @@ class _Placer:
         if not sensors:
             return self._plan_before
         game = self._candidates.with_added(sensors)
+        allowed = self._whole_budget.share(0.6)
         if self._whole_budget.spent:
-            return _solve(game, WatchedBudget(self._progress, work=_LAST_WORK))
-        return _solve(game, self._whole_budget.share(0.6))
+            allowed = WatchedBudget(self._progress, work=_LAST_WORK)
+        plan = _solve(game, allowed)
+        # The search underrates sensors that turn together, so its own figure may be far higher.
+        self._progress.stage("proving the finished site", plan.miss.upper)
+        return plan
 
     def _solve_before(self, site: SiteGame, share: float) -> Plan:
         """Solve the site as it is, in a `share` of the time left unless that is too little."""
