@@ -119,5 +119,7 @@ class Hand:
         self.page.evaluate("new Promise((done) => setTimeout(done))")
 
     def figure(self, standing="proven"):
-        self.page.wait_for_selector(f"#answer[data-state={standing}]", timeout=120_000)
+        """Wait for a figure that stands at least so well. An estimate may soon be proven."""
+        states = f"[data-state={standing}], [data-state=proven]"
+        self.page.wait_for_selector(f"#answer:is({states})", timeout=120_000)
         return self.page.inner_text("#figure")

@@ -19,6 +19,7 @@ def edit(browser, touch):
     problems = []
     with ExitStack() as stack:
         context = stack.enter_context(browser.new_context(viewport=LAPTOP, has_touch=touch))
+        context.set_default_timeout(120_000)
         context.on("weberror", lambda error: problems.append(error.error))
         context.on("console", lambda said: "Policy" in said.text and problems.append(said.text))
         context.on(

@@ -173,6 +173,17 @@ def test_newer_work_cancels_older(tmp_path):
     assert newer["miss"] == pytest.approx(0.5, rel=0.02)
 
 
+@pytest.mark.slow
+def test_a_process_is_not_killed_while_it_starts(tmp_path, monkeypatch):
+    monkeypatch.setattr("vedette.editor.task_process._GRACE", 0)
+    worker = TaskProcess(tmp_path / "site.yaml")
+    pipe = worker._pipe()
+    pipe.send(("prove", YARD, {}))
+    worker._wind_down(worker.cancel(), pipe)
+    worker.close()
+    assert worker._has_spoken
+
+
 def test_an_error_points_at_its_thing_and_the_site_is_still_drawn(tmp_path):
     live = LiveView(tmp_path / "site.yaml")
     stray = {"kind": "wall", "line": [[70, 1], [80, 1]]}

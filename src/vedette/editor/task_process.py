@@ -5,6 +5,7 @@ results, and then one dict.
 """
 
 import logging
+import math
 import multiprocessing
 import os
 import queue
@@ -24,6 +25,9 @@ from vedette.garbage_collection import sweep
 CANCELLED = {"cancelled": True}
 _GRACE = 4.0
 """Seconds in which unwanted work may stop by itself. Starting afresh costs about as much."""
+_NICENESS = 3
+"""The page's quick answers come first. Any more, and on a busy machine a proof would get so
+little of the processor that its time limit cut it short."""
 _POLL = 0.05
 """Seconds between checks that a task is still wanted."""
 
@@ -46,6 +50,8 @@ class TaskProcess:
         self._one_at_a_time = threading.Lock()
         self._newest = object()
         self._running: tuple[BaseProcess, Connection] | None = None
+        self._has_spoken = False
+        """Whether the process is past its imports."""
         self.progress = ""
         self._interim: tuple[object, dict[str, Any]] = None, {}
         """The latest, after the ticket of its task."""
@@ -101,6 +107,7 @@ class TaskProcess:
         return CANCELLED
 
     def _note(self, ticket: object, news: str | Interim) -> None:
+        self._has_spoken = True
         if isinstance(news, Interim):
             self._interim = ticket, news.result
         else:
@@ -108,7 +115,8 @@ class TaskProcess:
 
     def _wind_down(self, ticket: object, pipe: Connection) -> None:
         """Ask the task to stop, and kill the process if it then stays silent for too long."""
-        deadline = time.monotonic() + _GRACE
+        # To kill one that is still starting would only make the next task start all over again.
+        deadline = time.monotonic() + _GRACE if self._has_spoken else math.inf
         pipe.send(None)
         while time.monotonic() < deadline:
             if pipe.poll(_POLL):
@@ -129,6 +137,7 @@ class TaskProcess:
             process.start()
             theirs.close()
             self._running = process, ours
+            self._has_spoken = False
         _, pipe = self._running
         return pipe
 
@@ -141,7 +150,7 @@ def _serve(path: Path, pipe: Connection) -> None:
     """Do tasks for ever, in the child process."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which ends this.
     if hasattr(os, "nice"):
-        os.nice(10)
+        os.nice(_NICENESS)
     logging.getLogger("vedette").addHandler(logging.NullHandler())
     waiting = queue.SimpleQueue[tuple[Any, ...]]()
     unwanted = threading.Event()
@@ -154,6 +163,7 @@ def _serve(path: Path, pipe: Connection) -> None:
         pipe.send(news)
 
     tasks = Tasks(path, tell)
+    pipe.send("starting")
     while True:
         task = waiting.get()
         try:

@@ -57,8 +57,18 @@ function paint() {
 on(["picked"], () => state.selection.length && (wanted = "Selected"));
 
 let waiting = 0;
+/** Milliseconds for which a press holds the panel still, and between looks at whether it has ended. */
+const [LONGEST_PRESS, GLANCE] = [3000, 30];
+
+/** A button that is replaced while it is pressed loses its click. @param {number} waited */
+function paintOnceReleased(waited) {
+  if (panel.matches(":active") && waited < LONGEST_PRESS)
+    waiting = setTimeout(() => paintOnceReleased(waited + GLANCE), GLANCE);
+  else paint();
+}
+
 // A moment later, so that Tab or a click has moved the focus first, and that is kept.
 on(["content", "picked", "site", "views", "panel"], () => {
   clearTimeout(waiting);
-  waiting = setTimeout(paint, panel.matches(":active") ? 300 : 0);
+  waiting = setTimeout(() => paintOnceReleased(0));
 });
