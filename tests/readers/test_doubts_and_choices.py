@@ -3,6 +3,7 @@
 import math
 
 import ezdxf
+import numpy as np
 import pytest
 import shapely
 import yaml
@@ -10,10 +11,14 @@ from PIL import Image, ImageDraw
 from places import at, collection, feature, ring
 
 import vedette
+from vedette.geometry.barriers import Barrier
 from vedette.geometry.imported_lines import imported_lines
+from vedette.geometry.measured_site import Ground, MeasuredSite
 from vedette.loading.checks import all_findings
 from vedette.loading.doubts import doubts_that_matter
-from vedette.readers.choices import pick_of
+from vedette.readers.choices import pick_of, with_choices
+from vedette.scenario.schema import ChoiceSpec
+from vedette.sites.frames import FlatFrame
 
 WALL = {"layer": "A-WALL"}
 DOOR = {"layer": "A-DOOR"}
@@ -103,9 +108,40 @@ def round_step(space):
     space.add_arc((10, 3), 1.8, -90, 90, dxfattribs=WALL)
 
 
+def deep_in_a_door_block(space):
+    porch(space.doc.blocks.new("panel"))
+    space.doc.blocks.new("Door 1").add_blockref("panel", (0, 0))
+    space.add_blockref("Door 1", (0, 0))
+
+
+def steps(space):
+    for out in 0, 0.3:
+        south, north = 1.5 - out, 4.5 + out
+        edge = [(10, south), (11.5 + out, south), (11.5 + out, north), (10, north)]
+        space.add_lwpolyline(edge, dxfattribs=WALL)
+
+
+def flight(space):
+    space.add_lwpolyline([(10, 2), (12, 2), (12, 4), (10, 4)], dxfattribs=WALL)
+    for x in 11.1, 11.4, 11.7:
+        space.add_line((x, 2), (x, 4), dxfattribs=WALL)
+
+
+def dash_by_dash(space):
+    for y in 1.6, 2.2, 2.8, 3.4, 4.0:
+        space.add_line((11.5, y), (11.5, y + 0.4), dxfattribs=WALL)
+
+
 @pytest.mark.parametrize(
     ("draw", "keys", "reason"),
     [
+        (deep_in_a_door_block, {}, "door"),
+        (steps, {}, "porch"),
+        (steps, {"double": True}, "porch"),
+        (flight, {}, "porch"),
+        (dash_by_dash, {}, "dashed"),
+        (lambda space: porch(space, layer="Wall-Canopy"), {}, "guessed"),
+        (lambda space: porch(space, layer="Wand_Überdachung"), {}, "guessed"),
         (dashed, {}, "dashed"),
         (dashed_by_layer, {}, "dashed"),
         (dashed_by_block, {}, "dashed"),
@@ -163,7 +199,121 @@ def test_a_recessed_porch_is_shown(plan):
     assert codes(plan(recess))["door-may-be-shut-in"].places == ([5, 0],)
 
 
-def test_only_the_lines_that_help_the_intruder_are_ranked(plan):
+@pytest.fixture
+def drawn(tmp_path):
+    """Loads polylines of wall, and lines on a layer of doors, in centimetres."""
+
+    def load(walls, doors=(), door_layer="A-DOOR", **site):
+        document = ezdxf.new(units=5)
+        for layer, lines in ("A-WALL", walls), (door_layer, doors):
+            for line in lines:
+                points = [(100 * x, 100 * y) for x, y in line]
+                document.modelspace().add_lwpolyline(points, dxfattribs={"layer": layer})
+        document.saveas(tmp_path / "plan.dxf")
+        site = {"map": str(tmp_path / "plan.dxf"), "cell_size": 1} | site
+        ends = {"entries": ["boundary"], "targets": [[-100, -100]]}
+        return vedette.load({"version": 2, "site": site, "intruder": ends})
+
+    return load
+
+
+BOX = [(0, 0), (10, 0), (10, 9), (0, 9), (0, 0)]
+RECESS = [(3, 0), (3, 3), (7, 3), (7, 0)]
+RECESS_DOOR = [(4.5, 3), (5.5, 3)]
+SOUTH_DOOR = [(4, 0), (5, 0)]
+
+
+def test_a_line_across_a_recess_thlockedthe_wall_goes_round_is_doubted(drawn):
+    game = drawn([[BOX[0], *RECESS, *BOX[1:]], [(3, 0), (7, 0)]], [RECESS_DOOR])
+    assert reasons(game) == {"porch"}
+    assert walks(game, (5, -1), (5, 4))
+    assert not walks(game, (2, -1), (2, 1))
+
+
+def test_a_recess_thlockedcould_be_a_room_is_shown(drawn):
+    game = drawn([BOX, RECESS], [RECESS_DOOR])
+    assert not reasons(game)
+    assert codes(game)["door-may-be-shut-in"].places == ([500, 0],)
+
+
+def test_a_porch_before_an_empty_doorway_is_doubted(drawn):
+    game = drawn([[(5, 0), *BOX[1:], (4, 0)], [(3, 0), (3, -1.5), (6, -1.5), (6, 0)]])
+    assert walks(game, (4.5, -2), (4.5, 1))
+
+
+@pytest.mark.parametrize("layer", ["Dörrar", "Drzwi", "Двери", "Portail"])
+def test_doors_are_known_in_other_languages(drawn, layer):
+    assert walks(drawn([BOX], [SOUTH_DOOR], layer), (4.5, -1), (4.5, 1))
+
+
+@pytest.mark.parametrize(
+    ("change", "is_shut"),
+    [
+        ({"delete": True}, True),
+        ({"kind": "screen"}, True),
+        ({"kind": "wall", "delay": 5}, True),
+        ({"kind": "opening"}, False),
+        ({"delay": 5}, False),
+    ],
+)
+def test_a_wall_thlockedcloses_over_a_changed_door_is_warned_of(drawn, change, is_shut):
+    game = drawn([BOX], [SOUTH_DOOR], choices=[{"of": {"kind": "door"}} | change])
+    assert walks(game, (4.5, -1), (4.5, 1)) != is_shut
+    assert ("choice-leaves-a-wall" in codes(game)) == is_shut
+
+
+def test_a_door_deleted_from_a_gap_needs_no_warning(plan):
+    game = plan(double=True, choices=[{"of": EAST_DOOR, "delete": True}])
+    assert walks(game)
+    assert "choice-leaves-a-wall" not in codes(game)
+
+
+def test_a_confirmed_fence_with_no_delay_is_warned_of(plan):
+    def fenced(*choices):
+        game = plan(lambda s: porch(s, layer="Fence", linetype="DASHED"), choices=list(choices))
+        return codes(game)
+
+    confirmed = {"of": {"doubt": "dashed"}, "confirm": True}
+    assert fenced(confirmed)["no-delay"].keys == ("site", "choices", 0)
+    assert "no-delay" not in fenced(confirmed, {"of": {"layer": "Fence"}, "delay": "never"})
+    assert "no-delay" not in codes(plan(dashed, choices=[confirmed]))
+
+
+def test_a_fence_with_a_delay_over_an_imported_door_is_warned_of(plan):
+    game = plan(barriers=[{"kind": "fence", "line": [[10, 2], [10, 4]], "delay": 4}])
+    assert "shuts-imported-way" in codes(game)
+
+
+def test_doors_of_a_model_thlockedshare_a_name_are_picked_apart():
+    doors = [
+        Barrier("door", shapely.LineString([(x, 1), (x + 1, 1)]), 0.0, name, "")
+        for x, name in [(1, "single"), (3, "single"), (5, "front")]
+    ]
+    corners = np.array([[0, 4], [8, 4], [8, 0], [0, 0]], float)
+    site = MeasuredSite(Ground(FlatFrame(), corners, barriers=tuple(doors)))
+    picks = [pick_of(each, site) for each in site.ground.lines]
+    assert picks[2] == {"name": "front"}
+    for locked, pick in enumerate(picks):
+        lock = ChoiceSpec.model_validate({"of": pick, "delay": 9})
+        lines = with_choices(site.ground, [(lock, "here")], site).lines
+        assert [each.now.delay for each in lines] == [9 * (other == locked) for other in range(3)]
+
+
+def test_a_floors_warnings_name_its_own_keys(tmp_path):
+    picture = Image.new("L", (200, 120), 0)
+    ImageDraw.Draw(picture).line((98, 20, 98, 100), 255, 4)
+    picture.save(tmp_path / "plan.png")
+    plan = {"map": str(tmp_path / "plan.png"), "pixel_size": 0.05}
+    ends = {"entries": [[40, 60]], "targets": [[160, 60]]}
+    for site, key in [
+        (plan, "Set `site.walls`"),
+        ({"floors": [plan | {"name": "first"}]}, "Set the floor's `walls`"),
+    ]:
+        game = vedette.load({"version": 2, "site": site | {"cell_size": 1}, "intruder": ends})
+        assert key in codes(game)["light-walls"].cure
+
+
+def test_only_the_lines_thlockedhelp_the_intruder_are_ranked(plan):
     def draw(space):
         round_step(space)
         for line in [(3, 7), (7, 7)], [(5, 1), (5, 5)]:  # One outdoors, and one to walk round.

@@ -321,7 +321,7 @@ def line_on(layer, x=7, z=0):
 @pytest.mark.parametrize(
     ("draw", "words"),
     [
-        (line_on("Sciany"), "Sciany: 1) with long lines"),
+        (line_on("Seinat"), "Seinat: 1) with long lines"),
         (line_on("A-WALL-HATCH"), "with long lines"),
         (line_on("A-WALL-HATCH", x=5.1), None),
         (line_on("A-FURN"), None),

@@ -37,6 +37,63 @@ def test_an_unseen_route_is_found(fault, name):
     assert vedette.solve(vedette.load(fault(name) | {"version": 2})).miss.lower == 1
 
 
+def told_of(game):
+    return {each.code: each for each in game.findings}
+
+
+@pytest.mark.slow
+def test_a_foreign_door_is_named_with_its_layer(fault):
+    game = vedette.load(fault("dxf-aec-objects-dropped"))
+    assert "1 AEC_DOOR on the layer A-DOOR" in told_of(game)["unread-entities"].text
+
+
+@pytest.mark.slow
+def test_a_backdrop_is_said_to_have_no_walls(fault, cli, tmp_path):
+    fault("backdrop-without-walls-silent")
+    for command in ["check"], ["solve", "--report", tmp_path / "report.html"]:
+        result = cli(*command, "scenario.yaml")
+        assert "has no walls" in " ".join((result.out + result.err).split())
+    assert "has no walls" in (tmp_path / "report.html").read_text()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["init-crash-tiled-plan", "dxf-busiest-layer-is-wall"])
+def test_init_starts_from_a_drawing_and_trusts_no_guess(fault, cli, name):
+    fault(name)
+    assert cli("init", "out", "--map", "plan.dxf").status == 0
+    (site,) = vedette.load("out/scenario.yaml").layout.floors
+    walls = [each for each in site.barriers if each.drawn_as == "wall"]
+    assert {each.doubt and each.doubt.reason for each in walls} == {"guessed"}
+
+
+@pytest.mark.slow
+def test_a_far_camera_with_a_typo_is_left_out(fault):
+    game = vedette.load(fault("far-camera-typo-refuses-list"))
+    assert len(game.sensors) == 1
+    assert "1 camera" in told_of(game)["cameras-off-site"].text
+
+
+@pytest.mark.slow
+def test_an_indoor_map_is_refused(fault):
+    with pytest.raises(vedette.InputError, match="indoor maps are not read"):
+        vedette.load(fault("indoor-rooms-are-solid"))
+
+
+@pytest.mark.slow
+def test_a_new_building_from_josm_is_whole(fault):
+    game = vedette.load(fault("osm-josm-new-buildings"))
+    assert game.layout.floors[0].solids.geom_type == "Polygon"
+    assert game.layout.floors[0].solids.area > 0
+    assert "broken-buildings" not in told_of(game)
+
+
+@pytest.mark.slow
+def test_columns_that_say_nothing_of_cameras_get_one_line(fault):
+    game = vedette.load(fault("camera-list-noise"))
+    assert [each.severity for each in game.findings if "maxspeed" in each.text] == ["note"]
+    assert told_of(game).keys() <= {"read", "unused-columns", "ideal-cameras"}
+
+
 def test_a_house_drawn_in_inches(shared):
     site = {
         "map": str(shared / "sites/plans/house.dxf"),

@@ -27,10 +27,13 @@ def layout_findings(game: SiteGame, *, doubts: bool = True) -> list[Finding]:
     layout = game.layout
     found = [*layout.findings(game.sensors), *_of_unstated_delays(game)]
     found += [*_of_ends(game), *_of_the_race(game), *_of_the_dark(game), *_of_idle_sensors(game)]
-    if doubts and layout.network.is_mesh:
+    if layout.network.is_mesh:
+        from vedette.loading.choice_checks import of_ways_left_shut
         from vedette.loading.doubts import doubt_findings
 
-        found += doubt_findings(game)
+        for site in cast("Floors[MeasuredSite]", layout.floors):
+            found += of_ways_left_shut(site)
+        found += doubt_findings(game) if doubts else []
     return [_located(each, game) for each in found]
 
 
@@ -103,12 +106,30 @@ def _of_unstated_delays(game: SiteGame) -> list[Finding]:
     ]
     text = "a fence or glass with no `delay` is taken to be impassable."
     cure = "Give it the seconds that it takes to get through, or `never` if you mean that."
-    return [
-        warning("no-delay", game.written[1].where(*keys, key, at), text, cure)
+    specs = {
+        (*keys, key, at): each
         for keys, holder in zip(holders, site.with_its_floors, strict=True)
         for key in ("barriers", "choices")
         for at, each in enumerate(getattr(holder, key))
-        if each.kind and KINDS[each.kind].climbable and each.delay is None
+    }
+    unstated = {keys for keys, each in specs.items() if each.delay is None}
+    shutting = {keys for keys in unstated if specs[keys].kind and KINDS[specs[keys].kind].climbable}
+    for choices in _choices_of_confirmed_fences(game):
+        if unstated.issuperset(choices):
+            shutting |= {keys for keys in choices if specs[keys].confirm}
+    where = game.written[1].where
+    return [warning("no-delay", where(*keys), text, cure) for keys in specs if keys in shutting]
+
+
+def _choices_of_confirmed_fences(game: SiteGame) -> list[list[Keys]]:
+    """Give the keys of the choices about each doubtful line that is now a fence or glass."""
+    if not game.layout.network.is_mesh:
+        return []
+    return [
+        [Where.at(where).keys for where in line.choices]
+        for site in cast("Floors[MeasuredSite]", game.layout.floors)
+        for line in site.ground.chosen or ()
+        if line.read.doubt and line.now and line.now.traits.climbable
     ]
 
 

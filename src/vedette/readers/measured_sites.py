@@ -1,5 +1,6 @@
 """Opening a measured site: picking each floor's reader, and adding what the user drew."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -13,6 +14,7 @@ from vedette import findings, limits
 from vedette.errors import InputError, Where, blame
 from vedette.files import formats
 from vedette.files.text import beside
+from vedette.findings import Finding
 from vedette.geometry.barrier_kinds import KINDS
 from vedette.geometry.barriers import Barrier
 from vedette.geometry.measured_site import Ground, MeasuredSite
@@ -35,6 +37,9 @@ _NOT_OF_THE_FILE = {
     *("cell_size", "look_every", "look_seconds"),
 }
 """The keys of a site that do not change how its file is read."""
+_KEY_OF_A_FLOOR = re.compile(
+    r"`site\.(?=(threshold|walls|thinnest_wall|pixel_size|scale|page|layers|units)\b)"
+)
 
 
 def open_measured_site(
@@ -189,15 +194,26 @@ def _floor(
 
 
 def _read_floor(spec: SiteSpec, scenario: Path, floor: str | None) -> Ground:
-    """Read a ground. What is found in a PDF gets its floor's keys, since floors may share one."""
-    if floor is None or not (spec.map or "").lower().endswith(formats.PDF):
+    """Read a ground. On a site with floors, `floor` is the place of this one's `map`."""
+    if floor is None:
         return _read_ground(spec, scenario)
-    with findings.collecting(quiet=True) as told:
-        ground = _read_ground(spec, scenario)
-    path = beside(scenario, spec.map or "")
-    page = Where.of(f"{path}, page {spec.page or 1}", path, None, Where.at(floor).keys)
-    findings.tell(replace(each, where=page) for each in told)
-    return ground
+    try:
+        with findings.collecting(quiet=True) as told:
+            return _read_ground(spec, scenario)
+    finally:
+        findings.tell(_on_a_floor(each, spec, scenario, floor) for each in told)
+
+
+def _on_a_floor(finding: Finding, spec: SiteSpec, scenario: Path, floor: str) -> Finding:
+    """Make a finding name the floor's own keys, and its page, since floors may share a PDF."""
+    if (spec.map or "").lower().endswith(formats.PDF):
+        path = beside(scenario, spec.map or "")
+        page = Where.of(f"{path}, page {spec.page or 1}", path, None, Where.at(floor).keys)
+        finding = replace(finding, where=page)
+    reworded = partial(_KEY_OF_A_FLOOR.sub, "the floor's `")
+    return replace(
+        finding, text=reworded(finding.text), cure=finding.cure and reworded(finding.cure)
+    )
 
 
 def _read_ground(spec: SiteSpec, scenario: Path) -> Ground:

@@ -20,18 +20,13 @@ from vedette.geometry.wall_faces import Runs, directions_of, face_pairs
 _THINNEST_WALL = 0.055
 """A door's leaf is thinner."""
 _HAIR = 0.01
-_HALF_A_GAP = 0.15
+_LONGEST_DASH = 1.0
+_BETWEEN_DASHES = 0.35
 _LONGEST_NIB = 0.4
 """Of wall, beside a door. No door is narrower."""
-_WIDEST_DOOR = 2.5
-# In square metres.
-_LARGEST_PORCH = 40.0
-_LARGEST_RECESS = 8.0
 
 _MOSTLY = 0.6
 """The share of the walls' length that must be double before a lone line is out of place."""
-_STANDS_OUT = 0.55
-"""The share of a porch's edge that faces outdoors. A corner room has a half."""
 _SMOOTH = math.cos(math.radians(20))
 
 
@@ -49,8 +44,8 @@ class LayerLines:
         """Split off whatever lies in an area, as doubtful."""
         if part.is_empty:
             return [self]
-        doubted = _just_lines(self.shape.intersection(part))
-        trusted = _just_lines(self.shape.difference(part))
+        doubted = just_lines(self.shape.intersection(part))
+        trusted = just_lines(self.shape.difference(part))
         return [replace(self, shape=trusted), replace(self, shape=doubted, reason=reason)]
 
 
@@ -63,10 +58,11 @@ class _Bodies(NamedTuple):
 
 
 def weighed(lines: list[LayerLines], wide_walls: list[Any]) -> list[LayerLines]:
-    """Doubt lone lines among double walls, and trust the arcs that are surely walls.
+    """Doubt rows of dashes and lone lines among double walls. Trust arcs that are surely walls.
 
     All small arcs come as doubtful. `wide_walls` are the areas of lines that have a width.
     """
+    lines = [part for each in lines for part in _without_dashes(each) if part.shape.length]
     firm = [each for each in lines if each.reason in (None, "arc")]
     bodies = _bodies([each.shape for each in firm if each.kind == "wall"], wide_walls)
     straight = [each.shape for each in firm if each.reason is None]
@@ -78,12 +74,28 @@ def weighed(lines: list[LayerLines], wide_walls: list[Any]) -> list[LayerLines]:
     for at, each in enumerate(lines):
         if each.reason == "arc":
             arcs = _not_smooth(_lone(each.shape, bodies), straight)
-            found += replace(each, reason=None).doubting(_strips(arcs), "arc")
+            found += replace(each, reason=None).doubting(strips_of(arcs), "arc")
         elif at in lone and are_double:
-            found += each.doubting(_strips(lone[at]), "lone")
+            found += each.doubting(strips_of(lone[at]), "lone")
         else:
             found.append(each)
     return [each for each in found if each.shape.length]
+
+
+def _without_dashes(lines: LayerLines) -> list[LayerLines]:
+    """Doubt a dashed line of a wall layer that is drawn dash by dash, as a converted PDF has it."""
+    if lines.reason or lines.kind != "wall":
+        return [lines]
+    every = polylines_of(lines.shape)[0]
+    short = every[(shapely.length(every) <= _LONGEST_DASH) & (shapely.get_num_points(every) == 2)]
+    touching, _ = shapely.STRtree(every).query(short, "dwithin", _HAIR)
+    loose = short[np.bincount(touching, minlength=len(short)) == 1]
+    ends = shapely.get_coordinates(loose).reshape(-1, 2, 2)
+    along = directions_of(ends.reshape(-1, 4))
+    drawn_on = shapely.linestrings(ends + _BETWEEN_DASHES * np.stack([-along, along], axis=1))
+    one, other = shapely.STRtree(loose).query(drawn_on, "dwithin", _HAIR)
+    in_a_row = (one != other) & (np.abs((along[one] * along[other]).sum(axis=1)) >= _SMOOTH)
+    return lines.doubting(strips_of(loose[np.unique(one[in_a_row])]), "dashed")
 
 
 def _bodies(walls: list[Any], wide_walls: list[Any]) -> _Bodies:
@@ -103,7 +115,7 @@ def _lone(shape: Any, bodies: _Bodies) -> Any:
     """List the stretches of some lines that are no part of a double wall, or of its corners."""
     if bodies.between.is_empty:
         return polylines_of(shape)[0]
-    apart = shapely.get_parts(shapely.line_merge(_just_lines(shape.difference(bodies.between))))
+    apart = shapely.get_parts(shapely.line_merge(just_lines(shape.difference(bodies.between))))
     shapely.prepare(bodies.with_corners)
     is_a_nib = 2 * shapely.minimum_bounding_radius(apart) <= _LONGEST_NIB
     is_a_nib &= shapely.intersects(bodies.with_corners, apart)
@@ -125,53 +137,12 @@ def _not_smooth(arcs: Any, straight: list[Any]) -> Any:
     return arcs[~np.array(smooth, bool)]
 
 
-def _strips(lines: Any) -> Any:
+def strips_of(lines: Any) -> Any:
     """Give an area that holds these lines, and next to nothing of those that meet them."""
     return shapely.union_all(shapely.buffer(lines, 1e-6, cap_style="flat", join_style="mitre"))
 
 
-def _just_lines(shape: Any) -> Any:
+def just_lines(shape: Any) -> Any:
+    """Drop the points and crumbs that cutting has left among some lines."""
     lines, _ = polylines_of(shape)
     return shapely.MultiLineString(list(lines[shapely.length(lines) > 1e-5]))
-
-
-def without_porches(
-    lines: list[LayerLines], doors: list[Any]
-) -> tuple[list[LayerLines], list[Any]]:
-    """Doubt the single lines that shut a door off from outdoors, round a small place that juts out.
-
-    It also gives a point on each line that may do so, but could as well be a cupboard's back.
-    """
-    firm = [each for each in lines if each.reason is None and each.kind in ("wall", "glass")]
-    walls = shapely.union_all([each.shape for each in firm if each.kind == "wall"])
-    if not doors or walls.is_empty:
-        return lines, []
-    standing = polylines_of([*(each.shape for each in firm), *doors])[0]
-    closed = shapely.union_all(
-        shapely.buffer(standing, _HALF_A_GAP, cap_style="square", join_style="mitre")
-    )
-    places = shapely.get_parts(closed.envelope.buffer(1).difference(closed))
-    outermost = shapely.area(shapely.envelope(places)).argmax()
-    reach = _HALF_A_GAP + _HAIR
-    outdoors = places[outermost].buffer(reach, join_style="mitre")
-    rooms = shapely.buffer(np.delete(places, outermost), reach, join_style="mitre")
-    areas = shapely.area(rooms)
-    door_tree = shapely.STRtree(doors)
-    porches = []
-    recesses = []
-    for room in rooms[areas <= min(_LARGEST_PORCH, areas.sum() / 4)]:
-        own = door_tree.geometries[door_tree.query(room, "intersects")]
-        width = 2 * shapely.minimum_bounding_radius(shapely.union_all(own))
-        if not 0 < width <= _WIDEST_DOOR or outdoors.intersects(shapely.centroid(own)).any():
-            continue
-        edge = shapely.line_merge(_just_lines(walls.intersection(room).intersection(outdoors)))
-        edges = shapely.get_parts(edge)
-        edges = edges[shapely.length(edges) > 2 * reach]
-        metres = shapely.length(edges).sum()
-        if metres > _STANDS_OUT * room.length:
-            porches += list(edges)
-        elif metres and room.area <= _LARGEST_RECESS:
-            recesses.append(edges[0].interpolate(0.5, normalized=True))
-    strips = _strips(porches)
-    parted = (e.doubting(strips, "porch") if e in firm else [e] for e in lines)
-    return [each for parts in parted for each in parts if each.shape.length], recesses

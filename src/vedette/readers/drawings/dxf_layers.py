@@ -19,11 +19,12 @@ from vedette.readers.drawings.dxf import Drawing, Layer
 METRES_PER_UNIT = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, "ft": 0.3048}
 _NAMES_OF_KINDS = {
     "door": r"(?<!\bin)(?<!\bout)door|opening|tuer|tür|\bport[ea]s?\b|puerta|deur|"
+    r"\bd[öø]rr?(ar|er|e)?\b|drzwi|dve[rř]e|двер|\bportails?\b|\bport[oó]n(es)?\b|\btore?\b|"
     r"\bgates?\b(?! ?(house|lodge|valve|post|pier|wall|fenc))",
     "glass": r"glaz|(?<!fiber)(?<!fibre)glas|window|fenster|fen[eê]tre|ventana|curtain|\bwin\b",
     "fence": r"fenc|zaun",
-    "wall": r"wall|\bw[aä]e?nd|w[aä]e?nde?n?\b|\bmur|mauer|pared|paret[ei]|cloison|tabique|"
-    r"column|\bcols?\b|partition",
+    "wall": r"wall|\bw[aä]e?nd(?!er)|w[aä]e?nde?n?\b|\bmur(?!als?\b)|mauer|pared|paret[ei]|"
+    r"cloison|tabique|\bv[äe]gg(ar|er)?\b|\b[sś]cian|стены|стена|column|\bcols?\b|partition",
 }
 """For each kind of barrier, a pattern in its layers' names. The first that fits decides."""
 _NOT_STANDING = re.compile(
@@ -42,6 +43,12 @@ _LANDSCAPE = re.compile(
     r"\b(river|stream|creek|water|pond|road|street|path|track|kerb|curb|parking|contour|topo|"
     r"tree|grass|lawn|parcel|drain|sewer|furniture)s?\b"
 )
+_BESIDE_WALLS = re.compile(
+    r"\b(canop(y|ies)|awnings?|soffits?|ceilings?|clng|abov|abv|beyond|hidden|hidn|future|futr|"
+    r"steps?|porch(es)?|lights?|lighting|cabinets?|furniture|vordach|[uü]e?berdachung|"
+    r"dar[uü]e?ber|verdeckt|stufen?|auvents?|marches?|marquesinas?|proyecci[oó]n|projection)\b"
+)
+"""What is often drawn with the walls, as on "Wall-Canopy", but may not stand in the way."""
 _OVERHEAD = re.compile(r"overhead|\bovhd\b")
 """Of a wall, it is above the floor. Of a door, it rolls up."""
 _AND = r"[&+,/]|\b(?:and|with|und|et|y)\b|(?=\bgates\b)"
@@ -89,9 +96,9 @@ def names_a_door(name: str) -> bool:
 
 
 def names_something_else(layer: str) -> bool:
-    """Tell whether a layer is named as a thing that is no barrier, such as a river."""
+    """Tell whether a layer is named as a thing that is no barrier, such as a river or a canopy."""
     words = _words_of(layer)
-    return bool(_LANDSCAPE.search(words)) and not _kinds_in(words)
+    return bool(_BESIDE_WALLS.search(words) or (_LANDSCAPE.search(words) and not _kinds_in(words)))
 
 
 def _kinds_in(words: str) -> list[str]:

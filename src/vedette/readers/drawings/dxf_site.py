@@ -15,7 +15,7 @@ from vedette.geometry.barrier_kinds import KINDS, REASONS, Kind, Reason
 from vedette.geometry.barriers import Barrier, LineDoubt
 from vedette.geometry.lines import pieces_of
 from vedette.geometry.measured_site import Ground
-from vedette.readers.drawings import dxf_doors, dxf_doubts, dxf_layers
+from vedette.readers.drawings import dxf_doors, dxf_doubts, dxf_layers, dxf_porches
 from vedette.readers.drawings.dxf import Drawing, Layer, read_dxf
 from vedette.readers.drawings.dxf_doubts import LayerLines
 from vedette.readers.drawings.dxf_layers import Layers
@@ -99,7 +99,8 @@ def _barriers(drawing: Drawing, layers: Layers, scale: float) -> tuple[Barrier, 
     if len(hinges):
         _warn_of_open_doors(path, hinges.round(1) / scale)
     standing = dxf_doubts.weighed(standing, _wide_walls(layers_of("wall"), scale))
-    standing, recesses = dxf_doubts.without_porches(standing, doors)
+    as_drawn = _in_metres(layers_of("wall"), scale)
+    standing, recesses = dxf_porches.without_porches(standing, doors, as_drawn)
     _tell_of_doubts(path, standing, shapely.get_coordinates(recesses).round(1) / scale)
 
     written = dxf_layers.written_names(drawing)
@@ -131,7 +132,9 @@ def _layer_lines(
     kind = "wall" if key == "guessed" else cast(Kind, key)
     is_guessed = key == "guessed" or dxf_layers.names_something_else(name)
     holds_doors = dxf_layers.names_a_door(name) and dxf_layers.kind_by_name(name) != "door"
-    of_doors = {each for each in set(layer.blocks.values()) if dxf_layers.names_a_door(each[-1])}
+    nestings = set(layer.blocks.values())
+    of_doors = {each for each in nestings if dxf_layers.names_a_door(each[-1])}
+    within_doors = {each for each in nestings if any(map(dxf_layers.names_a_door, each))}
     widest = dxf_doors.WIDEST_GATE / scale
 
     def reason_for(at: int) -> Reason | None:
@@ -142,7 +145,9 @@ def _layer_lines(
             return "guessed"
         if at in layer.dashed:
             return "dashed"
-        if layer.blocks.get(at) in of_doors or (holds_doors and np.ptp(points, 0).max() <= widest):
+        blocks = layer.blocks.get(at)
+        among_doors = holds_doors or blocks in within_doors
+        if blocks in of_doors or (among_doors and np.ptp(points, 0).max() <= widest):
             return "door"
         if at in layer.arcs and math.dist(layer.arcs[at], points[0]) <= widest:
             return "arc"
@@ -177,7 +182,7 @@ def _tell_of_doubts(path: Path, lines: list[LayerLines], recesses: Floats) -> No
         findings.warn(
             "door-may-be-shut-in",
             path,
-            f"a door leads to a small dead end behind {findings.listed('outer wall', places)}.",
+            f"a door leads to a dead end behind {findings.listed('outer wall', places)}.",
             "If that line is only a step, it hides a way in: delete it under `site.choices`.",
             places=places.values(),
         )
