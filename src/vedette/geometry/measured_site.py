@@ -59,6 +59,8 @@ class Ground:
     labels: tuple[tuple[str, Position], ...] = ()
     """The names of its rooms, and where to show each."""
     layers: tuple[DrawingLayer, ...] = ()
+    drawing_unit: float | None = None
+    """The metres in one unit of the DXF or IFC file that it was read from, if it was."""
     chosen: tuple[ImportedLine, ...] | None = None
     """Its `lines`, once the user's choices have changed its barriers and solids."""
 

@@ -50,7 +50,13 @@ def read_dxf_plan(
     sketch = _sketch(drawing, scale, corners)
     described = dxf_layers.described_layers(drawing, layers)
     return Ground(
-        frame, corners, barriers=barriers, sketch=sketch, is_a_plan=True, layers=described
+        frame,
+        corners,
+        barriers=barriers,
+        sketch=sketch,
+        is_a_plan=True,
+        layers=described,
+        drawing_unit=scale,
     )
 
 

@@ -16,7 +16,7 @@ from vedette.readers.ifc.elements import ModelElements, read_elements
 from vedette.readers.ifc.floor_areas import ModelFloor, floor_of
 from vedette.readers.ifc.floor_plans import floor_plans
 from vedette.readers.ifc.levels import find_levels
-from vedette.readers.ifc.model_file import SMALLER, open_model
+from vedette.readers.ifc.model_file import SMALLER, length_unit_of, open_model
 from vedette.readers.ifc.outdoors import ground_floor, open_edges
 from vedette.readers.ifc.shafts import find_shafts
 from vedette.sites.floors import Link
@@ -33,6 +33,7 @@ def read_ifc_site(path: Path, margin: float | None) -> tuple[dict[str, Ground], 
         try:
             elements = read_elements(model)
             levels, unused_storeys = find_levels(model, elements)
+            unit = length_unit_of(model)
         except (RuntimeError, AttributeError, TypeError, IndexError) as error:
             # A damaged record is only parsed once it is asked for, and may then hold anything.
             reason = str(error)[:100]
@@ -48,7 +49,7 @@ def read_ifc_site(path: Path, margin: float | None) -> tuple[dict[str, Ground], 
         links = _links(path, elements, floors, ground)
         corners = _corners(floors, links, _DEFAULT_MARGIN if margin is None else margin)
         top = max(wall.top for wall in elements.of("wall", "curtain"))
-        grounds = {floor.name: _ground(floor, corners, top, path) for floor in ordered}
+        grounds = {floor.name: _ground(floor, corners, top, unit, path) for floor in ordered}
     account.of_contents(path, elements, ordered, links)
     account.of_omissions(path, elements, unused_storeys)
     return grounds, links
@@ -83,7 +84,7 @@ def _corners(floors: Sequence[ModelFloor], links: Sequence[Link], margin: float)
     return corners_around(shapely.total_bounds(shapes).round(2), margin)
 
 
-def _ground(floor: ModelFloor, corners: Floats, top: float, path: Path) -> Ground:
+def _ground(floor: ModelFloor, corners: Floats, top: float, unit: float, path: Path) -> Ground:
     extent = shapely.Polygon(corners)
     every = floor.plan.barriers(str(path), round(top - floor.height, 1))
     barriers = tuple(barrier for barrier in every if extent.intersects(barrier.shape))
@@ -98,4 +99,5 @@ def _ground(floor: ModelFloor, corners: Floats, top: float, path: Path) -> Groun
         is_a_plan=True,
         area=floor.area if floor.number else None,
         labels=floor.labels,
+        drawing_unit=unit,
     )

@@ -30,6 +30,13 @@ def open_model(path: Path) -> Any:
         return _parsed(unpacked, path)
 
 
+def length_unit_of(model: Any) -> float:
+    """Give the metres in one of the model's units of length."""
+    from ifcopenshell.util import unit
+
+    return float(unit.calculate_unit_scale(model))
+
+
 def _unpack(path: Path, unpacked: Path) -> None:
     try:
         with zipfile.ZipFile(path) as archive:
