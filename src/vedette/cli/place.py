@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from vedette.cli import options
+from vedette.cli import exports, options
 from vedette.cli.terminal import Status, note, say, say_json, warn_of
 from vedette.errors import InputError, blame
 from vedette.files.atomic import require_outputs
@@ -33,6 +33,8 @@ def place(
         Path | None, Option(metavar="NEW.yaml", help="Write the scenario with the new cameras.")
     ] = None,
     report: Annotated[Path | None, Option(metavar="FILE", help="Write an HTML report.")] = None,
+    sheet: exports.Sheet = None,
+    dxf: exports.Dxf = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Choose where to put cameras, and which."""
@@ -53,7 +55,8 @@ def place(
                 f"{goal} is not a chance above 0 and up to 1. Write one such as 0.05 or 5%."
             )
     game = load(scenario)
-    require_outputs([out, report], list(game.sources))
+    exports.require_possible(game, sheet, dxf)
+    require_outputs([out, report, sheet, dxf], list(game.sources))
     if report is not None:
         letterhead_of(game)  # A bad logo is refused before the slow work.
     with Status() as status:
@@ -71,6 +74,7 @@ def place(
     warn_of(findings)
     if out is not None:
         Scenario.read(scenario).add_placement(found).save(out)
+    exports.save(found.game, found.plan, sheet, dxf, found.added)
     page = None
     if report is not None:
         from vedette.studies.report import placement_report
@@ -84,7 +88,7 @@ def place(
             note(f"Warning: {doubt}")
     else:
         _say_summary(found, add is not None, findings, page)
-    for path in filter(None, (out, report)):
+    for path in filter(None, (out, report, sheet, dxf)):
         note(f"Wrote {path}")
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from typer import Option
 
 from vedette import findings
-from vedette.cli import options
+from vedette.cli import exports, options
 from vedette.cli.compiling import compiling_ahead
 from vedette.cli.terminal import Status, note, say
 from vedette.errors import InputError, blame
@@ -50,6 +50,8 @@ def solve(
     geojson: Annotated[
         Path | None, Option(metavar="FILE", help="Export the plan of a geographic site.")
     ] = None,
+    sheet: exports.Sheet = None,
+    dxf: exports.Dxf = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Compute the best randomised plan, and prove how good it is."""
@@ -64,7 +66,8 @@ def solve(
     solver = _solver(journal, half_life)
     with findings.collecting():  # So that all are shown together, gravest first.
         game = load(scenario)
-        require_outputs([out, report, picture, geojson], [*game.sources, journal])
+        exports.require_possible(game, sheet, dxf)
+        require_outputs([out, report, picture, geojson, sheet, dxf], [*game.sources, journal])
         _require_drawable(game, picture, geojson)
         if report is not None:
             letterhead_of(game)  # A bad logo is refused before the slow work.
@@ -88,6 +91,7 @@ def solve(
         note(*(f"Warning: {doubt}" for doubt in words.unfinished_note(plan)))
     if out is not None:
         save_plan(plan, out)
+    exports.save(game, plan, sheet, dxf)
     solved = on_cells(game, plan.cells)
     page = None
     if report is not None:
@@ -104,7 +108,7 @@ def solve(
     else:
         _say_summary(solved, plan, of_layout, page)
     sys.stdout.flush()
-    for path in filter(None, (out, picture, geojson, report)):
+    for path in filter(None, (out, picture, geojson, report, sheet, dxf)):
         note(f"Wrote {path}")
 
 
