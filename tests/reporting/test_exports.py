@@ -100,8 +100,12 @@ def test_names_are_never_control_codes(export):
     assert shown == ["50% %d", "% % %u", "a^Jb", r"\ U+0041", r"{\P}", "Tür 門"]
 
 
-@pytest.mark.parametrize(("units", "per_metre"), [(4, 1000), (2, 1 / 0.3048)])
-def test_the_dxf_lies_over_the_drawing_in_its_own_units(export, tmp_path, units, per_metre):
+@pytest.mark.parametrize(
+    ("units", "given", "per_metre"), [(4, {}, 1000), (2, {}, 1 / 0.3048), (4, {"units": "cm"}, 100)]
+)
+def test_the_dxf_lies_over_the_drawing_in_its_own_units(export, tmp_path, units, given, per_metre):
+    """Where the header is wrong, the overlay repeats it, or CAD would rescale one of the two."""
+
     def at(x, y):
         return [(x + 500) * per_metre, (y - 70) * per_metre]
 
@@ -111,7 +115,7 @@ def test_the_dxf_lies_over_the_drawing_in_its_own_units(export, tmp_path, units,
     source.saveas(tmp_path / "room.dxf")
     scenario = {
         "version": 2,
-        "site": {"map": "room.dxf", "cell_size": 1},
+        "site": {"map": "room.dxf", "cell_size": 1} | given,
         "sensors": [mast(at(4, 3), fov=180, heading=90)],
         "intruder": {"entries": [at(1, 1)], "targets": [at(9, 5)]},
     }
@@ -144,6 +148,15 @@ def test_the_dxf_of_a_model_in_millimetres_is_in_millimetres(export, tmp_path):
     (circle,) = on_layer(document, "CCTV-1-ground-CAMERAS", "CIRCLE")
     assert document.units == 4
     assert list(circle.dxf.center.vec2) == pytest.approx([304_000, 43_000])
+
+
+def test_a_turning_cameras_views_are_labelled_with_their_shares(export):
+    swing = mast([10, 5], name="swing", fov=160, orientations=2, heading=90)
+    intruder = {"entries": [[1, 5], [19, 5]], "targets": [[5, 5], [15, 5]]}
+    scenario = ground(sensors=[swing], intruder=intruder, site={"cell_size": 1})
+    labels = on_layer(drawing_at(export(scenario, "cameras.dxf")), "CCTV-SHARES", "TEXT")
+    is_east = {label.dxf.text: label.dxf.insert.x > 10 for label in labels}
+    assert is_east == {"swing 90° (E): 50%": True, "swing 270° (W): 50%": False}
 
 
 def test_each_floor_has_layers_of_its_own_whatever_its_name(export):

@@ -24,6 +24,14 @@ _ON_EDGE = 1e-6
 """Metres by which a place may lie off the site, for rounding."""
 
 
+class DrawingUnit(NamedTuple):
+    """The unit of a drawing's coordinates."""
+
+    metres: float
+    stated: float | None
+    """The metres that the file itself claims, which may be wrong."""
+
+
 class DrawingLayer(NamedTuple):
     """One layer of a drawing, whether it was read or not."""
 
@@ -59,8 +67,8 @@ class Ground:
     labels: tuple[tuple[str, Position], ...] = ()
     """The names of its rooms, and where to show each."""
     layers: tuple[DrawingLayer, ...] = ()
-    drawing_unit: float | None = None
-    """The metres in one unit of the DXF or IFC file that it was read from, if it was."""
+    drawing_unit: DrawingUnit | None = None
+    """That of the DXF or IFC file that it was read from, if it was."""
     chosen: tuple[ImportedLine, ...] | None = None
     """Its `lines`, once the user's choices have changed its barriers and solids."""
 

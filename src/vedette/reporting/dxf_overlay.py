@@ -14,7 +14,7 @@ from vedette.arrays import Floats
 from vedette.errors import InputError, missing_extra
 from vedette.files.atomic import replacing
 from vedette.game.plan import Plan
-from vedette.geometry.measured_site import MeasuredSite
+from vedette.geometry.measured_site import DrawingUnit, MeasuredSite
 from vedette.loading.site_game import SiteGame
 from vedette.reporting.camera_schedule import CameraRow, camera_schedule
 from vedette.reporting.scene import DrawnView, FloorScene, Scene
@@ -26,6 +26,7 @@ _COLOURS = {"PLAN": 8, "VIEWS": 150, "SHARES": 150, "CAMERAS": 1, "NAMES": 1}
 _UNIT_CODES = {0.0254: 1, 0.3048: 2, 0.001: 4, 0.01: 5, 1.0: 6, 0.1: 14}
 """The header's $INSUNITS, by the metres in a unit."""
 _UNITLESS = 0
+_METRE = DrawingUnit(1.0, stated=1.0)
 _LETTER_HEIGHT = 0.01
 """As a share of the floor's longer side."""
 _LONGEST_TEXT = 255
@@ -65,13 +66,16 @@ def save_dxf(game: SiteGame, plan: Plan, path: Path) -> None:
         document.write(stream)
 
 
-def _drawing_unit(site: Site) -> float | None:
+def _drawing_unit(site: Site) -> DrawingUnit | None:
     return site.ground.drawing_unit if isinstance(site, MeasuredSite) else None
 
 
 def _unit_code(floors: Sequence[Site]) -> int:
-    unit, *others = {round(_drawing_unit(site) or 1.0, 9) for site in floors}
-    return _UNITLESS if others else _UNIT_CODES.get(unit, _UNITLESS)
+    """Claim what the drawing claims, even wrongly: CAD rescales an insert that claims otherwise."""
+    stated, *others = {(_drawing_unit(site) or _METRE).stated for site in floors}
+    if others or stated is None:
+        return _UNITLESS
+    return _UNIT_CODES.get(round(stated, 9), _UNITLESS)
 
 
 class _FloorLayers:
@@ -81,7 +85,7 @@ class _FloorLayers:
         self._document = document
         self._space = document.modelspace()
         self._backdrop = floor.backdrop
-        self._unit = _drawing_unit(floor.backdrop.site) or 1.0
+        self._unit = (_drawing_unit(floor.backdrop.site) or _METRE).metres
         self._letter = _LETTER_HEIGHT * floor.backdrop.extent
         self._prefix = "CCTV"
         if floor.name is not None:

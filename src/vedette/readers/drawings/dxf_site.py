@@ -14,7 +14,7 @@ from vedette.errors import blame
 from vedette.geometry.barrier_kinds import KINDS, REASONS, Kind, Reason
 from vedette.geometry.barriers import Barrier, LineDoubt
 from vedette.geometry.lines import pieces_of
-from vedette.geometry.measured_site import Ground
+from vedette.geometry.measured_site import DrawingUnit, Ground
 from vedette.readers.drawings import dxf_doors, dxf_doubts, dxf_layers, dxf_porches
 from vedette.readers.drawings.dxf import Drawing, Layer, read_dxf
 from vedette.readers.drawings.dxf_doubts import LayerLines
@@ -56,7 +56,7 @@ def read_dxf_plan(
         sketch=sketch,
         is_a_plan=True,
         layers=described,
-        drawing_unit=scale,
+        drawing_unit=DrawingUnit(scale, dxf_layers.METRES_PER_UNIT.get(drawing.units or "")),
     )
 
 

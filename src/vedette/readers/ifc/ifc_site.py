@@ -9,7 +9,7 @@ import shapely
 from vedette import limits
 from vedette.arrays import Floats
 from vedette.errors import InputError, blame
-from vedette.geometry.measured_site import Ground
+from vedette.geometry.measured_site import DrawingUnit, Ground
 from vedette.readers.ifc import account
 from vedette.readers.ifc.climbs import find_climbs, links_of
 from vedette.readers.ifc.elements import ModelElements, read_elements
@@ -99,5 +99,5 @@ def _ground(floor: ModelFloor, corners: Floats, top: float, unit: float, path: P
         is_a_plan=True,
         area=floor.area if floor.number else None,
         labels=floor.labels,
-        drawing_unit=unit,
+        drawing_unit=DrawingUnit(unit, stated=unit),
     )
