@@ -1,4 +1,4 @@
-"""Placement: beside the most ground covered, and as the mounts grow."""
+"""Placement: beside the greedy method and the most ground covered, and as the mounts grow."""
 
 import contextlib
 import io
@@ -9,6 +9,7 @@ import warnings
 import numpy as np
 
 import vedette
+from benchmarks.greedy import greedy_choice
 from benchmarks.measure import heading, isolated, row, timed
 from vedette.files.documents import read_document
 from vedette.placement.survey import MountSurvey
@@ -44,14 +45,26 @@ _TINY = {
 }
 
 
+def _candidates(path):
+    survey = MountSurvey(vedette.load(path), lambda *_: None)
+    survey.finish(Budget())
+    return survey.candidates()
+
+
+def greedy(path, cameras):
+    """The greedy choice from the same mounts, aimed at its best and judged by the worst route."""
+    candidates = _candidates(path)
+    greedy_choice(candidates, 1)  # Kernels are loaded off the clock.
+    chosen, took = timed(greedy_choice, candidates, cameras)
+    return vedette.solve(candidates.with_added(sorted(chosen)), objective="miss").miss.upper, took
+
+
 def most_covered(path, cameras):
     """Chama's choice of fixed cameras, from the same mounts, judged by the worst route."""
     import chama
     import pandas as pd
 
-    survey = MountSurvey(vedette.load(path), lambda *_: None)
-    survey.finish(Budget())
-    candidates = survey.candidates()
+    candidates = _candidates(path)
     weights = candidates.game.exposure.weights
     seen = [nodes.tolist() for nodes in np.split(weights.indices, weights.indptr[1:-1])]
     coverage = pd.DataFrame({"Sensor": range(len(seen)), "Coverage": seen})
@@ -85,12 +98,15 @@ def against_coverage(paths, cameras, folder):
         "bound",
         "seconds",
         "bound in 60 s",
+        "greedy miss",
+        "seconds",
         "Chama's miss",
         "seconds",
     )
     for path in (emptied(path, folder) for path in paths):
         quick, patient = (isolated(ours, path, cameras, limit)[0] for limit in (None, 60))
-        row(path.stem, cameras, *quick, patient[1], *most_covered(path, cameras))
+        baselines = *greedy(path, cameras), *most_covered(path, cameras)
+        row(path.stem, cameras, *quick, patient[1], *baselines)
 
 
 def as_mounts_grow(paths, cameras, folder):
