@@ -548,5 +548,6 @@ class ScenarioSpec(GameSpec):
 
 
 def json_schema() -> str:
+    SensorDefaults.model_rebuild()  # Older Pydantic cannot write a default that it has not built.
     dialect = "https://json-schema.org/draft/2020-12/schema"
     return json.dumps({"$schema": dialect, **ScenarioSpec.model_json_schema()}, indent=1) + "\n"
