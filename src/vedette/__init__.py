@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from vedette.studies.report import report
     from vedette.studies.simulate import simulate
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Feedback",
     "Finding",
