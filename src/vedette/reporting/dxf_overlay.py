@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO, cast
 
 import numpy as np
 import shapely
@@ -63,7 +63,7 @@ def save_dxf(game: SiteGame, plan: Plan, path: Path) -> None:
             layers.draw_camera(cameras[sensor], stand)
     zoom.extents(document.modelspace(), factor=1.1)
     with replacing(path) as stream:
-        document.write(stream)
+        document.write(cast(TextIO, stream))
 
 
 def _drawing_unit(site: Site) -> DrawingUnit | None:
