@@ -16,7 +16,7 @@ test: $(VENV)/.has-test
 test-slow: $(VENV)/.has-test
 	$(PYTEST) -m slow
 
-# The fast tests, with every `>=` in pyproject.toml read as `==`. CI leaves this out.
+# The fast tests, with every `>=` in pyproject.toml read as `==`. Use Python 3.11.
 # The tests get their OpenCV from ipycam, so its floor is applied to that package too.
 test-oldest:
 	$(PYTHON) -m venv --clear $(OLDEST)
