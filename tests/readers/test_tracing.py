@@ -74,7 +74,7 @@ def assert_walls(lines, metres_per_unit, walls=WALLS, within=0.06):
         assert shapely.hausdorff_distance(found, wall).min() <= within
 
     def meetings(each, reach):
-        return shapely.dwithin(each[:, None], each, reach).sum()
+        return shapely.dwithin(each[:, None].copy(), each, reach).sum()
 
     assert meetings(found, 0.005) == meetings(shapely.get_parts(walls), 1e-6)
 
