@@ -1,5 +1,6 @@
 """Places, routes and lists in a few words."""
 
+import re
 from collections.abc import Sequence
 from itertools import groupby
 from operator import itemgetter
@@ -75,7 +76,20 @@ def one(kind: str) -> str:
     return f"an {kind}" if kind[0] in "aeiou" else f"a {kind}"
 
 
+def called(kind: str, name: str) -> str:
+    """Name a door, a floor or the like as one would say it: "the front door", but "door D12"."""
+    says_its_kind = re.search(
+        rf"\b({'floor|level|storey' if kind == 'floor' else kind})\b", name.lower()
+    )
+    if re.fullmatch(r"[a-z]+([ -][a-z]+)?", name):
+        return f"the {name}" if says_its_kind else f"the {name} {kind}"
+    return name if says_its_kind else f"{kind} {name}"
+
+
+def with_delay(thing: str, delay: float) -> str:
+    return f"{thing} ({delay:g} s)" if 0 < delay < float("inf") else thing
+
+
 def barrier(kind: str, name: str | None, delay: float) -> str:
     """Describe a barrier, as in "door 'back' (30 s)"."""
-    named = f"{kind} {name!r}" if name else kind
-    return f"{named} ({delay:g} s)" if 0 < delay < float("inf") else named
+    return with_delay(f"{kind} {name!r}" if name else kind, delay)

@@ -89,8 +89,8 @@ def test_a_model_is_solved_and_given_cameras_with_both_floors_in_each_report(cli
     assert placed["miss"]["upper"] < solved["miss"]["lower"]
     for name in ("solved.html", "placed.html"):
         page = html.unescape((tmp_path / name).read_text())
-        assert "Takes the stairs 'main' to floor 'first'" in page
-        assert "Passes a door 'front'" in page
+        assert "Takes the main stairs to the first floor" in page
+        assert "Gets through the front door" in page
 
 
 def test_several_plans_are_floors_whose_example_link_works(cli, tmp_path):

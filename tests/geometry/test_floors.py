@@ -117,7 +117,7 @@ def test_a_watcher_can_wait_inside_a_link_that_has_a_contact():
     assert math.exp(against_a_watcher(blinded, draws, Budget())[1]) == pytest.approx(0.2)
 
 
-@pytest.mark.parametrize(("floor", "words"), [("up", " to floor 'up'"), ("down", "")])
+@pytest.mark.parametrize(("floor", "words"), [("up", " to the up floor"), ("down", "")])
 def test_a_step_names_a_floor_only_if_it_leads_to_another(floor, words):
     ramp = link(on("down", 2, 1), on(floor, 18, 1), kind="ramp")
     layout = vedette.load(corridors(ramp, intruder={"targets": [on(floor, 20, 1)]})).layout

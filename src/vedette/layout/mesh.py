@@ -247,13 +247,17 @@ class MeshLayout(Layout):
         for site, laid in zip(self.floors, alone.site_mesh.floors, strict=True):
             for edge, at in zip(laid.crossings.edge.tolist(), laid.crossings.gate, strict=True):
                 gate = site.gates[at]
-                barrier = phrases.barrier(phrases.one(gate.noun), gate.name, gate.delay)
-                crossed.append((edges.index(laid.first_edge + edge) + 1, f"Passes {barrier}"))
+                if gate.noun == "screen" and not gate.delay:  # It only hides, as furniture does.
+                    continue
+                it = phrases.called(gate.noun, gate.name) if gate.name else phrases.one(gate.noun)
+                text = f"Gets through {phrases.with_delay(it, gate.delay)}"
+                crossed.append((edges.index(laid.first_edge + edge) + 1, text))
         for edge, (before, leg) in enumerate(pairwise(legs), alone.site_mesh.first_link_edge):
             link = self.floors.links[leg.link or 0]
-            text = f"Takes {phrases.barrier(f'the {link.kind}', link.name, link.delay)}"
+            it = phrases.called(link.kind, link.name) if link.name else f"the {link.kind}"
+            text = f"Takes {phrases.with_delay(it, link.delay)}"
             if leg.floor != before.floor:
-                text += f" to floor {self.floors.names[leg.floor]!r}"
+                text += f" to {phrases.called('floor', self.floors.names[leg.floor])}"
             crossed.append((edges.index(edge) + 1, text))
         looks = alone.exposure_of(sensors).sightings(paths[0])
         return sparse.csr_array(looks), list(dict.fromkeys(crossed))
