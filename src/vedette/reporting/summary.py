@@ -111,8 +111,6 @@ def summary_of(
 def _break(case: HarderCase, plan: Plan) -> Break:
     lower, upper = case.bounds
     remedy = case.remedy if upper > plan.miss.log_upper + _CLEARLY_WORSE else "Little or no worse."
-    if plan.miss.log_lower <= upper < plan.miss.log_upper:
-        upper = plan.miss.log_upper  # A closer proof must not make a harder case look better.
     figure = words.between_logs(lower, upper)
     return Break(case.title, figure, remedy, math.exp(lower), math.exp(upper))
 

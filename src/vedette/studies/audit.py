@@ -27,6 +27,7 @@ from vedette.solvers.refinement import on_cells
 RUNNING_SPEED = 4.0
 _CURVE = (0.0, 0.5, 0.75, 0.9, 1.0, LATE, 1.25, 1.5, 2.0)
 """Response times, as multiples of the scenario's."""
+_ROUNDING = 1e-9
 _SLACK_ON_CELLS = 2e-3
 _SLACK_FOR_REAL_CAMERAS = 0.01
 
@@ -135,7 +136,32 @@ def audit(
             if progress:
                 progress(done, len(cases))
             found[case.__name__] = case(budget.share(min(1.0, 2 / (len(cases) - done + 1))))
-    return Audit(**found)
+    return no_better_than_stated(Audit(**found), plan)
+
+
+def no_better_than_stated(found: Audit, plan: Plan) -> Audit:
+    """Raise to the plan's own figure each upper bound that a closer proof has put just below it.
+
+    Otherwise one plan would have two figures, and a harder case could look the better.
+    """
+    miss = plan.miss
+
+    def is_within(risk: Risk) -> bool:
+        return miss.log_lower - _ROUNDING <= risk.log_upper <= miss.log_upper
+
+    if not is_within(found.stated):  # The plan's figure is not for this game.
+        return found
+    risks = {name: case for name, case in vars(found).items() if isinstance(case, Risk)}
+    raised = {  # By identity, since a case that changes nothing must stay `stated` itself.
+        id(risk): replace(risk, upper=miss.upper, log_upper=miss.log_upper)
+        for risk in filter(is_within, risks.values())
+    }
+    cases: dict[str, Any] = {name: raised.get(id(risk), risk) for name, risk in risks.items()}
+    curve = tuple(
+        replace(point, upper=miss.upper) if miss.lower <= point.upper < miss.upper else point
+        for point in found.curve
+    )
+    return replace(found, curve=curve, **cases)
 
 
 class Auditor:

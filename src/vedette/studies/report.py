@@ -35,7 +35,7 @@ from vedette.solvers.solve import solve
 from vedette.studies.advice import advise
 from vedette.studies.aiming import rivals_of
 from vedette.studies.appraisal import WORK_ON_CELLS, allowance, cliff_notes, harder_cases
-from vedette.studies.audit import Audit, Auditor, Risk
+from vedette.studies.audit import Audit, Auditor, Risk, no_better_than_stated
 
 _CLEARLY_WORSE = math.log(1.01)
 
@@ -171,7 +171,7 @@ def _quick_audit(game: SiteGame, plan: Plan) -> Audit:
     miss = plan.miss
     stated = Risk.between(miss.log_lower, miss.log_upper, miss.disabled, game.cell_size)
     auditor = Auditor(game, plan, stated)
-    return Audit(
+    found = Audit(
         stated=stated,
         # A plan on a measured site has been checked on finer cells already.
         finer=None if plan.cells else auditor.finer(Budget(work=WORK_ON_CELLS)),
@@ -183,3 +183,4 @@ def _quick_audit(game: SiteGame, plan: Plan) -> Audit:
         climbed=auditor.climbed(allowance(game)),
         curve=(),
     )
+    return no_better_than_stated(found, plan)
