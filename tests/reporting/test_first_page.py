@@ -93,7 +93,7 @@ def test_what_breaks_it_is_on_the_first_page_worst_first():
     # The second contact leaves 8 s, so late guards lose it. A runner leaves them neither.
     report = vedette.report(passage(response=7.5, intruder={"speed": 1}))
     rows = [(row.title, row.figure) for row in report.summary.breaks]
-    assert rows[0] == ("With 'second' dead, the worst to lose", "50%")
+    assert rows[0] == ("If the most important sensor fails: 'second'", "50%")
     assert ("With guards 10% later, at 8.25 s", "50%") in rows
     uppers = [row.upper for row in report.summary.breaks]
     assert uppers == sorted(uppers, reverse=True)
@@ -127,7 +127,7 @@ def test_the_changes_have_the_figures_of_the_changed_scenarios():
     report = vedette.report(slow)
     figures = {row[0][:20]: row[1] for row in report.appraisal.advice.tables["changes"].rows}
     slow["site"]["barriers"][1]["delay"] = 180
-    assert (figures["No change"], figures["Make the door 'inner"]) == ("100%", "50%")
+    assert (figures["No change"], figures["Make the inner door "]) == ("100%", "50%")
     assert vedette.solve(vedette.load(slow)).miss.upper == pytest.approx(0.5)
 
 
@@ -152,7 +152,7 @@ def test_one_more_camera_lowers_a_high_figure_and_mends_a_low_one():
     assert high == "The chance of a miss then falls from 40% to 20%, which is proven."
     ((_, low, as_it_stands),) = vedette.report(corridor(0.96)).summary.advice
     assert "with any one sensor dead then falls from 100% to 50%" in low
-    assert as_it_stands == "As it stands, it is then 2%."
+    assert as_it_stands == "In the ordinary case, it is then 2%."
 
 
 @pytest.mark.slow
@@ -221,7 +221,7 @@ def test_the_report_has_no_solver_words_and_one_style_of_heading():
     page = text_of(vedette.report(scenario).html)
     jargon = r"`|ln P|oracle|own-clocks|objective|\ddeg|\w_\w|site\.\w|intruder\.\w|for 0 s"
     assert re.findall(jargon, page) == []
-    assert "Passes an opening" in page and "Passes a pane of glass (2 s)" in page
+    assert "Gets through an opening" in page and "Gets through a pane of glass (2 s)" in page
     assert re.search(r"264° \(W\)|90° \(E\)", page)
 
 

@@ -157,7 +157,13 @@ def test_tables_name_each_sensors_floor(cli, write, tmp_path):
     ):
         done = cli(command[0], scenario, *command[1:])
         assert start in [line.split()[:2] for line in done.out.splitlines()], done.err
-    assert f"With 'landing' on floor '{UPPER}' dead" in cli("audit", scenario, plan).out
+    assert f"sensor fails: 'landing' on floor '{UPPER}'" in cli("audit", scenario, plan).out
+
+
+def numbers_in(labels):
+    """Spell out a map's labels, of which some are ranges."""
+    ends = [label.split("\u2013") for label in labels]
+    return [number for each in ends for number in range(int(each[0]), int(each[-1]) + 1)]
 
 
 @pytest.mark.slow
@@ -165,13 +171,13 @@ def test_the_report_tells_one_journey(browser, solved):
     page = browser.new_page(viewport={"width": 360, "height": 700}, offline=True)
     page.set_content(vedette.report(*solved).html)
     told = page.locator("#timeline .what").all_inner_texts()
-    stairs = told.index(f"Takes the stairs 'east' (2 s) to floor '{UPPER}'") + 1
-    assert told[0] == "Starts on floor 'ground'" and page.locator("b").count() == 0
+    stairs = told.index(f"Takes the east stairs (2 s) to floor {UPPER}") + 1
+    assert told[0] == "Starts on the ground floor" and page.locator("b").count() == 0
     maps = page.locator("#routes .map").all()
     assert [each.locator("h3").text_content() for each in maps] == [
         *("ground leg 1 of 2", f"{UPPER} leg 2 of 2", "attic")
     ]
-    numbers = [list(map(int, each.locator(".moment").all_text_contents())) for each in maps]
+    numbers = [numbers_in(each.locator(".moment").all_text_contents()) for each in maps]
     assert numbers == [[*range(1, stairs + 1)], [*range(stairs + 1, len(told) + 1)], []]
     assert page.locator("#links tbody tr").first.inner_text().endswith("6 m\t2 s")
     assert "Nothing is seen on another floor, or inside a link" in page.inner_text("body")

@@ -129,7 +129,7 @@ def test_a_measured_site_shows_barriers_late_ground_and_a_timeline(report, write
     assert set(kinds) == {"wall", "door", "glass", "fence"} and page.locator(".region").count() == 2
     rows = [row.split("\t") for row in page.locator("#timeline tbody tr").all_inner_texts()]
     by_text = {text: (left, undetected) for *_, text, left, undetected in rows}
-    assert by_text["Passes a door 'back' (20 s)"][0] == "28 s"
+    assert by_text["Gets through the back door (20 s)"][0] == "28 s"
     assert by_text["From here on, an alarm comes too late"][0] in ("3.9 s", "4.0 s")
     assert "reed may trip: 50%" in by_text and stated.endswith(f"{rows[-1][-1]}.")
 

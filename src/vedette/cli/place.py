@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from vedette.cli import exports, options
-from vedette.cli.terminal import Status, note, say, say_json, warn_of
+from vedette.cli.terminal import Status, note, say_json, warn_of
 from vedette.errors import InputError, blame
 from vedette.files.atomic import require_outputs
 from vedette.findings import Finding
@@ -95,8 +95,8 @@ def place(
 def _say_summary(
     found: "Placement", by_count: bool, findings: Sequence[Finding], page: "Report | None"
 ) -> None:
-    from vedette.cli.summary import say_cameras, say_first_page, say_route
-    from vedette.reporting import proposal, words
+    from vedette.cli.summary import say_cameras, say_first_page, say_mesh, say_route
+    from vedette.reporting import proposal
     from vedette.reporting.summary import summary_of, worth_reporting
     from vedette.solvers.refinement import on_cells
 
@@ -109,5 +109,4 @@ def _say_summary(
     say_first_page(game, found.plan, summary, page)
     say_route(found.plan)
     say_cameras(proposal.table(found), most=len(found.added))
-    if found.plan.cells:
-        say("", " ".join(words.cells(found.plan)))
+    say_mesh(found.plan)

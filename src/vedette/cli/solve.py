@@ -156,7 +156,7 @@ def _draw(game: "SiteGame", plan: "Plan", picture: Path | None, geojson: Path | 
 def _say_summary(
     game: "SiteGame", plan: "Plan", of_layout: Sequence[findings.Finding], page: "Report | None"
 ) -> None:
-    from vedette.cli.summary import say_cameras, say_first_page, say_route
+    from vedette.cli.summary import say_cameras, say_first_page, say_mesh, say_route
     from vedette.game.plan import with_estimates
     from vedette.reporting import words
     from vedette.reporting.floor_words import sensor_floors, with_floors
@@ -177,5 +177,4 @@ def _say_summary(
     if len(plan.configurations or ()) > 1:
         say(f"  {words.aiming(game, plan)}")
     say("", f"{words.proof(plan)} (Solved in {plan.seconds:.2f} s.)")
-    if plan.cells:
-        say(" ".join(words.cells(plan)))
+    say_mesh(plan)

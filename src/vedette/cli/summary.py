@@ -46,6 +46,12 @@ def say_cameras(table: words.TextTable, most: int = _MOST_SENSORS) -> None:
         say(f"  ... and {len(table.rows) - most} more: see --report or --out.")
 
 
+def say_mesh(plan: Plan) -> None:
+    """Speak of the mesh only if a comparison with a coarser one has not shown it fine enough."""
+    if plan.cells and (plan.cells.change is None or not plan.cells.settled):
+        say(" ".join(words.cells(plan)))
+
+
 def _say_part(title: str, lines: list[str]) -> None:
     if lines:
         say("", title, *(f"  {line}" for line in lines))

@@ -19,8 +19,15 @@ _TEXTS = {
     "than the one in this report.",
     "version-1-objective": "The scenario is in an older format, which does not plan for the "
     "lowest chance of a miss.",
+    "roof-lights": "The building has roof lights, which were not counted as ways in.",
+    "assumed-to-turn": "Each camera of no stated type is taken to be able to turn.",
 }
-"""For findings that are about the solver's settings, by code."""
+"""For findings whose own text would puzzle or reassure a client, by code."""
+_REASONS = {
+    "roof-lights": "If the roof can be reached, a weaker route may use one.",
+    "faint-marks": "If they are walls, the cameras see less than is shown.",
+}
+"""Why a finding matters, where its cure does not say so apart from the scenario's keys."""
 _WORDS_FOR_KEYS = {"detect": "detection rate", "fov": "field of view", "vedette audit": "an audit"}
 _QUOTED_KEY = re.compile(r"`(?:\w+\.)*([^`]+)`")
 _COORDINATES = re.compile(r" \((?=\[)[^()]*(\([^()]*\))?\)")
@@ -45,7 +52,7 @@ def caution_of(finding: Finding) -> Caution:
     cure = finding.cure
     if cure and "`" in cure:  # Its reason, before a colon, is still worth reading.
         reason, colon, _ = cure.partition("`")[0].rpartition(": ")
-        cure = f"{reason}." if colon else None
+        cure = f"{reason}." if colon else _REASONS.get(finding.code)
     first, *others = map(_without_keys, (finding.where, *finding.others))
     places = [first, *(other.removeprefix(f"{finding.file}, ") for other in others)]
     source = "; ".join(list(dict.fromkeys(filter(None, places)))[:8])
@@ -53,7 +60,7 @@ def caution_of(finding: Finding) -> Caution:
 
 
 def in_brief(game: Game, plan: Plan, findings: Sequence[Finding]) -> list[str]:
-    """Say in a sentence each what could make the site look safer than it is."""
+    """Say briefly what could make the site look safer than it is."""
     if plan.miss.lower == 1:
         return []
     by_code: dict[str, list[Caution]] = {}
@@ -67,11 +74,13 @@ def in_brief(game: Game, plan: Plan, findings: Sequence[Finding]) -> list[str]:
 
 
 def _in_a_line(alike: Sequence[Caution]) -> str:
-    """Give the first one's first sentence, without its coordinates."""
+    """Give the first one's first sentence, without its coordinates, and why it matters."""
     first, *others = (
         _COORDINATES.sub("", re.split(r"(?<=\.) (?=[A-Z])", each.text)[0]) for each in alike
     )
-    return first + (" The full list has more like it." if set(others) - {first} else "")
+    cure = alike[0].cure or ""
+    reason = f" {cure}" if cure.startswith("If ") else ""
+    return first + reason + (" The full list has more like it." if set(others) - {first} else "")
 
 
 def _of_the_setting(game: Game, plan: Plan) -> list[str]:

@@ -1,7 +1,9 @@
 """One floor's part in each of the report's maps."""
 
+import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +18,7 @@ from vedette.reporting.timeline import Moment
 _FLATTEST_FOR_VIEWS = 1.1
 _FLATTEST_FOR_ROUTES = 2.0
 """Width over height. A flatter floor needs the page's whole width."""
+_SAME_SPOT_PIXELS = 16
 
 
 class PlacedCaption(NamedTuple):
@@ -34,7 +37,9 @@ class Panel:
         canvas: svg.Canvas,
         heat: Raster | Sequence[Strokes] = (),
         moments: Sequence[Caption] = (),
+        named: Collection[str | None] | None = None,
     ) -> None:
+        """With `named`, only those sensors get labels, and no room does."""
         self.floor = floor
         self.backdrop = floor.backdrop
         self.canvas = canvas
@@ -43,6 +48,7 @@ class Panel:
         self.suffix = f"-{floor.number}" if floor.number else ""
         """It keeps the ids of this floor's shapes apart from the others'."""
         self._moments = moments
+        self._named = named
 
     @property
     def views(self) -> dict[int, list[DrawnView]]:
@@ -62,21 +68,34 @@ class Panel:
     def captions(self, floor: FloorScene, *, legs: bool = False) -> dict[str, list[PlacedCaption]]:
         """Place the labels of this floor, as it is or as it was before. Sort them by kind."""
         wanted = [*(self._moments if floor is self.floor else ()), *floor.captions(legs=legs)]
+        is_crowded = len(floor.sensors) > MOST_LABELS
+        if is_crowded and self._named:
+            sensors = zip(floor.sensor_names, floor.sensors, strict=True)
+            wanted += [Caption("sensor", name, at) for name, at in sensors if name in self._named]
+        has_a_label = [self._has_a_label(caption, legs) for caption in wanted]
+        bare = [
+            caption.at
+            for caption, labelled in zip(wanted, has_a_label, strict=True)
+            if not labelled and caption.kind != "room"
+        ]
+        others = np.vstack([floor.marks, *bare])
+        spots = iter(self.canvas.labels(list(compress(wanted, has_a_label)), others))
         found = defaultdict(list)
-        others = floor.marks
-        if legs:  # A route's own labels say where it changes floor, so links go without theirs.
-            links = [caption for caption in wanted if caption.kind == "link"]
-            wanted = [caption for caption in wanted if caption.kind != "link"]
-            others = np.vstack([others, *(link.at for link in links)])
-            for _, text, at in links:
-                found["link"].append(PlacedCaption(text, self.canvas.points(at[None])[0], None))
-        spots = self.canvas.labels(wanted, others)
-        for (kind, text, at), spot in zip(wanted, spots, strict=True):
+        for (kind, text, at), labelled in zip(wanted, has_a_label, strict=True):
+            spot = next(spots) if labelled else None
             found[kind].append(PlacedCaption(text, self.canvas.points(at[None])[0], spot))
-        if len(floor.sensors) > MOST_LABELS:
+        if is_crowded:
+            spot_of = {text: spot for text, _, spot in found["sensor"]}
             marks = zip(floor.sensor_names, self.canvas.points(floor.sensors), strict=True)
-            found["sensor"] = [PlacedCaption(text, at, None) for text, at in marks]
+            found["sensor"] = [PlacedCaption(text, at, spot_of.get(text)) for text, at in marks]
         return found
+
+    def _has_a_label(self, caption: Caption, legs: bool) -> bool:
+        if caption.kind == "link":
+            return not legs  # A route's own labels say where it changes floor.
+        if self._named is None or caption.kind not in ("sensor", "room"):
+            return True
+        return caption.kind == "sensor" and caption.text in self._named
 
 
 class Panels(NamedTuple):
@@ -100,16 +119,36 @@ def route_panels(scene: Scene, moments: Sequence[Moment]) -> tuple[Panels, float
     floors = scene.game.layout.floors
     for number, moment in enumerate(moments, start=1):
         place = scene.plan.miss.route[moment.step]
-        floor, place = floors.locate(place) if floors.names else (0, place)
-        (at,) = scene.floors[floor].backdrop.points([place])
-        stops[floor].append(Caption("moment", str(number), at))
+        on_floor, place = floors.locate(place) if floors.names else (0, place)
+        (at,) = scene.floors[on_floor].backdrop.points([place])
+        stops[on_floor].append((number, at))
     heats, hottest = scene.heat_maps()
     halved = _fit_in_pairs(scene, _FLATTEST_FOR_ROUTES)
-    panels = [
-        Panel(floor, svg.Canvas(floor, halved), heat, stops[floor.number])
-        for floor, heat in zip(scene.floors, heats, strict=True)
-    ]
+    in_the_story = {moment.sensor for moment in moments}
+    panels = []
+    for floor, heat in zip(scene.floors, heats, strict=True):
+        canvas = svg.Canvas(floor, halved)
+        # A small or crowded map has room only for the names that the route's story needs.
+        named = in_the_story if halved or len(floor.sensors) > MOST_LABELS else None
+        panels.append(Panel(floor, canvas, heat, _numbered(stops[floor.number], canvas), named))
     return Panels(panels, halved), hottest
+
+
+def _numbered(stops: Sequence[tuple[int, Floats]], canvas: svg.Canvas) -> list[Caption]:
+    """Label a route's numbered stops. Those that follow closely share a label, such as '5-7'."""
+    runs: list[tuple[int, int, Floats]] = []
+    for number, at in stops:
+        if runs:
+            first, last, start = runs[-1]
+            apart = math.dist(*canvas.points(np.array([start, at])))
+            if number == last + 1 and apart < _SAME_SPOT_PIXELS * canvas.unit:
+                runs[-1] = first, number, start
+                continue
+        runs.append((number, number, at))
+    return [
+        Caption("moment", str(first) if first == last else f"{first}\u2013{last}", at)
+        for first, last, at in runs
+    ]
 
 
 def _fit_in_pairs(scene: Scene, flattest: float) -> bool:

@@ -93,7 +93,7 @@ def headline(found: Placement, by_count: bool | None = None) -> list[str]:
     plan = found.plan
     chance = f"the chance of {words.missing(found.plan.response)}"
     cameras = words.counted(len(found.added), "new camera")
-    if any(camera.price != 1 for camera in found.added):
+    if _has_prices(found):
         currency = project_of(found.game).currency
         cameras += f" for {'' if currency else 'a price of '}{words.price(found.price, currency)}"
     sentences = [
@@ -107,7 +107,9 @@ def headline(found: Placement, by_count: bool | None = None) -> list[str]:
     if found.reason:
         sentences.append(found.reason)
     sentences += words.listed_note(found.game.routes.count)
-    limit = {True: "of so many", False: "for that money", None: "within the same limit"}[by_count]
+    limit = {True: "of as many cameras", False: "for that money", None: "within the same limit"}[
+        by_count
+    ]
     rival = f"choice {limit}"
     if found.stopped == "proven" and found.added:
         sentences.append(f"It is proven that no other {rival} does better.")
@@ -121,6 +123,11 @@ def headline(found: Placement, by_count: bool | None = None) -> list[str]:
     if plan.disables:
         sentences.append("That is after the intruder has knocked out any one sensor.")
     return sentences
+
+
+def _has_prices(found: Placement) -> bool:
+    """A model without a price costs 1, which only serves to count it."""
+    return any(camera.price != 1 for camera in found.added)
 
 
 def _doubt_of_the_gain(before: Plan) -> list[str]:
@@ -158,7 +165,9 @@ def table(found: Placement) -> words.TextTable:
         [each.name, written(each.at), _faces(found, each), words.price(each.price, currency)]
         for each in found.added
     ]
-    cameras = words.TextTable(["Camera", "At", "Faces", "Price"], rows)
+    header = ["Camera", "At", "Faces", "Price"]
+    columns = len(header) if _has_prices(found) else -1
+    cameras = words.TextTable(header[:columns], [row[:columns] for row in rows])
     return with_floors(cameras, sensor_floors(found.game))
 
 

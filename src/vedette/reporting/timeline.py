@@ -12,6 +12,7 @@ from vedette.game.network import Paths
 from vedette.game.plan import Plan
 from vedette.game.routes import Routes
 from vedette.loading.site_game import SiteGame
+from vedette.phrases import called
 from vedette.reporting import words
 from vedette.solvers import plans
 
@@ -35,6 +36,8 @@ class Moment:
     seconds_left: float
     undetected: float
     """The chance that none of the passes up to this one, itself included, has detected in time."""
+    sensor: str | None = None
+    """The one that may detect the intruder here, in time or not."""
 
 
 @dataclass(frozen=True)
@@ -120,12 +123,17 @@ def _story(game: SiteGame, plan: Plan, path: Ints, disabled: str | None) -> Stor
             seconds[step],
             left[step],
             undetected,
+            sensor,
         )
-        for (step, text, kind, *_), chance, undetected in zip(
+        for (step, text, kind, _, sensor), chance, undetected in zip(
             events, chances.tolist(), np.exp(log_miss).tolist(), strict=True
         )
     ]
-    threats = [(chance, e.sensor) for e, chance in zip(events, chances, strict=True) if e.sensor]
+    threats = [
+        (chance, event.sensor)
+        for event, chance in zip(events, chances, strict=True)
+        if event.sensor and event.kind == "sensor"
+    ]
     told = _told(game, moments, threats, float(log_miss[-1]))
     return Story(game.layout.places(path), moments, float(seconds[-1]) + race.task, told)
 
@@ -142,7 +150,7 @@ def _events(
     looks, timely = (sparse.csr_array(each * alive[game.views.sensor]) for each in (looks, timely))
     start = f"Knocks out {disabled}, and starts" if disabled else "Starts"
     if floor_names := layout.floors.names:
-        start += f" on floor {floor_names[layout.floor_of(path[:1])[0]]!r}"
+        start += f" on {called('floor', floor_names[layout.floor_of(path[:1])[0]])}"
     events = [_Event(0, start, "end"), *(_Event(at - 1, text, "barrier") for at, text in crossed)]
     deadline = int((~race.in_time(left)).argmax())
     if race.can_be_lost:
@@ -182,9 +190,9 @@ def _passes(
             by_view = np.bincount(views[own], counts[own], len(marginals)) * 1.0
             name = game.sensors[game.views.sensor[views[own[0]]]].name
             verb = "may trip" if game.orientation_of(views[own[0]]).watches else "may see it"
-            event = _Event(int(steps[own].min()), f"{name} {verb}, but too late", kind)
+            event = _Event(int(steps[own].min()), f"{name} {verb}, but too late", kind, None, name)
             if in_time:
-                event = event._replace(text=f"{name} {verb}", looks=by_view, sensor=name)
+                event = event._replace(text=f"{name} {verb}", looks=by_view)
             if (chance := chance_of(by_view)) >= _FAINTEST:
                 found.append((chance * in_time, event))
     ranked = [event for _, event in sorted(found, key=lambda pair: -pair[0])]
@@ -218,8 +226,8 @@ def _told(
     sentences = [f"{walk}."]
     crossings = [m.text[0].lower() + m.text[1:] for m in moments if m.kind == "barrier"]
     if crossings:
-        later = f", and at the end {crossings[-1]}" if len(crossings) > 1 else ""
-        sentences.append(f"On its way in it {crossings[0]}{later}.")
+        later = f", and last of all {crossings[-1]}" if len(crossings) > 1 else ""
+        sentences.append(f"It {'first ' if later else ''}{crossings[0]}{later}.")
     in_time = " in time" if game.response else ""
     sensors = {name for _, name in threats}
     if len(sensors) > 1:
@@ -234,5 +242,5 @@ def _told(
     for deadline in (moment for moment in moments if moment.kind == "deadline"):
         when = f"After {words.duration(deadline.seconds)}" if deadline.step else "From the start"
         sentences.append(f"{when}, an alarm comes too late for the guards.")
-    sentences.append(f"It gets through {words.chance_of_log(log_miss)} of the time.")
+    sentences.append(f"It succeeds {words.chance_of_log(log_miss)} of the time.")
     return " ".join(sentences)

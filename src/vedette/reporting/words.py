@@ -17,6 +17,8 @@ _CLOSE = 0.021
 _FAINTEST_PERCENT = -12
 """The power of ten below which a percentage has too many zeros to read."""
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
+_DEGREES = re.compile(r"(\d+(?:\.\d+)?)deg")
+"""The name that a view gets from its heading, between the points of the compass."""
 _STOPS = {
     "time limit": "reached its time limit",
     "interrupted": "was interrupted",
@@ -160,18 +162,17 @@ def headline(plan: Plan, has_unseen_route: bool) -> list[str]:
 
 
 def cells(plan: Plan) -> list[str]:
-    """Say what was proven on which cells."""
+    """Say how finely the routes were searched, and whether that was fine enough."""
     if plan.cells is None:
         return []
-    proven = f"That holds for every route on cells of {length(plan.cells.size)}."
+    searched = f"Routes were searched on a {length(plan.cells.size)} mesh."
     if plan.cells.coarser is None or plan.cells.change is None:
-        return [proven, "No finer cells were tried."]
-    coarser = length(plan.cells.coarser)
-    change = plan.cells.change
-    if change < 5e-4:
-        return [proven, f"The plan from cells of {coarser} fared no worse on them."]
-    fared = "almost as well" if plan.cells.settled else "clearly worse"
-    return [proven, f"The plan from cells of {coarser} fared {fared} on them."]
+        return [searched, "No finer one was tried."]
+    coarser = f"a {length(plan.cells.coarser)} mesh"
+    if not plan.cells.settled:
+        return [searched, f"It showed weaker routes than {coarser} did, and a finer one may too."]
+    little = "nothing" if plan.cells.change < 5e-4 else "little"
+    return [searched, f"It showed {little} that {coarser} had missed."]
 
 
 def proof(plan: Plan) -> str:
@@ -181,8 +182,8 @@ def proof(plan: Plan) -> str:
         if plan.miss.log_upper - least <= 1e-3:
             return f"It is proven that no {rival} does better than {chance_of_log(least)}."
         return (
-            f"No {rival} can bring the chance of a miss below {chance_of_log(least, -1)}; "
-            f"this one is proven to keep it within {chance_of_log(plan.miss.log_upper, +1)}."
+            f"No {rival} can bring the chance of a miss below {chance_of_log(least, -1)}. "
+            f"With this one, it is proven to be at most {chance_of_log(plan.miss.log_upper, +1)}."
         )
     lower = f"{plan.lower:.7g}"
     upper = f"{plan.upper:.7g}"
@@ -200,16 +201,20 @@ def facing(way: Orientation) -> str:
     """Name a view by its heading, after any name that the user gave it."""
     if way.heading is None:
         return way.name
-    is_unnamed = way.name in _COMPASS or re.fullmatch(r"[\d.]+deg", way.name)
+    is_unnamed = way.name in _COMPASS or _DEGREES.fullmatch(way.name)
     return heading(way.heading) if is_unnamed else f"{way.name} at {heading(way.heading)}"
 
 
 def shares(chances: Mapping[str, float], sensor: Sensor | None = None) -> str:
     """List a sensor's shares, likeliest first, as in '0° (N) 60%, 90° (E) 40%'.
 
-    Without the `sensor`, its views go by their names in the plan.
+    Without the `sensor`, its views go by their names in the plan, and '60deg' is '60° (NE)'.
     """
-    labels = {way.name: facing(way) for way in sensor.orientations} if sensor else {}
+    if sensor:
+        labels = {way.name: facing(way) for way in sensor.orientations}
+    else:
+        in_degrees = filter(None, map(_DEGREES.fullmatch, chances))
+        labels = {name[0]: heading(float(name[1])) for name in in_degrees}
     used = sorted((item for item in chances.items() if item[1] >= 0.005), key=lambda item: -item[1])
     return ", ".join(f"{labels.get(name, name)} {share:.0%}" for name, share in used) or "evenly"
 

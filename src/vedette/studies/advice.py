@@ -50,7 +50,9 @@ def advise(game: SiteGame, plan: Plan, cases: Mapping[str, HarderCase], rivals: 
         if is_broken:  # Tell of the figure and of what breaks it, whichever was aimed at.
             other = worst if case == "stated" else "stated"
             figure = words.between_logs(*proven(best.game, best.plan, other))
-            step.append(f"{(_CASES[other] or 'as it stands').capitalize()}, it is then {figure}.")
+            step.append(
+                f"{(_CASES[other] or 'in the ordinary case').capitalize()}, it is then {figure}."
+            )
         if len(changes) > 1:
             step.append(f"This is the best of {len(changes)} changes that were tried.")
         steps.append(step)
@@ -78,10 +80,12 @@ def _to_make(change: Change, before: Bounds, case: str) -> list[str]:
     chance = f"The chance of a miss {_CASES[case]}".strip()
     if now.startswith("between"):
         lowest = words.chance_of_log(change.bounds[0], +1)
-        backing = (
-            f"{chance} then falls from {was} to about {lowest}. That is an estimate: it is proven "
-            f"only to be at most {words.chance_of_log(change.bounds[1], +1)}."
+        doubt = (
+            f"it is proven only to be at most {words.chance_of_log(change.bounds[1], +1)}"
+            if change.bounds[1] < before[1]
+            else "no gain is proven"
         )
+        backing = f"{chance} then falls from {was} to about {lowest}. That is an estimate: {doubt}."
     else:
         backing = f"{chance} then falls from {was} to {now}, which is proven."
     return [change.action, backing]

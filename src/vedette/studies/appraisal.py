@@ -69,7 +69,7 @@ def harder_cases(found: Audit, response: float, floors: Mapping[str, str]) -> di
             "Have the plan made for real cameras.",
         ),
         "one_down": (
-            f"With {dead} dead, the worst to lose",
+            f"If the most important sensor fails: {dead}",
             "Cover its ground twice, and raise an alarm when it fails.",
         ),
         "late": (

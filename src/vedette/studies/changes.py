@@ -10,6 +10,7 @@ from vedette.arrays import Floats
 from vedette.errors import InputError
 from vedette.game.plan import Plan, with_estimates
 from vedette.loading.site_game import SiteGame
+from vedette.phrases import called
 from vedette.placement.one_more import OneMore, one_more_camera
 from vedette.reporting import sheets, words
 from vedette.reporting.camera_schedule import camera_schedule
@@ -82,7 +83,7 @@ class ChangeTrials:
         doors = doors_along(layout, layout.nodes_at(self._plan.miss.route))
         if doors and (door := doors[-1]).barrier.delay < _RATED_DOOR:
             name = door.barrier.name
-            named = f"the door {name!r}" if name else "the last door of the weakest route"
+            named = called("door", name) if name else "the last door of the weakest route"
             action = (
                 f"Make {named}{_on_floor(layout.floors[door.floor].floor_name)} hold for "
                 f"{_RATED_DOOR:g} s instead of {door.barrier.delay:g} s, as one rated RC 2 does "
@@ -127,7 +128,8 @@ class ChangeTrials:
         *_, camera = camera_schedule(found.game, plan, [found.added])
         facts = [] if camera.model == "camera" else [camera.model]
         if camera.price:
-            facts.append(words.price(camera.price, project_of(self._site).currency))
+            currency = project_of(self._site).currency
+            facts.append(("" if currency else "price ") + words.price(camera.price, currency))
         model = f" ({', '.join(filter(None, facts))})" if facts else ""
         faces = " and ".join(view.label for view in sheets.in_use(camera))
         before = self._plan.sensors
@@ -163,4 +165,4 @@ def aimed(plan: Plan, game: SiteGame, marginals: Floats) -> Plan:
 
 
 def _on_floor(name: str | None) -> str:
-    return "" if name is None else f" on floor {name!r}"
+    return "" if name is None else f" on {called('floor', name)}"
