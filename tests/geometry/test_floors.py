@@ -240,6 +240,14 @@ def test_labels_go_to_their_floors_and_change_no_fingerprint():
     assert game.fingerprint == plain.fingerprint
 
 
+def test_a_choice_of_a_whole_kind_that_names_no_floor_is_warned_of():
+    scenario = corridors(stairs_at(5))
+    scenario["site"]["choices"] = [{"of": {"kind": "glass"}, "delay": 3}]
+    assert "only floor 'down'" in found(scenario)["choice-on-one-floor"].text
+    scenario["site"]["choices"][0]["floor"] = "down"
+    assert "choice-on-one-floor" not in found(scenario)
+
+
 def test_the_boundary_is_that_of_the_outline():
     site = {"outline": [[4, 0], [20, 0], [20, 10], [4, 10]]}
     scenario = ground(ends=({"boundary": "west"}, [18, 5]), site=site, intruder={"speed": 1})

@@ -156,6 +156,14 @@ def _choices_by_floor(
         for index, choice in enumerate(holder.choices):
             with blame(place := where(*keys, "choices", index)):
                 by_floor[floors.number_of(choice.floor, usual)].append((choice, place))
+            is_of_a_kind = choice.of.line is None and choice.of.name is None
+            if is_of_a_kind and holder is spec and choice.floor is None and len(floors) > 1:
+                findings.warn(
+                    "choice-on-one-floor",
+                    place,
+                    f"this choice names no floor, so it changes only floor {floors.names[0]!r}.",
+                    "Give it a `floor`, and repeat it for each other floor that it is meant for.",
+                )
     return by_floor
 
 

@@ -213,9 +213,22 @@ def _site_lines(proposal: SiteSettings, floors: Floors[Site], folder: Path | Non
         lines += [f"    - {first}", *(f"      {line}" for line in rest)]
     lines += [f"  {line}" for line in _setting_lines(settings, proposal, folder)]
     if site.is_measured:
-        lines += _BARRIER_LINES
+        lines += _BARRIER_LINES + _glass_lines(cast("Floors[MeasuredSite]", floors))
     if floors.names:
         lines += floor_comments(cast("Floors[MeasuredSite]", floors))
+    return lines
+
+
+def _glass_lines(floors: Floors[MeasuredSite]) -> list[str]:
+    """Show how to let the intruder through the file's own windows, if it has any."""
+    glazed = [site for site in floors if any(each.kind == "glass" for each in site.barriers)]
+    if not glazed:
+        return []
+    lines = ["  # The file's windows cannot be passed until they have a delay:", "  # choices:"]
+    for site in glazed:
+        floor = {} if site.floor_name is None else {"floor": site.floor_name}
+        choice = {"of": {"kind": "glass"}, **floor, "delay": default_preset("glass").delay}
+        lines.append(f"  #   - {_yaml(choice, None)}")
     return lines
 
 
