@@ -146,3 +146,4 @@ def test_the_demo_is_off_its_cliff(caplog):
     game = vedette.load(ROOT / "examples/office.yaml")
     plan = vedette.solve(game)
     assert plan.converged and plan.turns and plan.timing and caplog.text == ""
+    assert plan.sensors["south yard"]["NE"] == 0  # That view is a corner of the fence.

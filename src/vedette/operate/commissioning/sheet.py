@@ -13,7 +13,7 @@ from vedette.arrays import Floats
 from vedette.loading.site_game import SiteGame
 from vedette.operate.commissioning.results import CameraResult, PresetResult, summary
 from vedette.operate.commissioning.survey import PlannedView, planned_views
-from vedette.reporting import palette, svg
+from vedette.reporting import svg
 from vedette.reporting.page import templates
 from vedette.reporting.panels import Panel
 from vedette.reporting.scene import Scene
@@ -45,15 +45,17 @@ def sheet_page(game: SiteGame, cameras: Sequence[CameraResult]) -> str:
     panels = [Panel(floor, svg.Canvas(floor, False), [], []) for floor in scene.floors]
     numbers = {sensor.name: number for number, sensor in enumerate(game.sensors)}
     floors = {game.sensors[numbers[camera.sensor]].floor for camera in cameras}
-    environment = templates()
-    environment.globals.update(palette=palette, svg=svg)
     source = resources.files(__package__).joinpath("sheet.html").read_text(encoding="utf-8")
-    return environment.from_string(source).render(
-        name=game.name or "Site",
-        time=datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z"),
-        summary=summary(list(cameras)),
-        panels=[panels[floor] for floor in sorted(floors)],
-        cameras=[(each, _rows(game, numbers[each.sensor], each, panels)) for each in cameras],
+    return (
+        templates()
+        .from_string(source)
+        .render(
+            name=game.name or "Site",
+            time=datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z"),
+            summary=summary(list(cameras)),
+            panels=[panels[floor] for floor in sorted(floors)],
+            cameras=[(each, _rows(game, numbers[each.sensor], each, panels)) for each in cameras],
+        )
     )
 
 

@@ -1,5 +1,8 @@
 """Choose the few nodes of a path at which a tester notes the time, and walks straight between."""
 
+import math
+from itertools import pairwise
+
 import numpy as np
 
 from vedette.arrays import Bools, Floats, Ints
@@ -7,6 +10,7 @@ from vedette.operate.walks.ground import TesterGround
 
 SHORTEST_STRETCH = 1.5
 """Metres. Markers are closer only where there is no other way."""
+_A_STEP = 1.0
 _LONGEST_STRETCH = 25.0
 """Metres, over which a pace still stays even."""
 _MOST_SKIPPED = 120
@@ -49,7 +53,20 @@ def marker_indices(ground: TesterGround, floor: int, path: Ints, leeway: Floats)
     chosen = [len(path) - 1]
     while chosen[-1]:
         chosen.append(int(previous[chosen[-1]]))
-    return chosen[::-1]
+    return _without_shuffles(ground, floor, points, chosen[::-1])
+
+
+def _without_shuffles(
+    ground: TesterGround, floor: int, points: Floats, chosen: list[int]
+) -> list[int]:
+    """Drop each marker that is a mere step from a neighbour, if the line past it can be walked."""
+    kept = chosen[:1]
+    for here, following in pairwise(chosen[1:]):
+        line = points[[kept[-1], following]]
+        is_close = np.hypot(*(line - points[here]).T).min() <= _A_STEP < math.dist(*line)
+        if not (is_close and ground.passable(floor, line[None])[0][0]):
+            kept.append(here)
+    return kept + chosen[1:][-1:]
 
 
 def _keeps_near(offsets: Floats, leeway: Floats) -> Bools:

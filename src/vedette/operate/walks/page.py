@@ -11,10 +11,10 @@ from typing import Any
 
 from vedette.loading.site_game import SiteGame
 from vedette.operate.walks.suggested import Round, cells_of
-from vedette.reporting import labels, palette, svg
+from vedette.reporting import svg
 from vedette.reporting.page import templates
 from vedette.reporting.panels import Panel
-from vedette.reporting.scene import MOST_LABELS, Scene
+from vedette.reporting.scene import Scene
 
 
 def walk_page(game: SiteGame, walk: Round) -> str:
@@ -35,15 +35,9 @@ def walk_page(game: SiteGame, walk: Round) -> str:
     key = hashlib.sha256(json.dumps([game.name, markers]).encode()).hexdigest()[:16]
     tested = {(game.views.sensor[view], game.orientation_of(view).name) for view in walk.views}
     script = _asset(__package__, "page.js")
-    environment = templates()
-    environment.globals.update(
-        palette=palette,
-        svg=svg,
-        longest_label=labels.LONGEST,
-        most_labels=MOST_LABELS,
+    template = templates().from_string(_asset(__package__, "page.html"))
+    return template.render(
         first_new=len(game.sensors),
-    )
-    return environment.from_string(_asset(__package__, "page.html")).render(
         game=game,
         walk=walk,
         panels=panels,

@@ -47,6 +47,8 @@ _CROWDED = 40
 """Sensors, from which weak routes on a grid or graph are too many for a pool."""
 _RARE = 0.02
 """Beside its sensor's likeliest view. The tuning leaves many such, which only cloud the proof."""
+_NARROW = 0.5
+"""Of its camera's widest view."""
 _PROOFS = 6
 _OF_THE_LOGARITHM = 0.004
 """A figure near 100% is proven more closely than the tolerance asks: to this share of its log."""
@@ -179,7 +181,7 @@ class OwnClocksPlanner:
         views = game.views
         tuned = self._tuned(budget.share(1 / 2))
         sketch = self.sketch(budget.share(1 / 2))
-        marginals = self._best_of(sketch.marginals, *tuned)
+        marginals = self._on_wider_views(self._best_of(sketch.marginals, *tuned), budget)
         best, worst = self._proven_and_improved(marginals, budget)
         for rival in (*(tuned or self._log_plan(budget)), views.uniform()):
             if rival is not best and self._expected(rival) < worst.upper:
@@ -291,6 +293,29 @@ class OwnClocksPlanner:
             starts += sorted(ascended, key=search.value)[-_POLISHED:]
         best = max(map(search.polished, starts), key=search.value)
         return search.steadied(best, self._slack(-search.value(best)) / 10)
+
+    def _on_wider_views(self, aim: Floats, budget: Budget) -> Floats:
+        """Turn cameras from narrow views to their widest, wherever no weak route gains by it.
+
+        The search is indifferent to what a camera does with the time that it has to spare.
+        """
+        game = self._game
+        if not game.on_a_mesh or budget.spent:
+            return aim
+        widths = game.routes.view_widths
+        widest = game.views.argmax(widths)[game.views.sensor]
+        expected = self._expected(aim)
+        allowed = expected + self._slack(expected) / 10
+        wider = aim
+        for view in np.flatnonzero((aim > 0) & (widths < _NARROW * widths[widest])).tolist():
+            tried = wider.copy()
+            tried[widest[view]] += tried[view]
+            tried[view] = 0.0
+            wider = tried if self._expected(tried) <= allowed else wider
+        if wider is aim:
+            return aim
+        self._pool.search(self._defence(wider), _THOROUGH, budget)
+        return wider if self._expected(wider) <= self._expected(aim) + allowed - expected else aim
 
     def _tuned(self, budget: Budget) -> list[Floats]:
         """On a crowded site, find marginals that suit the only proof that works there."""
