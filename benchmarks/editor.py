@@ -22,7 +22,8 @@ from vedette.readers.node_sites import DEFAULT_MARGIN
 _DROPS = 15
 _PICTURE_IS_IN = """() => !document.querySelector("image")
     || performance.getEntriesByType("resource").some(({ name }) => name.includes("/picture"))"""
-_UNTIL_ESTIMATED = """() => void (window.answered = new Promise((resolve) => {
+_UNTIL_ESTIMATED = """() => void (window.answered = new Promise((resolve, reject) => {
+    setTimeout(() => reject(new Error("the drop gave no estimate")), 30_000);
     addEventListener("pointerup", ({ timeStamp }) => new MutationObserver(() => {
         if (document.getElementById("answer").dataset.state === "estimate")
             requestAnimationFrame(() => resolve(performance.now() - timeStamp));
@@ -131,7 +132,9 @@ def _session(browser, path, drops):
             spot = spots[drop % len(spots)]
             page.mouse.move(*spot)
             page.mouse.down()
-            spot += random.choice([-1, 1], 2) * random.uniform(10, 25, 2)
+            # Towards the others, or a camera in a corner would leave the site.
+            inward = np.where(spot < np.mean(spots, axis=0), 1, -1)
+            spot += inward * random.uniform(10, 25, 2)
             page.mouse.move(*spot, steps=8)
             page.evaluate(_UNTIL_ESTIMATED)
             page.mouse.up()

@@ -18,6 +18,8 @@ from vedette.operate.journal import Move
 _SHORTEST_CHECK_PAUSE = 0.25
 _LONGEST_CHECK_PAUSE = 5.0
 """A camera is checked once a slot, within these limits in seconds."""
+_MOST_CHECKS_A_SECOND = 20
+"""Of all cameras together, so that on short slots the checks never crowd out the moves."""
 _LEAST_PATIENCE = 1.0
 """Seconds that a check may take however short the slots are. Otherwise it has half a slot."""
 
@@ -37,6 +39,7 @@ class CameraThread:
         presets: PresetCheck,
         report: Callable[[Move], None],
         taken_over: Callable[[float], None] | None,
+        fleet_size: int = 1,
     ) -> None:
         self.camera = camera
         self.health = CameraHealth()
@@ -50,7 +53,8 @@ class CameraThread:
         self._presets = presets
         self._report = report
         self._taken_over = taken_over
-        self._check_pause = min(max(slot_seconds, _SHORTEST_CHECK_PAUSE), _LONGEST_CHECK_PAUSE)
+        pause = max(slot_seconds, _SHORTEST_CHECK_PAUSE, fleet_size / _MOST_CHECKS_A_SECOND)
+        self._check_pause = min(pause, _LONGEST_CHECK_PAUSE)
         self._patience = max(slot_seconds / 2, _LEAST_PATIENCE)
         self._check_at = 0.0
         self._overdue_at = math.inf

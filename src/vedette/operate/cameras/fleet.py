@@ -63,6 +63,7 @@ class Fleet:
                 presets,
                 self._note_move,
                 taken_over if joystick_hold else None,
+                len(roster),
             )
 
     def await_first_checks(self, is_stopping: Callable[[], bool]) -> None:
