@@ -51,6 +51,7 @@ def examples(tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(ROOT / "examples", tmp_path, dirs_exist_ok=True))
 
 
+@pytest.mark.slow
 @pages_with("console")
 def test_commands_print_the_lines_shown(page, examples, cli):
     for example in re.split(r"^\$ vedette ", "".join(blocks(page, "console")), flags=re.MULTILINE)[

@@ -71,6 +71,7 @@ def test_the_start_of_a_schedule_makes_no_later_turn_likelier():
 
 @settings(max_examples=12)
 @given(seeds)
+@pytest.mark.slow
 def test_no_start_time_or_pause_beats_the_figure(timetable, seed):
     real, random = RealSite.random(seed), np.random.default_rng(seed)
     real.timing = {"slot": 60, "turn": 3}

@@ -150,7 +150,7 @@ _NOT_WORKING = re.compile(
     r"\b(off-?line|out of (order|service|use)|broken|faulty|defective|decommissioned|dismantled|"
     r"uninstalled|disconnected|inoperative|non-?(operational|functional|working)|"
     r"no (signal|video|power)|in storage|on order|(?<!\S)u/s(?!\S)|unplugged|switched off|"
-    r"^(spare|missing|dead|disabled)$|(not( yet)?|to be|no longer) "
+    r"^(spare|missing|dead)$|(not( yet)?|to be|no longer) "
     r"(installed|working|fitted|mounted|operational|connected|in (use|service))|"
     r"(proposed|planned|removed|future|retired|inactive|stolen)"
     r"(?=\W*(cam|cctv|$|\d|(in|on|for|since)\b))|"
