@@ -548,6 +548,9 @@ class ScenarioSpec(GameSpec):
 
 
 def json_schema() -> str:
-    SensorDefaults.model_rebuild()  # Older Pydantic cannot write a default that it has not built.
+    # Older Pydantic cannot write a default whose model it has not built.
+    for field in ScenarioSpec.model_fields.values():
+        if isinstance(field.default, Model):
+            type(field.default).model_rebuild()
     dialect = "https://json-schema.org/draft/2020-12/schema"
     return json.dumps({"$schema": dialect, **ScenarioSpec.model_json_schema()}, indent=1) + "\n"
